@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 import pytrec_eval
 
-from indexer.build.rebuild import rebuild
+from indexer.generations.rebuild import rebuild
 from indexer.settings import load_settings
-from opac.search.catalogue import Catalogue
-from opac.search.state import SearchState
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
 
 FILE = click.Path(exists=True, path_type=Path)
 

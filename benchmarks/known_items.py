@@ -9,12 +9,12 @@ from pathlib import Path
 
 import click
 
-from indexer.build.rebuild import rebuild
+from indexer.generations.rebuild import rebuild
 from indexer.settings import load_settings
 from indexer.source import decode_source
-from opac.search.catalogue import Catalogue
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
-from opac.search.state import SearchState
 
 
 def retyped(title: str) -> str:

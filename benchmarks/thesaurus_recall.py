@@ -2,21 +2,23 @@
 
 import tempfile
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 
 import click
 
-from indexer.build.rebuild import rebuild
 from indexer.engine.query import Request
+from indexer.generations.rebuild import rebuild
+from indexer.mapping.authorities import read_authorities
 from indexer.mapping.card import decode_card
 from indexer.settings import load_settings
 from indexer.source import decode_source
 from indexer.text.keys import heading_key
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept
-from opac.search.catalogue import Catalogue
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
-from opac.search.state import SearchState
 
 
 def found(searcher: Searcher, term: str) -> set[str]:
@@ -42,7 +44,7 @@ def main(records: Path, thesaurus: Path) -> None:
                 for element in heading.elements:
                     headed[heading_key(element)].add(description.id)
         terms = defaultdict(list)
-        for concept in read_vocabulary(thesaurus, plain.profiles):
+        for concept in read_vocabulary(thesaurus, partial(read_authorities, profiles=plain.profiles)):
             if isinstance(concept, Concept) and (relevant := headed.get(heading_key(concept.label))):
                 for language, term in (*(("rejected", variant) for variant in concept.variants), *concept.translations):
                     terms[language].append((term, relevant))

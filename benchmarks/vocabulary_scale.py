@@ -11,12 +11,12 @@ from pathlib import Path
 
 import click
 
-from indexer.build.rebuild import rebuild
+from indexer.generations.rebuild import rebuild
 from indexer.settings import load_settings
 from indexer.source import decode_source
 from indexer.text.words import words
-from opac.search.catalogue import Catalogue
-from opac.search.state import SearchState
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
 
 _START = """import sys, pathlib
 from indexer.settings import load_settings

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct
 from indexer import schema
 from indexer.errors import ConfigError
 from indexer.i18n import _
-from indexer.quality.rules import RULES
+from indexer.quality_rules import RULES
 from indexer.resources import CONFIG
 
 T = TypeVar("T")

@@ -4,10 +4,10 @@ The names in `__all__`, the `opac` command and the site's routes are the whole p
 Every module of `opac` and `indexer` is internal, and may change in any release.
 """
 
-from indexer.build.report import Report
 from indexer.errors import SommaireError
+from indexer.generations.report import Report
 from opac.facade import Catalogue, build, open, update
-from opac.search.record_json import Record
-from opac.search.results import Hit, Results
+from opac.search.results.answer import Hit, Results
+from opac.search.results.record_json import Record
 
 __all__ = ["Catalogue", "Hit", "Record", "Report", "Results", "SommaireError", "build", "open", "update"]

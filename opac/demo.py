@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from indexer.build.rebuild import rebuild
 from indexer.engine import open_store
 from indexer.errors import CatalogueError
+from indexer.generations.rebuild import rebuild
 from indexer.i18n import _
 from indexer.resources import CONFIG
 from indexer.settings import Settings
 from opac.evaluation.imports import read_judgments, read_topics
 from opac.evaluation.records import with_titles
 from opac.evaluation.store import LabStore
-from opac.search.catalogue import Catalogue
+from opac.search.live import Catalogue
 
 SAMPLE = CONFIG / "sample"
 

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, get_args
 
-from indexer.build.report import Report
+from indexer.generations.report import Report
 from indexer.i18n import speaking
 from indexer.settings import Settings, load_settings
-from opac.search.record_json import Record, record_json
-from opac.search.results import Results
-from opac.search.state import DEFAULT_SIZE, SearchState, one_of
+from opac.search.request.state import DEFAULT_SIZE, SearchState, one_of
+from opac.search.results.answer import Results
+from opac.search.results.record_json import Record, record_json
 
 File = str | PathLike[str]
 Files = File | Iterable[File]
@@ -31,8 +31,8 @@ def build(
     language: Language = "fr",
 ) -> Report:
     """Rebuild the catalogue in the folder `index` from `files`, and publish it atomically, as `opac index` does."""
-    from indexer.build.intake import IntakeOptions
-    from indexer.build.rebuild import rebuild
+    from indexer.generations.intake import IntakeOptions
+    from indexer.generations.rebuild import rebuild
 
     with _speaking(language):
         return rebuild(
@@ -56,8 +56,8 @@ def update(
     language: Language = "fr",
 ) -> Report:
     """Add or replace the records of `files` and delete the ids in `delete`, all or nothing, as `opac update` does."""
-    from indexer.build import update as updating
-    from indexer.build.intake import IntakeOptions
+    from indexer.generations import update as updating
+    from indexer.generations.intake import IntakeOptions
 
     with _speaking(language):
         options = IntakeOptions(strict=strict)
@@ -73,7 +73,7 @@ class Catalogue:
     """An open catalogue. It follows rebuilds and updates, threads may share it, and it needs no closing."""
 
     def __init__(self, index: File, *, config: File | None = None, language: Language = "fr") -> None:
-        from opac.search import catalogue
+        from opac.search import live as catalogue
 
         self._language = language
         with _speaking(language):

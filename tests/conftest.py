@@ -3,12 +3,12 @@ import itertools
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from indexer.build.rebuild import rebuild
+from indexer.generations.rebuild import rebuild
 from indexer.i18n import speaking
 from indexer.settings import load_settings
 from opac.demo import build_sample
-from opac.search.catalogue import Catalogue
-from opac.search.state import SearchState
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
 from tests.nodes import running_cluster
 
 settings.register_profile(

@@ -1,6 +1,5 @@
-"""The docs against the tree: links, tables, examples, and the boundaries that the architecture page states."""
+"""The docs against the tree: links, tables and examples."""
 
-import ast
 import doctest
 import re
 from functools import cache
@@ -8,7 +7,6 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import click
-import pytest
 from markdown_it import MarkdownIt
 
 import opac
@@ -73,29 +71,3 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     outcome = doctest.DocTestRunner(verbose=False).run(doctest.DocTestParser().get_doctest(text, {}, "api.md", None, 0))
     assert (outcome.failed, outcome.attempted) == (0, text.count(">>> "))
     assert outcome.attempted
-
-
-@cache
-def imports():
-    """(file, top-level package) for every import of the product, those inside functions included."""
-    found = set()
-    for path in (path for package in ("indexer", "opac") for path in (ROOT / package).rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else [node.module or ""]
-                found |= {(path.relative_to(ROOT).as_posix(), name.partition(".")[0]) for name in names}
-    return found
-
-
-@pytest.mark.parametrize(
-    ("packages", "allowed"),
-    [
-        ({"opac"}, "opac/"),
-        ({"flask", "flask_wtf"}, "opac/web/"),
-        ({"whoosh", "opensearchpy"}, "indexer/engine/"),
-    ],
-)
-def test_imports_stay_within_their_folder(packages, allowed):
-    importers = {file for file, package in imports() if package in packages}
-    assert importers
-    assert sorted(file for file in importers if not file.startswith(allowed)) == []

@@ -10,7 +10,7 @@ from indexer.engine.interface import Document
 from indexer.schema import SEARCHED_FIELDS
 from indexer.text.keys import LABEL
 from indexer.text.words import words
-from opac.search.declarations import FIELDS
+from opac.search.request.declarations import FIELDS
 
 _TITLES, _SUBJECTS = FIELDS["title"].covers, FIELDS["subject"].covers
 GROUPS = {

@@ -21,7 +21,7 @@ from indexer.marc import iso2709
 from indexer.marc.record import Record
 from indexer.settings import load_settings
 from indexer.source import decode_source
-from opac.search.tuning import Tuning
+from opac.search.ranking.tuning import Tuning
 
 _LOAD_SECONDS, _CLIENTS = 8, 4
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from indexer.build.report import Progress
+from indexer.generations.report import Progress
 from indexer.harvest.transport import OAI, FeedError, ask
 from indexer.i18n import _
 

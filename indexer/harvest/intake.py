@@ -2,9 +2,9 @@
 
 from io import BytesIO
 
-from indexer.build.intake import Intake, IntakeOptions, suffixed
-from indexer.build.run import Run
 from indexer.engine.interface import Index
+from indexer.generations.build import Run
+from indexer.generations.intake import Intake, IntakeOptions, suffixed
 from indexer.harvest.feed import Entry
 from indexer.harvest.state import FeedState
 from indexer.harvest.transport import printable

@@ -3,14 +3,14 @@
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from indexer.build.intake import IntakeOptions
-from indexer.build.rebuild import publish_whole
-from indexer.build.report import Progress, Report, quiet
-from indexer.build.run import Run, running
 from indexer.engine import open_store
 from indexer.engine.interface import Index
 from indexer.errors import InputError, WouldShrink
-from indexer.generation import Generation
+from indexer.generations.build import Run, running
+from indexer.generations.generation import Generation
+from indexer.generations.intake import IntakeOptions
+from indexer.generations.rebuild import publish_whole
+from indexer.generations.report import Progress, Report, quiet
 from indexer.harvest import state as states
 from indexer.harvest.feed import Feed
 from indexer.harvest.intake import FeedIntake

@@ -9,8 +9,8 @@ from msgspec import Struct, field
 from indexer.durable import write_durably
 from indexer.engine.interface import Index
 from indexer.errors import CatalogueError, NewerFormat
+from indexer.generations.revisions import epoch_times
 from indexer.i18n import _
-from indexer.revisions import epoch_times
 
 FILE = "harvest.json"
 FORMAT = 1

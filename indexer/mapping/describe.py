@@ -13,10 +13,10 @@ from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
 from indexer.mapping.field import Draft, Field
 from indexer.mapping.profile import Profile
+from indexer.mapping.resolve import Resolver
 from indexer.source import Source
 from indexer.text.keys import heading_key
 from indexer.text.words import Memo
-from indexer.vocabulary.resolve import Resolver
 
 H = TypeVar("H", Name, Heading)
 

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator
 
 from msgspec import Struct, structs
 
-from indexer.generation import Generation
+from indexer.generations.generation import Generation
 from indexer.i18n import N_, _
 from indexer.mapping.describe import Mapper
 from indexer.mapping.description import Description, Heading, Name
 from indexer.quality import fields
-from indexer.quality.rules import RULES, Finding
 from indexer.quality.similar import Editions, variants
+from indexer.quality_rules import RULES, Finding
 from indexer.source import Source, decode_source
 from indexer.text.words import Memo
 

@@ -13,9 +13,9 @@ from filelock import FileLock
 from indexer.durable import share, write_durably
 from indexer.engine import open_store
 from indexer.errors import CatalogueError, SommaireError
-from indexer.generation import Generation
+from indexer.generations.generation import Generation
 from indexer.quality.audit import Audit, audit
-from indexer.quality.rules import RULES
+from indexer.quality_rules import RULES
 from indexer.settings import Settings
 
 FORMAT = 1

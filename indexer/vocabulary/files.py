@@ -3,15 +3,13 @@
 import gzip
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from indexer.errors import InputError
 from indexer.i18n import _
-from indexer.mapping.profile import Profile
 from indexer.marc.containers import NotMarc, container_of
 from indexer.spreadsheets import is_workbook, text_lines, text_rows, workbook_rows
-from indexer.vocabulary.authorities import read_authorities
 from indexer.vocabulary.lists import read_list
 from indexer.vocabulary.model import Problem, Statement
 from indexer.vocabulary.sheets import looks_like_sheet, read_sheet
@@ -24,11 +22,11 @@ _TURTLE = re.compile(r"@prefix\s|@base\s|(?i:prefix\s+\S*:|base)\s*<|(?:<[^\s<>]
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1d-\x1f]")
 
 
-def read_vocabulary(path: Path, profiles: dict[str, Profile]) -> Iterator[Statement]:
-    """A file that gives no term at all is an `InputError`."""
+def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Statement]]) -> Iterator[Statement]:
+    """Authority records go to `read_marc`. A file that gives no term at all is an `InputError`."""
     statements = _read_other(path) if path.is_file() else None
     if statements is None:
-        yield from read_authorities(path, profiles)
+        yield from read_marc(path)
         return
     held: list[Problem] = []
     for statement in statements:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import click
 
-from indexer.build import rebuild as rebuilding
-from indexer.build import update as updating
-from indexer.build.intake import IntakeOptions
-from indexer.build.report import Progress
+from indexer.generations import rebuild as rebuilding
+from indexer.generations import update as updating
+from indexer.generations.intake import IntakeOptions
+from indexer.generations.report import Progress
 from indexer.settings import Settings
 from opac.cli.intake import intake_options
 from opac.cli.options import PATH, F, catalogue_options, json_option

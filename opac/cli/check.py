@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 from msgspec import structs
 
-from indexer.build.rebuild import rebuild
 from indexer.engine import open_store
 from indexer.errors import InputError
-from indexer.generation import Generation
+from indexer.generations.generation import Generation
+from indexer.generations.rebuild import rebuild
 from indexer.i18n import _
 from indexer.quality.audit import Audit, audit
-from indexer.quality.rules import RULES
+from indexer.quality_rules import RULES
 from indexer.settings import Settings
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
 from opac.export.findings import write_findings

@@ -18,7 +18,7 @@ from opac.evaluation.model import Judgment, Run
 from opac.evaluation.records import gone
 from opac.evaluation.report import html_report
 from opac.evaluation.runs import run_topics
-from opac.search.catalogue import Catalogue
+from opac.search.live import Catalogue
 from opac.search.searcher import Searcher
 
 

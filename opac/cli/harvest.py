@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from indexer.build.intake import IntakeOptions
+from indexer.generations.intake import IntakeOptions
 from indexer.harvest import run
 from indexer.settings import Settings
 from opac.cli.options import catalogue_options, json_option

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from indexer.build.intake import IntakeOptions
 from indexer.errors import InputError
+from indexer.generations.intake import IntakeOptions
 from indexer.marc.charsets import canonical
 from indexer.marc.containers import CONTAINERS
 from indexer.marc.reading import ReadOptions

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from indexer.build.report import Progress, Report, Stage, quiet
+from indexer.generations.report import Progress, Report, Stage, quiet
 from indexer.i18n import N_, _
 from opac.cli.options import print_json, say
 

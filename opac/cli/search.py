@@ -10,11 +10,11 @@ from indexer.errors import InputError
 from indexer.i18n import _, ngettext
 from indexer.settings import Settings
 from opac.cli.options import catalogue_options, json_option, print_json, say
-from opac.search.catalogue import Catalogue
-from opac.search.declarations import FIELDS, ORDERS
-from opac.search.record_json import record_json
-from opac.search.results import Results
-from opac.search.state import DEFAULT_SIZE, BadRequest, SearchState
+from opac.search.live import Catalogue
+from opac.search.request.declarations import FIELDS, ORDERS
+from opac.search.request.state import DEFAULT_SIZE, BadRequest, SearchState
+from opac.search.results.answer import Results
+from opac.search.results.record_json import record_json
 
 if TYPE_CHECKING:
     from indexer.mapping.description import Description
@@ -74,7 +74,7 @@ def _print_results(results: Results) -> None:
 @json_option
 def show(record_id: str, explain: bool, folder: Path, settings: Settings, as_json: bool) -> None:
     """Print one record."""
-    from indexer.mapping.provenance import provenance
+    from indexer.quality.provenance import provenance
 
     generation = Catalogue(folder, settings).searcher().generation
     source = generation.source(record_id)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from indexer.build import backup as backups
-from indexer.build import upkeep
 from indexer.engine import open_store
 from indexer.errors import CatalogueError
+from indexer.generations import backup as backups
+from indexer.generations import upkeep
 from indexer.i18n import _
 from indexer.marc.export import WRITERS
 from indexer.marc.record import Record

@@ -9,8 +9,8 @@ from indexer.i18n import N_, _
 from opac.evaluation.comparison import compare
 from opac.evaluation.model import Judgment, Run, Topic
 from opac.evaluation.runs import run_topics
+from opac.search.ranking.tuning import Tuning
 from opac.search.searcher import Searcher
-from opac.search.tuning import Tuning
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from msgspec import Struct
 from indexer.i18n import _
 from opac.evaluation.measures import MEASURES, measure_topic
 from opac.evaluation.model import Judgment, LabError, Run, Topic, grades_of
-from opac.search.state import one_of
+from opac.search.request.state import one_of
 
 SIGNIFICANT = 0.05
 RESAMPLES = 10_000

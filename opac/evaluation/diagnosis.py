@@ -13,13 +13,13 @@ from opac.evaluation.measures import TOP, measure_topic
 from opac.evaluation.model import Judgment, Topic, TopicResult
 from opac.evaluation.records import FIELD_LABELS, cards, under_heading
 from opac.evaluation.runs import DEPTH, search_topic, tuned
-from opac.search.clauses import Clause
-from opac.search.explain import Explainer
-from opac.search.highlight import Highlighter
-from opac.search.plan import Plan
-from opac.search.results import Match
+from opac.search.ranking.clauses import Clause
+from opac.search.ranking.plan import Plan
+from opac.search.ranking.tuning import Tuning
+from opac.search.results.answer import Match
+from opac.search.results.explain import Explainer
+from opac.search.results.highlight import Highlighter
 from opac.search.searcher import Searcher
-from opac.search.tuning import Tuning
 
 LISTED = 50
 _MAX_FORM = 4

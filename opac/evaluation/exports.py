@@ -11,7 +11,7 @@ from indexer.i18n import language
 from opac.evaluation.measures import MEASURES
 from opac.evaluation.model import Judgment, Run, Topic
 from opac.export.spreadsheet import as_text
-from opac.search.state import one_of
+from opac.search.request.state import one_of
 
 _Rows = list[list[str | int | float]]
 _SHEETS = ("csv", "xlsx")

@@ -14,7 +14,7 @@ from indexer.i18n import _
 from indexer.spreadsheets import Row, at_line, is_workbook, text_lines, text_rows, workbook_rows
 from indexer.text.words import words
 from opac.evaluation.model import GRADES, MAX_GRADE, Judgment, LabError, Run, Topic, TopicResult, now
-from opac.search.declarations import FIELDS
+from opac.search.request.declarations import FIELDS
 
 _HEADERS = {
     "topic": "topic topicid qid queryid num numero question sujet",

@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from indexer.errors import SommaireError
 from indexer.i18n import N_, _
-from opac.search.state import SearchState
-from opac.search.tuning import Tuning
+from opac.search.ranking.tuning import Tuning
+from opac.search.request.state import SearchState
 
 GRADES = {0: N_("Not relevant"), 1: N_("Partly relevant"), 2: N_("Relevant"), 3: N_("Essential")}
 """From 1 up, a record counts as relevant. Imported judgments may use other grades, up to `MAX_GRADE`."""

@@ -13,11 +13,11 @@ from opac.evaluation.access_points import ACCESS_POINTS
 from opac.evaluation.model import Judgment, Topic
 from opac.evaluation.records import cards
 from opac.evaluation.runs import search_topic, tuned
-from opac.search.explain import Explainer
-from opac.search.results import Hit
+from opac.search.ranking.tuning import Tuning
+from opac.search.request.state import BadRequest
+from opac.search.results.answer import Hit
+from opac.search.results.explain import Explainer
 from opac.search.searcher import Searcher
-from opac.search.state import BadRequest
-from opac.search.tuning import Tuning
 
 POOL_DEPTH = 20
 

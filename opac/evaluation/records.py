@@ -11,7 +11,7 @@ from indexer.schema import column_key
 from indexer.text.keys import loose_key
 from indexer.text.words import words
 from opac.evaluation.model import Judgment, LabError
-from opac.search.references import concept_buckets
+from opac.search.ranking.references import concept_buckets
 from opac.search.searcher import Searcher
 
 MAX_HEADING_RECORDS = 5000

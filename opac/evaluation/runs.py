@@ -7,10 +7,10 @@ import msgspec
 
 from opac.evaluation.measures import measure
 from opac.evaluation.model import Judgment, Run, Topic, TopicResult, grades_of, now
-from opac.search.published import checked_weights
+from opac.search.ranking.published import checked_weights
+from opac.search.ranking.tuning import Tuning
+from opac.search.request.state import BadRequest
 from opac.search.searcher import Searcher
-from opac.search.state import BadRequest
-from opac.search.tuning import Tuning
 
 DEPTH = 1000
 """How far the ranking is read. Recall, precision and F1 are of the whole answer, however long."""

@@ -11,7 +11,7 @@ import msgspec
 from indexer.errors import CatalogueError
 from indexer.i18n import _
 from opac.evaluation.model import Judgment, LabError, NotFound, Run, RunSummary, TestSet, Topic, now
-from opac.search.published import newer_format
+from opac.search.ranking.published import newer_format
 
 FILE = "lab.sqlite"
 VERSION = 1

@@ -14,9 +14,9 @@ from opac.evaluation.measures import MEASURES, TOP, measure_topic
 from opac.evaluation.model import Grades, Judgment, LabError, Topic, grades_of
 from opac.evaluation.records import cards
 from opac.evaluation.runs import DEPTH, search_topic, tuned
-from opac.search.published import MAX_WEIGHT
+from opac.search.ranking.published import MAX_WEIGHT
+from opac.search.request.state import one_of
 from opac.search.searcher import Searcher
-from opac.search.state import one_of
 
 FOLDS = 5
 MIN_TOPICS = FOLDS

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from indexer.i18n import _
-from indexer.quality.rules import RULES, Finding
+from indexer.quality_rules import RULES, Finding
 from opac.export.spreadsheet import write_rows
 
 

@@ -1,189 +1,19 @@
-"""Searches one generation of the catalogue."""
+"""A whole search: the results, and help where they are few."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
-from indexer.codes import shipped_label
-from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
-from indexer.engine.query import All, Answer, Bucket, Either, Found, Keys, Query, Range, Request, Sort
-from indexer.generation import Generation
-from indexer.i18n import _, language
-from indexer.mapping.card import decode_card
-from indexer.schema import column_key
-from indexer.settings import Settings
-from indexer.text.keys import QUALIFIER
-from opac.search.declarations import FACETS, ORDERS
-from opac.search.explain import Explainer
-from opac.search.highlight import Highlighter
-from opac.search.plan import Plan, make_plan
-from opac.search.results import FacetValue, Hit, Reference, Results
-from opac.search.spelling import Speller
-from opac.search.state import BadRequest, SearchState
-from opac.search.tuning import Tuning
-from opac.search.ways_out import ways_out
-
-if TYPE_CHECKING:
-    from indexer.mapping.description import Description
-
-FACET_SIZE = 10
-EVERY_VALUE = 10_000_000
-_FACET_SIZES = {name: FACET_SIZE for name, facet in FACETS.items() if facet.listed} | {"year": 10_000}
+from opac.search.help.spelling import Speller
+from opac.search.help.ways_out import ways_out
+from opac.search.request.state import SearchState
+from opac.search.results.answer import Results
+from opac.search.results.finder import Finder, limited
 
 
-class Searcher:
-    def __init__(self, generation: Generation, settings: Settings, tuning: Tuning | None = None) -> None:
-        self.generation, self.index, self.settings = generation, generation.index, settings
-        self.tuning = tuning or Tuning(settings.weights)
-        self.count = self.index.size
-        self.sample = bool(self.index.manifest.get("sample"))
-
-    def plan(self, state: SearchState) -> Plan:
-        tuning = self.tuning
-        if state.references == "off" or state.narrower == "on":
-            references = tuning.references and state.references == "on"
-            tuning = replace(tuning, references=references, narrower=state.narrower == "on")
-        return make_plan(self.generation, tuning, state.q, state.field)
-
+class Searcher(Finder):
     def search(self, state: SearchState, facets: bool = True) -> Results:
         plan = self.plan(state)
-        with limited():
-            answer, partial = self.run(state, plan, _FACET_SIZES if facets else {}, state.size)
-            explainer = Explainer(plan.clauses)
-            routes = (route for clause in plan.clauses for route in clause.routes if route.news)
-            results = Results(
-                answer.total,
-                [_hit(found, explainer, plan) for found in answer.hits],
-                {name: self._facet(state, name, buckets) for name, buckets in answer.facets.items()},
-                list(dict.fromkeys(Reference(route.typed, route.pointer.target, route.kind) for route in routes)),
-                subjects=list(dict.fromkeys(label for clause in plan.clauses for label in clause.subjects)),
-            )
-            if state.page == 1 and state.size:
-                complete = sum(not hit.missing for hit in results.hits) if partial else answer.total
+        results, complete = self.find(state, plan, facets)
+        if state.page == 1 and state.size:
+            with limited():
                 results.ways_out = ways_out(self, state, plan, complete)
                 if not complete and not any(way.kind != "field" for way in results.ways_out):
                     results.suggestions = Speller(self, state, plan).suggestions()
         return results
-
-    def run(self, state: SearchState, plan: Plan, facets: dict[str, int], limit: int) -> tuple[Answer, bool]:
-        """The engine's answer, and whether it takes in records that lack something."""
-
-        def ask(query: Query, probes: tuple[Query, ...] = ()) -> Answer:
-            query, collapse = _without_excluded(query, state), "work" if state.group == "work" else None
-            return self.index.search(
-                Request(query, filters_of(state), _sort(state), state.offset, limit, facets, collapse, probes)
-            )
-
-        with limited():
-            if not plan.open_ended:
-                answer = ask(plan.complete)
-                # Filters never decide between the two, or a facet's counts would not be what its links find.
-                if answer.total or not plan.rank_closest or (state.filtered and self.index.count(plan.complete)):
-                    return answer, False
-            assert plan.rank_closest
-            return ask(
-                plan.rank_closest(), (plan.titled or Either(()), *(clause.query for clause in plan.required))
-            ), True
-
-    def narrowed(self, query: Query, state: SearchState) -> Query:
-        """The query within the state's filters."""
-        return All((_without_excluded(query, state), *filters_of(state).values())) if state.filtered else query
-
-    def hits(self, query: Query, limit: int, sort: tuple[Sort, ...] = (), collapse: str | None = None) -> list[Hit]:
-        """The first records of an engine query, unexplained."""
-        answer = self.index.search(Request(query, sort=sort, limit=limit, collapse=collapse))
-        return [_hit(found) for found in answer.hits]
-
-    def facet_values(self, state: SearchState, name: str) -> list[FacetValue]:
-        answer, _partial = self.run(state, self.plan(state), {name: EVERY_VALUE}, 0)
-        return self._facet(state, name, answer.facets[name])
-
-    def record(self, record_id: str) -> "Description | None":
-        source = self.generation.source(record_id)
-        return self.generation.describe(source) if source else None
-
-    def highlighter(self, state: SearchState) -> Highlighter:
-        return Explainer(self.plan(state).clauses).highlighter
-
-    def label(self, table: str, code: str) -> str:
-        own = self.settings.codes.get(table)
-        return _(own[code]) if own and code in own else shipped_label(table, code, language.get())
-
-    def facet_label(self, name: str, value: str) -> str:
-        if name == "title_entry":
-            return next((bucket.label for bucket in self.index.buckets(name, [value]).values()), value)
-        if name == "work":
-            return next((hit.title for hit in self.hits(Keys(name, (value,)), 1)), value)
-        table = FACETS[name].codes if name in FACETS else None
-        return self.label(table, value) if table else value
-
-    def _facet(self, state: SearchState, name: str, buckets: list[Bucket]) -> list[FacetValue]:
-        if name == "year":
-            return [FacetValue(bucket.key, bucket.key, bucket.count) for bucket in sorted(buckets, key=lambda b: b.key)]
-        chosen = {column_key(name, value): value for facet, value in state.filters if facet == name}
-        values = [
-            FacetValue(chosen.get(b.key, b.label), self.facet_label(name, b.label), b.count, b.key in chosen)
-            for b in buckets
-        ]
-        for key in chosen.keys() - {bucket.key for bucket in buckets} if chosen else ():
-            others = tuple(choice for choice in state.filters if choice[0] != name)
-            alone = state.change(filters=(*others, (name, chosen[key])))
-            count = self.run(alone, self.plan(alone), {}, 0)[0].total
-            values.append(FacetValue(chosen[key], self.facet_label(name, chosen[key]), count, True))
-        return values
-
-
-@contextmanager
-def limited() -> Iterator[None]:
-    try:
-        yield
-    except TooManyTerms as error:
-        message = _(
-            "“%(start)s*” stands for more than %(limit)s words. Type more of the word.",
-            start=error.args[0],
-            limit=MAX_PREFIX_TERMS,
-        )
-        raise BadRequest(message) from error
-
-
-def _hit(found: Found, explainer: Explainer | None = None, plan: Plan | None = None) -> Hit:
-    card, missing = decode_card(found.data), []
-    if plan and found.probes and not found.probes[0]:
-        missing = [clause.typed for clause, held in zip(plan.required, found.probes[1:], strict=True) if not held]
-    return Hit(
-        card.id, card.title, card.year, card.authors, card.type, card.publication, card.series,
-        "toc" in card.fields or "part" in card.fields, card.availability, card.call_number, card.cover, card.isbn,
-        round(found.score, 4), missing, explainer.matches(card) if explainer else [], found.collapsed, card.work,
-    )  # fmt: skip
-
-
-def _keys(choices: tuple[tuple[str, str], ...]) -> dict[str, Query]:
-    keys = defaultdict(list)
-    for name, value in choices:
-        keys[name].append(column_key(name, value))
-    return {name: Keys(name, tuple(listed)) for name, listed in keys.items()}
-
-
-def filters_of(state: SearchState) -> dict[str, Query]:
-    filters = _keys(state.filters)
-    if state.year_from is not None or state.year_to is not None:
-        last = 9999 if state.year_to is None else state.year_to
-        span = Range("year", f"{state.year_from or 0:04}", f"{last:04}")
-        filters["year"] = All((filters["year"], span)) if "year" in filters else span
-    return filters
-
-
-def _without_excluded(query: Query, state: SearchState) -> Query:
-    return All((query,), excluded=tuple(_keys(state.excludes).values())) if state.excludes else query
-
-
-def _sort(state: SearchState) -> tuple[Sort, ...]:
-    """With no words to rank by, a series comes in volume order and anything else newest first."""
-    if state.sort != "relevance" or state.q:
-        return ORDERS[state.sort].keys
-    series = [value for name, value in state.filters if name == "series"]
-    if len(series) == 1:
-        return Sort("volume", prefix=column_key("series", series[0]) + QUALIFIER * 2), Sort("year")
-    return ORDERS["date"].keys

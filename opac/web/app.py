@@ -6,32 +6,15 @@ from flask import Flask
 
 from indexer.resources import TEMPLATES
 from indexer.settings import Settings
-from opac.search.catalogue import Catalogue
-from opac.web import (
-    advanced,
-    api,
-    assets,
-    browse,
-    context,
-    cors,
-    errors,
-    etags,
-    exports,
-    health,
-    lab,
-    languages,
-    logs,
-    proxy,
-    public,
-    records,
-    security,
-    selection,
-    templating,
-    theme,
-    urls,
-)
+from opac.search.live import Catalogue
+from opac.web import lab
+from opac.web.api import cors, etags, health
+from opac.web.api import routes as api
 from opac.web.protocols import citing, crawlers, oai, opensearch, sru
-from opac.web.staff import area, check, login
+from opac.web.public import advanced, browse, exports, records, selection
+from opac.web.public import search as public
+from opac.web.site import assets, context, errors, languages, login, logs, proxy, security, templating, theme, urls
+from opac.web.staff import area, check
 
 
 def create_app(index: Path, settings: Settings) -> Flask:

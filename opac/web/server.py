@@ -10,9 +10,9 @@ from flask import Flask
 from indexer.errors import SommaireError
 from indexer.i18n import _
 from indexer.settings import Settings
-from opac.search.state import MAX_QUERY_LENGTH
+from opac.search.request.state import MAX_QUERY_LENGTH
 from opac.web.app import create_app
-from opac.web.logs import without_requests
+from opac.web.site.logs import without_requests
 
 MAX_REQUEST_LINE = 12 * MAX_QUERY_LENGTH + 8192
 """A character takes up to 12 bytes in an address; the rest is for filters."""

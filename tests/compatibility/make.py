@@ -9,14 +9,14 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from indexer.build.backup import backup
-from indexer.build.rebuild import rebuild
-from indexer.build.update import update
+from indexer.generations.backup import backup
+from indexer.generations.rebuild import rebuild
+from indexer.generations.update import update
 from indexer.settings import load_settings
 from opac.accounts import Accounts
 from opac.evaluation.model import Judgment
 from opac.evaluation.store import LabStore
-from opac.search.published import PublishedWeights
+from opac.search.ranking.published import PublishedWeights
 
 PASSWORD = "mot de passe du jeu d'essai"
 FILES = {

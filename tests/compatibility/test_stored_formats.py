@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pytest
 
-from indexer.build import history, upkeep
-from indexer.build.backup import restore
-from indexer.build.rebuild import reindex
-from indexer.build.update import update
+from indexer.generations import history, upkeep
+from indexer.generations.backup import restore
+from indexer.generations.rebuild import reindex
+from indexer.generations.update import update
 from indexer.settings import load_settings
 from opac.accounts import Accounts
 from opac.evaluation.store import LabStore
-from opac.search.catalogue import Catalogue
-from opac.search.state import SearchState
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
 from tests.compatibility.make import PASSWORD
 
 

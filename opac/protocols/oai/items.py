@@ -8,10 +8,10 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from indexer.build import history
 from indexer.engine.query import All, Keys, Query, Range, Request, Sort
-from indexer.generation import Generation
-from indexer.revisions import deletions, epoch_key, epoch_times, every_key
+from indexer.generations import history
+from indexer.generations.generation import Generation
+from indexer.generations.revisions import deletions, epoch_key, epoch_times, every_key
 from indexer.source import Source, decode_source
 from opac.protocols.oai.arguments import SET_CHARACTERS, Selection
 

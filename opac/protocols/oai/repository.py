@@ -9,7 +9,7 @@ from lxml import etree
 from msgspec.structs import replace
 
 from indexer.codes import code_table, shipped_label
-from indexer.generation import Generation
+from indexer.generations.generation import Generation
 from indexer.i18n import language
 from indexer.mapping.description import Description
 from indexer.mapping.public import public_record

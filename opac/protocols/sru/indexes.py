@@ -6,7 +6,7 @@ from typing import Literal
 from indexer.engine.query import Sort
 from opac.protocols.sru.cql import Prefixes, SortKey
 from opac.protocols.sru.diagnostics import Code, Diagnostic
-from opac.search.declarations import FACETS, FIELDS, ORDERS
+from opac.search.request.declarations import FACETS, FIELDS, ORDERS
 
 MAX_SORT_KEYS = 3
 CONTEXT_SETS = {

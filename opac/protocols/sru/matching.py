@@ -11,10 +11,10 @@ from indexer.text.words import words
 from opac.protocols.sru.cql import Clause, Node
 from opac.protocols.sru.diagnostics import Code, Diagnostic
 from opac.protocols.sru.indexes import INDEXES, CqlIndex, find_index
-from opac.search.boosts import whole_titles
-from opac.search.clauses import Translator, conjunction
+from opac.search.ranking.boosts import whole_titles
+from opac.search.ranking.clauses import Translator, conjunction
+from opac.search.request.syntax import Group, Text
 from opac.search.searcher import Searcher
-from opac.search.syntax import Group, Text
 
 MAX_MASKS = 20
 MODIFIERS = ("relevant", "ignorecase", "masked", "unmasked")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from indexer.generation import Generation
+from indexer.generations.generation import Generation
 from indexer.mapping.public import public_record
 from indexer.marc.export import declared_unicode
 from indexer.marc.flavour import flavour

@@ -9,7 +9,7 @@ from opac.protocols.sru.cql import Clause, parse
 from opac.protocols.sru.diagnostics import Code, Diagnostic
 from opac.protocols.sru.indexes import CqlIndex, find_index
 from opac.protocols.sru.matching import relation_of, unescaped, whole_value
-from opac.search.browse import LISTINGS, starting_key
+from opac.search.browse.lists import LISTINGS, starting_key
 from opac.search.searcher import Searcher
 
 

@@ -5,7 +5,7 @@ from flask import Blueprint
 from indexer.errors import SommaireError
 from indexer.i18n import N_
 from opac.web.lab import context, files, judging, runs, sets, weights
-from opac.web.staff.login import guard
+from opac.web.site.login import guard
 
 blueprint = Blueprint("lab", __name__, url_prefix="/lab")
 guard(blueprint, N_("Relevance lab"), "lab.sets.home")

@@ -7,9 +7,9 @@ from flask.typing import ResponseReturnValue
 
 from indexer.errors import CatalogueError, SommaireError
 from indexer.i18n import _
-from opac.search.state import BadRequest, number
-from opac.web.context import site
-from opac.web.staff.login import notice
+from opac.search.request.state import BadRequest, number
+from opac.web.site.context import site
+from opac.web.site.login import notice
 
 if TYPE_CHECKING:
     from opac.evaluation.model import Run, Topic

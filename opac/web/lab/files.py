@@ -7,9 +7,9 @@ from flask import Blueprint, Response, g, request, send_file
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _, ngettext
-from opac.search.state import BadRequest, one_of
-from opac.web.context import searcher
+from opac.search.request.state import BadRequest, one_of
 from opac.web.lab.context import done, measured_run, page, store, text
+from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
     from opac.evaluation.exports import Export

@@ -6,9 +6,9 @@ from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _, ngettext
-from opac.search.state import BadRequest, SearchState, number
-from opac.web.context import searcher
+from opac.search.request.state import BadRequest, SearchState, number
 from opac.web.lab.context import asked_topic, done, page, store, text, whole_number
+from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
     from opac.evaluation.model import Topic

@@ -6,9 +6,9 @@ from flask import Blueprint, g
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _
-from opac.search.tuning import Tuning
-from opac.web.context import searcher
+from opac.search.ranking.tuning import Tuning
 from opac.web.lab.context import done, measured_run, page, store, text, whole_number
+from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
     from opac.evaluation.model import Run

@@ -7,11 +7,11 @@ from flask import Blueprint, g
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _
-from opac.search.published import MAX_WEIGHT, checked_weights
-from opac.search.state import BadRequest
-from opac.web.context import searcher, site
+from opac.search.ranking.published import MAX_WEIGHT, checked_weights
+from opac.search.request.state import BadRequest
 from opac.web.lab.context import done, page, store, text, whole_number
 from opac.web.lab.runs import saved_run
+from opac.web.site.context import searcher, site
 
 if TYPE_CHECKING:
     from opac.evaluation.tuner import Proposal

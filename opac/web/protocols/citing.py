@@ -9,9 +9,9 @@ from indexer.mapping.description import Description
 from opac.export import CITATION, FORMATS
 from opac.export.citation import cite
 from opac.export.embedded import coins, json_ld
-from opac.web.context import searcher
-from opac.web.exports import download, permalinks
 from opac.web.protocols.markup import add, xml_response
+from opac.web.public.exports import download, permalinks
+from opac.web.site.context import searcher
 
 blueprint = Blueprint("citing", __name__)
 

@@ -5,11 +5,11 @@ from xml.etree.ElementTree import Element
 from flask import Blueprint, Response, abort, request, url_for
 
 from indexer.engine.query import Everything, Request, Sort
+from indexer.generations.revisions import epoch_times
 from indexer.mapping.card import decode_card
-from indexer.revisions import epoch_times
-from opac.web.context import searcher
-from opac.web.exports import permalinks
 from opac.web.protocols.markup import add, timestamp, xml_response
+from opac.web.public.exports import permalinks
+from opac.web.site.context import searcher
 
 blueprint = Blueprint("crawlers", __name__)
 

@@ -7,7 +7,7 @@ from flask import Response
 
 from indexer.i18n import _
 from opac.export.citation import one_line
-from opac.web.context import site
+from opac.web.site.context import site
 
 
 def add(parent: Element, tag: str, text: str = "", /, **attributes: str) -> Element:

@@ -6,8 +6,8 @@ from urllib.parse import urljoin
 from flask import Blueprint, Response, request, url_for
 
 from indexer.i18n import speaking
-from opac.web.context import searcher, site
-from opac.web.urls import record_url
+from opac.web.site.context import searcher, site
+from opac.web.site.urls import record_url
 
 blueprint = Blueprint("oai", __name__)
 _MAX_FORM = 16_384

@@ -7,17 +7,17 @@ import msgspec
 from flask import Blueprint, Response, request, url_for
 
 from indexer.engine.query import Request, Sort
+from indexer.generations.revisions import epoch_times
 from indexer.i18n import _, language
-from indexer.revisions import epoch_times
 from indexer.source import decode_source
 from opac.export.citation import cite
-from opac.search.completion import complete
-from opac.search.searcher import limited
-from opac.search.state import SearchState
-from opac.web.context import search_state, searcher
-from opac.web.exports import permalinks
+from opac.search.help.completion import complete
+from opac.search.request.state import SearchState
+from opac.search.results.finder import limited
 from opac.web.protocols.markup import add, site_name, timestamp, xml_response
-from opac.web.urls import with_params
+from opac.web.public.exports import permalinks
+from opac.web.site.context import search_state, searcher
+from opac.web.site.urls import with_params
 
 blueprint = Blueprint("opensearch", __name__)
 

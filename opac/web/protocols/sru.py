@@ -4,8 +4,8 @@ from urllib.parse import urljoin
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from opac.web.context import searcher, site
-from opac.web.urls import record_url
+from opac.web.site.context import searcher, site
+from opac.web.site.urls import record_url
 
 MAX_BODY = 65_536
 

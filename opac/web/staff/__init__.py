@@ -1,1 +1,1 @@
-"""Pages for the library’s staff, and the login that guards them."""
+"""Pages for the library’s staff."""

@@ -8,10 +8,11 @@ from flask.typing import ResponseReturnValue
 
 from indexer.errors import SommaireError
 from indexer.i18n import N_, _, language
-from opac.web.context import site
+from opac.web.site import counting
+from opac.web.site.context import site
+from opac.web.site.login import guard, notice
 from opac.web.staff import indexing, misses, references, runs
 from opac.web.staff.jobs import UPLOAD_PATH
-from opac.web.staff.login import guard, notice
 
 MAX_TYPED_BYTES = 16 << 20
 
@@ -31,7 +32,7 @@ guard(blueprint, N_("Administration"), "staff.runs.status", lambda: site().setti
 def install(app: Flask) -> None:
     app.register_blueprint(blueprint)
     with app.app_context():
-        misses.expire()
+        counting.expire()
 
 
 @blueprint.errorhandler(SommaireError)

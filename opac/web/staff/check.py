@@ -5,12 +5,12 @@ from flask import Blueprint, Response, abort, current_app, render_template, requ
 from indexer.errors import CatalogueError
 from indexer.i18n import N_, _
 from indexer.quality.audit import Audit
-from indexer.quality.rules import RULES
 from indexer.quality.saved import SavedAudits
+from indexer.quality_rules import RULES
 from opac.export.findings import write_findings
-from opac.web.context import searcher, site
-from opac.web.paging import Pager
-from opac.web.staff.login import guard, notice
+from opac.web.site.context import searcher, site
+from opac.web.site.login import guard, notice
+from opac.web.site.paging import Pager
 
 PAGE_SIZE = 50
 PATIENCE_SECONDS = 2

@@ -2,8 +2,8 @@
 
 from flask import Blueprint, render_template, request
 
-from opac.search.state import MAX_QUERY_LENGTH, SearchState
-from opac.web.context import searcher
+from opac.search.request.state import MAX_QUERY_LENGTH, SearchState
+from opac.web.site.context import searcher
 
 blueprint = Blueprint("indexing", __name__)
 
@@ -11,7 +11,7 @@ blueprint = Blueprint("indexing", __name__)
 @blueprint.get("/record")
 def record() -> str:
     """`id` is a record's id, or else words that find it."""
-    from indexer.mapping.provenance import provenance
+    from indexer.quality.provenance import provenance
 
     wanted, generation = request.args.get("id", "").strip()[:MAX_QUERY_LENGTH], searcher().generation
     if wanted and (source := generation.source(wanted)):

@@ -1,12 +1,7 @@
-"""Searches that found nothing: counting them, and turning one into a reference or a lab topic."""
-
-from contextlib import suppress
+"""Searches that found nothing: turning one into a reference or a lab topic."""
 
 from flask import (
     Blueprint,
-    Response,
-    after_this_request,
-    current_app,
     flash,
     redirect,
     render_template,
@@ -15,48 +10,15 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
-from indexer.errors import SommaireError
 from indexer.i18n import _
-from opac.search.results import Results
-from opac.search.state import SearchState
-from opac.web.context import site
+from opac.search.request.state import SearchState
+from opac.web.site.context import site
+from opac.web.site.counting import counted
 from opac.web.staff import references
-from opac.web.staff.searches import Searches
 
 SHOWN = 100
-PATIENCE_SECONDS = 0.1
-"""A count that would wait longer for the file is dropped."""
 
 blueprint = Blueprint("misses", __name__, url_prefix="/searches")
-
-
-def _searches(patience: float = 5) -> Searches:
-    return Searches(site().index, site().settings.staff.keep_searches_days, patience)
-
-
-def expire() -> None:
-    with suppress(SommaireError, OSError):
-        _searches(PATIENCE_SECONDS).expire()
-
-
-def note(state: SearchState, results: Results) -> None:
-    """Count a plain search that no record answers in full, once its page has been sent."""
-    if not site().settings.staff.count_failed_searches or not all(hit.missing for hit in results.hits):
-        return
-    if not state.q or state != SearchState(state.q, state.field):
-        return
-    searches, logger = _searches(PATIENCE_SECONDS), current_app.logger
-
-    def count() -> None:
-        try:
-            searches.count(state.q, state.field)
-        except SommaireError as error:
-            logger.warning("%s", error)
-
-    @after_this_request
-    def later(response: Response) -> Response:
-        response.call_on_close(count)
-        return response
 
 
 def _back() -> ResponseReturnValue:
@@ -65,13 +27,13 @@ def _back() -> ResponseReturnValue:
 
 @blueprint.get("")
 def listed() -> str:
-    return render_template("staff/misses.html", misses=_searches().commonest(SHOWN))
+    return render_template("staff/misses.html", misses=counted().commonest(SHOWN))
 
 
 @blueprint.post("/reference")
 def reference() -> ResponseReturnValue:
     references.add(request.form["q"], request.form["heading"])
-    _searches().forget(request.form["q"], request.form["field"])
+    counted().forget(request.form["q"], request.form["field"])
     flash(_("The reference is in the list. Apply it from the References tab."))
     return _back()
 
@@ -91,11 +53,11 @@ def topic() -> ResponseReturnValue:
 
 @blueprint.post("/forget")
 def forget() -> ResponseReturnValue:
-    _searches().forget(request.form["q"], request.form["field"])
+    counted().forget(request.form["q"], request.form["field"])
     return _back()
 
 
 @blueprint.post("/erase")
 def erase() -> ResponseReturnValue:
-    _searches().erase()
+    counted().erase()
     return _back()

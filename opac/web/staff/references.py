@@ -14,7 +14,7 @@ from indexer.errors import InputError, SommaireError
 from indexer.i18n import _
 from indexer.text.words import words
 from indexer.vocabulary.model import Problem, Redirect
-from opac.web.context import searcher, site
+from opac.web.site.context import searcher, site
 from opac.web.staff.runs import jobs, to_progress
 
 MAX_PROBLEMS = 200
@@ -23,7 +23,7 @@ blueprint = Blueprint("references", __name__)
 
 
 def _path() -> Path:
-    from indexer.build.vocabularies import OWN_FILE
+    from indexer.generations.vocabularies import OWN_FILE
 
     return site().index / OWN_FILE
 
@@ -61,7 +61,7 @@ def _problems(text: str) -> list[Problem]:
 
 
 def _is_applied() -> bool:
-    from indexer.build.vocabularies import file_checksum
+    from indexer.generations.vocabularies import file_checksum
 
     return bool(file_checksum(_path()) == searcher().index.manifest["own_references"])
 

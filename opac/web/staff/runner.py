@@ -13,12 +13,12 @@ from pathlib import Path
 import msgspec
 from filelock import FileLock
 
-from indexer.build import history
-from indexer.build.rebuild import rebuild, reindex
-from indexer.build.report import Stage
-from indexer.build.update import update
 from indexer.engine import open_store
 from indexer.errors import CatalogueError, SommaireError, WouldShrink
+from indexer.generations import history
+from indexer.generations.rebuild import rebuild, reindex
+from indexer.generations.report import Stage
+from indexer.generations.update import update
 from indexer.i18n import _, speaking
 from indexer.settings import Settings
 from opac.web.staff.jobs import STARTING_SECONDS, Job, Jobs

@@ -3,10 +3,10 @@
 from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.build import history
 from indexer.errors import InputError, SommaireError
+from indexer.generations import history
 from indexer.i18n import N_, _
-from opac.web.context import site
+from opac.web.site.context import site
 from opac.web.staff.jobs import Jobs, Kind
 
 KINDS = {
@@ -38,7 +38,7 @@ def to_progress() -> ResponseReturnValue:
 
 @blueprint.get("/", strict_slashes=False)
 def status() -> str:
-    from indexer.build import upkeep
+    from indexer.generations import upkeep
 
     try:
         found, error = upkeep.status(site().index, site().settings), None
@@ -94,7 +94,7 @@ def confirm() -> ResponseReturnValue:
 
 @blueprint.post("/rollback")
 def rollback() -> ResponseReturnValue:
-    from indexer.build import upkeep
+    from indexer.generations import upkeep
 
     name = upkeep.rollback(site().index, site().settings, request.form["generation"])
     flash(_("Generation %(name)s is now live.", name=name[:6].lstrip("0")))

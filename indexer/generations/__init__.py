@@ -1,0 +1,1 @@
+"""What a generation is; making, checking, publishing and upgrading one."""

@@ -1,0 +1,44 @@
+"""One generation as readers see it: its index, with the mapping and vocabulary that it was built with."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from indexer.engine.interface import Index
+from indexer.source import Source, decode_source
+from indexer.vocabulary.lookup import TABLE, Vocabulary
+
+if TYPE_CHECKING:
+    from indexer.mapping.description import Description
+    from indexer.mapping.profile import Profile
+    from indexer.mapping.resolve import Resolver
+
+
+class Generation:
+    """The mapping is imported when first used: a search needs none of it."""
+
+    def __init__(self, index: Index) -> None:
+        self.index = index
+        self.vocabulary = Vocabulary(index.table(TABLE))
+
+    @cached_property
+    def profiles(self) -> dict[str, "Profile"]:
+        from indexer.mapping.profile import Profile
+
+        return msgspec.convert(self.index.manifest["profiles"], dict[str, Profile])
+
+    @cached_property
+    def resolver(self) -> "Resolver | None":
+        from indexer.mapping.resolve import Resolver
+
+        return None if self.vocabulary.empty else Resolver(self.vocabulary)
+
+    def source(self, record_id: str) -> Source | None:
+        data = self.index.source(record_id) if record_id.isprintable() else None
+        return decode_source(data) if data else None
+
+    def describe(self, source: Source) -> "Description":
+        from indexer.mapping.describe import describe
+
+        return describe(source, self.profiles[source.profile], self.resolver)

@@ -1,0 +1,88 @@
+"""Shares the spool among worker processes, one part each.
+
+Workers are plain subprocesses: they inherit neither the parent's memory nor its lock, and they do not import
+the calling program again, as `multiprocessing` would.
+"""
+
+import math
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import indexer
+from indexer.errors import CatalogueError
+from indexer.generations.report import Progress
+from indexer.generations.worker import Job
+from indexer.i18n import _
+
+SMALL = 3000
+"""Fewer records than this are not worth a process."""
+
+
+def index_in_parts(job: Job, part_size: int, workers: int, progress: Progress) -> list[Any]:
+    total, done = len(job.offsets), list[int]()
+    processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    workers = max(1, min(workers or min(processors, 4), total // SMALL))
+    count = math.ceil(total / part_size / workers) * workers
+    cuts = [total * part // count for part in range(count + 1)] if count else []
+    jobs = [replace(job, offsets=job.offsets[start:end], epochs=job.epochs[start:end]) for start, end in pairwise(cuts)]
+    if workers == 1:
+
+        def advance(records: int) -> None:
+            done.append(records)
+            progress("indexing", sum(done), total)
+
+        return [part.run(advance) for part in jobs]
+    return _in_processes(jobs, workers, done.append, lambda: progress("indexing", sum(done), total))
+
+
+def _in_processes(
+    jobs: Sequence[Job], workers: int, advance: Callable[[int], None], tick: Callable[[], None]
+) -> list[Any]:
+    started: list[subprocess.Popen[bytes]] = []
+    stopping = False
+    paths = [str(Path(indexer.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, paths)),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+
+    def run(job: Job) -> Any:
+        command = [sys.executable, "-P", "-m", "indexer.generations.worker"]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process:
+            started.append(process)
+            if stopping:
+                process.kill()
+            assert process.stdin and process.stdout
+            pickle.dump(job, process.stdin)
+            process.stdin.close()
+            while isinstance(message := pickle.load(process.stdout), int):
+                advance(message)
+        if isinstance(message, BaseException):
+            raise message
+        return message[0]
+
+    with ThreadPoolExecutor(workers) as pool:
+        futures = [pool.submit(run, job) for job in jobs]
+        try:
+            while True:
+                finished, waiting = wait(futures, 0.2, FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                tick()
+                if not waiting:
+                    return [future.result() for future in futures]
+        except (EOFError, BrokenPipeError, pickle.UnpicklingError) as error:
+            raise CatalogueError(_("An indexing process died, perhaps for lack of memory.")) from error
+        finally:
+            stopping = True
+            pool.shutdown(wait=False, cancel_futures=True)
+            for process in started:
+                process.kill()

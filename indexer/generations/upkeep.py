@@ -1,0 +1,117 @@
+"""Looking after a catalogue: its status, its soundness, and going back to an earlier generation."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+import msgspec
+import zstandard
+
+from indexer.engine import open_store
+from indexer.engine.interface import Index, Store
+from indexer.errors import CatalogueError, NewerFormat, Unreachable
+from indexer.generations import vocabularies
+from indexer.generations.build import logged
+from indexer.generations.revisions import every_key
+from indexer.i18n import _
+from indexer.mapping.profile import Profile, load_profiles
+from indexer.settings import Settings
+from indexer.source import decode_source
+
+
+class GenerationStatus(msgspec.Struct):
+    name: str
+    live: bool
+    records: int | None = None
+    created: str | None = None
+    problem: str | None = None
+
+
+class Status(msgspec.Struct):
+    generation: str
+    records: int
+    concepts: int
+    created: str
+    vocabularies: list[str]
+    generations: list[GenerationStatus]
+    """Newest first."""
+    reindex: list[str]
+    """Why `opac reindex` is needed, if it is."""
+
+
+def _created(index: Index) -> str:
+    return f"{datetime.fromtimestamp(index.manifest['created'], UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def reasons_to_reindex(folder: Path, index: Index, settings: Settings) -> list[str]:
+    reasons = []
+    if msgspec.convert(index.manifest["profiles"], dict[str, Profile]) != load_profiles(settings.profiles):
+        reasons.append(_("The mapping has changed since the catalogue was built: run “opac reindex”."))
+    if vocabularies.file_checksum(folder / vocabularies.OWN_FILE) != index.manifest["own_references"]:
+        reasons.append(_("The library’s own references have changed: run “opac reindex”."))
+    for origin in vocabularies.origins(index):
+        if origin.path and vocabularies.file_checksum(Path(origin.path)) not in (None, origin.checksum):
+            reasons.append(
+                _("%(file)s has changed: give it to “opac reindex --keep-authorities --authorities”.", file=origin.path)
+            )
+    return reasons
+
+
+def status(folder: Path, settings: Settings) -> Status:
+    store = open_store(folder, settings)
+    live, listed = store.open(), []
+    for name in reversed(store.generations()):
+        try:
+            index = store.open(name)
+            listed.append(GenerationStatus(name, name == live.name, index.size, _created(index)))
+        except CatalogueError as error:
+            listed.append(GenerationStatus(name, False, problem=str(error)))
+    names = [origin.name for origin in vocabularies.origins(live)]
+    reasons = reasons_to_reindex(folder, live, settings)
+    return Status(live.name, live.size, live.manifest["concepts"], _created(live), names, listed, reasons)
+
+
+def verify(folder: Path, settings: Settings) -> list[str]:
+    """What is wrong with the live generation: its checksums, and whether its counts agree."""
+    store = open_store(folder, settings)
+    name = store.current()
+    if name and (problems := store.verify(name)):
+        return problems
+    index = store.open(name)
+    try:
+        stored = len({decode_source(data).id for data in index.sources()})
+    except (zstandard.ZstdError, msgspec.DecodeError) as error:
+        return [_("A stored record cannot be read: %(cause)s", cause=error)]
+    counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}
+    expected = index.manifest["records"]
+    return [
+        _("The index has %(found)s records instead of %(expected)s.", found=found, expected=expected)
+        for found in counts - {expected}
+    ]
+
+
+def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
+    """Make the generation before the live one, or a named one, live. Return its name."""
+    store = open_store(folder, settings)
+    if store.current() is None:
+        store.open()
+    with logged(folder, store, "rollback") as entry:
+        kept = store.generations()
+        wanted = (
+            [name for name in kept if to in (name, name[:6], name[:6].lstrip("0"))] if to else _ancestors(store, kept)
+        )
+        if not wanted:
+            raise CatalogueError(
+                _("There is no such generation to go back to. Kept: %(names)s.", names=", ".join(kept))
+            )
+        entry.report.records, entry.report.generation = store.open(wanted[0]).size, wanted[0]
+        store.switch(wanted[0])
+    return wanted[0]
+
+
+def _ancestors(store: Store, kept: list[str]) -> list[str]:
+    try:
+        return [name for name in store.open().manifest["lineage"] if name in kept]
+    except (NewerFormat, Unreachable):
+        raise
+    except CatalogueError:  # The live generation is damaged, which is a good reason to go back.
+        return [name for name in reversed(kept) if name < (store.current() or "")]

@@ -1,0 +1,95 @@
+"""Puts vocabularies in a draft: compiled for searching, and as read, so that they can be compiled again."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+import zstandard
+
+from indexer.durable import checksum
+from indexer.engine.interface import Index
+from indexer.generations.build import Run
+from indexer.mapping.profile import Profile
+from indexer.vocabulary.compile import Compiler
+from indexer.vocabulary.lookup import TABLE
+from indexer.vocabulary.model import Concept, Problem, Redirect, Statement
+
+OWN_FILE = "references.txt"
+"""The library's own see-references, as a typed list in the catalogue's folder. Every build reads it."""
+FROM_EXPORT = "(export)"
+_AS_READ = "statements"
+_BATCH = 1000
+
+
+class Origin(msgspec.Struct):
+    """Where a vocabulary came from, as the manifest lists it."""
+
+    name: str
+    path: str = ""
+    checksum: list[int] | None = None
+
+
+@dataclass
+class Input:
+    origin: Origin
+    statements: Iterable[Statement]
+
+
+def origins(index: Index) -> list[Origin]:
+    return msgspec.convert(index.manifest["vocabularies"], list[Origin])
+
+
+def file_checksum(path: Path) -> list[int] | None:
+    try:
+        return checksum(path) if path.is_file() else None
+    except OSError:
+        return None
+
+
+def from_files(paths: Sequence[Path], profiles: dict[str, Profile]) -> list[Input]:
+    from indexer.mapping.authorities import read_authorities
+    from indexer.vocabulary.files import read_vocabulary
+
+    read_marc = partial(read_authorities, profiles=profiles)
+    return [
+        Input(Origin(path.name, str(path.absolute()), file_checksum(path)), read_vocabulary(path, read_marc))
+        for path in paths
+    ]
+
+
+def stored(index: Index) -> list[Input]:
+    """The vocabularies that a generation was given."""
+    return [Input(origin, _statements(index, number)) for number, origin in enumerate(origins(index))]
+
+
+def _statements(index: Index, number: int) -> Iterator[Statement]:
+    for key, data in index.table(_AS_READ).scan(f"{number:04}"):
+        if int(key[:4]) != number:
+            return
+        yield from msgspec.msgpack.decode(zstandard.decompress(data), type=list[Concept | Redirect])
+
+
+def put_vocabulary(run: Run, inputs: Sequence[Input], own: Path) -> dict[str, object]:
+    """Return what the manifest must say of it."""
+    run.progress("vocabulary", 0, 0)
+    compiler = Compiler(lambda problem: run.report.warn(problem.where, problem.message))
+    batches: list[tuple[str, bytes]] = []
+    for number, given in enumerate(inputs):
+        stream = iter(given.statements)
+        while batch := list(islice(stream, _BATCH)):
+            kept = [statement for statement in batch if not isinstance(statement, Problem)]
+            batches.append((f"{number:04}{len(batches):08}", zstandard.compress(msgspec.msgpack.encode(kept))))
+            compiler.add(batch)
+    if own_checksum := file_checksum(own):
+        from indexer.spreadsheets import text_lines
+        from indexer.vocabulary.lists import read_list
+
+        compiler.add(read_list(text_lines(own.read_bytes()), own.name))
+    run.draft.put_table(_AS_READ, batches)
+    run.draft.put_table(TABLE, compiler.table())
+    run.report.concepts = len(compiler.concepts)
+    listed = msgspec.to_builtins([given.origin for given in inputs])
+    return {"vocabularies": listed, "own_references": own_checksum, "concepts": len(compiler.concepts)}

@@ -1,0 +1,80 @@
+"""From one record to others."""
+
+import math
+from typing import TYPE_CHECKING
+
+from indexer.engine.query import All, Boost, Either, Keys, Query, Request, Sort, Word
+from indexer.mapping.card import decode_card
+from indexer.schema import column_key
+from indexer.text.identifiers import NUMBER, record_number, spellings
+from indexer.text.keys import QUALIFIER, filing_key, title_key
+from indexer.text.words import words
+from opac.search.results.answer import Hit
+from opac.search.results.finder import Finder
+
+if TYPE_CHECKING:
+    from indexer.mapping.description import Description, Relation
+
+MAX_RELATIONS = 40
+
+
+def relation_targets(finder: Finder, record: "Description") -> list[str | None]:
+    """For each of the record's relations, the id of the record meant, if the catalogue has it."""
+    targets = [_target(finder, record, relation) for relation in record.relations[:MAX_RELATIONS]]
+    return targets + [None] * (len(record.relations) - len(targets))
+
+
+def _target(finder: Finder, record: "Description", relation: "Relation") -> str | None:
+    title = title_key(words(relation.title))
+    titled = Keys("exact_title", (f"{title}{QUALIFIER}title", f"{title}{QUALIFIER}title~"))
+    numbers = tuple(filter(None, map(record_number, relation.numbers)))
+    standard = [s for number in relation.numbers if NUMBER.fullmatch(number) for s in spellings(number)]
+    tries: list[Query] = [Either(tuple(Word(number, (("identifier", 1.0),)) for number in standard))]
+    # A short number may be another system's, so then the title must agree too.
+    sure = tuple(number for number in numbers if len(number) >= 8)
+    tries += [Keys("number", sure), All((Keys("number", numbers), titled))]
+    if names := words(relation.author or next(iter(record.authors), ""))[:1]:
+        tries.append(All((titled, Word(names[0], (("author", 1.0), ("contributor", 1.0))))))
+    for query in tries:
+        hits = finder.index.search(Request(All((query,), excluded=(Keys("id", (record.id,)),)), limit=1)).hits
+        if hits:
+            return decode_card(hits[0].data).id
+    return None
+
+
+def editions(finder: Finder, record: "Description", limit: int) -> list[Hit]:
+    """The other editions and translations of the record's work."""
+    itself = Keys("id", (record.id,))
+    return finder.hits(All((_same_work(finder, record),), excluded=(itself,)), limit)
+
+
+def _same_work(finder: Finder, record: "Description") -> Query:
+    return Keys("work", tuple(hit.work for hit in finder.hits(Keys("id", (record.id,)), 1)))
+
+
+def similar(finder: Finder, record: "Description", limit: int) -> list[Hit]:
+    """Other works that share its headings, authors or series: the rarer, the more they count."""
+    shared = {
+        "heading": (1.0, [heading.text for heading in record.subjects]),
+        "subject": (1.0, [heading.elements[0] for heading in record.subjects]),
+        "author": (0.8, record.authors),
+        "series": (0.6, [series.title for series in record.series]),
+        "genre": (0.3, [heading.elements[0] for heading in record.genres]),
+    }
+    queries: list[Query] = []
+    for column, (weight, texts) in shared.items():
+        for bucket in finder.index.buckets(column, [column_key(column, text) for text in texts[:8]]).values():
+            if bucket.count > 1:
+                queries.append(Boost(Keys(column, (bucket.key,)), weight * math.log(1 + finder.count / bucket.count)))
+    alike = Boost(Keys("type", (record.type,)), 1.0)
+    query = All((Either(tuple(queries)),), (alike,), (_same_work(finder, record),))
+    return finder.hits(query, limit, collapse="work") if queries else []
+
+
+def shelf(finder: Finder, record: "Description", reach: int) -> list[Hit]:
+    """The record among its neighbours, in the order of their first call numbers; nothing if it has none."""
+    if not record.items or not record.items[0].call_number:
+        return []
+    key = f"{filing_key(record.items[0].call_number)}{QUALIFIER}{record.id}"
+    near = finder.index.browse("shelf", key, reach, backwards=True) + finder.index.browse("shelf", key, reach + 1)
+    return finder.hits(Keys("shelf", tuple(bucket.key for bucket in near)), len(near), (Sort("shelf"),))

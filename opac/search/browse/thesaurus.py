@@ -1,0 +1,132 @@
+"""A subject among its neighbours. Only what leads to records is offered."""
+
+import re
+from dataclasses import dataclass, field
+
+from indexer.engine.query import Keys, Request
+from indexer.generations.generation import Generation
+from indexer.text.keys import concept_key, heading_key
+from indexer.vocabulary.model import Concept, Kind
+from opac.search.browse.lists import Target, targets
+from opac.search.ranking.references import narrower_terms
+from opac.search.request.state import MAX_FILTERS, SearchState
+from opac.search.results.answer import Results
+from opac.search.results.finder import Finder
+
+RELATIONS = ("broader", "narrower", "related")
+MAX_SUBJECTS = 3
+MAX_BRANCHES = 30
+"""How many neighbours without records of their own are searched for records further down."""
+MAX_SUBDIVISIONS = 30
+_HEADINGS_READ = 1000
+_KINDS: tuple[Kind, ...] = ("subject", "name", "title")
+
+
+@dataclass
+class Neighbourhood:
+    label: str
+    count: int
+    neighbours: dict[str, list[Target]]
+    """By relation, the best stocked first. A relation that leads to no record is absent."""
+
+
+@dataclass
+class Guidance:
+    """What the thesaurus adds to a page of results."""
+
+    subjects: list[Neighbourhood] = field(default_factory=list)
+    gain: int = 0
+    """How many more records the search finds with narrower subjects."""
+
+
+@dataclass
+class Subject:
+    concept: Concept
+    around: Neighbourhood
+    subdivisions: list[Target]
+    """The commonest longer headings that hold it."""
+    own: SearchState
+    wide: SearchState
+    """The search that includes narrower subjects."""
+    wide_count: int
+    """0 unless narrower subjects add records."""
+
+
+def guidance(finder: Finder, state: SearchState, results: Results) -> Guidance:
+    if not results.subjects:
+        return Guidance()
+    concepts = finder.generation.vocabulary.concepts(results.subjects)
+    gain = 0
+    if state.narrower == "off" and any(concept.narrower for concept in concepts):
+        gain = max(0, _total(finder, state.change(narrower="on")) - results.total)
+    found = _neighbourhoods(finder.generation, concepts, branches=False)
+    return Guidance([around for around in found if around.count or around.neighbours][:MAX_SUBJECTS], gain)
+
+
+def subject(finder: Finder, label: str) -> Subject | None:
+    """None unless a vocabulary or a record has this heading."""
+    generation = finder.generation
+    known = next(filter(None, (generation.vocabulary.concept(label, kind) for kind in _KINDS)), None)
+    concept = known or Concept(label)
+    (around,) = _neighbourhoods(generation, [concept], branches=True)
+    if not known and not around.count:
+        return None
+    own = SearchState(filters=(("concept", concept.label),))
+    below = narrower_terms(generation, concept.label) if "narrower" in around.neighbours else []
+    wide = _widened(own, concept.label, list(targets(generation, "concept", below).values()))
+    wide_count = _total(finder, wide) if below else 0
+    subdivisions = _subdivisions(generation, concept.label) if around.count else []
+    return Subject(concept, around, subdivisions, own, wide, wide_count if wide_count > around.count else 0)
+
+
+def _widened(own: SearchState, label: str, below: list[Target]) -> SearchState:
+    """Filters find exactly these subjects' records. Too many for an address give way to a subject search."""
+    if len(below) < MAX_FILTERS:
+        return own.change(filters=(*own.filters, *(target.choice for target in below)))
+    return SearchState(" ".join(re.findall(r"[\w’']+", label.lower())), "subject", narrower="on")
+
+
+def _total(finder: Finder, state: SearchState) -> int:
+    return finder.run(state, finder.plan(state), {}, 0)[0].total
+
+
+def _neighbourhoods(generation: Generation, concepts: list[Concept], branches: bool) -> list[Neighbourhood]:
+    labels = [label for concept in concepts for relation in RELATIONS for label in getattr(concept, relation)]
+    found = targets(generation, "concept", [*(concept.label for concept in concepts), *labels])
+    if branches:
+        found |= _branches(generation, [label for label in labels if label not in found])
+    neighbourhoods = []
+    for concept in concepts:
+        neighbours = {}
+        for relation in RELATIONS:
+            stocked = {concept_key(label): found[label] for label in getattr(concept, relation) if label in found}
+            if stocked:
+                neighbours[relation] = sorted(stocked.values(), key=lambda t: (-t.count, heading_key(t.label)))
+        count = found[concept.label].count if concept.label in found else 0
+        neighbourhoods.append(Neighbourhood(concept.label, count, neighbours))
+    return neighbourhoods
+
+
+def _branches(generation: Generation, labels: list[str]) -> dict[str, Target]:
+    """Those of these unused subjects that have records further down. Their own count is 0."""
+    parents = [concept.label for concept in generation.vocabulary.concepts(labels) if concept.narrower]
+    below = {heading_key(label): narrower_terms(generation, label) for label in parents[:MAX_BRANCHES]}
+    used = targets(generation, "concept", [term for terms in below.values() for term in terms])
+    return {
+        label: Target(label, 0, ("concept", label))
+        for label in labels
+        if any(term in used for term in below.get(heading_key(label), ()))
+    }
+
+
+def _subdivisions(generation: Generation, label: str) -> list[Target]:
+    key = concept_key(label)
+    request = Request(Keys("concept", (key,)), limit=0, facets={"heading": _HEADINGS_READ})
+    found = []
+    for bucket in generation.index.search(request).facets["heading"]:
+        elements = bucket.label.split(" -- ")
+        beginnings = (" -- ".join(elements[:end]) for end in range(2, len(elements)))
+        if len(elements) > 1 and key in map(concept_key, (*elements, *beginnings)):
+            found.append(bucket)
+    kept = sorted(found[:MAX_SUBDIVISIONS], key=lambda bucket: bucket.key)
+    return [Target(bucket.label, bucket.count, ("heading", bucket.label)) for bucket in kept]

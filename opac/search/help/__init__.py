@@ -1,0 +1,1 @@
+"""Spelling, ways out of an empty search, and completion."""

@@ -1,0 +1,54 @@
+"""A catalogue that stays open while it is rebuilt, and while its weights are changed."""
+
+import logging
+import threading
+from pathlib import Path
+
+from indexer.engine import open_store
+from indexer.errors import CatalogueError
+from indexer.generations.generation import Generation
+from indexer.settings import Settings
+from opac.search.ranking.published import PublishedWeights
+from opac.search.ranking.tuning import Tuning
+from opac.search.searcher import Searcher
+
+
+class Catalogue:
+    def __init__(self, index: Path, settings: Settings) -> None:
+        self.folder, self.settings = index, settings
+        self.store = open_store(index, settings)
+        self.weights = PublishedWeights(index)
+        self._searcher: Searcher | None = None
+        self._stamp: object = None
+        self._lock = threading.Lock()
+
+    def searcher(self) -> Searcher:
+        """For the live generation and weights. Whoever holds a searcher keeps them, whatever happens next."""
+        name, stamp = self.store.current(), self.weights.stamp()
+        with self._lock:
+            if self._searcher is None or self._searcher.index.name != name:
+                self._searcher = Searcher(self._live_generation(), self.settings, self._tuning())
+            elif stamp != self._stamp:
+                self._searcher = Searcher(self._searcher.generation, self.settings, self._tuning())
+            self._stamp = stamp
+            return self._searcher
+
+    def _live_generation(self) -> Generation:
+        """Asks again which is live: another may have been published while this thread waited for the lock."""
+        held = self._searcher.generation if self._searcher else None
+        try:
+            return held if held and held.index.name == self.store.current() else Generation(self.store.open())
+        except CatalogueError as error:
+            if held is None:
+                raise
+            # Patrons go on searching the generation that is open.
+            logging.getLogger(__name__).warning("%s", error)
+            return held
+
+    def _tuning(self) -> Tuning:
+        try:
+            return Tuning(self.settings.weights | self.weights.current())
+        except CatalogueError as error:
+            # Patrons go on searching, with the weights of the settings.
+            logging.getLogger(__name__).warning("%s", error)
+            return Tuning(self.settings.weights)

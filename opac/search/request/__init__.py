@@ -1,0 +1,1 @@
+"""What was typed becomes one request: its words, its syntax, and what was understood."""

@@ -1,0 +1,1 @@
+"""Hits, why each was found, and facets."""

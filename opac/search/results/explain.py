@@ -1,0 +1,117 @@
+"""Says why a record was found: which of its titles, chapters, headings or notes hold the searched words."""
+
+from collections.abc import Iterator
+
+from indexer.mapping.card import Card
+from indexer.text.keys import concept_key, heading_key
+from opac.search.ranking.clauses import Clause
+from opac.search.results.answer import Match
+from opac.search.results.highlight import Highlighter
+
+MAX_MATCHES = 6
+MAX_TEXT = 240
+
+KINDS = {
+    "title": "title",
+    "uniform_title": "uniform_title",
+    "form_title": "form_title",
+    "variant_title": "variant_title",
+    "hidden_title": "variant_title",
+    "author": "author",
+    "part": "toc",
+    "toc": "toc",
+    "subject": "subject",
+    "reference": "reference",
+    "series": "series",
+    "identifier": "identifier",
+    "contributor": "author",
+    "summary": "note",
+    "publisher": "other",
+    "note": "note",
+}
+"""The kind of match that each index field gives, the most telling first."""
+_RANKS = {name: rank for rank, name in enumerate(KINDS)}
+_ONLY_IF_NEEDED = {"hidden_title", "contributor", "summary", "publisher", "note"}
+
+
+class Explainer:
+    def __init__(self, clauses: list[Clause]) -> None:
+        sought = [one for clause in clauses for one in clause.sought]
+        self.highlighter = Highlighter(sought)
+        self._searched: dict[str, int] = {}
+        for number, one in enumerate(sought):
+            for name, _weight in one.fields:
+                self._searched[name] = self._searched.get(name, 0) | 1 << number
+        routes = {id(route): route for clause in clauses for route in clause.routes}
+        self._routes = [route for route in routes.values() if route.news]
+
+    def matches(self, card: Card) -> list[Match]:
+        found = sorted(self._candidates(card))
+        matches = list(self._references(card)) if self._routes else []
+        covered, most, counts = 0, found[0][0] if found else 0, dict[str, int]()
+        for count, _rank, place, name, bits in found:
+            if len(matches) == MAX_MATCHES:
+                break
+            # Beyond what explains each word, show what else holds as many words, but not the obvious again.
+            telling = (
+                count == most and name not in _ONLY_IF_NEEDED and counts.get(name, 0) < (3 if name == "toc" else 1)
+            )
+            if bits & ~covered or telling:
+                covered |= bits
+                counts[name] = counts.get(name, 0) + 1
+                matches.append(self._match(card, name, place))
+        return matches
+
+    def _candidates(self, card: Card) -> Iterator[tuple[int, int, int, str, int]]:
+        may_hold, found_in = self.highlighter.may_hold, self.highlighter.found_in
+        for name, values in card.fields.items():
+            if (searched := self._searched.get(name)) and may_hold("\n".join(values)):
+                for place, text in enumerate(values):
+                    if (len(values) == 1 or may_hold(text)) and (bits := found_in(text, card.english) & searched):
+                        yield -bits.bit_count(), _RANKS[name], place, name, bits
+
+    def _references(self, card: Card) -> Iterator[Match]:
+        held = {
+            "concept": {
+                concept_key(part)
+                for heading in card.subjects
+                for elements in [heading.split(" -- ")]
+                for end, element in enumerate(elements, 1)
+                for part in (element, " -- ".join(elements[:end]))
+            },
+            "author": set(map(heading_key, card.fields.get("author", ()))),
+            "title": set(map(heading_key, card.fields.get("uniform_title", ()))),
+        }
+        followed = {r.pointer.target: r.typed for r in self._routes if not held[r.column].isdisjoint(r.keys)}
+        return (Match("reference", target, via=typed) for target, typed in list(followed.items())[:2])
+
+    def _match(self, card: Card, name: str, place: int) -> Match:
+        text = card.fields[name][place]
+        if name == "hidden_title":
+            return Match(KINDS[name], "")
+        if name == "part":
+            return Match("toc", self._excerpt(text), anchor=f"toc-{len(card.entries) + place + 1}")
+        if name != "toc":
+            return Match(KINDS[name], self._excerpt(text))
+        titles, number = card.fields["toc"], place + 1
+        if place >= len(card.entries):
+            number = card.informed[place - len(card.entries)]
+            text = f"{titles[number - 1]} / {text}"
+        page, parent, volume = card.entries[number - 1]
+        parents: list[str] = []
+        while parent:
+            parents.insert(0, titles[parent - 1])
+            parent = card.entries[parent - 1][1]
+        return Match("toc", self._excerpt(text), page, parents, volume, f"toc-{number}")
+
+    def _excerpt(self, text: str) -> str:
+        """A long text is cut around its first searched word."""
+        if len(text) <= MAX_TEXT:
+            return text
+        chunks = text.split()
+        first = next((n for n, chunk in enumerate(chunks) if self.highlighter.touches(chunk)), 0)
+        start = max(first - 8, 0)
+        excerpt = " ".join(chunks[start:])
+        if len(excerpt) > MAX_TEXT:
+            excerpt = (excerpt[:MAX_TEXT].rpartition(" ")[0] or excerpt[:MAX_TEXT]) + "…"
+        return "…" + excerpt if start else excerpt

@@ -1,0 +1,82 @@
+"""Recognises the searched words in a record's text, as the engine matched them."""
+
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
+
+from indexer.text.stems import base_form, english_stem
+from indexer.text.words import CHUNKS, UNSPACED, Memo, fold, words
+from opac.search.ranking.clauses import Sought
+
+_WORD = re.compile(
+    rf"[{UNSPACED}]|(?:[^\W\d_]\.){{2,}}|\b[A-Za-z](?:\+\+|#)|(?:(?![{UNSPACED}])[^\W_]|[\u0300-\u036f])+"
+)
+
+
+def _needle(term: str, sought: Sought) -> str:
+    """A string that every form of the term contains, to skip most text without analysing it."""
+    if sought.exact or len(term) < 3:
+        return term
+    shared = commonprefix([term, base_form(term), english_stem(term)])  # noqa: RUF071
+    return shared[: max(len(shared) - 2, 3)] if shared and base_form(term) not in ("oeil", "ciel") else ""
+
+
+class Highlighter:
+    def __init__(self, sought: Sequence[Sought]) -> None:
+        self.sought = sought
+        self._needles = list({_needle(max(one.terms, key=len), one) for one in sought if not one.small})
+        self._exact: dict[str, int] = {}
+        self._forms: dict[str, int] = {}
+        self._stems: dict[str, int] = {}
+        self._prefixes: list[tuple[str, int]] = []
+        self._phrases = [(f" {' '.join(s.terms)} ", 1 << n) for n, s in enumerate(sought) if len(s.terms) > 1]
+        for number, one in enumerate(sought):
+            if one.small:
+                continue
+            for term in one.terms:
+                self._exact[term] = self._exact.get(term, 0) | 1 << number
+                if one.prefix:
+                    self._prefixes.append((term, 1 << number))
+                elif not one.exact:
+                    self._forms[base_form(term)] = self._forms.get(base_form(term), 0) | 1 << number
+                    self._stems[english_stem(term)] = self._stems.get(english_stem(term), 0) | 1 << number
+        self._starts = tuple({term[:2] for one in sought for term in one.terms} | {"ye", "oe"})
+        self._bits: list[Memo[str, int]] = [
+            Memo(lambda chunk: self._chunk(chunk, False)),
+            Memo(lambda chunk: self._chunk(chunk, True)),
+        ]
+
+    def _chunk(self, chunk: str, english: bool) -> int:
+        bits = 0
+        for term in CHUNKS[chunk]:
+            if term.startswith(self._starts):
+                bits |= self._exact.get(term, 0) | self._forms.get(base_form(term), 0)
+                bits |= self._stems.get(english_stem(term), 0) if english else 0
+                bits |= sum(bit for start, bit in self._prefixes if term.startswith(start))
+        return bits
+
+    def may_hold(self, text: str) -> bool:
+        return any(map(fold(text).__contains__, self._needles))
+
+    def touches(self, chunk: str) -> bool:
+        return bool(self._bits[True][chunk])
+
+    def found_in(self, text: str, english: bool) -> int:
+        """A bit for each of `sought` that the text holds."""
+        bits = 0
+        for found in filter(None, map(self._bits[english].__getitem__, text.split())):
+            bits |= found
+        for phrase, bit in self._phrases:
+            if bits & bit and phrase not in f" {' '.join(words(text))} ":
+                bits ^= bit
+        return bits
+
+    def split(self, text: str) -> list[tuple[str, bool]]:
+        """The text in pieces, each with whether it is a searched word."""
+        pieces, at = [], 0
+        if present := self.may_hold(text) and self.found_in(text, True):
+            for word in _WORD.finditer(text):
+                if self._bits[True][word[0]] & present:
+                    pieces += [(text[at : word.start()], False), (word[0], True)]
+                    at = word.end()
+        return [piece for piece in (*pieces, (text[at:], False)) if piece[0]]

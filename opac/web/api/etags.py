@@ -1,0 +1,61 @@
+"""ETags made from what an answer depends on, not from the answer, so that a 304 costs no search."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from functools import cache, wraps
+from pathlib import Path
+from typing import ParamSpec
+
+import msgspec
+from flask import Flask, Response, current_app, request
+
+import indexer
+import opac
+from indexer.i18n import language
+from indexer.resources import CONFIG, TEMPLATES
+from indexer.settings import Settings
+from opac.web.site.context import searcher
+
+P = ParamSpec("P")
+RELEASE = (Path(indexer.__file__).parent, Path(opac.__file__).parent, CONFIG, TEMPLATES / "translations")
+"""A release is known by its files: a checkout changes without changing its version number."""
+
+
+def install(app: Flask, settings: Settings) -> None:
+    app.extensions["etags"] = _digest([_files_digest(RELEASE), settings])
+
+
+def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:
+    """For a view whose answer follows from its address, the language, the site and the catalogue alone."""
+
+    def decorate(view: Callable[P, Response]) -> Callable[P, Response]:
+        @wraps(view)
+        def answer(*args: P.args, **kwargs: P.kwargs) -> Response:
+            # With the address in it, a tag that matches proves that this very request once succeeded.
+            causes = [current_app.extensions["etags"], language.get(), request.base_url, request.query_string]
+            if reads_catalogue:
+                causes += [searcher().index.name, searcher().tuning]
+            tag, known = _digest(causes), request.if_none_match
+            if tag in known.as_set(include_weak=True):
+                response = Response(status=304)
+            else:
+                response = view(*args, **kwargs)
+                if known.star_tag:  # "*" asks whether there is any answer, which only the view can tell.
+                    response = Response(status=304)
+            response.set_etag(tag, weak=True)
+            response.cache_control.no_cache = True
+            return response
+
+        return answer
+
+    return decorate
+
+
+def _digest(value: object) -> str:
+    return hashlib.blake2b(msgspec.msgpack.encode(value, order="deterministic"), digest_size=16).hexdigest()
+
+
+@cache
+def _files_digest(folders: Iterable[Path]) -> str:
+    paths = (path for folder in folders for path in sorted(folder.rglob("*")))
+    return _digest([path.read_bytes() for path in paths if path.suffix in (".py", ".po", ".toml")])

@@ -1,0 +1,21 @@
+"""For a monitor or a load balancer: whether this process can search the live catalogue."""
+
+from flask import Blueprint, Response, current_app
+
+from indexer.errors import CatalogueError
+from opac.web.site.answers import json_response
+from opac.web.site.context import searcher
+
+blueprint = Blueprint("health", __name__)
+
+
+@blueprint.get("/health")
+def health() -> Response:
+    try:
+        index = searcher().index
+        response = json_response({"status": "ok", "generation": index.name, "records": index.size})
+    except CatalogueError as error:
+        current_app.logger.error("%s", error)
+        response = json_response({"status": "unavailable"}, 503)
+    response.headers["Cache-Control"] = "no-store"
+    return response

@@ -1,0 +1,39 @@
+"""The JSON routes. `openapi` describes them."""
+
+from flask import Blueprint, Response, url_for
+
+from opac.search.help.completion import Completions, complete
+from opac.search.results.record_json import record_json
+from opac.web.api import openapi
+from opac.web.api.etags import revalidated
+from opac.web.site.answers import json_response
+from opac.web.site.context import record_or_404, search_state, searcher
+
+blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
+
+
+@blueprint.get("/search")
+@revalidated()
+def search() -> Response:
+    state = search_state()
+    return json_response(searcher().search(state))
+
+
+@blueprint.get("/complete")
+@revalidated()
+def completions() -> Response:
+    state = search_state()
+    return json_response(Completions(complete(searcher(), state.q, state.field)))
+
+
+@blueprint.get("/records/", strict_slashes=False)
+@blueprint.get("/records/<id:record_id>")
+@revalidated()
+def record(record_id: str | None = None) -> Response:
+    return json_response(record_json(record_or_404(record_id)))
+
+
+@blueprint.get("/openapi.json")
+@revalidated(reads_catalogue=False)
+def description() -> Response:
+    return json_response(openapi.document(url_for(".description", _external=True).rpartition("/")[0]))

@@ -1,0 +1,117 @@
+"""Facets as pages show them: panels of links, active filters, the histogram of years, the full list."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from flask import url_for
+from unidecode import unidecode
+
+from indexer.i18n import _
+from opac.search.request.declarations import FACETS
+from opac.search.request.state import SearchState
+from opac.search.results.answer import FacetValue, Results
+from opac.web.site.context import searcher
+from opac.web.site.templating import heading, number, upper_first
+from opac.web.site.urls import search_url, with_params
+
+VALUES_SHOWN = 6
+PANELS_OPEN = 5
+
+
+@dataclass(slots=True)
+class Option:
+    label: str
+    count: str
+    status: str
+    """Either selected, excluded or empty."""
+    url: str
+    """Applies the value, or removes it if it has a status."""
+    exclude_url: str
+
+
+@dataclass(slots=True)
+class Panel:
+    name: str
+    label: str
+    options: list[Option]
+    more_url: str
+    open: bool
+
+
+@dataclass(slots=True)
+class ActiveFilter:
+    facet: str
+    label: str
+    excluded: bool
+    remove_url: str
+
+
+class FacetLinks:
+    """Links that refine one search. Its address is built once: a page has a hundred of them."""
+
+    def __init__(self, state: SearchState) -> None:
+        self.state = state.change()
+        self._url = search_url(self.state)
+
+    def options(self, facet: str, values: Iterable[FacetValue]) -> list[Option]:
+        return [self._option(facet, value) for value in values]
+
+    def _option(self, facet: str, value: FacetValue) -> Option:
+        label, count, choice = upper_first(value.label), number(value.count), (facet, value.value)
+        if choice in self.state.filters or choice in self.state.excludes:
+            status = "excluded" if choice in self.state.excludes else "selected"
+            return Option(label, count, status, search_url(self.state.without(*choice)), "")
+        text = f"{facet}:{value.value}"
+        url, exclude_url = (with_params(self._url, [(name, text)]) for name in ("filter", "exclude"))
+        return Option(label, count, "", url, exclude_url)
+
+
+def panels(state: SearchState, results: Results) -> list[Panel]:
+    links = FacetLinks(state)
+    params = links.state.params()
+    active = {name for name, _value in (*state.filters, *state.excludes)}
+    found: list[Panel] = []
+    for name, facet in FACETS.items():
+        values = results.facets.get(name)
+        if not facet.listed or not values:
+            continue
+        shown = [value for rank, value in enumerate(values) if rank < VALUES_SHOWN or value.selected]
+        more = with_params(url_for("public.facet", name=name), params) if len(values) > VALUES_SHOWN else ""
+        is_open = len(found) < PANELS_OPEN or name in active
+        found.append(Panel(name, _(facet.label), links.options(name, shown), more, is_open))
+    return found
+
+
+def active_filters(state: SearchState) -> list[ActiveFilter]:
+    found = [
+        ActiveFilter(
+            _(FACETS[name].label),
+            heading(searcher().facet_label(name, value)),
+            excluded,
+            search_url(state.without(name, value)),
+        )
+        for excluded, choices in ((False, state.filters), (True, state.excludes))
+        for name, value in choices
+    ]
+    if years := _year_range(state.year_from, state.year_to):
+        found.append(ActiveFilter(_("Year"), years, False, search_url(state.change(year_from=None, year_to=None))))
+    return found
+
+
+def _year_range(first: int | None, last: int | None) -> str:
+    if first is None:
+        return "" if last is None else _("until %(year)s", year=last)
+    if last is None:
+        return _("since %(year)s", year=first)
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def narrowed(values: list[FacetValue], text: str, alphabetical: bool) -> list[FacetValue]:
+    """The values whose label holds every word of `text`, whatever the case and accents."""
+    words = unidecode(text).lower().split()
+    if not words and not alphabetical:
+        return values
+    folded = [(unidecode(value.label).lower(), value) for value in values]
+    if alphabetical:
+        folded.sort(key=lambda pair: pair[0])
+    return [value for label, value in folded if all(word in label for word in words)]

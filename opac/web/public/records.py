@@ -1,0 +1,60 @@
+"""A record's pages."""
+
+from urllib.parse import quote
+
+from flask import Blueprint, render_template
+
+from indexer.mapping.description import Description
+from indexer.mapping.public import public_record
+from opac.search.browse.nearby import editions, relation_targets, shelf, similar
+from opac.web.public.contents import ContentsTree
+from opac.web.public.trail import trail
+from opac.web.site.context import record_or_404, search_state, searcher, site
+from opac.web.site.templating import marker
+
+blueprint = Blueprint("records", __name__)
+
+RELATED_SHOWN = 5
+SHELF_REACH = 2
+
+
+@blueprint.get("/record/")
+@blueprint.get("/record/<id:record_id>")
+def record(record_id: str | None = None) -> str:
+    state = search_state()
+    description = record_or_404(record_id)
+    mark = marker(state)
+    return render_template(
+        "public/record.html",
+        state=state,
+        record=description,
+        mark=mark,
+        tree=ContentsTree(description.contents, mark),
+        targets=relation_targets(searcher(), description),
+        trail=trail(state, description.id),
+        shown=RELATED_SHOWN,
+        editions=editions(searcher(), description, RELATED_SHOWN + 1),
+        similar=similar(searcher(), description, RELATED_SHOWN),
+        shelf=shelf(searcher(), description, SHELF_REACH),
+        reserve_url=_reserve_url(description),
+    )
+
+
+@blueprint.get("/marc/")
+@blueprint.get("/marc/<id:record_id>")
+def marc(record_id: str | None = None) -> str:
+    description, generation = record_or_404(record_id), searcher().generation
+    source = generation.source(description.id)
+    assert source
+    shown = public_record(source, generation.profiles[source.profile], hidden_titles=False)
+    return render_template("public/marc.html", state=search_state(), record=description, marc=shown)
+
+
+def _reserve_url(description: Description) -> str:
+    """The library's own page for this record, or nothing when it needs an ISBN that the record lacks."""
+    template = site().settings.library.reserve_url
+    isbn = next((n.value for n in description.identifiers if n.label == "ISBN" and not n.wrong), "")
+    if "{isbn}" in template and not isbn and "{id}" not in template:
+        return ""
+    url = template.replace("{id}", quote(description.id, safe=""))
+    return url.replace("{isbn}", quote(isbn.replace("-", "").replace(" ", ""), safe=""))

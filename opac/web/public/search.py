@@ -1,0 +1,103 @@
+"""The home page and the results."""
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.engine.query import All
+from opac.search.browse.thesaurus import guidance
+from opac.search.help.completion import MAX_TYPED
+from opac.search.request.declarations import FACETS
+from opac.search.request.state import MAX_PAGE, SearchState, number, one_of
+from opac.search.results.answer import Results, WayOut
+from opac.web.public import facets
+from opac.web.public.histogram import year_bars
+from opac.web.public.sample import sample_searches
+from opac.web.public.trail import HitLinks, is_lengthy
+from opac.web.site import counting
+from opac.web.site.context import search_state, searcher
+from opac.web.site.paging import Pager
+from opac.web.site.templating import marker
+from opac.web.site.urls import search_url, with_params
+
+blueprint = Blueprint("public", __name__)
+
+NEW_ARRIVALS = 6
+VALUES_PER_PAGE = 90
+
+
+blueprint.add_app_template_global(lambda: MAX_TYPED, "longest_completed")
+
+
+@blueprint.app_template_global()
+def way_url(way: WayOut) -> str:
+    return with_params(url_for("public.search"), way.params)
+
+
+def _more_in_contents(state: SearchState, results: Results) -> int:
+    """How many records the contents would add to the complete hits of a title search."""
+    if not any(way.value == "toc" for way in results.ways_out) or all(hit.missing for hit in results.hits):
+        return 0
+    contents = searcher().narrowed(searcher().plan(state.change(field="toc")).complete, state)
+    return searcher().index.count(All((contents,), excluded=(searcher().plan(state).complete,)))
+
+
+@blueprint.get("/")
+def home() -> str:
+    return render_template(
+        "public/home.html",
+        results=searcher().search(SearchState(sort="added", size=NEW_ARRIVALS)),
+        examples=sample_searches() if searcher().sample else [],
+    )
+
+
+@blueprint.get("/search")
+def search() -> ResponseReturnValue:
+    state = search_state()
+    links = HitLinks(state)
+    results = searcher().search(state, facets=not links.lengthy)
+    pager = Pager(state.page, state.size, results.total, lambda page: search_url(state.change(page=page)))
+    if state.page > pager.last:
+        return redirect(pager.url(pager.last))
+    counting.note(state, results)
+    return render_template(
+        "public/search.html",
+        state=state,
+        results=results,
+        pager=pager,
+        links=links,
+        more_in_contents=_more_in_contents(state, results),
+        routes={(reference.source, reference.target): reference.kind for reference in results.references},
+        mark=marker(state),
+        guidance=guidance(searcher(), state, results),
+        panels=facets.panels(state, results),
+        active=facets.active_filters(state),
+        bars=year_bars(state, results.facets.get("year", [])),
+    )
+
+
+@blueprint.get("/search/facet/<name>")
+def facet(name: str) -> ResponseReturnValue:
+    """Every value of one facet among the hits."""
+    if name not in FACETS or not FACETS[name].listed:
+        abort(404)
+    state = search_state().change()
+    if is_lengthy(state):
+        return redirect(search_url(state))
+    find = request.args.get("find", "").strip()
+    order = one_of("order", request.args.get("order") or "count", ("count", "label"))
+    page = number("values_page", request.args.get("values_page") or None, 1, MAX_PAGE) or 1
+    values = facets.narrowed(searcher().facet_values(state, name), find, order == "label")
+    url = with_params(url_for(".facet", name=name), [*state.params(), ("find", find), ("order", order)])
+    pager = Pager(page, VALUES_PER_PAGE, len(values), lambda n: with_params(url, [("values_page", str(n))]))
+    if page > pager.last:
+        return redirect(pager.url(pager.last))
+    shown = values[(page - 1) * VALUES_PER_PAGE : page * VALUES_PER_PAGE]
+    return render_template(
+        "public/facet.html",
+        state=state,
+        facet=FACETS[name],
+        find=find,
+        order=order,
+        options=facets.FacetLinks(state).options(name, shown),
+        pager=pager,
+    )

@@ -1,0 +1,118 @@
+"""A selection without an account. The ids are in the patron's cookie, or in a link; the server keeps nothing."""
+
+import re
+import zlib
+from urllib.parse import quote, unquote, urlsplit
+
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.i18n import _
+from indexer.mapping.description import Description
+from opac.search.request.state import BadRequest
+from opac.web.site.answers import json_response
+from opac.web.site.context import searcher
+from opac.web.site.urls import with_params
+
+blueprint = Blueprint("selection", __name__, url_prefix="/selection")
+
+MAX_RECORDS = 100
+COOKIE = "selection"
+COOKIE_FORMAT = "v1"
+COOKIE_SECONDS = 30 * 24 * 3600
+_COOKIE_BYTES = 3900
+_FORM_BYTES = 256 * 1024
+_LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
+
+
+@blueprint.app_template_global()
+def selected() -> list[str]:
+    if "selected" not in g:
+        version, *ids = request.cookies.get(COOKIE, "").split("|")
+        g.selected = list(dict.fromkeys(map(unquote, ids)))[:MAX_RECORDS] if version == COOKIE_FORMAT else []
+    return list(g.selected)
+
+
+@blueprint.app_template_global()
+def selection_anchor(record_id: str) -> str:
+    return f"select-{zlib.crc32(record_id.encode()):08x}"
+
+
+@blueprint.app_template_global()
+def current_url() -> str:
+    return with_params(quote(request.script_root + request.path), _safe_params())
+
+
+def _safe_params() -> list[tuple[str, str]]:
+    return [(name, value) for name, value in request.args.items(multi=True) if name.isidentifier() and name.isascii()]
+
+
+@blueprint.get("")
+def show() -> ResponseReturnValue:
+    ids = _asked()
+    records = _records(ids)
+    params = [("id", record.id) for record in records]
+    page = render_template(
+        "public/selection.html",
+        records=records,
+        withdrawn=len(ids) - len(records),
+        shared="id" in request.args,
+        link=with_params(url_for(".show", _external=True), params),
+        limit=MAX_RECORDS,
+        days=COOKIE_SECONDS // (24 * 3600),
+    )
+    return page, {"Cache-Control": "no-store"}
+
+
+@blueprint.post("")
+def change() -> ResponseReturnValue:
+    if not _from_this_site():
+        abort(403, _("A selection can only be changed from the catalogue’s own pages."))
+    request.max_content_length = _FORM_BYTES
+    added, removed = request.form.getlist("add"), request.form.getlist("remove")
+    kept = [] if "clear" in request.form else [one for one in selected() if one not in removed]
+    known = (one for one in dict.fromkeys([*kept, *added[: MAX_RECORDS + 1]]) if searcher().generation.source(one))
+    ids = list(known)
+    value = "|".join([COOKIE_FORMAT, *(quote(one, safe="") for one in ids)])
+    if len(ids) > MAX_RECORDS or len(value) > _COOKIE_BYTES:
+        raise BadRequest(_("Your selection is full. Download it or remove some documents, then try again."))
+    wants_json = request.accept_mimetypes.best == "application/json"
+    response = json_response({"ids": ids}) if wants_json else redirect(_way_back([*added, *removed]), 303)
+    response.set_cookie(
+        COOKIE,
+        value,
+        max_age=COOKIE_SECONDS if ids else 0,
+        path=request.script_root or "/",
+        secure=request.is_secure,
+        httponly=True,
+        samesite="Lax",
+    )
+    return response
+
+
+def _from_this_site() -> bool:
+    """Browsers say where a form was sent from, and a page cannot make them lie."""
+    if site := request.headers.get("Sec-Fetch-Site"):
+        return site == "same-origin"
+    try:
+        return urlsplit(request.headers.get("Origin") or request.referrer or "").netloc == request.host
+    except ValueError:
+        return False
+
+
+def _way_back(changed: list[str]) -> str:
+    back = request.form.get("back", "")
+    if not _LOCAL_PATH.fullmatch(back):
+        return url_for(".show")
+    return f"{back}#{selection_anchor(changed[0])}" if changed else back
+
+
+def _asked() -> list[str]:
+    ids = list(dict.fromkeys(request.args.getlist("id")))
+    if len(ids) > MAX_RECORDS:
+        raise BadRequest(_("A selection holds up to %(limit)s documents.", limit=MAX_RECORDS))
+    return ids or selected()
+
+
+def _records(ids: list[str]) -> list[Description]:
+    return [record for record in map(searcher().record, ids) if record]

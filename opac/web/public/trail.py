@@ -1,0 +1,62 @@
+"""From the results to a record, and from there to the next result or the previous one."""
+
+from dataclasses import dataclass
+
+from flask import request
+
+from indexer.mapping.card import decode_card
+from opac.search.request.state import MAX_PAGE, SearchState, number
+from opac.web.site.context import searcher
+from opac.web.site.urls import record_url, search_url, with_params
+
+MAX_REPEATED = 1500
+"""The longest address, in bytes, that a page repeats in every link. A longer search gets a page with few links."""
+
+
+def is_lengthy(state: SearchState) -> bool:
+    return len(search_url(SearchState(state.q))) > MAX_REPEATED
+
+
+class HitLinks:
+    """The links of one page of hits. Each carries the search and, as `n`, the hit's rank in it."""
+
+    def __init__(self, state: SearchState) -> None:
+        self.lengthy = is_lengthy(state)
+        self._prefix = record_url("-").removesuffix("-")
+        self._params = with_params("", state.params())[1:]
+        self._ungrouped = search_url(SearchState() if self.lengthy else state.change(group="none"))
+
+    def record(self, record_id: str, rank: int) -> str:
+        url = self._prefix + record_id if record_id.isascii() and record_id.isalnum() else record_url(record_id)
+        if self.lengthy:
+            return url
+        return f"{url}{'&' if '?' in url else '?'}{self._params}{'&' if self._params else ''}n={rank}"
+
+    def editions(self, work: str) -> str:
+        return with_params(self._ungrouped, [("filter", f"work:{work}")])
+
+
+@dataclass(frozen=True)
+class Trail:
+    rank: int
+    total: int
+    previous: str
+    next: str
+
+
+def trail(state: SearchState, record_id: str) -> Trail | None:
+    """None unless the record is still at the rank that the address gives."""
+    rank = number("n", request.args.get("n") or None, 1, MAX_PAGE)
+    if rank is None:
+        return None
+    first = max(1, rank - 1)
+    answer, _partial = searcher().run(state.change(page=first, size=1), searcher().plan(state), {}, 3)
+    ids = {place: decode_card(hit.data).id for place, hit in enumerate(answer.hits, first)}
+    if ids.get(rank) != record_id:
+        return None
+
+    def url(place: int) -> str:
+        page = (place - 1) // state.size + 1
+        return HitLinks(state.change(page=page)).record(ids[place], place) if place in ids else ""
+
+    return Trail(rank, answer.total, url(rank - 1), url(rank + 1))

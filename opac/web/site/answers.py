@@ -1,0 +1,18 @@
+"""JSON answers, for the API and for the pages' scripts."""
+
+import msgspec
+from flask import Response, request
+
+
+class Error(msgspec.Struct):
+    error: str
+    """What went wrong, for a person to read, in the language of the request."""
+
+
+def api_requested() -> bool:
+    """Whether this request is for the API, be it for a route that does not exist."""
+    return f"{request.path}/".startswith("/api/")
+
+
+def json_response(value: object, status: int = 200) -> Response:
+    return Response(msgspec.json.encode(value), status, mimetype="application/json")

@@ -1,0 +1,43 @@
+"""Counts the searches that find nothing, if the library has asked for it."""
+
+from contextlib import suppress
+
+from flask import Response, after_this_request, current_app
+
+from indexer.errors import SommaireError
+from opac.failed_searches import Searches
+from opac.search.request.state import SearchState
+from opac.search.results.answer import Results
+from opac.web.site.context import site
+
+PATIENCE_SECONDS = 0.1
+"""A count that would wait longer for the file is dropped."""
+
+
+def counted(patience: float = 5) -> Searches:
+    return Searches(site().index, site().settings.staff.keep_searches_days, patience)
+
+
+def expire() -> None:
+    with suppress(SommaireError, OSError):
+        counted(PATIENCE_SECONDS).expire()
+
+
+def note(state: SearchState, results: Results) -> None:
+    """Count a plain search that no record answers in full, once its page has been sent."""
+    if not site().settings.staff.count_failed_searches or not all(hit.missing for hit in results.hits):
+        return
+    if not state.q or state != SearchState(state.q, state.field):
+        return
+    searches, logger = counted(PATIENCE_SECONDS), current_app.logger
+
+    def count() -> None:
+        try:
+            searches.count(state.q, state.field)
+        except SommaireError as error:
+            logger.warning("%s", error)
+
+    @after_this_request
+    def later(response: Response) -> Response:
+        response.call_on_close(count)
+        return response

@@ -1,0 +1,144 @@
+"""Logging in and out, and the guard of staff blueprints.
+
+A staff area lives under /staff or /lab, calls `guard(blueprint, label, endpoint)` and extends `staff/layout.html`.
+Its views find the account's name in `g.staff`, and its forms call the `csrf()` macro of `staff/forms.html`.
+"""
+
+import re
+from collections.abc import Callable
+
+from flask import Blueprint, Flask, Response, current_app, g, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.i18n import _, language
+from opac.accounts import THROTTLE_SECONDS, AccountError, Throttled
+from opac.web.site.context import site
+from opac.web.site.sessions import PREFIXES, StaffSessions, accounts
+
+LANGUAGES = ("fr", "en")
+MAX_LOGIN_BYTES = 64 * 1024
+MAX_UPLOAD_BYTES = 32 * 1024 * 1024
+
+blueprint = Blueprint("login", __name__, url_prefix="/staff")
+
+
+def install(app: Flask) -> None:
+    app.session_interface = StaffSessions()
+    app.config["WTF_CSRF_TIME_LIMIT"] = None  # a form lasts as long as its session
+    app.jinja_env.globals.update(csrf_token=_csrf_token, staff_areas=_areas, STAFF_LANGUAGES=LANGUAGES)
+    app.register_blueprint(blueprint)
+
+
+def guard(area: Blueprint, label: str, endpoint: str, max_bytes: int | Callable[[], int] = MAX_UPLOAD_BYTES) -> None:
+    """Require a login and a CSRF token throughout a blueprint, and list its first page in the staff navigation."""
+    area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update({endpoint: label}))
+    area.before_request(lambda: _closed() or _anonymous() or _forged(max_bytes() if callable(max_bytes) else max_bytes))
+    area.after_request(_private)
+
+
+def notice(status: int, title: str, message: str, command: str = "") -> Response:
+    """A staff page that holds one message."""
+    return Response(render_template("staff/notice.html", title=title, message=message, command=command), status)
+
+
+def _areas() -> dict[str, str]:
+    return dict(current_app.extensions.get("staff_areas", {}))
+
+
+def _csrf_token() -> str:
+    from flask_wtf.csrf import generate_csrf
+
+    return str(generate_csrf(g.secret))
+
+
+def _closed() -> Response | None:
+    if language.get() not in LANGUAGES:
+        own = site().settings.library.language
+        language.set(request.accept_languages.best_match(LANGUAGES) or (own if own in LANGUAGES else LANGUAGES[0]))
+    if "accounts_unusable" in g:
+        return _unusable()
+    if "secret" not in g:
+        message = _("There is no staff account yet. To create one, run this on the server:")
+        return notice(403, _("Staff pages are closed"), message, "opac staff add NAME --index DIR")
+    return None
+
+
+def _unusable() -> Response:
+    message = _("The server must be able to read and write the catalogue’s folder and its accounts. See its log.")
+    return notice(503, _("Staff pages are closed"), message)
+
+
+def _anonymous() -> ResponseReturnValue | None:
+    g.staff = accounts().holder(session.get("token", ""))
+    if g.staff:
+        return None
+    wanted = request.full_path.rstrip("?") if request.method == "GET" else None
+    return redirect(url_for("login.form", next=wanted), 303)
+
+
+def _forged(max_bytes: int) -> Response | None:
+    if request.method in ("GET", "HEAD", "OPTIONS"):
+        return None
+    from flask_wtf.csrf import validate_csrf
+    from wtforms import ValidationError
+
+    request.max_content_length = max_bytes
+    if (request.content_length or 0) > max_bytes:
+        message = _("The limit is %(size)s kB.", size=max_bytes // 1024)
+        return notice(413, _("This is too large to send"), message)
+    try:
+        validate_csrf(request.form.get("csrf_token"), g.secret)
+    except ValidationError:
+        return notice(
+            400, _("This form has expired"), _("Nothing was changed. Go back, reload the page and try again.")
+        )
+    return None
+
+
+def _private(response: Response) -> Response:
+    response.headers["Cache-Control"] = "no-store"
+    response.headers["X-Robots-Tag"] = "noindex"
+    return response
+
+
+blueprint.before_request(lambda: _closed() or _forged(MAX_LOGIN_BYTES))
+blueprint.after_request(_private)
+
+
+@blueprint.errorhandler(AccountError)
+def _failed(error: AccountError) -> Response:
+    current_app.logger.error("%s", error)
+    return _unusable()
+
+
+def _destination() -> str:
+    """The staff page that was asked for, and never another site."""
+    wanted = request.args.get("next", "")
+    if re.fullmatch(rf"/({'|'.join(PREFIXES)})([/?][^\\\x00-\x20\x7f]*)?", wanted) and "/." not in wanted:
+        return request.script_root + wanted
+    return url_for(next(iter(_areas()), "public.home"))
+
+
+@blueprint.route("/login", methods=["GET", "POST"])
+def form() -> ResponseReturnValue:
+    if request.method != "POST":
+        if accounts().holder(session.get("token", "")):
+            return redirect(_destination(), 303)
+        return render_template("staff/login.html")
+    name, password = request.form.get("name", ""), request.form.get("password", "")
+    try:
+        token = accounts().log_in(name, password, request.remote_addr or "")
+    except Throttled as error:
+        return render_template("staff/login.html", error=error), 429, {"Retry-After": str(THROTTLE_SECONDS)}
+    if token is None:
+        return render_template("staff/login.html", error=_("The name or the password is wrong.")), 403
+    session.clear()
+    session["token"] = token
+    return redirect(_destination(), 303)
+
+
+@blueprint.post("/logout")
+def logout() -> ResponseReturnValue:
+    accounts().log_out(session.get("token", ""))
+    session.clear()
+    return redirect(url_for("login.form"), 303)

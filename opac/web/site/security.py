@@ -1,0 +1,31 @@
+"""Headers that keep pages from running foreign code and from telling other sites what was searched."""
+
+from flask import Flask, Response
+
+from indexer.settings import Settings
+from opac.web.site import covers
+
+POLICY = {
+    "default-src": "'self'",
+    "object-src": "'none'",
+    "base-uri": "'none'",
+    "form-action": "'self'",
+    "frame-ancestors": "'self'",
+}
+
+
+def install(app: Flask, settings: Settings) -> None:
+    policy = dict(POLICY)
+    if origins := covers.origins(settings.covers):
+        policy["img-src"] = " ".join(("'self'", *origins))
+    headers = {
+        "Content-Security-Policy": "; ".join(f"{name} {sources}" for name, sources in policy.items()),
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "same-origin",
+    }
+
+    @app.after_request
+    def protect(response: Response) -> Response:
+        for name, value in headers.items():
+            response.headers.setdefault(name, value)
+        return response

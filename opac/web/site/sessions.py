@@ -1,0 +1,47 @@
+"""The session cookie, which exists under staff addresses only: public pages never open the accounts."""
+
+from flask import Flask, Request, current_app, g, request
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
+from itsdangerous import URLSafeTimedSerializer
+
+from opac.accounts import AccountError, Accounts
+from opac.web.site.context import site
+
+PREFIXES = ("staff", "lab")
+"""The first segment of every guarded address."""
+
+
+def accounts() -> Accounts:
+    return Accounts(site().index)
+
+
+class StaffSessions(SecureCookieSessionInterface):
+    """Leaves the signing key in `g.secret` if there is an account, or `g.accounts_unusable` if they cannot be read."""
+
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        if request.path.split("/")[1] not in PREFIXES:
+            return None
+        try:
+            if not accounts().names():
+                return None
+            g.secret = accounts().secret()
+        except AccountError as error:
+            current_app.logger.error("%s", error)
+            g.accounts_unusable = True
+            return None
+        return super().open_session(app, request)
+
+    def get_signing_serializer(self, app: Flask) -> URLSafeTimedSerializer:
+        return URLSafeTimedSerializer(g.secret, salt=self.salt, serializer=self.serializer)
+
+    def get_cookie_name(self, app: Flask) -> str:
+        return "staff"
+
+    def get_cookie_path(self, app: Flask) -> str:
+        return request.script_root or "/"
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+    def get_cookie_samesite(self, app: Flask) -> str:
+        return "Lax"

@@ -1,0 +1,92 @@
+"""The functions and filters that templates may use. Translations are plain text, escaped like any other."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+
+from babel import Locale
+from babel.dates import format_date
+from babel.numbers import get_group_symbol
+from flask import Flask
+from markupsafe import Markup, escape
+
+from indexer.i18n import _, language, ngettext
+from indexer.mapping.description import SUBDIVISION
+from opac.search.request.declarations import FACETS, FIELDS, ORDERS
+from opac.search.request.state import SearchState
+from opac.web.site import assets, covers, languages, urls
+from opac.web.site.context import searcher, site
+
+
+def install(app: Flask) -> None:
+    environment = app.jinja_env
+    environment.trim_blocks = environment.lstrip_blocks = True
+    environment.globals.update(
+        _=_,
+        ngettext=ngettext,
+        language=language.get,
+        direction=lambda: _direction(language.get()),
+        LANGUAGES=languages.LANGUAGES,
+        switch_url=languages.switch_url,
+        FACETS=FACETS,
+        FIELDS=FIELDS,
+        ORDERS=ORDERS,
+        site=site,
+        label=lambda table, code: searcher().label(table, code),
+        facet_label=lambda name, value: searcher().facet_label(name, value),
+        cover_url=lambda address, isbn: covers.cover_url(site().settings.covers, address, isbn),
+        icon=assets.icon,
+        search_url=urls.search_url,
+        filter_url=urls.filter_url,
+        record_url=urls.record_url,
+    )
+    environment.filters.update(number=number, day=day, upper_first=upper_first, heading=heading)
+    environment.tests["web_address"] = is_web_address
+
+
+@cache
+def _direction(code: str) -> str:
+    return Locale.parse(code).text_direction
+
+
+@cache
+def _group_symbol(code: str) -> str:
+    return get_group_symbol(code)
+
+
+def number(value: int) -> str:
+    return str(value) if value < 1000 else f"{value:,}".replace(",", _group_symbol(language.get()))
+
+
+def day(text: str) -> str:
+    """An ISO date in words; anything else as it was written."""
+    try:
+        return format_date(date.fromisoformat(text), "long", language.get())
+    except ValueError:
+        return text
+
+
+def upper_first(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def heading(text: str) -> str:
+    return text.replace(SUBDIVISION, "\N{NO-BREAK SPACE}— ")
+
+
+def is_web_address(url: str | None) -> bool:
+    return bool(url and re.match(r"https?://", url, re.IGNORECASE))
+
+
+def marker(state: SearchState) -> Callable[[str], Markup]:
+    """A function that escapes a text and wraps the searched words in <mark>."""
+    if not state.q:
+        return escape
+    split = searcher().highlighter(state).split
+
+    def mark(text: str) -> Markup:
+        pieces = (f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text))
+        return Markup("".join(pieces))
+
+    return mark

@@ -1,0 +1,52 @@
+"""Addresses of searches and records."""
+
+from functools import lru_cache
+from urllib.parse import quote, quote_plus
+
+from flask import Flask, url_for
+from werkzeug.routing import BaseConverter
+
+from opac.search.request.state import SearchState
+
+
+class IdConverter(BaseConverter):
+    """A record's id: any text, slashes included."""
+
+    regex = ".+"
+    part_isolating = False
+
+    def to_url(self, value: str) -> str:
+        return quote(value, safe="")
+
+
+def install(app: Flask) -> None:
+    app.url_map.converters["id"] = IdConverter
+    app.url_map.merge_slashes = False
+
+
+@lru_cache(maxsize=1024)
+def _encoded(value: str) -> str:
+    return quote_plus(value, safe=":,")
+
+
+def with_params(url: str, params: list[tuple[str, str]]) -> str:
+    if not params:
+        return url
+    return url + ("&" if "?" in url else "?") + "&".join(f"{k}={_encoded(v)}" for k, v in params)
+
+
+def search_url(state: SearchState) -> str:
+    return with_params(url_for("public.search"), state.params())
+
+
+def filter_url(facet: str, value: str) -> str:
+    """Every record that has this value."""
+    return with_params(url_for("public.search"), [("filter", f"{facet}:{value}")])
+
+
+def record_url(record_id: str, state: SearchState | None = None, page: str = "records.record") -> str:
+    """With a state, the record page highlights its words and leads back to its results."""
+    # Browsers resolve the path segments "." and "..", however they are escaped.
+    dots = record_id in (".", "..")
+    url = url_for(page, id=record_id) if dots else url_for(page, record_id=record_id)
+    return with_params(url, state.params() if state else [])

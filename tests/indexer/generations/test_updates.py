@@ -1,0 +1,103 @@
+import random
+
+import pytest
+from whoosh import index as whoosh_index
+
+from indexer.engine.arrays.draft import MERGE_FACTOR
+from indexer.generations import revisions
+from indexer.generations.rebuild import rebuild, reindex
+from indexer.generations.update import update
+from indexer.settings import load_settings
+from opac.search.live import Catalogue
+from opac.search.request.state import SearchState
+
+SETTINGS = load_settings()
+WORDS = ["loup", "loups", "forêt", "mer", "été", "nuit", "rouge", "cheval", "chevaux"]
+
+
+def made_up(rng, number):
+    title, subject = (
+        " ".join(rng.sample(WORDS, 3)),
+        rng.choice(["Vélos", "Bicyclettes", "Mer", f"Sujet {rng.randrange(30)}"]),
+    )
+    return f"001 r{number}\n101 0# $a{rng.choice(['fre', 'eng'])}\n200 1# $a{title} mot{rng.randrange(40)}\n214 #0 $d{rng.randint(1990, 1994)}\n606 ## $a{subject}"
+
+
+def write(path, records):
+    path.write_text("\n\n".join(records), "utf-8")
+    return [path]
+
+
+def answers(folder):
+    searcher = Catalogue(folder, SETTINGS).searcher()
+    found = {
+        q: searcher.search(SearchState(q, size=1000))
+        for q in ["", *WORDS, "mot1*", '"mer rouge"', "vélos", "loup -nuit"]
+    }
+    return {q: ({hit.id: hit.score for hit in results.hits}, results.facets) for q, results in found.items()}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_sequence_of_updates_equals_a_rebuild(tmp_path, seed):
+    rng, live = random.Random(seed), tmp_path / "live"
+    vocabulary = write(tmp_path / "list.txt", ["Bicyclettes\nVélos voir Bicyclettes"])
+    records = {f"r{number}": made_up(rng, number) for number in range(30)}
+    rebuild(live, write(tmp_path / "all.txt", records.values()), SETTINGS, authorities=vocabulary)
+    for step in range(MERGE_FACTOR * 2 + 2):
+        changed = {f"r{number}": made_up(rng, number) for number in rng.sample(range(70), rng.randint(0, 6))}
+        gone = rng.sample(sorted(records.keys() - changed.keys()), rng.randint(0, 3))
+        stubs = [f"LDR 00000dam  2200000   450 \n001 {record_id}" for record_id in gone[1:]]
+        report = update(live, write(tmp_path / "new.txt", [*changed.values(), *stubs]), SETTINGS, delete=gone[:1])
+        assert (report.indexed, report.replaced, report.deleted) == (
+            len(changed.keys() - records.keys()),
+            len(changed.keys() & records.keys()),
+            len(gone),
+        )
+        assert report.read == report.indexed + report.replaced + report.deleted
+        records = {key: record for key, record in (records | changed).items() if key not in gone}
+        if step % 6 == 5:
+            rebuild(
+                tmp_path / "fresh",
+                write(tmp_path / "all.txt", records.values()),
+                SETTINGS,
+                authorities=vocabulary,
+                force=True,
+            )
+            assert answers(live) == answers(tmp_path / "fresh")
+    index = Catalogue(live, SETTINGS).searcher().index
+    assert len(index.segments) <= MERGE_FACTOR
+    with whoosh_index.open_dir(index.folder).searcher() as stock:
+        assert {stored["id"] for stored in stock.all_stored_fields()} == records.keys()
+
+
+def test_a_record_keeps_the_epoch_of_its_last_real_change(tmp_path):
+    folder, kept, changed = tmp_path / "catalogue", "001 a\n200 1# $aMême", "001 b\n200 1# $aVersion "
+    rebuild(
+        folder,
+        write(tmp_path / "1.txt", [kept, changed + "1", "001 c\n200 1# $aRetiré", "001 d\n200 1# $aRevient"]),
+        SETTINGS,
+    )
+    rebuild(folder, write(tmp_path / "2.txt", [kept, changed + "2"]), SETTINGS, force=True)
+    update(folder, write(tmp_path / "3.txt", [kept, "001 d\n200 1# $aRevient"]), SETTINGS)
+    reindex(folder, SETTINGS)
+    generation = Catalogue(folder, SETTINGS).searcher().generation
+    assert {key: generation.source(key).epoch for key in "abd"} == {"a": 0, "b": 1, "d": 2}
+    assert dict(revisions.deletions(generation.index)) == {"c": 1}
+    assert len(revisions.epoch_times(generation.index)) == 4
+
+
+def test_an_update_finds_a_record_whose_id_was_suffixed(tmp_path):
+    folder = tmp_path / "catalogue"
+    rebuild(folder, write(tmp_path / "1.txt", ["001 a\n200 1# $aUn", "001 a\n200 1# $aDeux"]), SETTINGS)
+    update(folder, write(tmp_path / "2.txt", ["001 a\n200 1# $aDeux\n214 #0 $d2001"]), SETTINGS)
+    hits = Catalogue(folder, SETTINGS).searcher().search(SearchState()).hits
+    assert [(hit.title, hit.year) for hit in hits] == [("Deux", 2001), ("Un", None)]
+
+
+def test_a_server_keeps_its_generation_when_the_next_cannot_be_opened(tmp_path):
+    folder, catalogue = tmp_path / "catalogue", Catalogue(tmp_path / "catalogue", SETTINGS)
+    rebuild(folder, write(tmp_path / "1.txt", ["001 a\n200 1# $aUn"]), SETTINGS)
+    assert catalogue.searcher().count == 1
+    report = update(folder, write(tmp_path / "2.txt", ["001 b\n200 1# $aDeux"]), SETTINGS)
+    (folder / "generations" / report.generation / "arrays").unlink()
+    assert catalogue.searcher().search(SearchState("un")).total == 1
