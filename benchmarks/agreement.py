@@ -10,7 +10,7 @@ import pytrec_eval
 
 from indexer.generations.rebuild import rebuild
 from indexer.settings import load_settings
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 FILE = click.Path(exists=True, path_type=Path)
@@ -32,7 +32,7 @@ def main(records: Path, topics: Path, qrels: Path, also: Path) -> None:
     for settings in (load_settings(), load_settings(also)):
         with tempfile.TemporaryDirectory() as scratch:
             rebuild(Path(scratch), [records], settings, force=True)
-            searcher = Catalogue(Path(scratch), settings).searcher()
+            searcher = LiveCatalogue(Path(scratch), settings).searcher()
             found = {topic: searcher.search(SearchState(q, size=1000), facets=False) for topic, q in queries.items()}
         rankings.append(found)
         run = {topic: {hit.id: -float(rank) for rank, hit in enumerate(one.hits)} for topic, one in found.items()}

@@ -12,7 +12,7 @@ import click
 from indexer.generations.rebuild import rebuild
 from indexer.settings import load_settings
 from indexer.source import decode_source
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
 
@@ -47,7 +47,7 @@ def main(files: tuple[Path, ...], sample: int, seed: int, failures: bool) -> Non
     settings, rng = load_settings(), random.Random(seed)
     with tempfile.TemporaryDirectory() as scratch:
         rebuild(Path(scratch), files, settings)
-        searcher = Catalogue(Path(scratch), settings).searcher()
+        searcher = LiveCatalogue(Path(scratch), settings).searcher()
         sources = list(searcher.index.sources())
         records = (
             searcher.generation.describe(decode_source(s)) for s in rng.sample(sources, min(sample, len(sources)))

@@ -10,7 +10,7 @@ import click
 from indexer.marc import iso2709
 from indexer.marc.files import read_records
 from indexer.marc.reading import Reading
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 
 _WORD = re.compile(r"(?<![^\s\x1f])(?<!\x1f)[A-Za-z]{5,}|(?<=\x1f[a-z])[A-Za-z]{5,}")
 _RARE = 20
@@ -51,7 +51,7 @@ def main(files: tuple[Path, ...], copies: int, output: Path, seed: int) -> None:
                     for n, (tag, data) in enumerate(record.packed)
                 ]
                 fields = [(tag, f"{data}-{copy}" if tag == "001" and copy else data) for tag, data in fields]
-                stream.write(iso2709.write(Record(record.label, fields)))
+                stream.write(iso2709.write(MarcRecord(record.label, fields)))
             click.echo(f"copy {copy + 1}: {len(new):,} new words", err=True)
 
 

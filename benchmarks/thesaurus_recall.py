@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from indexer.engine.query import Request
+from indexer.engine.query import Retrieval
 from indexer.generations.rebuild import rebuild
 from indexer.mapping.authorities import read_authorities
 from indexer.mapping.card import decode_card
@@ -16,7 +16,7 @@ from indexer.source import decode_source
 from indexer.text.keys import heading_key
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
 
@@ -24,7 +24,7 @@ from opac.search.searcher import Searcher
 def found(searcher: Searcher, term: str) -> set[str]:
     """The records that a subject search finds and that lack none of its words."""
     query = searcher.plan(SearchState(term, "subject")).complete
-    return {decode_card(hit.data).id for hit in searcher.index.search(Request(query, limit=searcher.count)).hits}
+    return {decode_card(hit.data).id for hit in searcher.index.search(Retrieval(query, limit=searcher.count)).hits}
 
 
 @click.command(help=__doc__)
@@ -36,7 +36,7 @@ def main(records: Path, thesaurus: Path) -> None:
         searchers = {}
         for name, vocabularies in (("without", []), ("with", [thesaurus])):
             rebuild(Path(scratch, name), [records], settings, authorities=vocabularies)
-            searchers[name] = Catalogue(Path(scratch, name), settings).searcher()
+            searchers[name] = LiveCatalogue(Path(scratch, name), settings).searcher()
         # What is relevant is read from the records as catalogued, not from either index's answers.
         plain, headed = searchers["without"].generation, defaultdict(set)
         for description in (plain.describe(decode_source(data)) for data in plain.index.sources()):

@@ -15,7 +15,7 @@ from indexer.generations.rebuild import rebuild
 from indexer.settings import load_settings
 from indexer.source import decode_source
 from indexer.text.words import words
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 _START = """import sys, pathlib
@@ -57,7 +57,7 @@ def main(files: tuple[Path, ...], concepts: int, queries: int) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folders = [Path(scratch, "without"), Path(scratch, "with")]
         rebuild(folders[0], files, settings)
-        plain = Catalogue(folders[0], settings).searcher().generation
+        plain = LiveCatalogue(folders[0], settings).searcher().generation
         records = [plain.describe(decode_source(data)) for data in islice(plain.index.sources(), 10_000)]
         headings = sorted({h.elements[0] for record in records for h in record.subjects if "$" not in h.text})
         lexicon = sorted({word for record in records for word in words(record.title) if word.isalpha()})
@@ -65,7 +65,7 @@ def main(files: tuple[Path, ...], concepts: int, queries: int) -> None:
         report = rebuild(folders[1], files, settings, authorities=[Path(scratch, "authorities.txt")])
         titles = [" ".join(words(record.title)[:6]) for record in records]
         typed = [text for kind in (headings, titles, lexicon) for text in rng.sample(kind, queries // 3)]
-        searchers = [Catalogue(folder, settings).searcher() for folder in folders]
+        searchers = [LiveCatalogue(folder, settings).searcher() for folder in folders]
         times: list[list[float]] = [[], []]
         for number, q in enumerate(typed):
             for side in (number % 2, 1 - number % 2):  # Neither side always finds the analysis warm.

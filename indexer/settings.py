@@ -28,7 +28,7 @@ class Section(Struct, forbid_unknown_fields=True, frozen=True):
     pass
 
 
-class Link(Section, frozen=True):
+class HeaderLink(Section, frozen=True):
     label: Annotated[str, Meta(pattern=r"\S")]
     url: Annotated[str, Meta(pattern=r"^(https?://|mailto:|tel:|/)\S*\Z")]
 
@@ -39,7 +39,7 @@ class Library(Section, frozen=True):
     language: Literal["fr", "en", "es", "ar"]
     reserve_url: Url
     logo: str
-    links: tuple[Link, ...]
+    links: tuple[HeaderLink, ...]
 
 
 class Colours(Section, frozen=True):

@@ -11,7 +11,7 @@ from indexer.settings import Settings
 from opac.evaluation.imports import read_judgments, read_topics
 from opac.evaluation.records import with_titles
 from opac.evaluation.store import LabStore
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 
 SAMPLE = CONFIG / "sample"
 
@@ -35,5 +35,5 @@ def _add_test_set(folder: Path, settings: Settings) -> None:
             _("Chosen to show each access point at work. Model-labelled: no librarian has checked them."),
             model_labelled=True,
             topics=topics,
-            judgments=with_titles(Catalogue(folder, settings).searcher(), judgments),
+            judgments=with_titles(LiveCatalogue(folder, settings).searcher(), judgments),
         )

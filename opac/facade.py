@@ -73,11 +73,11 @@ class Catalogue:
     """An open catalogue. It follows rebuilds and updates, threads may share it, and it needs no closing."""
 
     def __init__(self, index: File, *, config: File | None = None, language: Language = "fr") -> None:
-        from opac.search import live as catalogue
+        from opac.search import live
 
         self._language = language
         with _speaking(language):
-            self._live = catalogue.Catalogue(Path(index), _settings(config))
+            self._live = live.LiveCatalogue(Path(index), _settings(config))
             self._live.searcher()  # A missing catalogue fails here, not at the first search.
 
     def search(

@@ -22,7 +22,7 @@ _SCHEMA = """CREATE TABLE IF NOT EXISTS misses (
     day TEXT, query TEXT, field TEXT, count INTEGER NOT NULL, PRIMARY KEY (day, query, field)) WITHOUT ROWID"""
 
 
-class Miss(NamedTuple):
+class FailedSearch(NamedTuple):
     query: str
     field: str
     times: int
@@ -44,7 +44,7 @@ class Searches:
             if db.execute("SELECT count(*) FROM misses WHERE day = ?", (today,)).fetchone()[0] < MAX_A_DAY:
                 db.execute("INSERT INTO misses VALUES (?, ?, ?, 1)", key)
 
-    def commonest(self, limit: int) -> list[Miss]:
+    def commonest(self, limit: int) -> list[FailedSearch]:
         if not self.path.exists():
             return []
         with self._open() as db:
@@ -53,7 +53,7 @@ class Searches:
                 " GROUP BY query, field ORDER BY 3 DESC, 4 DESC, 1 LIMIT ?",
                 (limit,),
             )
-            return [Miss(*row) for row in rows]
+            return [FailedSearch(*row) for row in rows]
 
     def forget(self, query: str, field: str) -> None:
         with self._open() as db:

@@ -7,7 +7,7 @@ from indexer.generations.rebuild import rebuild
 from indexer.i18n import speaking
 from indexer.settings import load_settings
 from opac.demo import build_sample
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 from tests.nodes import running_cluster
 
@@ -76,7 +76,7 @@ class Shelf:
 
     def __init__(self, folder):
         self.folder = folder
-        self.searcher = Catalogue(folder, load_settings(folder.parent / "config.toml")).searcher()
+        self.searcher = LiveCatalogue(folder, load_settings(folder.parent / "config.toml")).searcher()
 
     def search(self, q="", field="all", **params):
         listed = {name: value if isinstance(value, list) else [value] for name, value in params.items()}

@@ -11,7 +11,15 @@ KEYWORDS = {"_": None, "N_": None, "gettext": None, "ngettext": (1, 2)}
 LANGUAGES = sorted(path.name for path in TRANSLATIONS.iterdir())
 
 PUBLIC = ("config/", "opac/search/", "opac/web/", "templates/", "indexer/mapping/contents.py")
-STAFF = ("opac/web/lab/", "opac/web/staff/", "opac/web/protocols/", "templates/lab/", "templates/staff/")
+STAFF = (
+    "opac/web/lab/",
+    "opac/web/staff/",
+    "opac/web/protocols/",
+    "templates/lab/",
+    "templates/staff/",
+    "opac/web/site/login.py",
+    "opac/web/site/sessions.py",
+)
 """Staff pages and the command line are in French and English only."""
 
 

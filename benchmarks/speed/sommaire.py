@@ -16,9 +16,9 @@ import psutil
 from benchmarks.speed.measure import Figures, run_watched, serving, size_on_disk, timed
 from benchmarks.speed.workload import FACETS, PAGE, Search
 from indexer.engine import open_store
-from indexer.engine.query import All, Keys, Phrase, Prefix, Query, Request, Sort, Word
+from indexer.engine.query import All, Keys, Phrase, Prefix, Query, Retrieval, Sort, Word
 from indexer.marc import iso2709
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from indexer.settings import load_settings
 from indexer.source import decode_source
 from opac.search.ranking.tuning import Tuning
@@ -39,7 +39,7 @@ def _getter(port: int) -> Callable[[str, dict[str, str]], bytes]:
     return get
 
 
-def _engine_request(search: Search, tuning: Tuning) -> Request:
+def _engine_request(search: Search, tuning: Tuning) -> Retrieval:
     """What the peers are asked: every word as typed, and their six facets."""
     fields = tuning.fields(search.field)
     query: Query = All(tuple(Word(term, fields) for term in search.terms))
@@ -48,7 +48,7 @@ def _engine_request(search: Search, tuning: Tuning) -> Request:
     if search.language:
         query = All((query, Keys("language", (search.language,))))
     sort = (Sort("year", descending=True),) if search.kind == "sort" else ()
-    return Request(query, sort=sort, limit=PAGE, facets=dict.fromkeys(FACETS, 10))
+    return Retrieval(query, sort=sort, limit=PAGE, facets=dict.fromkeys(FACETS, 10))
 
 
 def measure(
@@ -100,7 +100,7 @@ def measure(
     changes = folder.with_name("changes.mrc")
     sources = map(decode_source, islice(index.sources(), 100))
     changes.write_bytes(
-        b"".join(iso2709.write(Record(s.leader, [*s.fields, ("500", "  \x1faRevised")])) for s in sources)
+        b"".join(iso2709.write(MarcRecord(s.leader, [*s.fields, ("500", "  \x1faRevised")])) for s in sources)
     )
     figures.others["`opac update`, 100 records"] = f"{run_watched(opac('update', changes))[0]:.1f} s"
     return figures

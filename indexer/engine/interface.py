@@ -10,7 +10,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from indexer.engine.query import Answer, Bucket, Keys, Query, Request
+from indexer.engine.query import Answer, Bucket, Keys, Query, Retrieval
 from indexer.errors import SommaireError
 
 GENERATION = re.compile(r"[0-9]{6}-[0-9a-f]{4}")
@@ -54,7 +54,7 @@ class Index(ABC):
     size: int
 
     @abstractmethod
-    def search(self, request: Request) -> Answer: ...
+    def search(self, request: Retrieval) -> Answer: ...
 
     @abstractmethod
     def sources(self) -> Iterator[bytes]:
@@ -87,10 +87,10 @@ class Index(ABC):
         return [self.commonest(column, prefix, limit) for prefix in prefixes]
 
     def count(self, query: Query) -> int:
-        return self.search(Request(query, limit=0)).total
+        return self.search(Retrieval(query, limit=0)).total
 
     def source(self, record_id: str) -> bytes | None:
-        hits = self.search(Request(Keys("id", (record_id,)), limit=1, sources=True)).hits
+        hits = self.search(Retrieval(Keys("id", (record_id,)), limit=1, sources=True)).hits
         return hits[0].data if hits else None
 
 

@@ -90,7 +90,7 @@ class Sort(Struct, frozen=True):
     prefix: str = ""
 
 
-class Request(Struct, frozen=True):
+class Retrieval(Struct, frozen=True):
     query: Query
     filters: dict[str, Query] = field(default_factory=dict)
     """By column. A column's facet is counted without its own filter, so that its other values show."""

@@ -27,7 +27,7 @@ from indexer.i18n import _
 from indexer.mapping.profile import Profile
 from indexer.settings import Settings
 from indexer.source import Source, decode_source
-from indexer.vocabulary.model import Concept, Redirect
+from indexer.vocabulary.model import Concept, StatedReference
 
 FORMAT = 1
 SETTINGS_FILE = "settings.toml"
@@ -97,19 +97,19 @@ def restore(folder: Path, settings: Settings, file: Path, *, force: bool = False
             own = [Path(archive.extract(n, scratch)) for n in (*OWN_FILES, SETTINGS_FILE) if n in archive.namelist()]
             profiles = msgspec.convert(about["profiles"], dict[str, Profile])
             inputs = [
-                vocabularies.Input(origin, _read_lines(archive, f"vocabulary{number}.jsonl", Concept | Redirect))
+                vocabularies.Input(origin, _read_lines(archive, f"vocabulary{number}.jsonl", Concept | StatedReference))
                 for number, origin in enumerate(msgspec.convert(about["vocabularies"], list[vocabularies.Origin]))
             ]
-            with running(folder, settings, "restore", [file], progress) as run:
-                spool_sources(run, _read_lines(archive, "records.jsonl", Source), about["records"], profiles)
-                publish_whole(run, Path(scratch), profiles, inputs, about["sample"])
+            with running(folder, settings, "restore", [file], progress) as build:
+                spool_sources(build, _read_lines(archive, "records.jsonl", Source), about["records"], profiles)
+                publish_whole(build, Path(scratch), profiles, inputs, about["sample"])
                 for path in own:
                     _put_back(path, folder / path.name)
     except OSError as error:
         raise InputError(f"{file}: {error.strerror or error}") from error
     except _DAMAGE as error:
         raise InputError(_("%(file)s is not a whole Sommaire backup (%(cause)s).", file=file, cause=error)) from error
-    return run.report
+    return build.report
 
 
 def _put_back(path: Path, target: Path) -> None:

@@ -15,14 +15,14 @@ from indexer.generations import history, revisions
 from indexer.generations.parts import index_in_parts
 from indexer.generations.report import Progress, Report
 from indexer.generations.spool import Spool
-from indexer.generations.worker import Job
+from indexer.generations.worker import Share
 from indexer.i18n import _, language
 from indexer.settings import Settings
 from indexer.vocabulary.lookup import TABLE
 
 
 @dataclass
-class Run:
+class Build:
     settings: Settings
     store: Store
     live: Index | None
@@ -40,7 +40,7 @@ class Run:
         deleted = {record_id: epoch for record_id, epoch in deleted.items() if record_id not in spool.places}
         draft.put_table(revisions.DELETED, revisions.deletion_table(deleted))
         epochs = revisions.epochs_of(spool.places, spool.digest, live, len(earlier))
-        job = Job(
+        share = Share(
             spool.path,
             spool.finish(),
             epochs,
@@ -49,7 +49,7 @@ class Run:
             draft.part_writer(),
             language.get(),
         )
-        parts = index_in_parts(job, draft.part_size, self.settings.build.workers, self.progress)
+        parts = index_in_parts(share, draft.part_size, self.settings.build.workers, self.progress)
         self.progress("publishing", 0, 0)
         lineage = [live.name, *live.manifest["lineage"]][: self.settings.build.keep_generations - 1] if live else []
         draft.commit(parts, manifest | {"records": expected, "earlier_epochs": earlier, "lineage": lineage})
@@ -68,10 +68,10 @@ class Run:
 
 
 @contextmanager
-def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) -> Iterator[history.Entry]:
+def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) -> Iterator[history.LoggedRun]:
     """Hold the lock, and record the outcome. A system error becomes a message."""
     started = time.time()
-    entry = history.Entry(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
+    entry = history.LoggedRun(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
     before: list[str | None] = []
 
     def outcome() -> str:
@@ -101,7 +101,7 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
 
 
 @contextmanager
-def running(folder: Path, settings: Settings, kind: str, files: Sequence[Path], progress: Progress) -> Iterator[Run]:
+def running(folder: Path, settings: Settings, kind: str, files: Sequence[Path], progress: Progress) -> Iterator[Build]:
     store = open_store(folder, settings)
     if kind in ("update", "reindex"):
         store.open()  # Before the lock creates a folder for nothing.
@@ -116,7 +116,7 @@ def running(folder: Path, settings: Settings, kind: str, files: Sequence[Path], 
         with store.draft(live if kind == "update" else None) as draft:
             spool = Spool(draft.workspace / "spool")
             try:
-                yield Run(
+                yield Build(
                     settings,
                     store,
                     live,

@@ -13,7 +13,7 @@ FORMAT = 1
 KEPT = 200
 
 
-class Entry(msgspec.Struct):
+class LoggedRun(msgspec.Struct):
     name: str
     """The start, in UTC, as 20260131T235959.123456."""
     kind: str
@@ -28,12 +28,12 @@ def rejects_path(folder: Path, name: str) -> Path:
     return folder / "runs" / f"{name}.rejects"
 
 
-def begin(folder: Path, entry: Entry) -> None:
+def begin(folder: Path, entry: LoggedRun) -> None:
     """Under the lock, leave a mark that `record` removes. One found here is that of a run that was killed."""
     for mark in sorted((folder / "runs").glob("*.started")):
         with suppress(OSError, msgspec.DecodeError):
             if not mark.with_suffix(".json").exists():
-                killed = msgspec.json.decode(mark.read_bytes(), type=Entry)
+                killed = msgspec.json.decode(mark.read_bytes(), type=LoggedRun)
                 killed.error = _("The run was killed, or the machine stopped.")
                 record(folder, killed)
                 entry.report.warn("", _("run %(name)s was killed before it finished", name=killed.name))
@@ -46,7 +46,7 @@ def begin(folder: Path, entry: Entry) -> None:
         share(mark)
 
 
-def record(folder: Path, entry: Entry) -> None:
+def record(folder: Path, entry: LoggedRun) -> None:
     # A full disk must not hide the run's own outcome.
     with suppress(OSError):
         path = folder / "runs" / f"{entry.name}.json"
@@ -60,10 +60,10 @@ def record(folder: Path, entry: Entry) -> None:
             old.unlink()
 
 
-def entries(folder: Path) -> list[Entry]:
+def entries(folder: Path) -> list[LoggedRun]:
     """Newest first. An entry that a crash cut short is left out."""
     found = []
     for path in sorted((folder / "runs").glob("*.json"), reverse=True):
         with suppress(OSError, msgspec.DecodeError):
-            found.append(msgspec.json.decode(path.read_bytes(), type=Entry))
+            found.append(msgspec.json.decode(path.read_bytes(), type=LoggedRun))
     return found

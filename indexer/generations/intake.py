@@ -8,7 +8,7 @@ from msgspec import Struct, field
 
 from indexer.engine.interface import Index
 from indexer.errors import ConfigError, InputError, NoRecords
-from indexer.generations.build import Run
+from indexer.generations.build import Build
 from indexer.generations.report import MAX_WARNINGS
 from indexer.i18n import _
 from indexer.mapping.authorities import to_concept
@@ -17,7 +17,7 @@ from indexer.mapping.profile import Profile
 from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Reading, ReadOptions, Rejection, spoken_place
-from indexer.marc.record import Packed, Record
+from indexer.marc.record import MarcRecord, Packed
 from indexer.source import Source
 from indexer.text.words import words
 from indexer.vocabulary.model import Concept
@@ -49,7 +49,7 @@ def suffixed(number: str, identity: str) -> str:
     return f"{number}~{_digest(identity, 4)}"
 
 
-def control_number(record: Record) -> str:
+def control_number(record: MarcRecord) -> str:
     """The 001, made safe to be a key and a path: one line, no control character, not too long."""
     number = record.first("001")
     if "\x1f" in number:  # Some systems give 001 indicators and a subfield.
@@ -64,11 +64,11 @@ class Intake:
     """Counts every record as if the catalogue were empty; an update then corrects `indexed` and `replaced`."""
 
     def __init__(
-        self, run: Run, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None = None
+        self, build: Build, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None = None
     ) -> None:
         if options.profile and options.profile not in profiles:
             raise ConfigError(f"--profile: {_('must be one of: %(allowed)s', allowed=', '.join(profiles))}")
-        self._run, self._spool, self._report = run, run.spool, run.report
+        self._build, self._spool, self._report = build, build.spool, build.report
         self._profiles, self._options, self._base = profiles, options, base
         self.deletions: set[str] = set()
         self.authorities: list[Concept] = []
@@ -79,7 +79,7 @@ class Intake:
         for place, path in enumerate(paths):
 
             def tell(done: int, before: int = sum(sizes[:place])) -> None:
-                self._run.progress("reading", before + done, sum(sizes) if all(sizes) else 0)
+                self._build.progress("reading", before + done, sum(sizes) if all(sizes) else 0)
 
             authorities = len(self.authorities)
             try:
@@ -106,10 +106,10 @@ class Intake:
         if len(report.rejections) < MAX_WARNINGS:
             report.rejections.append(f"{where}: {rejection.cause}")
         if rejection.data:
-            self._run.rejects.parent.mkdir(exist_ok=True)
-            with self._run.rejects.open("ab") as stream:
+            self._build.rejects.parent.mkdir(exist_ok=True)
+            with self._build.rejects.open("ab") as stream:
                 stream.write(rejection.data)
-            report.rejects_file = str(self._run.rejects)
+            report.rejects_file = str(self._build.rejects)
 
     def _take(self, reading: Reading) -> None:
         record, report = reading.record, self._report

@@ -19,32 +19,35 @@ from typing import Any
 import indexer
 from indexer.errors import CatalogueError
 from indexer.generations.report import Progress
-from indexer.generations.worker import Job
+from indexer.generations.worker import Share
 from indexer.i18n import _
 
 SMALL = 3000
 """Fewer records than this are not worth a process."""
 
 
-def index_in_parts(job: Job, part_size: int, workers: int, progress: Progress) -> list[Any]:
-    total, done = len(job.offsets), list[int]()
+def index_in_parts(share: Share, part_size: int, workers: int, progress: Progress) -> list[Any]:
+    total, done = len(share.offsets), list[int]()
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = max(1, min(workers or min(processors, 4), total // SMALL))
     count = math.ceil(total / part_size / workers) * workers
     cuts = [total * part // count for part in range(count + 1)] if count else []
-    jobs = [replace(job, offsets=job.offsets[start:end], epochs=job.epochs[start:end]) for start, end in pairwise(cuts)]
+    shares = [
+        replace(share, offsets=share.offsets[start:end], epochs=share.epochs[start:end])
+        for start, end in pairwise(cuts)
+    ]
     if workers == 1:
 
         def advance(records: int) -> None:
             done.append(records)
             progress("indexing", sum(done), total)
 
-        return [part.run(advance) for part in jobs]
-    return _in_processes(jobs, workers, done.append, lambda: progress("indexing", sum(done), total))
+        return [part.run(advance) for part in shares]
+    return _in_processes(shares, workers, done.append, lambda: progress("indexing", sum(done), total))
 
 
 def _in_processes(
-    jobs: Sequence[Job], workers: int, advance: Callable[[int], None], tick: Callable[[], None]
+    shares: Sequence[Share], workers: int, advance: Callable[[int], None], tick: Callable[[], None]
 ) -> list[Any]:
     started: list[subprocess.Popen[bytes]] = []
     stopping = False
@@ -54,14 +57,14 @@ def _in_processes(
         "OPENBLAS_NUM_THREADS": "1",
     }
 
-    def run(job: Job) -> Any:
+    def run(share: Share) -> Any:
         command = [sys.executable, "-P", "-m", "indexer.generations.worker"]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process:
             started.append(process)
             if stopping:
                 process.kill()
             assert process.stdin and process.stdout
-            pickle.dump(job, process.stdin)
+            pickle.dump(share, process.stdin)
             process.stdin.close()
             while isinstance(message := pickle.load(process.stdout), int):
                 advance(message)
@@ -70,7 +73,7 @@ def _in_processes(
         return message[0]
 
     with ThreadPoolExecutor(workers) as pool:
-        futures = [pool.submit(run, job) for job in jobs]
+        futures = [pool.submit(run, share) for share in shares]
         try:
             while True:
                 finished, waiting = wait(futures, 0.2, FIRST_EXCEPTION)

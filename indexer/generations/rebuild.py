@@ -7,7 +7,7 @@ import msgspec
 
 from indexer.errors import ConfigError, InputError, NoRecords, WouldShrink
 from indexer.generations import vocabularies
-from indexer.generations.build import Run, running
+from indexer.generations.build import Build, running
 from indexer.generations.intake import Intake, IntakeOptions
 from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.revisions import every_key
@@ -32,23 +32,23 @@ def rebuild(
 ) -> Report:
     """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`."""
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "index", files, progress) as run:
-        intake = Intake(run, profiles, options or IntakeOptions())
+    with running(folder, settings, "index", files, progress) as build:
+        intake = Intake(build, profiles, options or IntakeOptions())
         try:
             intake.read(files, may_be_empty=force)
         except NoRecords as error:
             raise InputError(f"{error}. {_forcing()}") from error
         if not force:
-            _refuse_loss(run)
+            _refuse_loss(build)
         inputs = vocabularies.from_files(authorities, profiles)
         if intake.authorities:
             inputs.append(Input(Origin(FROM_EXPORT), intake.authorities))
         if keep_authorities:
-            inputs = _with_stored(run, inputs)
-        elif not inputs and run.live and run.live.manifest["vocabularies"] and not run.live.manifest["sample"]:
-            run.report.warn("", _("the previous vocabularies are dropped; --keep-authorities would have kept them"))
-        publish_whole(run, folder, profiles, inputs, sample)
-    return run.report
+            inputs = _with_stored(build, inputs)
+        elif not inputs and build.live and build.live.manifest["vocabularies"] and not build.live.manifest["sample"]:
+            build.report.warn("", _("the previous vocabularies are dropped; --keep-authorities would have kept them"))
+        publish_whole(build, folder, profiles, inputs, sample)
+    return build.report
 
 
 def reindex(
@@ -61,38 +61,40 @@ def reindex(
 ) -> Report:
     """Index the stored records by today's mapping. With no `authorities`, the stored ones stay."""
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "reindex", authorities, progress) as run:
-        assert run.live
-        spool_sources(run, map(decode_source, run.live.sources()), run.live.size, profiles)
+    with running(folder, settings, "reindex", authorities, progress) as build:
+        assert build.live
+        spool_sources(build, map(decode_source, build.live.sources()), build.live.size, profiles)
         inputs = vocabularies.from_files(authorities, profiles)
-        inputs = _with_stored(run, inputs) if keep_authorities or not inputs else inputs
-        publish_whole(run, folder, profiles, inputs, run.live.manifest["sample"])
-    return run.report
+        inputs = _with_stored(build, inputs) if keep_authorities or not inputs else inputs
+        publish_whole(build, folder, profiles, inputs, build.live.manifest["sample"])
+    return build.report
 
 
-def spool_sources(run: Run, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
+def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
     for done, source in enumerate(sources):
         if source.profile not in profiles:
             raise ConfigError(
                 _("Record %(id)s needs the profile “%(name)s”: give its --config.", id=source.id, name=source.profile)
             )
-        run.spool.add(source)
+        build.spool.add(source)
         if done % 1000 == 0:
-            run.progress("reading", done, total)
-    run.report.read = run.report.indexed = len(run.spool.places)
+            build.progress("reading", done, total)
+    build.report.read = build.report.indexed = len(build.spool.places)
 
 
-def publish_whole(run: Run, folder: Path, profiles: dict[str, Profile], inputs: list[Input], sample: bool) -> None:
-    manifest = vocabularies.put_vocabulary(run, inputs, folder / OWN_FILE)
+def publish_whole(build: Build, folder: Path, profiles: dict[str, Profile], inputs: list[Input], sample: bool) -> None:
+    manifest = vocabularies.put_vocabulary(build, inputs, folder / OWN_FILE)
     manifest |= {"profiles": msgspec.to_builtins(profiles), "sample": sample}
-    before = every_key(run.live, "id") if run.live else ()
-    run.publish(manifest, run.report.indexed, [known.key for known in before if known.key not in run.spool.places])
+    before = every_key(build.live, "id") if build.live else ()
+    build.publish(
+        manifest, build.report.indexed, [known.key for known in before if known.key not in build.spool.places]
+    )
 
 
-def _with_stored(run: Run, inputs: list[Input]) -> list[Input]:
+def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:
     names = {given.origin.name for given in inputs}
     return [
-        kept for kept in (vocabularies.stored(run.live) if run.live else ()) if kept.origin.name not in names
+        kept for kept in (vocabularies.stored(build.live) if build.live else ()) if kept.origin.name not in names
     ] + inputs
 
 
@@ -100,15 +102,15 @@ def _forcing() -> str:
     return _("Nothing was changed; --force publishes it all the same.")
 
 
-def _refuse_loss(run: Run) -> None:
-    report, live = run.report, run.live
+def _refuse_loss(build: Build) -> None:
+    report, live = build.report, build.live
     if not report.indexed:
         reasons = [f"{reason}." for reason in report.rejections[:1] or report.warnings[:1]]
         raise InputError(" ".join([_("There is no record to index."), *reasons, _forcing()]))
     if (
         live
         and not live.manifest["sample"]
-        and (live.size - report.indexed) * 100 > live.size * run.settings.build.max_shrink_percent
+        and (live.size - report.indexed) * 100 > live.size * build.settings.build.max_shrink_percent
     ):
         message = _(
             "The catalogue would shrink from %(before)s records to %(after)s.", before=live.size, after=report.indexed

@@ -23,10 +23,10 @@ def update(
     progress: Progress = quiet,
 ) -> Report:
     """The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike."""
-    with running(folder, settings, "update", files, progress) as run:
-        live, report, places = run.live, run.report, run.spool.places
+    with running(folder, settings, "update", files, progress) as build:
+        live, report, places = build.live, build.report, build.spool.places
         assert live
-        intake = Intake(run, Generation(live).profiles, options or IntakeOptions(), live)
+        intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
         intake.read(files, may_be_empty=True)
         if intake.authorities:
             report.warn("", _("an update ignores authority records; give them to “opac reindex --authorities”"))
@@ -43,8 +43,8 @@ def update(
             report.warn("", reason)
         report.concepts, report.records, report.generation = live.manifest["concepts"], live.size, live.name
         if places or gone:
-            run.draft.delete([*replaced, *gone])
-            for source in run.draft.reclaim():
-                run.spool.add(decode_source(source))
-            run.publish(live.manifest, live.size + report.indexed - len(gone), gone)
-    return run.report
+            build.draft.delete([*replaced, *gone])
+            for source in build.draft.reclaim():
+                build.spool.add(decode_source(source))
+            build.publish(live.manifest, live.size + report.indexed - len(gone), gone)
+    return build.report

@@ -11,11 +11,11 @@ import zstandard
 
 from indexer.durable import checksum
 from indexer.engine.interface import Index
-from indexer.generations.build import Run
+from indexer.generations.build import Build
 from indexer.mapping.profile import Profile
 from indexer.vocabulary.compile import Compiler
 from indexer.vocabulary.lookup import TABLE
-from indexer.vocabulary.model import Concept, Problem, Redirect, Statement
+from indexer.vocabulary.model import Assertion, Concept, Problem, StatedReference
 
 OWN_FILE = "references.txt"
 """The library's own see-references, as a typed list in the catalogue's folder. Every build reads it."""
@@ -35,7 +35,7 @@ class Origin(msgspec.Struct):
 @dataclass
 class Input:
     origin: Origin
-    statements: Iterable[Statement]
+    statements: Iterable[Assertion]
 
 
 def origins(index: Index) -> list[Origin]:
@@ -65,17 +65,17 @@ def stored(index: Index) -> list[Input]:
     return [Input(origin, _statements(index, number)) for number, origin in enumerate(origins(index))]
 
 
-def _statements(index: Index, number: int) -> Iterator[Statement]:
+def _statements(index: Index, number: int) -> Iterator[Assertion]:
     for key, data in index.table(_AS_READ).scan(f"{number:04}"):
         if int(key[:4]) != number:
             return
-        yield from msgspec.msgpack.decode(zstandard.decompress(data), type=list[Concept | Redirect])
+        yield from msgspec.msgpack.decode(zstandard.decompress(data), type=list[Concept | StatedReference])
 
 
-def put_vocabulary(run: Run, inputs: Sequence[Input], own: Path) -> dict[str, object]:
+def put_vocabulary(build: Build, inputs: Sequence[Input], own: Path) -> dict[str, object]:
     """Return what the manifest must say of it."""
-    run.progress("vocabulary", 0, 0)
-    compiler = Compiler(lambda problem: run.report.warn(problem.where, problem.message))
+    build.progress("vocabulary", 0, 0)
+    compiler = Compiler(lambda problem: build.report.warn(problem.where, problem.message))
     batches: list[tuple[str, bytes]] = []
     for number, given in enumerate(inputs):
         stream = iter(given.statements)
@@ -88,8 +88,8 @@ def put_vocabulary(run: Run, inputs: Sequence[Input], own: Path) -> dict[str, ob
         from indexer.vocabulary.lists import read_list
 
         compiler.add(read_list(text_lines(own.read_bytes()), own.name))
-    run.draft.put_table(_AS_READ, batches)
-    run.draft.put_table(TABLE, compiler.table())
-    run.report.concepts = len(compiler.concepts)
+    build.draft.put_table(_AS_READ, batches)
+    build.draft.put_table(TABLE, compiler.table())
+    build.report.concepts = len(compiler.concepts)
     listed = msgspec.to_builtins([given.origin for given in inputs])
     return {"vocabularies": listed, "own_references": own_checksum, "concepts": len(compiler.concepts)}

@@ -1,4 +1,4 @@
-"""Indexes one part of the spool. Run as a module, it reads a pickled `Job` and writes pickled messages:
+"""Indexes one part of the spool. Run as a module, it reads a pickled `Share` and writes pickled messages:
 counts of records done, then a list holding the result, or an exception.
 """
 
@@ -31,7 +31,7 @@ STEP = 250
 
 
 @dataclass
-class Job:
+class Share:
     spool: Path
     offsets: Sequence[int]
     epochs: Sequence[int]

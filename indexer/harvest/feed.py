@@ -18,7 +18,7 @@ _RESTARTS = 2
 _MAX_NAME = 4000
 
 
-class Entry(NamedTuple):
+class FeedRecord(NamedTuple):
     identifier: str
     deleted: bool
     metadata: bytes
@@ -50,7 +50,7 @@ class Feed:
             raise FeedError(self._url, _("no MARC format is offered, only: %(names)s", names=", ".join(formats)))
         return min(marc, key=lambda name: "unimarc" not in name.lower())
 
-    def entries(self, prefix: str, set_spec: str, since: datetime | None, progress: Progress) -> Iterator[Entry]:
+    def entries(self, prefix: str, set_spec: str, since: datetime | None, progress: Progress) -> Iterator[FeedRecord]:
         """When a token expires the list begins again, so an entry may come more than once."""
         arguments = {"metadataPrefix": prefix} | ({"set": set_spec} if set_spec else {})
         if since:
@@ -65,7 +65,7 @@ class Feed:
                 if error.code != "badResumptionToken" or restarts == _RESTARTS:
                     raise
 
-    def _list(self, arguments: dict[str, str], progress: Progress) -> Iterator[Entry]:
+    def _list(self, arguments: dict[str, str], progress: Progress) -> Iterator[FeedRecord]:
         tokens, identifiers, idle = set[int](), set[int](), 0
         while True:
             page = ask(self._url, {"verb": "ListRecords", **arguments}).find(f"{OAI}ListRecords")
@@ -84,10 +84,10 @@ class Feed:
             tokens.add(hash(token))
             arguments = {"resumptionToken": token}
 
-    def _entry(self, record: etree._Element) -> Entry:
+    def _entry(self, record: etree._Element) -> FeedRecord:
         identifier, metadata = _text(record, "header", "identifier"), record.find(f"{OAI}metadata/*")
         if not 0 < len(identifier) <= _MAX_NAME:
             raise FeedError(self._url, _("a record has no usable identifier"))
         deleted = record.find(f"{OAI}header[@status='deleted']") is not None
         data = b"" if metadata is None else etree.tostring(metadata, encoding="utf-8", with_tail=False)
-        return Entry(identifier, deleted, data)
+        return FeedRecord(identifier, deleted, data)

@@ -3,9 +3,9 @@
 from io import BytesIO
 
 from indexer.engine.interface import Index
-from indexer.generations.build import Run
+from indexer.generations.build import Build
 from indexer.generations.intake import Intake, IntakeOptions, suffixed
-from indexer.harvest.feed import Entry
+from indexer.harvest.feed import FeedRecord
 from indexer.harvest.state import FeedState
 from indexer.harvest.transport import printable
 from indexer.i18n import _
@@ -17,9 +17,9 @@ from indexer.source import Source, decode_source
 
 class FeedIntake(Intake):
     def __init__(
-        self, run: Run, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None, feed: FeedState
+        self, build: Build, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None, feed: FeedState
     ) -> None:
-        super().__init__(run, profiles, options, base)
+        super().__init__(build, profiles, options, base)
         self._feed, self._identifier = feed, ""
         self._harvested = set(feed.ids.values())
         self.listed: set[str] = set()
@@ -27,7 +27,7 @@ class FeedIntake(Intake):
         """Ids that an identifier has given up. Another may have taken them."""
         self.unknown_deletions = 0
 
-    def take(self, entry: Entry) -> None:
+    def take(self, entry: FeedRecord) -> None:
         self._identifier = entry.identifier
         self.listed.add(entry.identifier)
         if entry.deleted:

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from indexer.engine import open_store
 from indexer.engine.interface import Index
 from indexer.errors import InputError, WouldShrink
-from indexer.generations.build import Run, running
+from indexer.generations.build import Build, running
 from indexer.generations.generation import Generation
 from indexer.generations.intake import IntakeOptions
 from indexer.generations.rebuild import publish_whole
@@ -36,9 +36,9 @@ def harvest(
     """An update, or a rebuild where there is no catalogue yet but the sample."""
     url, store = base_url(url), open_store(folder, settings)
     updating = store.current() is not None and not store.open().manifest["sample"]
-    with running(folder, settings, "update" if updating else "index", [Path(urlsplit(url).netloc)], progress) as run:
-        base, report = run.live if updating else None, run.report
-        if run.live and not updating and not run.live.manifest["sample"]:
+    with running(folder, settings, "update" if updating else "index", [Path(urlsplit(url).netloc)], progress) as build:
+        base, report = build.live if updating else None, build.report
+        if build.live and not updating and not build.live.manifest["sample"]:
             raise InputError(_("The catalogue was built as the harvest began. Run it again."))
         state, feed = states.load(folder), Feed(url)
         known = state.feed(url, set_spec)
@@ -51,7 +51,7 @@ def harvest(
             report.warn("", _("this repository does not tell of deletions; --full finds them"))
 
         profiles = Generation(base).profiles if base else load_profiles(settings.profiles)
-        intake = FeedIntake(run, profiles, options or IntakeOptions(), base, known)
+        intake = FeedIntake(build, profiles, options or IntakeOptions(), base, known)
         for entry in feed.entries(prefix, set_spec, since, progress):
             intake.take(entry)
         _check_intake(intake, report, url, first=not known.next_from)
@@ -63,18 +63,18 @@ def harvest(
         released = intake.released | set(known.withdrawn.values() if undone else ())
         released -= {record_id for other in state.feeds for record_id in other.ids.values()}
         for record_id in released - intake.deletions:
-            if record_id in run.spool.places or (base and base.buckets("id", [record_id])):
+            if record_id in build.spool.places or (base and base.buckets("id", [record_id])):
                 intake.delete(record_id)
                 report.read += 1
 
         if base:
-            _publish_changes(run, base, intake.deletions)
-        elif run.spool.places:
-            publish_whole(run, folder, profiles, [], False)
+            _publish_changes(build, base, intake.deletions)
+        elif build.spool.places:
+            publish_whole(build, folder, profiles, [], False)
         else:
             raise InputError(f"{url}: {_('There is no record to index.')}")
         known.prefix, known.next_from = prefix, feed.next_from
-        known.mark(run.store.open())
+        known.mark(build.store.open())
         states.save(folder, state)
     return report
 
@@ -94,9 +94,9 @@ def _refuse_loss(live: Index, lost: int, settings: Settings) -> None:
         raise WouldShrink(loss, _("Nothing was changed; --force publishes it all the same."))
 
 
-def _publish_changes(run: Run, live: Index, deletions: set[str]) -> None:
+def _publish_changes(build: Build, live: Index, deletions: set[str]) -> None:
     """Records that came again unchanged are not written, so that a quiet night makes no generation."""
-    report, spool = run.report, run.spool
+    report, spool = build.report, build.spool
     replaced, gone = live.buckets("id", list(spool.places)), live.buckets("id", sorted(deletions))
     report.indexed -= len(replaced)
     report.replaced += len(replaced)
@@ -105,7 +105,7 @@ def _publish_changes(run: Run, live: Index, deletions: set[str]) -> None:
         if stored.label.partition(" ")[0] == spool.digest(record_id):
             del spool.places[record_id]
     if spool.places or gone:
-        run.draft.delete([*(record_id for record_id in replaced if record_id in spool.places), *gone])
-        for source in run.draft.reclaim():
+        build.draft.delete([*(record_id for record_id in replaced if record_id in spool.places), *gone])
+        for source in build.draft.reclaim():
             spool.add(decode_source(source))
-        run.publish(live.manifest, live.size + report.indexed - len(gone), gone)
+        build.publish(live.manifest, live.size + report.indexed - len(gone), gone)

@@ -14,10 +14,10 @@ from indexer.mapping.profile import Profile
 from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Rejection, spoken_place
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from indexer.resources import CONFIG
 from indexer.settings import checked, read_toml
-from indexer.vocabulary.model import Concept, Problem, Statement
+from indexer.vocabulary.model import Assertion, Concept, Problem
 
 
 class _Format(Struct, forbid_unknown_fields=True):
@@ -34,7 +34,7 @@ def _formats() -> dict[str, _Format]:
     return checked(read_toml(CONFIG / "authorities.toml"), dict[str, _Format], "authorities.toml")
 
 
-def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[Statement]:
+def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[Assertion]:
     for item in read_records(path):
         where = spoken_place(item.place)
         if isinstance(item, Rejection):
@@ -48,7 +48,7 @@ def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[State
         yield concept or Problem(where, _("this is not an authority record with a heading"))
 
 
-def to_concept(record: Record, name: str, profile: Profile, where: str) -> Concept | None:
+def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> Concept | None:
     """Headings are punctuated by the rule of the matching subject field, so that both read alike."""
     form, concept = _formats()[name], Concept("", id=record.first("001").strip(), where=where)
     for tag, data in record.packed:

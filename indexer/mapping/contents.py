@@ -5,7 +5,7 @@ import re
 from indexer.i18n import N_
 from indexer.mapping.cleaning import Subfields, joined, trimmed, web_address, without_at
 from indexer.mapping.description import Contents, Description, Entry, Part
-from indexer.mapping.field import Draft, Field
+from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.titles import unembedded
 
 LEVELS = "bcdefghi"
@@ -17,12 +17,12 @@ LABELS = {
 _DASHES = re.compile(r"\s*--+\s*")
 
 
-def _table(draft: Draft, field: Field, volume: str | None, continues: bool) -> Contents:
+def _table(sheet: Worksheet, field: Field, volume: str | None, continues: bool) -> Contents:
     """The table to add to: a structured field continues the previous one, unless it opens a volume."""
-    tables = draft.description.contents
-    if not (continues and draft.continues_contents == draft.tag and volume in (None, tables[-1].volume)):
+    tables = sheet.description.contents
+    if not (continues and sheet.continues_contents == sheet.tag and volume in (None, tables[-1].volume)):
         tables.append(Contents(volume, label=LABELS.get(field.rule.values.get(field.data[:1], ""), "")))
-    draft.continues_contents = draft.tag if continues else ""
+    sheet.continues_contents = sheet.tag if continues else ""
     return tables[-1]
 
 
@@ -32,7 +32,7 @@ def _pages_come_first(subfields: Subfields) -> bool:
     return codes.startswith("p")
 
 
-def contents(draft: Draft, field: Field) -> None:
+def contents(sheet: Worksheet, field: Field) -> None:
     """UNIMARC. Indicators are often wrong, so the subfields decide whether the field is structured."""
     subfields = [(code.lower(), text) for code, text in field.subfields]
     structured = any(code in LEVELS for code, _ in subfields)
@@ -49,7 +49,7 @@ def contents(draft: Draft, field: Field) -> None:
                 volume, table = text, None
         elif code == "a" or code in LEVELS:
             if table is None:
-                table = _table(draft, field, volume, structured)
+                table = _table(sheet, field, volume, structured)
                 open_entries = _open_entries(table)
             level = max(LEVELS.find(code), 0)
             while open_entries and open_entries[-1][0] >= level:
@@ -76,7 +76,7 @@ def _open_entries(table: Contents) -> list[tuple[int, Entry]]:
     return chain
 
 
-def contents_note(draft: Draft, field: Field) -> None:
+def contents_note(sheet: Worksheet, field: Field) -> None:
     """MARC 21: parts are separated by `--`, and may be coded as $t title, $r author and $g numbering."""
     pieces: list[Subfields] = [[]]
     for code, text in field.taken("atrg"):
@@ -92,17 +92,17 @@ def contents_note(draft: Draft, field: Field) -> None:
         if title or info:
             entries.append(Entry(title or info, info=info if title and info else None))
     if entries:
-        _table(draft, field, None, continues=True).entries += entries
+        _table(sheet, field, None, continues=True).entries += entries
 
 
-def part(draft: Draft, field: Field) -> None:
+def part(sheet: Worksheet, field: Field) -> None:
     for piece in _sub_records(field):
         piece = unembedded(piece)
         title, authors = piece.text(), piece.all("a") if "a" not in field.rule.take else []
         if not title and authors and piece is field:
             # Some systems put the title in $a.
             title, authors = authors[0], []
-        parts = draft.description.parts
+        parts = sheet.description.parts
         if title:
             parts.append(Part(without_at(title), " ; ".join(piece.all(field.rule.by)), authors))
         elif parts:

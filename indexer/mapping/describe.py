@@ -11,7 +11,7 @@ from msgspec import structs
 from indexer.mapping import contents, details, headings, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
-from indexer.mapping.field import Draft, Field
+from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.profile import Profile
 from indexer.mapping.resolve import Resolver
 from indexer.source import Source
@@ -20,7 +20,7 @@ from indexer.text.words import Memo
 
 H = TypeVar("H", Name, Heading)
 
-ROLES: dict[str, Callable[[Draft, Field], None]] = {
+ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "title": titles.title,
     "variant_title": titles.other_title,
     "uniform_title": titles.other_title,
@@ -72,7 +72,7 @@ class Mapper:
     def describe(self, source: Source) -> Description:
         profile, known, leader = self._profile, self._known, source.leader
         kind = profile.types.get(leader[6:8]) or profile.types.get(leader[6:7]) or profile.types.get("", "other")
-        draft = Draft(description := Description(source.id, kind))
+        sheet = Worksheet(description := Description(source.id, kind))
         partners: dict[tuple[str, str], Name | Heading] = {}
         if len(known) > _MAX_KNOWN:
             self._known = known = dict(islice(filter(itemgetter(1), known.items()), _MAX_KNOWN // 2))
@@ -89,30 +89,30 @@ class Mapper:
             elif "\x1f6" in data and (pairing := _PAIRING.search(data)):
                 tag = pairing[1] if tag == profile.other_script else tag
                 before = len(description.names), len(description.subjects), len(description.genres)
-                self._apply(draft, tag, data)
+                self._apply(sheet, tag, data)
                 if int(pairing[2]):
                     _pair(description, before, partners, (tag, pairing[2]))
             else:
-                self._apply(draft, tag, data)
+                self._apply(sheet, tag, data)
                 if tag in self._recurring:
                     known[field] = None
-        _finish(draft, self._resolver)
+        _finish(sheet, self._resolver)
         return description
 
-    def _apply(self, draft: Draft, tag: str, data: str) -> None:
-        draft.tag, subfields = tag, split(data) if "\x1f" in data else []
+    def _apply(self, sheet: Worksheet, tag: str, data: str) -> None:
+        sheet.tag, subfields = tag, split(data) if "\x1f" in data else []
         for rule in self._profile.fields.get(tag, ()):
             if rule.when and not _pattern(rule.when).match(data):
                 continue
             if rule.match and rule.role not in _CODED and not _pattern(rule.match).search(data):
                 continue
-            ROLES[rule.role](draft, Field(data, subfields, rule, self._profile))
+            ROLES[rule.role](sheet, Field(data, subfields, rule, self._profile))
             if rule.stop:
                 break
 
     def _yield(self, tag: str, data: str) -> _Yield:
-        self._apply(draft := Draft(Description("")), tag, data)
-        return [(name, items) for name in _LISTS if (items := getattr(draft.description, name))]
+        self._apply(sheet := Worksheet(Description("")), tag, data)
+        return [(name, items) for name in _LISTS if (items := getattr(sheet.description, name))]
 
 
 def describe(source: Source, profile: Profile, resolver: Resolver | None = None) -> Description:
@@ -134,15 +134,15 @@ def _pair(
                 partner.original = listed.pop().text
 
 
-def _finish(draft: Draft, resolver: Resolver | None) -> None:
-    description = draft.description
+def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
+    description = sheet.description
     if description.years:
         description.year = min(description.years, key=_RANK)[1]
-    if draft.dates:
-        description.added = min(draft.dates)[1]
-    if draft.items:
-        best = min(map(_RANK, draft.items))
-        description.items = [item for rank, item in draft.items if rank == best]
+    if sheet.dates:
+        description.added = min(sheet.dates)[1]
+    if sheet.items:
+        best = min(map(_RANK, sheet.items))
+        description.items = [item for rank, item in sheet.items if rank == best]
     if description.contents or description.parts:
         contents.number_entries(description)
     if resolver:

@@ -5,7 +5,7 @@ import re
 from indexer.codes import language_code
 from indexer.mapping.cleaning import web_address, without_at
 from indexer.mapping.description import Identifier, Item, Link, Relation, Statement
-from indexer.mapping.field import Draft, Field
+from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.titles import unembedded
 
 _YEAR = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
@@ -13,8 +13,8 @@ _DATE = re.compile(r"((?:19|20)[0-9]{2}|[0-9]{2})-?(0[1-9]|1[0-2])-?([0-3][0-9])
 _FRENCH_DATE = re.compile(r"([0-3][0-9])/([01][0-9])/([0-9]{4})")
 
 
-def statement(draft: Draft, field: Field) -> None:
-    rule, description = field.rule, draft.description
+def statement(sheet: Worksheet, field: Field) -> None:
+    rule, description = field.rule, sheet.description
     if rule.role in ("note", "area"):
         text = field.join(field.taken(rule.take)).rstrip(" :;,")
         listed = description.notes if rule.role == "note" else description.areas
@@ -27,26 +27,26 @@ def statement(draft: Draft, field: Field) -> None:
         description.publishers += map(field.trim, field.all(rule.publisher))
 
 
-def summary(draft: Draft, field: Field) -> None:
+def summary(sheet: Worksheet, field: Field) -> None:
     text = field.join(field.taken(field.rule.take))
-    if text and text not in draft.description.summaries:
-        draft.description.summaries.append(text)
+    if text and text not in sheet.description.summaries:
+        sheet.description.summaries.append(text)
 
 
-def identifier(draft: Draft, field: Field) -> None:
+def identifier(sheet: Worksheet, field: Field) -> None:
     rule = field.rule
     qualifier = field.trim(", ".join(field.all(rule.qualifier))).strip("()")
     for code, text in field.taken(rule.take + rule.wrong):
         if value := field.trim(text).lstrip("_"):
-            draft.description.identifiers.append(Identifier(rule.label, value, qualifier, code in rule.wrong))
+            sheet.description.identifiers.append(Identifier(rule.label, value, qualifier, code in rule.wrong))
 
 
-def number(draft: Draft, field: Field) -> None:
-    draft.description.numbers += field.values()
+def number(sheet: Worksheet, field: Field) -> None:
+    sheet.description.numbers += field.values()
 
 
-def link(draft: Draft, field: Field) -> None:
-    description, rule = draft.description, field.rule
+def link(sheet: Worksheet, field: Field) -> None:
+    description, rule = sheet.description, field.rule
     for url in filter(None, map(web_address, field.all(rule.take))):
         if rule.role == "cover":
             description.cover = description.cover or url
@@ -56,17 +56,17 @@ def link(draft: Draft, field: Field) -> None:
                 description.facets.setdefault(rule.facet, []).append(rule.value)
 
 
-def relation(draft: Draft, field: Field) -> None:
+def relation(sheet: Worksheet, field: Field) -> None:
     field, rule = unembedded(field), field.rule
     title, author = without_at(field.text()), field.trim(field.first(rule.by))
     if not title and field.first("a"):
         title, author = field.trim(without_at(field.first("a"))), ""
     found = Relation(rule.label, title, author, field.all(rule.link))
-    if title and found not in draft.description.relations:
-        draft.description.relations.append(found)
+    if title and found not in sheet.description.relations:
+        sheet.description.relations.append(found)
 
 
-def item(draft: Draft, field: Field) -> None:
+def item(sheet: Worksheet, field: Field) -> None:
     rule = field.rule
     status = next(
         (
@@ -79,7 +79,7 @@ def item(draft: Draft, field: Field) -> None:
     due = _iso_date(field.first(rule.due)) if status == "on_loan" else ""
     found = Item(field.first(rule.library), field.first(rule.location), field.text(), status, due)
     if found != Item():
-        draft.items.append((rule.rank, found))
+        sheet.items.append((rule.rank, found))
 
 
 def _coded(field: Field) -> list[str]:
@@ -101,23 +101,23 @@ def _expanded(match: re.Match[str], template: str) -> str:
     return match.expand(template) if "\\" in template else template or match[0]
 
 
-def facet(draft: Draft, field: Field) -> None:
+def facet(sheet: Worksheet, field: Field) -> None:
     values = _coded(field)
     if field.rule.facet in ("language", "original_language"):
         values = list(filter(None, map(language_code, values)))
     if values:
-        draft.description.facets.setdefault(field.rule.facet, []).extend(values)
+        sheet.description.facets.setdefault(field.rule.facet, []).extend(values)
 
 
-def document_type(draft: Draft, field: Field) -> None:
-    if draft.description.type in field.rule.replaces and (values := _coded(field)):
-        draft.description.type = values[0]
+def document_type(sheet: Worksheet, field: Field) -> None:
+    if sheet.description.type in field.rule.replaces and (values := _coded(field)):
+        sheet.description.type = values[0]
 
 
-def year(draft: Draft, field: Field) -> None:
+def year(sheet: Worksheet, field: Field) -> None:
     for value in field.values():
         if found := _YEAR.search(value):
-            draft.description.years.append((field.rule.rank, int(found[0])))
+            sheet.description.years.append((field.rule.rank, int(found[0])))
             return
 
 
@@ -131,5 +131,5 @@ def _iso_date(text: str) -> str:
     return ""
 
 
-def added(draft: Draft, field: Field) -> None:
-    draft.dates += ((field.rule.rank, date) for date in map(_iso_date, field.values()) if date)
+def added(sheet: Worksheet, field: Field) -> None:
+    sheet.dates += ((field.rule.rank, date) for date in map(_iso_date, field.values()) if date)

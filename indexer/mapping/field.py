@@ -55,7 +55,7 @@ class Field(Struct, gc=False):
         return Field(self.data, split(self.data, keep_marks=True), self.rule, self.profile)
 
 
-class Draft(Struct):
+class Worksheet(Struct):
     description: Description
     dates: list[tuple[int, str]] = field(default_factory=list)
     """Candidates with their rule's rank. The lowest rank wins, as for items."""

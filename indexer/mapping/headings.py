@@ -2,7 +2,7 @@
 
 from indexer.mapping.cleaning import Subfields, trimmed, without_at
 from indexer.mapping.description import Heading, Name
-from indexer.mapping.field import Draft, Field
+from indexer.mapping.field import Field, Worksheet
 
 
 def _element(field: Field, subfields: Subfields) -> str:
@@ -10,12 +10,12 @@ def _element(field: Field, subfields: Subfields) -> str:
     return text if any(map(str.isalnum, text)) else ""
 
 
-def name(draft: Draft, field: Field) -> None:
+def name(sheet: Worksheet, field: Field) -> None:
     rule = field.rule
     if text := _element(field, field.taken(rule.take)):
         roles = [role for role in (text.rstrip(" ,;.") for text in field.all(rule.relator)) if role]
         links = [f"{code}:{number}" for code, number in field.taken(rule.link)] if rule.link else []
-        draft.description.names.append(Name(text, roles, not rule.secondary, links, corporate=rule.marks == "body"))
+        sheet.description.names.append(Name(text, roles, not rule.secondary, links, corporate=rule.marks == "body"))
 
 
 def read_heading(field: Field) -> Heading | None:
@@ -61,8 +61,8 @@ def _name_and_title(subfields: Subfields) -> Subfields:
     return plain
 
 
-def subject(draft: Draft, field: Field) -> None:
-    headings = draft.description.subjects if field.rule.role == "subject" else draft.description.genres
+def subject(sheet: Worksheet, field: Field) -> None:
+    headings = sheet.description.subjects if field.rule.role == "subject" else sheet.description.genres
     pieces = [field]
     if "\x1f17" in field.data:
         pieces = [Field(field.data, _name_and_title(field.subfields), field.rule, field.profile)]

@@ -54,7 +54,7 @@ class Rule(Struct, forbid_unknown_fields=True, frozen=True):
     status: str = ""
 
 
-class Status(Struct, forbid_unknown_fields=True, frozen=True):
+class StatusRule(Struct, forbid_unknown_fields=True, frozen=True):
     subfield: str
     match: str
     code: Literal["available", "on_loan", "reference", "unavailable"] = field(name="is")
@@ -64,7 +64,7 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
     fields: dict[str, tuple[Rule, ...]]
     types: dict[str, str] = field(default_factory=dict)
     marks: dict[str, dict[str, str]] = field(default_factory=dict)
-    status: dict[str, tuple[Status, ...]] = field(default_factory=dict)
+    status: dict[str, tuple[StatusRule, ...]] = field(default_factory=dict)
     staff: tuple[str, ...] = ()
     punctuated: bool = False
     other_script: str = ""

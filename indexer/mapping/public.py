@@ -3,7 +3,7 @@
 import re
 
 from indexer.mapping.profile import Profile, Rule
-from indexer.marc.record import DELIMITER, Packed, Record
+from indexer.marc.record import DELIMITER, MarcRecord, Packed
 from indexer.source import Source
 
 _SUBFIELD_KEYS = (
@@ -37,7 +37,7 @@ def _public_data(tag: str, data: str, profile: Profile) -> str | None:
     return DELIMITER.join([head, *kept]) if kept or not parts else None
 
 
-def public_record(source: Source, profile: Profile, hidden_titles: bool = True) -> Record:
+def public_record(source: Source, profile: Profile, hidden_titles: bool = True) -> MarcRecord:
     """Without staff fields. Exports keep the titles that are never displayed; a page must not."""
     fields: Packed = []
     for tag, data in source.fields:
@@ -48,4 +48,4 @@ def public_record(source: Source, profile: Profile, hidden_titles: bool = True) 
             continue
         if (public := _public_data(meant, data, profile)) is not None:
             fields.append((tag, public))
-    return Record(source.leader, fields)
+    return MarcRecord(source.leader, fields)

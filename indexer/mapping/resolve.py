@@ -4,37 +4,37 @@ from indexer.mapping.description import SUBDIVISION, Description, Heading
 from indexer.text.keys import heading_key, loose_key, same_accents
 from indexer.text.words import Memo, words
 from indexer.vocabulary.lookup import Vocabulary
-from indexer.vocabulary.model import Pointer
+from indexer.vocabulary.model import CompiledReference
 
 
 class Resolver:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
-        self._pointers: Memo[str, list[Pointer]] = Memo(self._look_up, 50_000)
+        self._compiled: Memo[str, list[CompiledReference]] = Memo(self._look_up, 50_000)
         self._linked = Memo(vocabulary.linked, 50_000)
 
-    def _look_up(self, text: str) -> list[Pointer]:
-        """The pointers from this very form or, if there are none, from its singular or plural."""
+    def _look_up(self, text: str) -> list[CompiledReference]:
+        """The references from this very form or, if there are none, from its singular or plural."""
         key = loose_key(words(text))
-        pointers = self._vocabulary.pointers([key]).get(key, [])
-        pointers = [p for p in pointers if p.relation in ("preferred", "see", "choose")]
-        exact = [pointer for pointer in pointers if heading_key(pointer.form) == heading_key(text)]
+        compiled = self._vocabulary.compiled([key]).get(key, [])
+        compiled = [p for p in compiled if p.relation in ("preferred", "see", "choose")]
+        exact = [reference for reference in compiled if heading_key(reference.form) == heading_key(text)]
         # A name without its dates may be a namesake's.
-        return exact or [p for p in pointers if loose_key(words(p.form)) == key and same_accents(p.form, text)]
+        return exact or [p for p in compiled if loose_key(words(p.form)) == key and same_accents(p.form, text)]
 
     def by_text(self, text: str, kind: str) -> str | None:
         """The preferred form of a known form; a form that is ambiguous or only says *choisir* is left alone."""
-        pointers = [p for p in self._pointers[text] if p.kind == kind]
-        pointers = pointers or [p for p in self._pointers[text] if "subject" in (kind, p.kind)]
+        compiled = [p for p in self._compiled[text] if p.kind == kind]
+        compiled = compiled or [p for p in self._compiled[text] if "subject" in (kind, p.kind)]
         if kind != "subject":
-            pointers = [p for p in pointers if words(p.form) == words(text)]
-        if not pointers:
+            compiled = [p for p in compiled if words(p.form) == words(text)]
+        if not compiled:
             return None
-        for pointer in pointers:
-            if pointer.relation == "preferred":
+        for reference in compiled:
+            if reference.relation == "preferred":
                 # Number can change the meaning (Échec, Échecs), so only the spelling is corrected.
-                return pointer.target if words(pointer.target) == words(text) and text.isascii() else text
-        targets = {pointer.target for pointer in pointers if pointer.relation == "see"}
+                return reference.target if words(reference.target) == words(text) and text.isascii() else text
+        targets = {reference.target for reference in compiled if reference.relation == "see"}
         return targets.pop() if len(targets) == 1 else text
 
     def resolve(self, description: Description) -> None:
@@ -71,8 +71,8 @@ class Resolver:
             # One link may stand for several elements, or for another than the one it precedes.
             for start in range(at, len(heading.elements)):
                 for end in range(len(heading.elements), start, -1):
-                    pointers = self._pointers[SUBDIVISION.join(heading.elements[start:end])]
-                    if any(pointer.target == label for pointer in pointers):
+                    compiled = self._compiled[SUBDIVISION.join(heading.elements[start:end])]
+                    if any(reference.target == label for reference in compiled):
                         return (end - at, label) if start == at else None
             covered = {heading_key(element) for element in label.split(SUBDIVISION)[1:]}
             size = 1

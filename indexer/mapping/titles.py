@@ -5,7 +5,7 @@ from functools import cache
 
 from indexer.mapping.cleaning import filing_split, joined, split, trimmed, without_at
 from indexer.mapping.description import Series, Title
-from indexer.mapping.field import Draft, Field
+from indexer.mapping.field import Field, Worksheet
 from indexer.resources import CONFIG
 from indexer.settings import read_toml
 from indexer.text.keys import heading_key
@@ -23,7 +23,7 @@ def _article(language: str) -> re.Pattern[str]:
     return re.compile(rf"\W*(?:{'|'.join(spelt) or '(?!)'})(?=\W*\w)", re.IGNORECASE)
 
 
-def _filed(draft: Draft, field: Field, text: str) -> tuple[str, str]:
+def _filed(sheet: Worksheet, field: Field, text: str) -> tuple[str, str]:
     """The text and its filing form, as a mark, an indicator or the record's language says."""
     text, start = filing_split(text)
     if start is None and field.rule.skip and "1" <= field.data[field.rule.skip - 1 : field.rule.skip] <= "9":
@@ -31,13 +31,13 @@ def _filed(draft: Draft, field: Field, text: str) -> tuple[str, str]:
         if text[start - 1 : start + 1].isalnum():  # A count that cuts a word is a mistake.
             start = None
     if start is None:
-        languages = draft.description.facets.get("language")
+        languages = sheet.description.facets.get("language")
         article = _article(languages[0] if languages else "").match(text)
         start = article.end() if article else 0
     return text, text[start:].strip() or text
 
 
-def read_title(draft: Draft, field: Field) -> Title | None:
+def read_title(sheet: Worksheet, field: Field) -> Title | None:
     field, rule = field.with_marks(), field.rule
     taken = field.taken(rule.take)
     if not taken:
@@ -46,23 +46,23 @@ def read_title(draft: Draft, field: Field) -> Title | None:
         taken[1:] = [(code, without_at(text)) for code, text in taken[1:]]
     if rule.role == "form_title":
         taken = [(code, re.sub(r"^(\d\d)(\d\d)$", r"\1-\2", text) if code == "d" else text) for code, text in taken]
-    text, filing = _filed(draft, field, field.trim(field.join(taken)))
+    text, filing = _filed(sheet, field, field.trim(field.join(taken)))
     proper = field.trim(filing_split(taken[0][1])[0])
     browse = not rule.hidden and (not rule.browse or re.match(rule.browse, field.data) is not None)
     work = " ".join([proper, *field.all(rule.volume)]) if rule.volume else proper
     return Title(text, filing, proper, rule.label, rule.hidden, browse, work) if text else None
 
 
-def title(draft: Draft, field: Field) -> None:
-    if found := read_title(draft, field):
-        draft.description.titles.append(found)
+def title(sheet: Worksheet, field: Field) -> None:
+    if found := read_title(sheet, field):
+        sheet.description.titles.append(found)
     if statement := field.trim(joined(field.taken(field.rule.by), _BY_MARKS)):
-        draft.description.responsibility.append(statement)
+        sheet.description.responsibility.append(statement)
 
 
-def other_title(draft: Draft, field: Field) -> None:
-    titles: list[Title] = getattr(draft.description, f"{field.rule.role}s")
-    if (found := read_title(draft, field)) and found not in titles:
+def other_title(sheet: Worksheet, field: Field) -> None:
+    titles: list[Title] = getattr(sheet.description, f"{field.rule.role}s")
+    if (found := read_title(sheet, field)) and found not in titles:
         titles.append(found)
 
 
@@ -95,10 +95,10 @@ def unembedded(field: Field, keep_marks: bool = False) -> Field:
 _EMBEDDED_TITLE = {"a": "t", "e": "o", "f": "f", "g": "g", "h": "h", "i": "i"}
 
 
-def series(draft: Draft, field: Field) -> None:
-    field, known = unembedded(field.with_marks(), keep_marks=True), draft.description.series
+def series(sheet: Worksheet, field: Field) -> None:
+    field, known = unembedded(field.with_marks(), keep_marks=True), sheet.description.series
     volume = field.trim(field.first(field.rule.volume).replace("\x9c", ""))
-    text, filing = _filed(draft, field, trimmed(field.text(), full_stop=True))
+    text, filing = _filed(sheet, field, trimmed(field.text(), full_stop=True))
     if not text:
         # The volume may come in a field of its own, after the title's.
         if known and known[-1].label == field.rule.label and not known[-1].volume:

@@ -2,7 +2,7 @@
 
 import re
 
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 
 _UNIMARC_HEADINGS = {str(tag) for tag in (200, 210, 215, 216, 220, 230, 231, 235, 240, 241, 245, 250, 260, 280)}
 _MARC21_HEADINGS = {"100", "110", "111", "130", "147", "148", "150", "151", "155", "180", "181", "182", "185"}
@@ -10,7 +10,7 @@ _ONLY_BIBLIOGRAPHIC = {"205", "214", "225", "327", "359", "464", "606", "607", "
 _DATED_PUBLICATION = re.compile(r"[a-lu][12]\d{3}")
 
 
-def flavour(record: Record) -> tuple[str, bool]:
+def flavour(record: MarcRecord) -> tuple[str, bool]:
     """The name of the record's profile, and whether it is an authority."""
     fields = dict(record.packed)
     kind = record.label[6]

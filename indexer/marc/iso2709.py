@@ -12,7 +12,7 @@ from indexer.marc import charsets, limits
 from indexer.marc.directory import END_OF_FIELD, Layout, Unreadable, recover
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Place, Reading, Rejection
-from indexer.marc.record import DELIMITER, Packed, Record
+from indexer.marc.record import DELIMITER, MarcRecord, Packed
 
 END_OF_RECORD = b"\x1d"
 
@@ -61,7 +61,7 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
     yield from reader.damaged(pending, position, closed=False, skipping=skipping, last=True)
 
 
-def write(record: Record) -> bytes:
+def write(record: MarcRecord) -> bytes:
     """The record in UTF-8. A number too large for its place is written as nines: `read` needs only terminators."""
     entries, fields, offset = [], [], 0
     for tag, data in record.packed:
@@ -128,7 +128,7 @@ class _Reader:
             after_controls += len(data) + 1
         if _ODD_FIELD.search(text, after_controls):
             repairs += _mend_indicators(packed)
-        return Reading(Record(head[:24], packed), self._place(position), repairs)
+        return Reading(MarcRecord(head[:24], packed), self._place(position), repairs)
 
     def damaged(
         self, chunk: bytes, position: int, *, closed: bool, skipping: bool, last: bool = False
@@ -175,7 +175,7 @@ class _Reader:
                 repairs += (_("lengths count characters, not bytes (said once for the file)"),)
             else:
                 repairs += (_("a record terminator is missing (said once for the file)"),)
-        return Reading(Record(_label(layout.leader), packed), self._place(position), repairs)
+        return Reading(MarcRecord(_label(layout.leader), packed), self._place(position), repairs)
 
     def _decode(self, data: bytes) -> tuple[str, tuple[str, ...]]:
         if self._encoding:

@@ -32,7 +32,7 @@ _ACCENTS = {
 
 
 @dataclass(slots=True)
-class Field:
+class TypedField:
     tag: str
     body: str
     indicators: str | None = None
@@ -42,7 +42,7 @@ class Field:
     marcedit: bool = False
 
 
-def parse(line: str, last_part: int = 0) -> Field | None:
+def parse(line: str, last_part: int = 0) -> TypedField | None:
     """The field that a line starts. `last_part` is the highest sub-record number so far in the record."""
     if _BARE_LEADER.fullmatch(line):
         return _leader(line)
@@ -55,7 +55,7 @@ def parse(line: str, last_part: int = 0) -> Field | None:
     if found := _CONTROL.match(plain):
         body = plain[4 + (marcedit and plain[4:5] == " ") :]
         body = body.replace("\\", " ") if marcedit else body
-        return Field(found[1], body if found[1] in ("006", "007", "008") else body.strip(), marcedit=marcedit)
+        return TypedField(found[1], body if found[1] in ("006", "007", "008") else body.strip(), marcedit=marcedit)
     part = 0
     if (found := _NUMBERED.match(plain)) and _is_part(found, last_part):
         part, line, plain = int(found[1]), line[found.start(3) :], plain[found.start(3) :]
@@ -66,7 +66,7 @@ def parse(line: str, last_part: int = 0) -> Field | None:
         indicators = written.replace(" ", "")
     else:
         indicators = written.strip().rjust(2 if written.startswith("   " if marcedit else "  ") else 1).ljust(2)
-    return Field(found[1], line[found.end() :], indicators.translate(_UNSET), part, marcedit)
+    return TypedField(found[1], line[found.end() :], indicators.translate(_UNSET), part, marcedit)
 
 
 def _is_part(found: re.Match[str], last_part: int) -> bool:
@@ -77,14 +77,14 @@ def _is_part(found: re.Match[str], last_part: int) -> bool:
     return number == last_part
 
 
-def _leader(text: str) -> Field:
+def _leader(text: str) -> TypedField:
     text = text.translate(_UNSET)
     if re.match(r" *(?:\d{5})?[a-z]{2}", text):
         text = text.lstrip() if text.lstrip()[0].isdigit() else " " * 5 + text.lstrip()
-    return Field(LEADER, text.ljust(24)[:24])
+    return TypedField(LEADER, text.ljust(24)[:24])
 
 
-def is_spaced(fields: list[Field]) -> bool:
+def is_spaced(fields: list[TypedField]) -> bool:
     """Whether the record puts a space after its subfield codes, as yaz-marcdump does."""
     votes = [
         field.body[found.end() : found.end() + 1] in BLANKS
@@ -94,7 +94,7 @@ def is_spaced(fields: list[Field]) -> bool:
     return 2 * sum(votes) > len(votes)
 
 
-def _is_text(field: Field, found: re.Match[str], previous_end: int, spaced: bool) -> bool:
+def _is_text(field: TypedField, found: re.Match[str], previous_end: int, spaced: bool) -> bool:
     """Whether this dollar sign is part of the text, as in `The $20 bill`."""
     body, at = field.body, found.start()
     apart = body[at - 1] in BLANKS
@@ -136,7 +136,7 @@ def _unescaped(text: str) -> str:
     return re.sub(r"\{(\w+)\}([^\W\d]?)", named, text)
 
 
-def packed_data(field: Field, spaced: bool) -> str:
+def packed_data(field: TypedField, spaced: bool) -> str:
     body = field.body
     if field.indicators is None:
         return _unescaped(body) if field.marcedit else body

@@ -6,9 +6,9 @@ from typing import BinaryIO
 
 from indexer.i18n import _
 from indexer.marc.limits import MAX_RECORD_BYTES
-from indexer.marc.linefields import LEADER, SUBFIELD, Field, is_spaced, packed_data, parse
+from indexer.marc.linefields import LEADER, SUBFIELD, TypedField, is_spaced, packed_data, parse
 from indexer.marc.reading import Place, Reading, Rejection
-from indexer.marc.record import DELIMITER, Packed, Record
+from indexer.marc.record import DELIMITER, MarcRecord, Packed
 from indexer.marc.textfile import TextFile, too_long
 
 # About a record at a time: enough text to judge its character set from.
@@ -57,14 +57,14 @@ class _Draft:
 
     def __init__(self) -> None:
         self.lines: list[str] = []
-        self.fields: list[Field] = []
+        self.fields: list[TypedField] = []
         self.tags: set[str] = set()
         self.repairs: list[str] = []
         self.first_line = self.size = self.last_part = 0
         self.spacing: int | None = None
         """Blank lines between its first two fields: more than none in a double-spaced file."""
 
-    def ends_before(self, field: Field | None, line: str, gap: int) -> bool:
+    def ends_before(self, field: TypedField | None, line: str, gap: int) -> bool:
         if not self.fields:
             return bool(self.lines and gap and field)
         if field is None:
@@ -86,7 +86,7 @@ class _Draft:
             return False
         return bool(self.spacing) or tag <= last or tag in self.tags
 
-    def add(self, field: Field | None, line: str, number: int, gap: int) -> None:
+    def add(self, field: TypedField | None, line: str, number: int, gap: int) -> None:
         self.first_line = self.first_line or number
         self.size += len(line) + 1
         if self.size > MAX_RECORD_BYTES and self.lines:
@@ -133,4 +133,4 @@ class _Draft:
                 packed.append((field.tag, data))
         if any("\ufffd" in line for line in self.lines):
             self.repairs.append(_("some bytes are not characters"))
-        return Reading(Record(label, packed), place, tuple(self.repairs))
+        return Reading(MarcRecord(label, packed), place, tuple(self.repairs))

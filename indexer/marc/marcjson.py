@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 from indexer.i18n import _
 from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Place, Reading, Rejection
-from indexer.marc.record import DELIMITER, Record
+from indexer.marc.record import DELIMITER, MarcRecord
 from indexer.marc.textfile import TextFile, too_long
 
 # Quotes are escaped inside strings, so this is found only where a record starts, however damaged the one before.
@@ -67,7 +67,7 @@ def _text(value: object, tag: str) -> str:
     return _UNUSABLE.sub(" ", (value or "").replace("\x00", ""))
 
 
-def _record(value: dict[str, object]) -> Record:
+def _record(value: dict[str, object]) -> MarcRecord:
     packed = []
     for tag, field in _pairs(value.get("fields") or []):
         if len(tag) != 3 or not tag.isalnum():
@@ -84,4 +84,4 @@ def _record(value: dict[str, object]) -> Record:
         packed.append((tag, data))
     if not packed:
         raise ValueError(_("the record has no fields"))
-    return Record(_text(value.get("leader"), "LDR").ljust(24)[:24], packed)
+    return MarcRecord(_text(value.get("leader"), "LDR").ljust(24)[:24], packed)

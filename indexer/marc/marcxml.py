@@ -19,7 +19,7 @@ from lxml import etree
 from indexer.i18n import _
 from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Place, Reading, Rejection
-from indexer.marc.record import DELIMITER, Packed, Record, subfields
+from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
 from indexer.marc.textfile import TextFile, too_long
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
@@ -102,7 +102,7 @@ def _is_cut(tail: bytes) -> bool:
     return tail.rfind(b"<") > tail.rfind(b">") or bool(opening and b"/" not in opening[0][1:2] + opening[0][-2:])
 
 
-def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLParser) -> tuple[Record, list[str]]:
+def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLParser) -> tuple[MarcRecord, list[str]]:
     if len(data) > MAX_RECORD_BYTES:
         raise ValueError(too_long())
     repairs = []
@@ -134,7 +134,7 @@ def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLPars
     packed = _fields(root, repairs)
     if not packed:
         raise ValueError(_("the record has no fields"))
-    return Record((_text(leaders[0]).strip("\n") if leaders else "").ljust(24)[:24], packed), repairs
+    return MarcRecord((_text(leaders[0]).strip("\n") if leaders else "").ljust(24)[:24], packed), repairs
 
 
 def _mended(found: re.Match[str]) -> str:
@@ -189,7 +189,7 @@ def _data(field: etree._Element, repairs: list[str]) -> str:
     return data
 
 
-def to_element(record: Record, namespace: str | None = "http://www.loc.gov/MARC21/slim") -> etree._Element:
+def to_element(record: MarcRecord, namespace: str | None = "http://www.loc.gov/MARC21/slim") -> etree._Element:
     """The record as XML, without the characters that XML forbids."""
     prefix = f"{{{namespace}}}" if namespace else ""
     root = etree.Element(prefix + "record", nsmap={None: namespace} if namespace else None)  # type: ignore[dict-item]

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from indexer.i18n import _
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 
 
 class ReadOptions(Struct, frozen=True):
@@ -22,7 +22,7 @@ class Place(Struct, frozen=True):
 
 
 class Reading(Struct):
-    record: Record
+    record: MarcRecord
     place: Place
     repairs: tuple[str, ...] = ()
     """What was wrong and has been mended, as messages."""

@@ -8,7 +8,7 @@ Packed = list[tuple[str, str]]
 """Fields as (tag, data). A data field's data is two indicators, then each subfield as delimiter, code, text."""
 
 
-class Record(pymarc.Record):
+class MarcRecord(pymarc.Record):
     """The mapping reads `packed`, which costs a tenth of pymarc's objects. It is what gets stored: changes
     made through `fields` do not reach it.
     """

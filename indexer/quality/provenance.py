@@ -12,7 +12,7 @@ from indexer.text.identifiers import spellings
 from indexer.text.words import words
 
 
-class Feed(Struct):
+class Contribution(Struct):
     tag: str
     subfield: str
     """Empty for terms that come from the vocabulary."""
@@ -21,7 +21,7 @@ class Feed(Struct):
     terms: list[str]
 
 
-def provenance(generation: Generation, source: Source) -> list[Feed]:
+def provenance(generation: Generation, source: Source) -> list[Contribution]:
     feeds = []
     for tag, data in source.fields:
         alone = generation.describe(structs.replace(source, fields=[(tag, data)]))
@@ -31,7 +31,7 @@ def provenance(generation: Generation, source: Source) -> list[Feed]:
                 own = spellings(text) if field == "identifier" else words(text)
                 if terms := [term for term in own if remaining[term]]:
                     remaining -= Counter(terms)
-                    feeds.append(Feed(tag, code, text, field, terms))
+                    feeds.append(Contribution(tag, code, text, field, terms))
             if remaining:
-                feeds.append(Feed(tag, "", " ; ".join(values), field, list(remaining)))
+                feeds.append(Contribution(tag, "", " ; ".join(values), field, list(remaining)))
     return feeds

@@ -1,6 +1,6 @@
 """Merges vocabularies into one table, following chains once so that a search never has to.
 
-Keys begin with a letter: `c` a concept by kind and heading key, `f` the pointers from a loose key,
+Keys begin with a letter: `c` a concept by kind and heading key, `f` the compiled from a loose key,
 `n` and `i` a concept by number and by its own 001, `r` a rejected form in filing order.
 """
 
@@ -13,7 +13,7 @@ from indexer.i18n import _
 from indexer.text.identifiers import record_number
 from indexer.text.keys import heading_key, loose_key, same_accents
 from indexer.text.words import words
-from indexer.vocabulary.model import Concept, Kind, Pointer, Problem, Redirect, Statement
+from indexer.vocabulary.model import Assertion, CompiledReference, Concept, Kind, Problem, StatedReference
 from indexer.vocabulary.names import surname, typed_forms
 
 _INVERSES = {"broader": "narrower", "narrower": "broader", "related": "related"}
@@ -23,15 +23,15 @@ class Compiler:
     def __init__(self, report: Callable[[Problem], None]) -> None:
         self._report = report
         self.concepts: dict[tuple[Kind, str], Concept] = {}
-        self._redirects: dict[str, list[Redirect]] = defaultdict(list)
+        self._redirects: dict[str, list[StatedReference]] = defaultdict(list)
         self._links: dict[str, tuple[Kind, str]] = {}
         self._subjects: dict[str, list[Concept]] = defaultdict(list)
 
-    def add(self, statements: Iterable[Statement]) -> None:
+    def add(self, statements: Iterable[Assertion]) -> None:
         for statement in statements:
             if isinstance(statement, Problem):
                 self._report(statement)
-            elif isinstance(statement, Redirect):
+            elif isinstance(statement, StatedReference):
                 self._redirects[heading_key(statement.source)].append(statement)
             elif heading_key(statement.label):
                 self._merge(statement)
@@ -54,17 +54,19 @@ class Compiler:
         self._settle_targets()
         self._complete_relations()
         self._report_loops()
-        pointers: dict[str, dict[Pointer, None]] = defaultdict(dict)
-        for pointer in self._pointers():
-            for form in typed_forms(pointer.form) if pointer.kind == "name" else [pointer.form]:
-                pointers[f"f{loose_key(words(form))}"][pointer] = None
-            if pointer.kind == "name" and pointer.relation == "see" and (alone := surname(pointer)):
-                pointers[f"f{loose_key(words(alone))}"][Pointer(alone, pointer.target, "surname", "name")] = None
-            if pointer.relation in ("see", "choose"):
-                pointers[f"r{pointer.kind[0]}{heading_key(pointer.form)}"][pointer] = None
-        pointers.pop("f", None)
+        compiled: dict[str, dict[CompiledReference, None]] = defaultdict(dict)
+        for reference in self._compiled():
+            for form in typed_forms(reference.form) if reference.kind == "name" else [reference.form]:
+                compiled[f"f{loose_key(words(form))}"][reference] = None
+            if reference.kind == "name" and reference.relation == "see" and (alone := surname(reference)):
+                compiled[f"f{loose_key(words(alone))}"][
+                    CompiledReference(alone, reference.target, "surname", "name")
+                ] = None
+            if reference.relation in ("see", "choose"):
+                compiled[f"r{reference.kind[0]}{heading_key(reference.form)}"][reference] = None
+        compiled.pop("f", None)
         encode = msgspec.msgpack.Encoder().encode
-        table = {key: encode(list(listed)) for key, listed in pointers.items()}
+        table = {key: encode(list(listed)) for key, listed in compiled.items()}
         for (kind, key), concept in self.concepts.items():
             table[f"c{kind[0]}{key}"] = encode(msgspec.structs.replace(concept, where="", numbers=[]))
         table |= {link: encode((key[0], self.concepts[key].label)) for link, key in self._links.items()}
@@ -120,18 +122,20 @@ class Compiler:
     def _cycle(self, where: str, labels: list[str]) -> None:
         self._report(Problem(where, _("these terms form a cycle: %(terms)s", terms=" → ".join(labels))))
 
-    def _pointers(self) -> Iterator[Pointer]:
+    def _compiled(self) -> Iterator[CompiledReference]:
         for (kind, key), concept in self.concepts.items():
-            yield Pointer(concept.label, concept.label, "preferred", kind)
+            yield CompiledReference(concept.label, concept.label, "preferred", kind)
             onward = self._follow(key)[0] if kind == "subject" and key in self._redirects else []
             for variant in concept.variants:
                 if heading_key(variant) != key:
-                    yield Pointer(variant, concept.label, "see", kind)
-                    yield from (Pointer(variant, target, "choose", kind) for target, _firm in onward)
-            yield from (Pointer(label, concept.label, "translation", kind) for _tag, label in concept.translations)
+                    yield CompiledReference(variant, concept.label, "see", kind)
+                    yield from (CompiledReference(variant, target, "choose", kind) for target, _firm in onward)
+            yield from (
+                CompiledReference(label, concept.label, "translation", kind) for _tag, label in concept.translations
+            )
             if kind == "name":
                 for form in (concept.label, *concept.variants):
-                    yield from (Pointer(form, other, "identity", kind) for other in concept.related)
+                    yield from (CompiledReference(form, other, "identity", kind) for other in concept.related)
         reported: set[frozenset[str]] = set()
         for key, (first, *_others) in self._redirects.items():
             targets, cycle = self._follow(key)
@@ -139,7 +143,7 @@ class Compiler:
                 reported.add(frozenset(map(heading_key, cycle)))
                 self._cycle(first.where, cycle)
             for target, firm in targets:
-                yield Pointer(first.source, target, "see" if firm else "choose", "subject")
+                yield CompiledReference(first.source, target, "see" if firm else "choose", "subject")
 
     def _follow(self, start: str) -> tuple[list[tuple[str, bool]], list[str]]:
         """The terms that a form leads to, each with whether every step said *voir*; and a cycle, if any."""

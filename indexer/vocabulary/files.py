@@ -11,7 +11,7 @@ from indexer.i18n import _
 from indexer.marc.containers import NotMarc, container_of
 from indexer.spreadsheets import is_workbook, text_lines, text_rows, workbook_rows
 from indexer.vocabulary.lists import read_list
-from indexer.vocabulary.model import Problem, Statement
+from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.sheets import looks_like_sheet, read_sheet
 from indexer.vocabulary.skos import read_skos
 
@@ -22,7 +22,7 @@ _TURTLE = re.compile(r"@prefix\s|@base\s|(?i:prefix\s+\S*:|base)\s*<|(?:<[^\s<>]
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1d-\x1f]")
 
 
-def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Statement]]) -> Iterator[Statement]:
+def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]) -> Iterator[Assertion]:
     """Authority records go to `read_marc`. A file that gives no term at all is an `InputError`."""
     statements = _read_other(path) if path.is_file() else None
     if statements is None:
@@ -38,7 +38,7 @@ def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Statement]]
     raise InputError(f"{held[0].where}: {held[0].message}" if held else _("%(file)s: no term was found", file=path))
 
 
-def _read_other(path: Path) -> Iterator[Statement] | None:
+def _read_other(path: Path) -> Iterator[Assertion] | None:
     """None for what is left to the MARC reader: records, archives, and whatever is not text."""
     name, head = str(path), _bytes(path, _HEAD)
     if head.startswith(b"PK\x03\x04"):

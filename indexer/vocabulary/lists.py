@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from indexer.i18n import _
 from indexer.spreadsheets import at_line
-from indexer.vocabulary.model import Problem, Statement
+from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.relations import CODES, Terms, not_understood, relation_named, tidy
 
 _BULLET = re.compile(r"(?:[\ue000-\uf8ff•◦▪■●○·‣►➢]|[-*–—](?= )) ?")
@@ -43,7 +43,7 @@ class _Entry:
     """A tab separates two of its words."""
 
 
-def read_list(lines: Iterable[str], name: str) -> Iterator[Statement]:
+def read_list(lines: Iterable[str], name: str) -> Iterator[Assertion]:
     """`name` is what messages call the list."""
     terms = Terms()
     term, has_relation, start = "", True, ""

@@ -7,12 +7,12 @@ import msgspec
 from indexer.engine.interface import Table
 from indexer.text.identifiers import record_number
 from indexer.text.keys import heading_key
-from indexer.vocabulary.model import Concept, Kind, Pointer
+from indexer.vocabulary.model import CompiledReference, Concept, Kind
 
 TABLE = "vocabulary"
 
 _concept = msgspec.msgpack.Decoder(Concept).decode
-_pointers = msgspec.msgpack.Decoder(list[Pointer]).decode
+_compiled = msgspec.msgpack.Decoder(list[CompiledReference]).decode
 _link = msgspec.msgpack.Decoder(tuple[str, str]).decode
 
 
@@ -28,9 +28,9 @@ class Vocabulary:
         """Those that exist."""
         return list(map(_concept, self._table.get([f"c{kind[0]}{heading_key(label)}" for label in labels]).values()))
 
-    def pointers(self, loose_keys: Sequence[str]) -> dict[str, list[Pointer]]:
+    def compiled(self, loose_keys: Sequence[str]) -> dict[str, list[CompiledReference]]:
         found = self._table.get([f"f{key}" for key in loose_keys]) if not self.empty else {}
-        return {key[1:]: _pointers(value) for key, value in found.items()}
+        return {key[1:]: _compiled(value) for key, value in found.items()}
 
     def linked(self, link: str) -> tuple[str, str] | None:
         """The kind and preferred form that a `CODE:NUMBER` link names. `$9` holds the authority's 001."""
@@ -38,10 +38,12 @@ class Vocabulary:
         found = self._table.get([f"i{number}" if code == "9" else f"n{record_number(number)}"])
         return _link(found.popitem()[1]) if found else None
 
-    def rejected_forms(self, kind: Kind, start: str, backwards: bool = False) -> Iterator[tuple[str, list[Pointer]]]:
+    def rejected_forms(
+        self, kind: Kind, start: str, backwards: bool = False
+    ) -> Iterator[tuple[str, list[CompiledReference]]]:
         """Heading keys in filing order, each with where its form leads."""
         prefix = f"r{kind[0]}"
         for key, value in self._table.scan(prefix + start, backwards):
             if not key.startswith(prefix):
                 return
-            yield key[2:], _pointers(value)
+            yield key[2:], _compiled(value)

@@ -29,7 +29,7 @@ class Concept(Struct, omit_defaults=True, tag="concept"):
     """File and line or record, for messages."""
 
 
-class Redirect(Struct, tag="redirect"):
+class StatedReference(Struct, tag="redirect"):
     """A line of a list: `source` voir `target`, or `source` choisir `target`."""
 
     source: str
@@ -45,10 +45,10 @@ class Problem(Struct):
     message: str
 
 
-Statement = Concept | Redirect | Problem
+Assertion = Concept | StatedReference | Problem
 
 
-class Pointer(Struct, array_like=True, frozen=True):
+class CompiledReference(Struct, array_like=True, frozen=True):
     """From a form that people may type to a preferred form, at the end of any chain."""
 
     form: str

@@ -3,7 +3,7 @@
 import re
 
 from indexer.text.words import words
-from indexer.vocabulary.model import Pointer
+from indexer.vocabulary.model import CompiledReference
 
 _QUALIFIERS = re.compile(r"\s*\([^)]*\)|,? (?:ca\.? |approximately )?[0-9][0-9.?]{2,}-.*$|, [0-9]{3,4}$")
 
@@ -20,7 +20,7 @@ def typed_forms(label: str) -> set[str]:
     return {label, bare, f"{forename} {family}".strip()}
 
 
-def surname(pointer: Pointer) -> str:
+def surname(reference: CompiledReference) -> str:
     """The surname of a rejected form, if the preferred form does not have it too."""
-    family, comma, _ = bare_name(pointer.form).partition(", ")
-    return family if comma and not set(words(family)) <= set(words(pointer.target)) else ""
+    family, comma, _ = bare_name(reference.form).partition(", ")
+    return family if comma and not set(words(family)) <= set(words(reference.target)) else ""

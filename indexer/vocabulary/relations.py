@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from indexer.i18n import _
 from indexer.text.keys import heading_key
-from indexer.vocabulary.model import Concept, Problem, Redirect, Statement
+from indexer.vocabulary.model import Assertion, Concept, Problem, StatedReference
 
 CODES = {
     **dict.fromkeys(["USE", "EM"], "see"),
@@ -60,7 +60,7 @@ class Terms:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self._concepts: dict[str, Concept] = {}
-        self._redirects: list[Redirect] = []
+        self._redirects: list[StatedReference] = []
         self._links: list[tuple[str, str, str, str]] = []
 
     def concept(self, term: str, where: str) -> Concept:
@@ -72,15 +72,17 @@ class Terms:
         if relation == "note":
             self.concept(term, where).notes.append(tidy(target))
         elif relation in ("see", "choose"):
-            self._redirects.append(Redirect(term, label, "see" if relation == "see" else "choose", where))
+            self._redirects.append(StatedReference(term, label, "see" if relation == "see" else "choose", where))
         elif relation in ("used for", "also for"):
             self.concept(term, where)
             if heading_key(label) != heading_key(term):
-                self._redirects.append(Redirect(label, term, "see" if relation == "used for" else "choose", where))
+                self._redirects.append(
+                    StatedReference(label, term, "see" if relation == "used for" else "choose", where)
+                )
         else:
             self._links.append((term, relation, label, where))
 
-    def statements(self) -> Iterator[Statement]:
+    def statements(self) -> Iterator[Assertion]:
         preferred: dict[str, list[str]] = {}
         for redirect in self._redirects:
             preferred.setdefault(heading_key(redirect.source), []).append(redirect.target)

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from indexer.i18n import _
 from indexer.spreadsheets import Row, at_line
-from indexer.vocabulary.model import Problem, Statement
+from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.relations import Terms, not_understood, plain, relation_named
 
 _TITLES = (
@@ -32,7 +32,7 @@ def _columns(cells: list[str]) -> list[int] | None:
     return [0, 1, 2] if found[:2] == [0, 1] or names == ["terme"] else None
 
 
-def read_sheet(rows: Iterable[Row], name: str) -> Iterator[Statement]:
+def read_sheet(rows: Iterable[Row], name: str) -> Iterator[Assertion]:
     terms = Terms()
     for sheet, its_rows in groupby(rows, lambda row: row.sheet):
         columns, above = [0, 1, 2], ""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from indexer.errors import InputError
 from indexer.i18n import _
 from indexer.spreadsheets import at_line
-from indexer.vocabulary.model import Concept, Problem, Statement
+from indexer.vocabulary.model import Assertion, Concept, Problem
 from indexer.vocabulary.relations import tidy
 
 _SKOS = "http://www.w3.org/2004/02/skos/core#"
@@ -30,7 +30,7 @@ _Node = dict[str, list[tuple[str | None, str]]]
 """By property: a language and a text, or None and another node's name."""
 
 
-def read_skos(data: bytes, name: str, xml: bool) -> Iterator[Statement]:
+def read_skos(data: bytes, name: str, xml: bool) -> Iterator[Assertion]:
     nodes, typed, groups = _parse(_plain_xml(data, name) if xml else data, name, xml)
     concepts = {
         uri: concept

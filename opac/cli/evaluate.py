@@ -18,7 +18,7 @@ from opac.evaluation.model import Judgment, Run
 from opac.evaluation.records import gone
 from opac.evaluation.report import html_report
 from opac.evaluation.runs import run_topics
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.searcher import Searcher
 
 
@@ -68,7 +68,7 @@ def evaluate(
     """Measure recall, precision and ranking on judged topics."""
     topics = read_topics(file_bytes(topics_path), str(topics_path))
     judgments = read_judgments(file_bytes(qrels_path), str(qrels_path))
-    searcher = Catalogue(folder, settings).searcher()
+    searcher = LiveCatalogue(folder, settings).searcher()
     run = run_topics(searcher, topics, judgments, name=topics_path.name)
     if not run.measures:
         raise InputError(

@@ -10,7 +10,7 @@ from indexer.errors import InputError
 from indexer.i18n import _, ngettext
 from indexer.settings import Settings
 from opac.cli.options import catalogue_options, json_option, print_json, say
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.declarations import FIELDS, ORDERS
 from opac.search.request.state import DEFAULT_SIZE, BadRequest, SearchState
 from opac.search.results.answer import Results
@@ -42,7 +42,7 @@ def search(
     try:
         params = [("q", query), ("field", field), ("sort", sort), *(("filter", value) for value in filters)]
         state = SearchState.from_params(params).change(size=limit)
-        results = Catalogue(folder, settings).searcher().search(state)
+        results = LiveCatalogue(folder, settings).searcher().search(state)
     except BadRequest as error:
         raise click.UsageError(str(error)) from error
     if as_json:
@@ -76,7 +76,7 @@ def show(record_id: str, explain: bool, folder: Path, settings: Settings, as_jso
     """Print one record."""
     from indexer.quality.provenance import provenance
 
-    generation = Catalogue(folder, settings).searcher().generation
+    generation = LiveCatalogue(folder, settings).searcher().generation
     source = generation.source(record_id)
     if source is None:
         raise InputError(_("There is no record %(id)s in %(folder)s.", id=record_id, folder=folder))

@@ -11,7 +11,7 @@ from indexer.generations import backup as backups
 from indexer.generations import upkeep
 from indexer.i18n import _
 from indexer.marc.export import WRITERS
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from indexer.settings import Settings
 from indexer.source import decode_source
 from opac.cli.options import CONFIG_FILE, PATH, catalogue_options, json_option, print_json, say
@@ -74,7 +74,7 @@ def export(file: Path, container: str | None, folder: Path, settings: Settings) 
     """Write every record whole, staff fields included, to FILE or standard output."""
     sources = map(decode_source, open_store(folder, settings).open().sources())
     write = WRITERS[container or ("marcxml" if file.suffix.lower() == ".xml" else "iso2709")]
-    pieces = write(Record(source.leader, source.fields) for source in sources)
+    pieces = write(MarcRecord(source.leader, source.fields) for source in sources)
     if str(file) == "-":
         sys.stdout.buffer.writelines(pieces)
         return

@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from indexer.engine.query import Keys, Request
+from indexer.engine.query import Keys, Retrieval
 from indexer.i18n import _, ngettext
 from indexer.mapping.card import Card, decode_card
 from opac.evaluation.measures import TOP, measure_topic
@@ -149,7 +149,7 @@ def _misses(
     if not judgments:
         return []
     records, probes = tuple(one.record for one in judgments), tuple(clause.query for clause in plan.required)
-    hits = searcher.index.search(Request(Keys("id", records), limit=len(records), probes=probes)).hits
+    hits = searcher.index.search(Retrieval(Keys("id", records), limit=len(records), probes=probes)).hits
     probed = {card.id: (card, hit.probes) for hit in hits for card in [decode_card(hit.data)]}
     shared = Counter(heading for card, _held in probed.values() for heading in _headings(card))
     misses = []
@@ -183,7 +183,7 @@ def _form(searcher: Searcher, plan: Plan, absent: list[Clause]) -> str:
     places = [plan.clauses.index(clause) for clause in absent]
     span = plan.clauses[min(places) : max(places) + 1]
     # Words that the vocabulary already knows lead where it says, and a new form must not cut into them.
-    known = any(clause.routes or clause.subjects for clause in span)
+    known = any(clause.followed or clause.subjects for clause in span)
     plain = all(clause.token and clause.token.kind != "prefix" for clause in span)
     by_subject = all("subject" in dict(searcher.tuning.fields(clause.field)) for clause in span)
     usable = plain and by_subject and not known and len(span) <= _MAX_FORM

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from msgspec.structs import replace
 
-from indexer.engine.query import Either, Keys, Request
+from indexer.engine.query import Either, Keys, Retrieval
 from indexer.i18n import N_, _
 from indexer.mapping.card import Card, decode_card
 from indexer.schema import column_key
@@ -39,7 +39,7 @@ FIELD_LABELS = {
 
 def cards(searcher: Searcher, records: Collection[str]) -> dict[str, Card]:
     """Those that the catalogue has."""
-    hits = searcher.index.search(Request(Keys("id", tuple(records)), limit=len(records))).hits if records else []
+    hits = searcher.index.search(Retrieval(Keys("id", tuple(records)), limit=len(records))).hits if records else []
     return {card.id: card for card in (decode_card(hit.data) for hit in hits)}
 
 
@@ -60,8 +60,8 @@ def gone(searcher: Searcher, judgments: Iterable[Judgment]) -> list[Judgment]:
 def under_heading(searcher: Searcher, heading: str) -> Either:
     """Subdivided or not. A rejected form stands for its preferred one."""
     key = loose_key(words(heading))
-    pointers = searcher.generation.vocabulary.pointers([key]).get(key, []) if key else []
-    labels = [heading, *(pointer.target for pointer in pointers if pointer.relation == "see")]
+    references = searcher.generation.vocabulary.compiled([key]).get(key, []) if key else []
+    labels = [heading, *(reference.target for reference in references if reference.relation == "see")]
     concepts = tuple(bucket.key for label in labels for bucket in concept_buckets(searcher.generation, label))
     return Either((Keys("concept", concepts), Keys("heading", (column_key("heading", heading),))))
 

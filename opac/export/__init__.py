@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from indexer.i18n import N_
 from opac.export.bibtex import write_bibtex
 from opac.export.csl import write_csl
-from opac.export.entry import Entry
+from opac.export.entry import Exported
 from opac.export.marc import write_iso2709, write_marcxml
 from opac.export.ris import write_ris
 from opac.export.spreadsheet import write_csv
 from opac.export.text import write_text
 
-__all__ = ["CITATION", "FORMATS", "MARC", "Entry", "Format"]
+__all__ = ["CITATION", "FORMATS", "MARC", "Exported", "Format"]
 
 CITATION = N_("For Zotero, EndNote or LaTeX")
 LIST = N_("As a list")
@@ -25,7 +25,7 @@ class Format:
     label: str
     purpose: str
     media_type: str
-    write: Callable[[Iterable[Entry]], Iterator[bytes]]
+    write: Callable[[Iterable[Exported]], Iterator[bytes]]
 
     @property
     def content_type(self) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from indexer.text.words import words
 from opac.export.citation import Agent, Citation, cite
-from opac.export.entry import Entry
+from opac.export.entry import Exported
 
 # BibTeX counts braces even after a backslash, so they are spelt out.
 _SPELT = {"\\": "backslash", "{": "braceleft", "}": "braceright", "~": "asciitilde", "^": "asciicircum"}
@@ -14,7 +14,7 @@ _ESCAPES = str.maketrans({c: f"\\{c}" for c in "&%$#_"} | {c: f"\\text{name}{{}}
 _SEPARATOR = re.compile(r",|\b(?:and|others)\b", re.IGNORECASE)
 
 
-def write_bibtex(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write_bibtex(entries: Iterable[Exported]) -> Iterator[bytes]:
     for entry in entries:
         cited = cite(entry.record)
         people = {"author": cited.authors, "editor": cited.having("editor"), "translator": cited.having("translator")}

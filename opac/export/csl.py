@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator
 import msgspec
 
 from opac.export.citation import Agent, cite
-from opac.export.entry import Entry
+from opac.export.entry import Exported
 
 
-def write_csl(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write_csl(entries: Iterable[Exported]) -> Iterator[bytes]:
     yield b"["
     for place, entry in enumerate(entries):
         yield (b",\n" if place else b"\n") + msgspec.json.encode(_item(entry))
     yield b"\n]\n"
 
 
-def _item(entry: Entry) -> dict[str, object]:
+def _item(entry: Exported) -> dict[str, object]:
     cited = cite(entry.record)
     people: dict[str, list[dict[str, str]]] = {}
     for agent in cited.agents:

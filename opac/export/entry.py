@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from indexer.i18n import _
 from indexer.mapping.description import Description
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 
 
 @dataclass(frozen=True)
-class Entry:
+class Exported:
     record: Description
     url: str
     """The record's permanent address."""
-    marc: Callable[[], Record] = lambda: Record("", [])
+    marc: Callable[[], MarcRecord] = lambda: MarcRecord("", [])
     """Makes its public MARC, which few formats need."""
 
     def columns(self) -> dict[str, str]:

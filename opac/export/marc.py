@@ -5,28 +5,28 @@ from collections.abc import Iterable, Iterator
 from indexer.mapping.contents import LEVELS
 from indexer.marc.export import as_iso2709, as_marcxml
 from indexer.marc.flavour import flavour
-from indexer.marc.record import DELIMITER, Packed, Record, subfields
-from opac.export.entry import Entry
+from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
+from opac.export.entry import Exported
 
 _FIELD_BYTES = 9_990
 """ISO 2709 gives a field's length four digits."""
 
 
-def write_marcxml(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write_marcxml(entries: Iterable[Exported]) -> Iterator[bytes]:
     return as_marcxml(entry.marc() for entry in entries)
 
 
-def write_iso2709(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write_iso2709(entries: Iterable[Exported]) -> Iterator[bytes]:
     return as_iso2709(entry.marc() for entry in entries)
 
 
-def with_327(record: Record) -> Record:
+def with_327(record: MarcRecord) -> MarcRecord:
     tables = [data for tag, data in record.packed if tag == "359"]
     if not tables or flavour(record)[0] == "marc21":
         return record
     kept = [field for field in record.packed if field[0] != "359"]
     place = next((at for at, (tag, _data) in enumerate(kept) if tag > "327"), len(kept))
-    return Record(record.label, [*kept[:place], *_notes(tables), *kept[place:]])
+    return MarcRecord(record.label, [*kept[:place], *_notes(tables), *kept[place:]])
 
 
 def _notes(tables: list[str]) -> Packed:

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Iterator
 
 from opac.export.citation import Agent, cite
-from opac.export.entry import Entry
+from opac.export.entry import Exported
 
 
-def write_ris(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write_ris(entries: Iterable[Exported]) -> Iterator[bytes]:
     for entry in entries:
         lines = "".join(f"{tag}  - {value}\r\n" for tag, value in _tags(entry) if value)
         yield f"{lines}ER  - \r\n\r\n".encode()
 
 
-def _tags(entry: Entry) -> list[tuple[str, str]]:
+def _tags(entry: Exported) -> list[tuple[str, str]]:
     cited = cite(entry.record)
     book = cited.kind.ris == "BOOK"
     return [

@@ -10,7 +10,7 @@ from babel.numbers import get_decimal_symbol
 
 from indexer.i18n import language
 from indexer.mapping.description import Description
-from opac.export.entry import Entry
+from opac.export.entry import Exported
 
 _FORMULA = re.compile(r"(^|[;,])(?=[\s\"]*[=+\-@＝＋－＠])")
 """Also after a delimiter, where a cell begins for a spreadsheet that expects the other one."""
@@ -18,8 +18,8 @@ _RESHAPED = re.compile(r"0\d+|\d{12,}")
 """Numbers that would lose their first zero, or be shown as 9.78E+12."""
 
 
-def write_csv(entries: Iterable[Entry]) -> Iterator[bytes]:
-    return _lines(Entry(Description(""), "").columns(), (entry.columns().values() for entry in entries))
+def write_csv(entries: Iterable[Exported]) -> Iterator[bytes]:
+    return _lines(Exported(Description(""), "").columns(), (entry.columns().values() for entry in entries))
 
 
 def write_rows(header: Iterable[str], rows: Iterable[Iterable[str]]) -> bytes:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 
 from indexer.i18n import _
-from opac.export.entry import Entry
+from opac.export.entry import Exported
 
 
-def write_text(entries: Iterable[Entry]) -> Iterator[bytes]:
+def write_text(entries: Iterable[Exported]) -> Iterator[bytes]:
     for place, entry in enumerate(entries):
         yield (("\n" if place else "") + _paragraph(entry)).encode()
 
 
-def _paragraph(entry: Entry) -> str:
+def _paragraph(entry: Exported) -> str:
     filled = ((label, value) for label, value in entry.columns().items() if value)
     return "".join(_("%(label)s: %(value)s", label=label, value=value) + "\n" for label, value in filled)

@@ -13,7 +13,7 @@ from opac.search.ranking.tuning import Tuning
 from opac.search.searcher import Searcher
 
 
-class Catalogue:
+class LiveCatalogue:
     def __init__(self, index: Path, settings: Settings) -> None:
         self.folder, self.settings = index, settings
         self.store = open_store(index, settings)

@@ -6,7 +6,7 @@ from flask import Flask
 
 from indexer.resources import TEMPLATES
 from indexer.settings import Settings
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.web import lab
 from opac.web.api import cors, etags, health
 from opac.web.api import routes as api
@@ -20,7 +20,7 @@ from opac.web.staff import area, check
 def create_app(index: Path, settings: Settings) -> Flask:
     """The site for one catalogue folder, which need not exist yet: pages answer 503 until it does."""
     app = Flask(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
-    app.extensions["sommaire"] = context.Site(index, settings, Catalogue(index, settings))
+    app.extensions["sommaire"] = context.Site(index, settings, LiveCatalogue(index, settings))
     proxy.install(app, settings.server)
     logs.install(app, settings.server)
     urls.install(app)

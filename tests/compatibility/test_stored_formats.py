@@ -12,7 +12,7 @@ from indexer.generations.update import update
 from indexer.settings import load_settings
 from opac.accounts import Accounts
 from opac.evaluation.store import LabStore
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 from tests.compatibility.make import PASSWORD
 
@@ -29,7 +29,7 @@ def test_a_stored_catalogue_is_whole(tmp_path, fixture, then):
         reindex(folder, settings)
     elif then == "restore":
         restore(folder := tmp_path / "restored", settings, tmp_path / "backup.zip")
-    searcher = Catalogue(folder, settings).searcher()
+    searcher = LiveCatalogue(folder, settings).searcher()
     found = {
         q: sorted(hit.id for hit in searcher.search(SearchState(q)).hits)
         for q in ("", "vélos", "biclous", "riding", '"plantes d\'eau"')

@@ -18,7 +18,7 @@ from indexer.engine.arrays.scored import Scored, restrict
 from indexer.engine.arrays.stored import CARD, SOURCE, Stored
 from indexer.engine.arrays.table import EmptyTable, FileTable
 from indexer.engine.interface import Index, Table
-from indexer.engine.query import Answer, Bucket, Found, Request, Sort
+from indexer.engine.query import Answer, Bucket, Found, Retrieval, Sort
 
 
 class ArrayIndex(Index):
@@ -40,7 +40,7 @@ class ArrayIndex(Index):
         )
         self._matcher = Matcher(self._postings, self.columns, self._live)
 
-    def search(self, request: Request) -> Answer:
+    def search(self, request: Retrieval) -> Answer:
         matched = self._matcher.match(request.query)
         passing = {name: self._matcher.match(query, matched.docs).docs for name, query in request.filters.items()}
         found = reduce(restrict, passing.values(), matched)
@@ -57,10 +57,10 @@ class ArrayIndex(Index):
         total, places, sizes = self._page(request, found)
         return Answer(total, self._hits(request, found, places, sizes), facets)
 
-    def _groups(self, request: Request, docs: Array) -> Array | None:
+    def _groups(self, request: Retrieval, docs: Array) -> Array | None:
         return self.columns[request.collapse].ranks(docs, Sort(request.collapse)) if request.collapse else None
 
-    def _page(self, request: Request, found: Scored) -> tuple[int, Array, Array]:
+    def _page(self, request: Retrieval, found: Scored) -> tuple[int, Array, Array]:
         """The total, where the page's hits are in `found`, and how many each stands for."""
         end = request.offset + request.limit
         groups = self._groups(request, found.docs)
@@ -80,7 +80,7 @@ class ArrayIndex(Index):
         chosen = _lowest(firsts, end)[request.offset :]
         return len(firsts), order[firsts[chosen]], sizes[chosen]
 
-    def _hits(self, request: Request, found: Scored, places: Array, sizes: Array) -> list[Found]:
+    def _hits(self, request: Retrieval, found: Scored, places: Array, sizes: Array) -> list[Found]:
         docs = found.docs.take(places)
         kind = SOURCE if request.sources else CARD
         hits = [

@@ -13,7 +13,7 @@ from indexer.engine.cluster.tables import ClusterTable
 from indexer.engine.cluster.translate import order, translate
 from indexer.engine.cluster.values import MAX_LISTED, Values, by_count, counts_in, is_exact, starting, top_values
 from indexer.engine.interface import Index, Table
-from indexer.engine.query import Answer, Bucket, Found, Query, Request
+from indexer.engine.query import Answer, Bucket, Found, Query, Retrieval
 
 _GLOBAL_SCORES = {"search_type": "dfs_query_then_fetch"}
 _EVERYTHING: Json = {"match_all": {}}
@@ -43,7 +43,7 @@ class ClusterIndex(Index):
     def count(self, query: Query) -> int:
         return self._total(translate(query))
 
-    def search(self, request: Request) -> Answer:
+    def search(self, request: Retrieval) -> Answer:
         query = translate(request.query)
         filters = {name: translate(passing) for name, passing in request.filters.items()}
         others = {name: _within(*(f for other, f in filters.items() if other != name)) for name in request.facets}
@@ -78,7 +78,7 @@ class ClusterIndex(Index):
         found = self._found(request, hits, _within(query, selected["post_filter"]))
         return Answer(total, found, {name: facets[name] for name in request.facets})
 
-    def _top(self, request: Request, column: str, top: Json, counted: Json) -> dict[str, int]:
+    def _top(self, request: Retrieval, column: str, top: Json, counted: Json) -> dict[str, int]:
         """When shards may have left values out, ask them for more; failing that, count those chosen again."""
         size = request.facets[column]
         if not is_exact(top):
@@ -88,7 +88,7 @@ class ClusterIndex(Index):
             top = self._aggregate(counted, {"top": top_values(column, len(chosen), chosen, request.collapse)})["top"]
         return dict(sorted(counts_in(top).items(), key=lambda item: (-item[1], item[0]))[:size])
 
-    def _far_hits(self, request: Request, selected: Json) -> list[Json]:
+    def _far_hits(self, request: Retrieval, selected: Json) -> list[Json]:
         """Past OpenSearch's window: walk the ranking without the records, then fetch the page."""
         group = f"c_{request.collapse}"
         body = selected | {"track_scores": True} | ({"docvalue_fields": [group]} if request.collapse else {})
@@ -104,7 +104,7 @@ class ClusterIndex(Index):
                 hit.setdefault("fields", {})[_field(request)] = [data]
         return hits
 
-    def _found(self, request: Request, hits: list[Json], matching: Json) -> list[Found]:
+    def _found(self, request: Retrieval, hits: list[Json], matching: Json) -> list[Found]:
         found = [Found(b64decode(hit["fields"][_field(request)][0]), hit["_score"] or 0.0) for hit in hits]
         if request.collapse and hits:
             keys = [hit["fields"][f"c_{request.collapse}"][0] for hit in hits]
@@ -178,7 +178,7 @@ class ClusterIndex(Index):
         return [(o["text"], OSA.distance(term, o["text"]), o["freq"]) for o in options if not o["text"].isdigit()]
 
 
-def _field(request: Request) -> str:
+def _field(request: Retrieval) -> str:
     return "source" if request.sources else "card"
 
 

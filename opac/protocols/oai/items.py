@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from indexer.engine.query import All, Keys, Query, Range, Request, Sort
+from indexer.engine.query import All, Keys, Query, Range, Retrieval, Sort
 from indexer.generations import history
 from indexer.generations.generation import Generation
 from indexer.generations.revisions import deletions, epoch_key, epoch_times, every_key
@@ -16,7 +16,7 @@ from indexer.source import Source, decode_source
 from opac.protocols.oai.arguments import SET_CHARACTERS, Selection
 
 
-class Item(NamedTuple):
+class OaiItem(NamedTuple):
     id: str
     changed: int
     source: Source | None
@@ -56,21 +56,21 @@ class Items:
         """The document types in use, by setSpec."""
         return {set_spec(bucket.key): bucket.key for bucket in every_key(self._index, "type") if bucket.key}
 
-    def get(self, record_id: str) -> Item | None:
+    def get(self, record_id: str) -> OaiItem | None:
         if not record_id.isprintable():
             return None
         if source := self._generation.source(record_id):
-            return Item(record_id, self._times[source.epoch], source)
+            return OaiItem(record_id, self._times[source.epoch], source)
         deleted, epoch = next(deletions(self._index, record_id), (None, 0))
-        return Item(record_id, self._times[epoch], None) if deleted == record_id else None
+        return OaiItem(record_id, self._times[epoch], None) if deleted == record_id else None
 
     def count(self, selection: Selection) -> int:
         return self._index.count(self._query(selection)) + sum(1 for _item in self._deleted(selection))
 
-    def following(self, selection: Selection, limit: int) -> list[Item]:
-        hits = self._index.search(Request(self._query(selection), sort=(Sort("id"),), limit=limit, sources=True)).hits
+    def following(self, selection: Selection, limit: int) -> list[OaiItem]:
+        hits = self._index.search(Retrieval(self._query(selection), sort=(Sort("id"),), limit=limit, sources=True)).hits
         sources = (decode_source(hit.data) for hit in hits)
-        items = [Item(source.id, self._times[source.epoch], source) for source in sources]
+        items = [OaiItem(source.id, self._times[source.epoch], source) for source in sources]
         return sorted([*items, *islice(self._deleted(selection), limit)], key=lambda item: item.id)[:limit]
 
     def _query(self, selection: Selection) -> Query:
@@ -82,11 +82,11 @@ class Items:
             required.append(Keys("type", tuple(key for spec, key in self.sets().items() if spec == selection.set)))
         return All(tuple(required))
 
-    def _deleted(self, selection: Selection) -> Iterator[Item]:
+    def _deleted(self, selection: Selection) -> Iterator[OaiItem]:
         """A deleted record's type is not kept, so every set tells of every deletion."""
         for record_id, epoch in deletions(self._index, _next_key(selection)):
             if selection.covers(self._times[epoch]):
-                yield Item(record_id, self._times[epoch], None)
+                yield OaiItem(record_id, self._times[epoch], None)
 
 
 def _next_key(selection: Selection) -> str:

@@ -19,7 +19,7 @@ from indexer.settings import Settings
 from indexer.source import Source
 from opac.protocols.dublin_core import dublin_core
 from opac.protocols.oai.arguments import Refusal, checked, datestamp, selection, stale_token
-from opac.protocols.oai.items import Item, Items, set_spec
+from opac.protocols.oai.items import Items, OaiItem, set_spec
 
 Element = etree._Element
 OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -135,13 +135,13 @@ class Repository:
     def _identifier(self, record_id: str) -> str:
         return self._scheme + quote(record_id, safe="!*'();/?:@&=+$,")
 
-    def _item(self, identifier: str) -> Item:
+    def _item(self, identifier: str) -> OaiItem:
         item = self._items.get(unquote(identifier.removeprefix(self._scheme)))
         if not item or self._identifier(item.id) != identifier:
             raise Refusal("idDoesNotExist", "No record has this identifier.")
         return item
 
-    def _header(self, parent: Element, item: Item) -> Description | None:
+    def _header(self, parent: Element, item: OaiItem) -> Description | None:
         header = _add(parent, "header")
         _add(header, "identifier", self._identifier(item.id))
         _add(header, "datestamp", datestamp(item.changed))
@@ -153,7 +153,7 @@ class Repository:
             _add(header, "setSpec", set_spec(description.type))
         return description
 
-    def _record(self, parent: Element, item: Item, prefix: str) -> None:
+    def _record(self, parent: Element, item: OaiItem, prefix: str) -> None:
         record = _add(parent, "record")
         if (description := self._header(record, item)) and item.source:
             metadata = self._dublin_core(description) if prefix == "oai_dc" else self._marc(item.source, prefix)

@@ -18,7 +18,7 @@ Prefixes = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Clause:
+class SearchClause:
     term: str
     index: str = ""
     """Empty leaves the choice to the server."""
@@ -34,7 +34,7 @@ class Boolean:
     right: "Node"
 
 
-Node = Clause | Boolean
+Node = SearchClause | Boolean
 
 
 @dataclass(frozen=True)
@@ -115,10 +115,10 @@ class _Parser:
             return node
         first = self._term()
         if self._next in ("", ")", "sortby", *_BOOLEANS):
-            return Clause(first)
+            return SearchClause(first)
         relation = self._take(*_COMPARISONS) or self._term().lower().removeprefix("cql.")
         modifiers = self._modifiers()
-        return Clause(self._term(), first.lower(), relation, modifiers, prefixes)
+        return SearchClause(self._term(), first.lower(), relation, modifiers, prefixes)
 
     def _modifiers(self) -> tuple[str, ...]:
         modifiers = []

@@ -8,7 +8,7 @@ from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, 
 from indexer.text.identifiers import compact, spellings
 from indexer.text.keys import QUALIFIER, filing_key, heading_key, heading_start, title_key
 from indexer.text.words import words
-from opac.protocols.sru.cql import Clause, Node
+from opac.protocols.sru.cql import Node, SearchClause
 from opac.protocols.sru.diagnostics import Code, Diagnostic
 from opac.protocols.sru.indexes import INDEXES, CqlIndex, find_index
 from opac.search.ranking.boosts import whole_titles
@@ -25,7 +25,7 @@ _MASK = "\ue000"
 """Stands for a `*` that was not escaped."""
 
 
-def relation_of(clause: Clause, index: CqlIndex) -> str:
+def relation_of(clause: SearchClause, index: CqlIndex) -> str:
     relation = _SYNONYMS.get(clause.relation, clause.relation)
     if relation not in _RELATIONS:
         raise Diagnostic(Code.UNSUPPORTED_RELATION, relation)
@@ -37,7 +37,7 @@ def relation_of(clause: Clause, index: CqlIndex) -> str:
     return relation
 
 
-def unescaped(clause: Clause, masks: bool = True) -> str:
+def unescaped(clause: SearchClause, masks: bool = True) -> str:
     """The term without its backslashes. Without `masks`, `*`, `?` and `^` are plain characters."""
     masks = masks and not {"unmasked", "cql.unmasked"} & set(clause.modifiers)
 
@@ -63,14 +63,14 @@ def whole_value(column: str, text: str) -> Query:
     return Keys(column, (heading_key(text),))
 
 
-class Matcher:
+class CqlTranslator:
     """Serves one query."""
 
     def __init__(self, searcher: Searcher) -> None:
         self._generation, self._tuning, self._masks = searcher.generation, searcher.tuning, 0
 
     def query(self, node: Node) -> Query:
-        if isinstance(node, Clause):
+        if isinstance(node, SearchClause):
             return self._clause(node)
         left, right = self.query(node.left), self.query(node.right)
         if node.operator == "or":
@@ -80,7 +80,7 @@ class Matcher:
             return All((*both.required, right), both.optional, both.excluded)
         return All(both.required, both.optional, (*both.excluded, right))
 
-    def _clause(self, clause: Clause) -> Query:
+    def _clause(self, clause: SearchClause) -> Query:
         index = find_index(clause.index, clause.prefixes)
         if index.kind == "everything":
             return Everything()
@@ -96,7 +96,7 @@ class Matcher:
         queries = tuple(self._number(value) if index.kind == "number" else _code(index, value) for value in values)
         return Either(queries) if relation == "any" else All(queries)
 
-    def _check_masks(self, text: str, clause: Clause) -> None:
+    def _check_masks(self, text: str, clause: SearchClause) -> None:
         self._masks += text.count(_MASK)
         if self._masks > MAX_MASKS:
             raise Diagnostic(Code.TOO_MANY_MASKING_CHARACTERS_IN_TERM, MAX_MASKS)
@@ -142,7 +142,7 @@ def _code(index: CqlIndex, text: str) -> Query:
     return Range.starting(index.column, key[:-1]) if key.endswith(_MASK) else Keys(index.column, (key,))
 
 
-def _years(relation: str, text: str, clause: Clause) -> Query:
+def _years(relation: str, text: str, clause: SearchClause) -> Query:
     parts = text.split()
     expected = {"within": 2, "any": len(parts)}.get(relation, 1)
     if len(parts) != expected or not all(re.fullmatch("[0-9]{1,4}", part) for part in parts):

@@ -10,7 +10,7 @@ from indexer.mapping.public import public_record
 from indexer.marc.export import declared_unicode
 from indexer.marc.flavour import flavour
 from indexer.marc.marcxml import to_element
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from indexer.source import Source
 from opac.protocols.dublin_core import dublin_core
 from opac.protocols.sru.diagnostics import Code, Diagnostic
@@ -28,7 +28,7 @@ class Schema:
     """Also takes the address of the record's page."""
 
 
-def _public(generation: Generation, source: Source) -> Record:
+def _public(generation: Generation, source: Source) -> MarcRecord:
     return declared_unicode(public_record(source, generation.profiles[source.profile]))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from indexer.engine.query import Bucket
 from indexer.schema import column_key
-from opac.protocols.sru.cql import Clause, parse
+from opac.protocols.sru.cql import SearchClause, parse
 from opac.protocols.sru.diagnostics import Code, Diagnostic
 from opac.protocols.sru.indexes import CqlIndex, find_index
 from opac.protocols.sru.matching import relation_of, unescaped, whole_value
@@ -26,7 +26,7 @@ class Term:
 def scan(searcher: Searcher, text: str, position: int, size: int) -> list[Term]:
     """The starting term, or the one that would follow it, comes at `position`; at 0 it is just before the list."""
     clause, keys = parse(text)
-    if keys or not isinstance(clause, Clause):
+    if keys or not isinstance(clause, SearchClause):
         raise Diagnostic(Code.QUERY_SYNTAX_ERROR, "a scan takes one index, relation and term")
     index = find_index(clause.index, clause.prefixes)
     if not index.column:

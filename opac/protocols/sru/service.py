@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lxml import etree
 
 from indexer.engine.interface import TooManyTerms
-from indexer.engine.query import Request
+from indexer.engine.query import Retrieval
 from indexer.errors import CatalogueError
 from indexer.source import decode_source
 from opac.protocols.sru.cql import parse
@@ -15,7 +15,7 @@ from opac.protocols.sru.diagnostics import Code, Diagnostic
 from opac.protocols.sru.elements import add, root
 from opac.protocols.sru.explain import DEFAULT_RECORDS, DEFAULT_TERMS, MAX_RECORDS, MAX_TERMS, ZEEREX, explain
 from opac.protocols.sru.indexes import sorts
-from opac.protocols.sru.matching import Matcher
+from opac.protocols.sru.matching import CqlTranslator
 from opac.protocols.sru.parameters import Parameters
 from opac.protocols.sru.records import find_schema
 from opac.protocols.sru.scan import scan
@@ -81,9 +81,9 @@ class Service:
         start = asked.number("startRecord", 1, least=1)
         size = min(asked.number("maximumRecords", DEFAULT_RECORDS, least=0), MAX_RECORDS)
         schema, escaping, searcher = find_schema(asked.get("recordSchema")), asked.escaping(), self.searcher()
-        query, sort = Matcher(searcher).query(node), sorts(keys or asked.sort_keys())
+        query, sort = CqlTranslator(searcher).query(node), sorts(keys or asked.sort_keys())
         offset = min(start - 1, searcher.count)
-        answer = searcher.index.search(Request(query, sort=sort, offset=offset, limit=size, sources=True))
+        answer = searcher.index.search(Retrieval(query, sort=sort, offset=offset, limit=size, sources=True))
         add(response, "numberOfRecords", answer.total)
         if size and start > max(answer.total, 1):
             raise Diagnostic(Code.FIRST_RECORD_POSITION_OUT_OF_RANGE, start)

@@ -9,7 +9,7 @@ from indexer.generations.generation import Generation
 from indexer.i18n import N_
 from indexer.schema import column_key
 from indexer.text.keys import QUALIFIER, heading_start
-from indexer.vocabulary.model import Kind, Pointer
+from indexer.vocabulary.model import CompiledReference, Kind
 from opac.search.request.state import Choice
 
 PAGE_SIZE = 40
@@ -51,7 +51,7 @@ class Target:
 
 
 @dataclass
-class Entry:
+class ListedHeading:
     key: str
     label: str
     own: Target | None = None
@@ -66,7 +66,7 @@ class Entry:
 
 @dataclass
 class Page:
-    entries: list[Entry]
+    entries: list[ListedHeading]
     previous: str | None
     """The key to go backwards from, if anything comes before."""
     next: str | None
@@ -92,7 +92,7 @@ def browse(generation: Generation, listing: Listing, key: str, backwards: bool =
 
 def _walk(
     generation: Generation, listing: Listing, start: str, backwards: bool, size: int
-) -> tuple[list[Entry], str | None]:
+) -> tuple[list[ListedHeading], str | None]:
     """Entries in walking order, and the key from which the walk would go on."""
     buckets = generation.index.browse(listing.column, start, size + 1, backwards)
     entries = _headings(generation, listing, buckets)
@@ -114,30 +114,38 @@ def _walk(
     return [entries[key] for key in keys[:size]], reached
 
 
-def _headings(generation: Generation, listing: Listing, buckets: list[Bucket]) -> dict[str, Entry]:
+def _headings(generation: Generation, listing: Listing, buckets: list[Bucket]) -> dict[str, ListedHeading]:
     if listing.facet == listing.column:
         by_key = listing.column == "title_entry"
         return {
-            b.key: Entry(b.key, b.label, Target(b.label, b.count, (listing.facet, b.key if by_key else b.label)))
+            b.key: ListedHeading(
+                b.key, b.label, Target(b.label, b.count, (listing.facet, b.key if by_key else b.label))
+            )
             for b in buckets
         }
     found = targets(generation, listing.facet, [bucket.label for bucket in buckets])
-    return {b.key: Entry(b.key, b.label, found.get(b.label)) for b in buckets}
+    return {b.key: ListedHeading(b.key, b.label, found.get(b.label)) for b in buckets}
 
 
 def _file_references(
-    generation: Generation, facet: str, forms: Iterator[tuple[str, list[Pointer]]], entries: dict[str, Entry], size: int
+    generation: Generation,
+    facet: str,
+    forms: Iterator[tuple[str, list[CompiledReference]]],
+    entries: dict[str, ListedHeading],
+    size: int,
 ) -> tuple[str, str] | None:
     """Add the forms that lead to records. If it stops early, returns the last key read and the first one unread."""
     read, filed, key = 0, 0, ""
     while filed <= size and read < MAX_SCAN and (batch := list(islice(forms, min(_BATCH, MAX_SCAN - read)))):
         read += len(batch)
-        found = targets(generation, facet, [pointer.target for _key, pointers in batch for pointer in pointers])
-        for key, pointers in batch:
-            if see := list(dict.fromkeys(found[pointer.target] for pointer in pointers if pointer.target in found)):
-                entries.setdefault(key, Entry(key, pointers[0].form)).see = see
+        found = targets(generation, facet, [reference.target for _key, compiled in batch for reference in compiled])
+        for key, compiled in batch:
+            if see := list(
+                dict.fromkeys(found[reference.target] for reference in compiled if reference.target in found)
+            ):
+                entries.setdefault(key, ListedHeading(key, compiled[0].form)).see = see
                 filed += 1
-    return next(((key, unread) for unread, _pointers in forms), None)
+    return next(((key, unread) for unread, _compiled in forms), None)
 
 
 def targets(generation: Generation, facet: str, labels: list[str]) -> dict[str, Target]:

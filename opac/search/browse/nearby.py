@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from indexer.engine.query import All, Boost, Either, Keys, Query, Request, Sort, Word
+from indexer.engine.query import All, Boost, Either, Keys, Query, Retrieval, Sort, Word
 from indexer.mapping.card import decode_card
 from indexer.schema import column_key
 from indexer.text.identifiers import NUMBER, record_number, spellings
@@ -36,7 +36,7 @@ def _target(finder: Finder, record: "Description", relation: "Relation") -> str 
     if names := words(relation.author or next(iter(record.authors), ""))[:1]:
         tries.append(All((titled, Word(names[0], (("author", 1.0), ("contributor", 1.0))))))
     for query in tries:
-        hits = finder.index.search(Request(All((query,), excluded=(Keys("id", (record.id,)),)), limit=1)).hits
+        hits = finder.index.search(Retrieval(All((query,), excluded=(Keys("id", (record.id,)),)), limit=1)).hits
         if hits:
             return decode_card(hits[0].data).id
     return None

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from indexer.engine.query import Keys, Request
+from indexer.engine.query import Keys, Retrieval
 from indexer.generations.generation import Generation
 from indexer.text.keys import concept_key, heading_key
 from indexer.vocabulary.model import Concept, Kind
@@ -121,7 +121,7 @@ def _branches(generation: Generation, labels: list[str]) -> dict[str, Target]:
 
 def _subdivisions(generation: Generation, label: str) -> list[Target]:
     key = concept_key(label)
-    request = Request(Keys("concept", (key,)), limit=0, facets={"heading": _HEADINGS_READ})
+    request = Retrieval(Keys("concept", (key,)), limit=0, facets={"heading": _HEADINGS_READ})
     found = []
     for bucket in generation.index.search(request).facets["heading"]:
         elements = bucket.label.split(" -- ")

@@ -81,9 +81,11 @@ def _subjects(finder: Finder, terms: list[str]) -> Iterator[Completion]:
 def _rejected(finder: Finder, terms: list[str], kind: Kind) -> Iterator[Completion]:
     start = _start(terms)
     forms = islice(finder.generation.vocabulary.rejected_forms(kind, start), 20)
-    pointers = [pointer for _, listed in takewhile(lambda form: form[0].startswith(start), forms) for pointer in listed]
+    compiled = [
+        reference for _, listed in takewhile(lambda form: form[0].startswith(start), forms) for reference in listed
+    ]
     column, key = ("author", heading_key) if kind == "name" else ("concept", concept_key)
-    used = finder.index.buckets(column, [key(pointer.target) for pointer in pointers]) if pointers else {}
-    leading = {p.target: p.form for p in reversed(pointers) if key(p.target) in used}
+    used = finder.index.buckets(column, [key(reference.target) for reference in compiled]) if compiled else {}
+    leading = {p.target: p.form for p in reversed(compiled) if key(p.target) in used}
     for target in sorted(leading, key=lambda label: -used[key(label)].count)[:2]:
         yield Completion("reference", leading[target], used[key(target)].count, f"{column}:{target}", target)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from indexer.engine.query import All, Query, Request, Word
+from indexer.engine.query import All, Query, Retrieval, Word
 from indexer.mapping.card import decode_card
 from indexer.text.words import words
 from opac.search.ranking.clauses import Clause
@@ -80,7 +80,7 @@ class Speller:
         """The corrected query, spelt as its first hit spells it, and whether it is a whole title."""
         state = self._state.change(q=_changed(self._state.q, changes))
         plan = self._finder.plan(state)
-        hits = self._index.search(Request(self._finder.narrowed(plan.complete, state), limit=1)).hits
+        hits = self._index.search(Retrieval(self._finder.narrowed(plan.complete, state), limit=1)).hits
         if not hits or state.q == self._state.q:
             return None
         text = " ".join(text for texts in decode_card(hits[0].data).fields.values() for text in texts)

@@ -71,10 +71,10 @@ def subject_boosts(clauses: list[Clause], fields: Weights, variant: float) -> li
         headings = [Keys("concept", (key, key.partition(QUALIFIER)[0] + QUALIFIER))]
     firm = (
         r
-        for r in plain[0].routes
-        if r.pointer.relation == "see" and all(r in c.routes or not c.required for c in plain)
+        for r in plain[0].followed
+        if r.compiled.relation == "see" and all(r in c.followed or not c.required for c in plain)
     )
-    headings += (Keys(route.column, route.keys) for route in firm if route.column == "concept")
+    headings += (Keys(one.column, one.keys) for one in firm if one.column == "concept")
     return [*boosts, Boost(Either(tuple(headings)), 2.0, constant=True)]
 
 

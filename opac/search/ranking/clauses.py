@@ -6,7 +6,7 @@ from indexer.engine.query import All, Boost, Either, Everything, Phrase, Prefix,
 from indexer.generations.generation import Generation
 from indexer.text.identifiers import compact, spellings
 from indexer.text.words import words
-from opac.search.ranking.references import Route, Span, find_spans
+from opac.search.ranking.references import FollowedReference, Span, find_spans
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.syntax import Alternatives, Group, Node, Text
 from opac.search.request.tokens import Token, tokenise
@@ -32,7 +32,7 @@ class Clause:
     query: Query
     required: bool = True
     sought: list[Sought] = field(default_factory=list)
-    routes: list[Route] = field(default_factory=list)
+    followed: list[FollowedReference] = field(default_factory=list)
     subjects: list[str] = field(default_factory=list)
     token: Token | None = None
     """Set for a plain word, as opposed to a phrase or a choice."""
@@ -63,7 +63,7 @@ class Translator:
             " ".join(clause.typed for clause in clauses),
             conjunction(clauses, excluded=excluded),
             sought=[sought for clause in clauses for sought in clause.sought],
-            routes=[route for clause in clauses for route in clause.routes],
+            followed=[one for clause in clauses for one in clause.followed],
         )
 
     def _clauses(self, node: Node) -> list[Clause]:
@@ -79,7 +79,7 @@ class Translator:
                 " | ".join(option.typed for option in options),
                 Either(tuple(option.query for option in options)),
                 sought=[sought for option in options for sought in option.sought],
-                routes=[route for option in options for route in option.routes],
+                followed=[one for option in options for one in option.followed],
             )
         ]
 
@@ -107,7 +107,7 @@ class Translator:
             return [self._token(tokens[0], node.field, fields)]
         for span in self._spans(tokens, fields):
             if (span.start, span.end) == (0, len(tokens)):
-                _follow([clause], [route for route in span.routes if route.news])
+                _follow([clause], [one for one in span.followed if one.news])
                 clause.subjects += span.subjects
         return [clause]
 
@@ -116,7 +116,7 @@ class Translator:
         clauses = [self._token(token, node.field, fields) for token in tokens]
         for span in self._spans(tokens, fields):
             covered = clauses[span.start : span.end]
-            _follow([clause for clause in covered if clause.required] or covered, span.routes)
+            _follow([clause for clause in covered if clause.required] or covered, span.followed)
             covered[-1].subjects += span.subjects
         return clauses
 
@@ -145,12 +145,12 @@ class Translator:
         return Clause(token.typed, query, not token.small, sought, token=token, field=name)
 
 
-def _follow(clauses: list[Clause], routes: list[Route]) -> None:
+def _follow(clauses: list[Clause], followed: list[FollowedReference]) -> None:
     """A record under the heading counts as having each word of the form, and as ranking on all of them."""
-    if routes:
+    if followed:
         for clause in clauses:
-            clause.query = Either((clause.query, *(route.query() for route in routes)), best=True)
-            clause.routes += routes
+            clause.query = Either((clause.query, *(one.query() for one in followed)), best=True)
+            clause.followed += followed
 
 
 def conjunction(clauses: list[Clause], boosts: tuple[Query, ...] = (), excluded: tuple[Query, ...] = ()) -> Query:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec import structs
 
 from indexer.engine.interface import Index
-from indexer.engine.query import All, Boost, Either, Phrase, Query, Request, Weights, Word
+from indexer.engine.query import All, Boost, Either, Phrase, Query, Retrieval, Weights, Word
 from indexer.mapping.card import decode_card
 from indexer.text.stems import base_form, english_stem
 from indexer.text.stopwords import SMALL_WORDS
@@ -62,7 +62,7 @@ def _pairs(required: list[Clause]) -> list[Boost]:
 
 def _feedback(index: Index, first: Query, fields: Weights, length: int, stemming: bool) -> list[Boost]:
     """The words that mark out the best records. They reorder the hits, and add none."""
-    hits = index.search(Request(first, limit=FEEDBACK_RECORDS)).hits
+    hits = index.search(Retrieval(first, limit=FEEDBACK_RECORDS)).hits
     topical = tuple(field for field in fields if field[0] in _TOPICAL)
     weights: dict[str, float] = defaultdict(float)
     spelt: dict[str, str] = {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from indexer.engine.interface import Index
-from indexer.engine.query import All, Boost, Either, Everything, Query, Request, Weights
+from indexer.engine.query import All, Boost, Either, Everything, Query, Retrieval, Weights
 from indexer.generations.generation import Generation
 from indexer.mapping.card import decode_card
 from indexer.text.words import words
@@ -67,7 +67,7 @@ def _titled(index: Index, fields: Weights, q: str, wanted: str | None, excludes:
     whole, asked_for, *with_author = whole_titles(index, fields, typed)
     if whole and excludes and (dashed := re.findall(r"(?<!\S)-\w+", q.lower())):
         # `chat -noir` must not bring "Chat noir"; only a title that has the dash too.
-        found = index.search(Request(whole, limit=5)).hits
+        found = index.search(Retrieval(whole, limit=5)).hits
         if not any(all(word in decode_card(hit.data).title.lower() for word in dashed) for hit in found):
             return None
     lesser = [All((title, author)) for (author, _terms), title in zip(splits, with_author, strict=True) if title]

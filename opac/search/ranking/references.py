@@ -7,7 +7,7 @@ from indexer.engine.query import Boost, Bucket, Keys, Query
 from indexer.generations.generation import Generation
 from indexer.text.keys import QUALIFIER, concept_key, heading_key, loose_key, same_accents
 from indexer.text.words import words
-from indexer.vocabulary.model import Pointer
+from indexer.vocabulary.model import CompiledReference
 from indexer.vocabulary.names import bare_name
 from opac.search.request.tokens import Token
 
@@ -28,11 +28,11 @@ _MAX_NAMESAKES = 3
 
 
 @dataclass
-class Route:
+class FollowedReference:
     """One way from the patron's words to records."""
 
     typed: str
-    pointer: Pointer
+    compiled: CompiledReference
     column: str
     keys: tuple[str, ...]
     score: float
@@ -43,20 +43,20 @@ class Route:
 
     @property
     def kind(self) -> str:
-        return "see" if self.pointer.relation == "surname" else self.pointer.relation
+        return "see" if self.compiled.relation == "surname" else self.compiled.relation
 
     @property
     def news(self) -> bool:
         """Whether the patron needs to be told."""
-        same = loose_key(words(self.typed)) == loose_key(words(self.pointer.target))
-        return self.pointer.relation != "preferred" and not same
+        same = loose_key(words(self.typed)) == loose_key(words(self.compiled.target))
+        return self.compiled.relation != "preferred" and not same
 
 
 @dataclass
 class Span:
     start: int
     end: int
-    routes: list[Route]
+    followed: list[FollowedReference]
     subjects: list[str]
 
 
@@ -83,23 +83,23 @@ def find_spans(generation: Generation, tokens: list[Token], searched: set[str], 
     if generation.vocabulary.empty or not searched & {"subject", "author", "uniform_title"}:
         return []
     forms = _forms(tokens)
-    pointers = generation.vocabulary.pointers(list(forms))
-    known = [(start, end, listed) for form, listed in pointers.items() for start, end in forms[form]]
+    references = generation.vocabulary.compiled(list(forms))
+    known = [(start, end, listed) for form, listed in references.items() for start, end in forms[form]]
     spans: list[Span] = []
     for start, end, listed in sorted(known, key=lambda found: (found[0] - found[1], found[0])):
         if any(start < span.end and span.start < end for span in spans):
             continue
         typed = _typed(tokens[start:end])
         fitting = _fitting(listed, typed, searched)
-        about = [pointer for pointer in fitting if pointer.kind == "subject" and "subject" in searched]
-        subjects = list(dict.fromkeys(pointer.target for pointer in about))
+        about = [reference for reference in fitting if reference.kind == "subject" and "subject" in searched]
+        subjects = list(dict.fromkeys(reference.target for reference in about))
         if narrower:
             below = (label for subject in subjects for label in narrower_terms(generation, subject))
-            fitting += (Pointer(typed, label, "narrower", "subject") for label in dict.fromkeys(below))
-        routes = _followed(generation, typed, fitting, searched)
+            fitting += (CompiledReference(typed, label, "narrower", "subject") for label in dict.fromkeys(below))
+        followed = _followed(generation, typed, fitting, searched)
         # A known form keeps its words to itself, even when it heads no record.
-        if routes or any(pointer.relation != "translation" for pointer in about):
-            spans.append(Span(start, end, routes, subjects))
+        if followed or any(reference.relation != "translation" for reference in about):
+            spans.append(Span(start, end, followed, subjects))
     return spans
 
 
@@ -114,27 +114,29 @@ def _forms(tokens: list[Token]) -> dict[str, list[tuple[int, int]]]:
     return forms
 
 
-def _fitting(pointers: list[Pointer], typed: str, searched: set[str]) -> list[Pointer]:
-    fitting = [pointer for pointer in pointers if pointer.kind == "name" or same_accents(pointer.form, typed)]
+def _fitting(references: list[CompiledReference], typed: str, searched: set[str]) -> list[CompiledReference]:
+    fitting = [reference for reference in references if reference.kind == "name" or same_accents(reference.form, typed)]
     # A surname alone is followed only in a search for an author, and only if it is a rare one.
-    if "subject" in searched or sum(pointer.relation == "surname" for pointer in fitting) > _MAX_NAMESAKES:
-        return [pointer for pointer in fitting if pointer.relation != "surname"]
+    if "subject" in searched or sum(reference.relation == "surname" for reference in fitting) > _MAX_NAMESAKES:
+        return [reference for reference in fitting if reference.relation != "surname"]
     return fitting
 
 
-def _followed(generation: Generation, typed: str, pointers: list[Pointer], searched: set[str]) -> list[Route]:
-    leading = (pointer for pointer in pointers if pointer.relation != "preferred")
-    routes = [route for pointer in leading for route in _routes(generation, typed, pointer, searched)]
+def _followed(
+    generation: Generation, typed: str, references: list[CompiledReference], searched: set[str]
+) -> list[FollowedReference]:
+    leading = (reference for reference in references if reference.relation != "preferred")
+    followed = [one for reference in leading for one in _reached(generation, typed, reference, searched)]
     # Records under the patron's own term stay ahead of those reached by anything weaker than *voir*.
-    if weaker := [route for route in routes if route.pointer.relation != "see"]:
-        own = [pointer for pointer in pointers if pointer.relation == "preferred"]
-        for pointer in own or [Pointer(typed, typed, "preferred", weaker[0].pointer.kind)]:
-            routes += _routes(generation, typed, pointer, searched)
-        floor = max(route.score / _WORTH[route.pointer.relation] for route in weaker)
-        for route in routes:
-            if route.pointer.relation in ("preferred", "see"):
-                route.score = max(route.score, floor)
-    return routes
+    if weaker := [one for one in followed if one.compiled.relation != "see"]:
+        own = [reference for reference in references if reference.relation == "preferred"]
+        for reference in own or [CompiledReference(typed, typed, "preferred", weaker[0].compiled.kind)]:
+            followed += _reached(generation, typed, reference, searched)
+        floor = max(one.score / _WORTH[one.compiled.relation] for one in weaker)
+        for one in followed:
+            if one.compiled.relation in ("preferred", "see"):
+                one.score = max(one.score, floor)
+    return followed
 
 
 def _typed(tokens: list[Token]) -> str:
@@ -142,25 +144,27 @@ def _typed(tokens: list[Token]) -> str:
     return "".join(token.typed + ("’" if cut else " ") for token, cut in zip(tokens, elided, strict=True)).strip()
 
 
-def _routes(generation: Generation, typed: str, pointer: Pointer, searched: set[str]) -> list[Route]:
+def _reached(
+    generation: Generation, typed: str, reference: CompiledReference, searched: set[str]
+) -> list[FollowedReference]:
     index, found = generation.index, dict[str, list[Bucket]]()
-    labels = {pointer.target, bare_name(pointer.target)} if pointer.kind == "name" else {pointer.target}
+    labels = {reference.target, bare_name(reference.target)} if reference.kind == "name" else {reference.target}
     if "subject" in searched:
         found["concept"] = [bucket for label in labels for bucket in concept_buckets(generation, label)]
-    if "author" in searched and pointer.kind == "name":
+    if "author" in searched and reference.kind == "name":
         found["author"] = list(index.buckets("author", list(map(heading_key, labels))).values())
-    if "uniform_title" in searched and pointer.kind == "title":
-        key = heading_key(pointer.target)
+    if "uniform_title" in searched and reference.kind == "title":
+        key = heading_key(reference.target)
         later_editions = index.commonest("title", key.partition(QUALIFIER)[0] + " ", 50)
         found["title"] = list(index.buckets("title", [key]).values()) + [
             bucket
             for bucket in later_editions
-            if bucket.label.startswith((f"{pointer.target} (", f"{pointer.target}."))
+            if bucket.label.startswith((f"{reference.target} (", f"{reference.target}."))
         ]
-    routes = []
+    followed = []
     for column, buckets in found.items():
         if count := min(sum(bucket.count for bucket in buckets), index.size):
             idf = math.log(1 + (index.size - count + 0.5) / (count + 0.5))
             keys = tuple(bucket.key for bucket in buckets)
-            routes.append(Route(typed, pointer, column, keys, 1.5 * idf * _WORTH[pointer.relation]))
-    return routes
+            followed.append(FollowedReference(typed, reference, column, keys, 1.5 * idf * _WORTH[reference.relation]))
+    return followed

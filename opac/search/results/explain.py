@@ -42,12 +42,12 @@ class Explainer:
         for number, one in enumerate(sought):
             for name, _weight in one.fields:
                 self._searched[name] = self._searched.get(name, 0) | 1 << number
-        routes = {id(route): route for clause in clauses for route in clause.routes}
-        self._routes = [route for route in routes.values() if route.news]
+        followed = {id(one): one for clause in clauses for one in clause.followed}
+        self._followed = [one for one in followed.values() if one.news]
 
     def matches(self, card: Card) -> list[Match]:
         found = sorted(self._candidates(card))
-        matches = list(self._references(card)) if self._routes else []
+        matches = list(self._references(card)) if self._followed else []
         covered, most, counts = 0, found[0][0] if found else 0, dict[str, int]()
         for count, _rank, place, name, bits in found:
             if len(matches) == MAX_MATCHES:
@@ -82,7 +82,7 @@ class Explainer:
             "author": set(map(heading_key, card.fields.get("author", ()))),
             "title": set(map(heading_key, card.fields.get("uniform_title", ()))),
         }
-        followed = {r.pointer.target: r.typed for r in self._routes if not held[r.column].isdisjoint(r.keys)}
+        followed = {r.compiled.target: r.typed for r in self._followed if not held[r.column].isdisjoint(r.keys)}
         return (Match("reference", target, via=typed) for target, typed in list(followed.items())[:2])
 
     def _match(self, card: Card, name: str, place: int) -> Match:

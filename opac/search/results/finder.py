@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from indexer.codes import shipped_label
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
-from indexer.engine.query import All, Answer, Bucket, Either, Found, Keys, Query, Range, Request, Sort
+from indexer.engine.query import All, Answer, Bucket, Either, Found, Keys, Query, Range, Retrieval, Sort
 from indexer.generations.generation import Generation
 from indexer.i18n import _, language
 from indexer.mapping.card import decode_card
@@ -50,12 +50,12 @@ class Finder:
         with limited():
             answer, partial = self.run(state, plan, _FACET_SIZES if facets else {}, state.size)
             explainer = Explainer(plan.clauses)
-            routes = (route for clause in plan.clauses for route in clause.routes if route.news)
+            followed = (one for clause in plan.clauses for one in clause.followed if one.news)
             results = Results(
                 answer.total,
                 [_hit(found, explainer, plan) for found in answer.hits],
                 {name: self._facet(state, name, buckets) for name, buckets in answer.facets.items()},
-                list(dict.fromkeys(Reference(route.typed, route.pointer.target, route.kind) for route in routes)),
+                list(dict.fromkeys(Reference(one.typed, one.compiled.target, one.kind) for one in followed)),
                 subjects=list(dict.fromkeys(label for clause in plan.clauses for label in clause.subjects)),
             )
         return results, sum(not hit.missing for hit in results.hits) if partial else answer.total
@@ -66,7 +66,7 @@ class Finder:
         def ask(query: Query, probes: tuple[Query, ...] = ()) -> Answer:
             query, collapse = _without_excluded(query, state), "work" if state.group == "work" else None
             return self.index.search(
-                Request(query, filters_of(state), _sort(state), state.offset, limit, facets, collapse, probes)
+                Retrieval(query, filters_of(state), _sort(state), state.offset, limit, facets, collapse, probes)
             )
 
         with limited():
@@ -86,7 +86,7 @@ class Finder:
 
     def hits(self, query: Query, limit: int, sort: tuple[Sort, ...] = (), collapse: str | None = None) -> list[Hit]:
         """The first records of an engine query, unexplained."""
-        answer = self.index.search(Request(query, sort=sort, limit=limit, collapse=collapse))
+        answer = self.index.search(Retrieval(query, sort=sort, limit=limit, collapse=collapse))
         return [_hit(found) for found in answer.hits]
 
     def facet_values(self, state: SearchState, name: str) -> list[FacetValue]:

@@ -10,14 +10,13 @@ import msgspec
 from flask import Flask, Response, current_app, request
 
 import indexer
-import opac
 from indexer.i18n import language
 from indexer.resources import CONFIG, TEMPLATES
 from indexer.settings import Settings
 from opac.web.site.context import searcher
 
 P = ParamSpec("P")
-RELEASE = (Path(indexer.__file__).parent, Path(opac.__file__).parent, CONFIG, TEMPLATES / "translations")
+RELEASE = (Path(indexer.__file__).parent, Path(__file__).parents[2], CONFIG, TEMPLATES / "translations")
 """A release is known by its files: a checkout changes without changing its version number."""
 
 

@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from indexer.engine.query import Everything, Request, Sort
+from indexer.engine.query import Everything, Retrieval, Sort
 from indexer.generations.revisions import epoch_times
 from indexer.mapping.card import decode_card
 from opac.web.protocols.markup import add, timestamp, xml_response
@@ -47,7 +47,7 @@ def sitemap(page: int) -> Response:
     if page not in _pages():
         abort(404)
     index, link = searcher().index, permalinks()
-    first = index.search(Request(Everything(), sort=(Sort("id"),), offset=(page - 1) * SITEMAP_SIZE, limit=1)).hits[0]
+    first = index.search(Retrieval(Everything(), sort=(Sort("id"),), offset=(page - 1) * SITEMAP_SIZE, limit=1)).hits[0]
     dates = [timestamp(seconds) for seconds in epoch_times(index)]
     root = Element("urlset", xmlns=_NAMESPACE)
     for bucket in index.browse("id", decode_card(first.data).id, SITEMAP_SIZE):

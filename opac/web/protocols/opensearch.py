@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 import msgspec
 from flask import Blueprint, Response, request, url_for
 
-from indexer.engine.query import Request, Sort
+from indexer.engine.query import Retrieval, Sort
 from indexer.generations.revisions import epoch_times
 from indexer.i18n import _, language
 from indexer.source import decode_source
@@ -65,7 +65,7 @@ def feed() -> Response:
     state, index = search_state(), searcher().index
     with limited():
         query = searcher().narrowed(searcher().plan(state).complete, state)
-        answer = index.search(Request(query, sort=_NEWEST, limit=FEED_SIZE, sources=True))
+        answer = index.search(Retrieval(query, sort=_NEWEST, limit=FEED_SIZE, sources=True))
     sources, times, link = [decode_source(hit.data) for hit in answer.hits], epoch_times(index), permalinks()
     root = _feed_head(state, max((times[source.epoch] for source in sources), default=times[0]))
     add(root, "opensearch:totalResults", str(answer.total))

@@ -26,7 +26,7 @@ _OPERATOR = re.compile(rf"\b({'|'.join([*_FRENCH, *_FRENCH.values()])})\b")
 
 
 @dataclass(frozen=True)
-class Row:
+class Criterion:
     join: str
     field: str
     mode: str
@@ -52,10 +52,10 @@ def form() -> ResponseReturnValue:
     )
 
 
-def _row(number: int) -> Row:
+def _row(number: int) -> Criterion:
     """What is typed in a row is words, never syntax, apart from `*`."""
     text = _SYNTAX.sub(" ", request.args.get(f"words{number}", ""))
-    return Row(
+    return Criterion(
         one_of("join", request.args.get(f"join{number}", "AND"), JOINS),
         one_of("field", request.args.get(f"field{number}", "all"), FIELDS),
         one_of("mode", request.args.get(f"mode{number}", "all"), MODES),
@@ -63,7 +63,7 @@ def _row(number: int) -> Row:
     )
 
 
-def _query(rows: list[Row]) -> list[tuple[str, str]]:
+def _query(rows: list[Criterion]) -> list[tuple[str, str]]:
     if len(rows) == 1 and rows[0].join != "NOT":
         return [("q", _words(rows[0])), ("field", rows[0].field)]
     parts: list[str] = []
@@ -77,7 +77,7 @@ def _query(rows: list[Row]) -> list[tuple[str, str]]:
     return [("q", " ".join(parts))]
 
 
-def _words(row: Row) -> str:
+def _words(row: Criterion) -> str:
     if row.mode == "phrase":
         return f'"{" ".join(row.words)}"'
     return (f" {_operator('OR')} " if row.mode == "any" else " ").join(row.words)

@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 from indexer.i18n import _, language
 from indexer.text.keys import filing_key
 from opac.search.browse import thesaurus
-from opac.search.browse.lists import LISTINGS, Entry, browse, starting_key
+from opac.search.browse.lists import LISTINGS, ListedHeading, browse, starting_key
 from opac.web.public import neighbourhood
 from opac.web.public.trail import HitLinks
 from opac.web.site.context import searcher
@@ -81,7 +81,7 @@ def subject() -> ResponseReturnValue:
     )
 
 
-def _with_word(entry: Entry) -> Markup:
+def _with_word(entry: ListedHeading) -> Markup:
     """A label of the permuted index, with the word that files it in bold."""
     pieces = re.split(r"([^\W_]+)", entry.label)
     return Markup().join(Markup("<b>%s</b>") % p if filing_key(p) == entry.word else escape(p) for p in pieces)

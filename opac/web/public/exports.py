@@ -7,14 +7,14 @@ from urllib.parse import quote
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from indexer.engine.query import Keys, Request
+from indexer.engine.query import Keys, Retrieval
 from indexer.generations.generation import Generation
 from indexer.i18n import N_, _, language, speaking
 from indexer.mapping.card import decode_card
 from indexer.mapping.public import public_record
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from indexer.source import Source, decode_source
-from opac.export import FORMATS, MARC, Entry
+from opac.export import FORMATS, MARC, Exported
 from opac.export.marc import with_327
 from opac.search.request.state import BadRequest, SearchState, one_of
 from opac.web.public.selection import MAX_RECORDS
@@ -88,17 +88,17 @@ def permalinks() -> Callable[[str], str]:
 
 def _entries(
     generation: Generation, ids: Sequence[str], link: Callable[[str], str], international: bool
-) -> Iterator[Entry]:
-    def marc(source: Source) -> Record:
+) -> Iterator[Exported]:
+    def marc(source: Source) -> MarcRecord:
         record = public_record(source, generation.profiles[source.profile])
         return with_327(record) if international else record
 
     for start in range(0, len(ids), _BATCH):
         batch = tuple(ids[start : start + _BATCH])
-        hits = generation.index.search(Request(Keys("id", batch), limit=len(batch), sources=True)).hits
+        hits = generation.index.search(Retrieval(Keys("id", batch), limit=len(batch), sources=True)).hits
         sources = {source.id: source for source in (decode_source(hit.data) for hit in hits)}
         for source in map(sources.__getitem__, batch):
-            yield Entry(generation.describe(source), link(source.id), partial(marc, source))
+            yield Exported(generation.describe(source), link(source.id), partial(marc, source))
 
 
 def _chunks(pieces: Iterator[bytes], code: str) -> Iterator[bytes]:

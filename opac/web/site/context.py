@@ -9,7 +9,7 @@ from flask import abort, current_app, g, request
 from indexer.i18n import _
 from indexer.mapping.description import Description
 from indexer.settings import Settings
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Site:
     index: Path
     settings: Settings
-    catalogue: Catalogue
+    catalogue: LiveCatalogue
 
 
 def site() -> Site:

@@ -13,7 +13,7 @@ from indexer.durable import write_durably
 from indexer.errors import InputError, SommaireError
 from indexer.i18n import _
 from indexer.text.words import words
-from indexer.vocabulary.model import Problem, Redirect
+from indexer.vocabulary.model import Problem, StatedReference
 from opac.web.site.context import searcher, site
 from opac.web.staff.runs import jobs, to_progress
 
@@ -75,7 +75,7 @@ def add(typed: str, heading: str) -> None:
     with _editing() as text:
         text = f"{text}\n{line}".lstrip("\n")
         # The list's own keywords, among the patron's words, would make the line mean something else.
-        sources = [words(one.source) for one in read_list(text.split("\n"), "") if isinstance(one, Redirect)]
+        sources = [words(one.source) for one in read_list(text.split("\n"), "") if isinstance(one, StatedReference)]
         if not heading or words(form) not in sources or _problems(line):
             raise InputError(_("“%(line)s” would not be understood. Write this reference in the list.", line=line))
         _write(text)

@@ -101,7 +101,7 @@ def rollback() -> ResponseReturnValue:
     return redirect(url_for(".status"), 303)
 
 
-def _entry(name: str) -> history.Entry | None:
+def _entry(name: str) -> history.LoggedRun | None:
     return next((entry for entry in history.entries(site().index) if entry.name == name), None) if name else None
 
 

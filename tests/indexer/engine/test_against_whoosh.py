@@ -15,7 +15,7 @@ from indexer.engine import open_store
 from indexer.engine.arrays import postings
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.interface import K1, B, Document
-from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Request, Sort, Word
+from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Retrieval, Sort, Word
 from indexer.settings import load_settings
 
 WORDS = ["ab", "abc", "b", "ca", "cb", "d", "e", "rare"]
@@ -147,7 +147,7 @@ def found_ids(answer):
 
 @given(trees(text_leaves | column_leaves))
 def test_hits_and_facet_counts_are_whooshs(ours, stock, query):
-    answer = ours.search(Request(query, limit=1000, facets={"language": 10}))
+    answer = ours.search(Retrieval(query, limit=1000, facets={"language": 10}))
     expected = stock_ids(stock, query)
     assert set(found_ids(answer)) == expected
     assert answer.total == len(expected)
@@ -167,9 +167,9 @@ def test_whoosh_searches_what_we_wrote(stock_on_ours, stock, query):
 @given(st.lists(st.sampled_from(WORDS), min_size=2, max_size=3), weights, st.sampled_from([0, 2]), st.booleans())
 def test_reading_a_common_words_positions_in_part_changes_no_answer(arrays, terms, searched, window, filtered):
     phrase = Phrase(tuple(terms), searched, 0.0, window)
-    request = Request(All((Range("year", "1990", "1992"), phrase)) if filtered else phrase, limit=1000)
+    request = Retrieval(All((Range("year", "1990", "1992"), phrase)) if filtered else phrase, limit=1000)
     expected, fresh = arrays.search(request), ArrayIndex(arrays.folder, arrays.layout, 1 << 20)
-    unfiltered = Request(phrase, limit=1000)
+    unfiltered = Retrieval(phrase, limit=1000)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(postings, "COMMON", 0)
         found, afterwards = fresh.search(request), fresh.search(unfiltered)
@@ -200,7 +200,7 @@ def naive_scores(term, searched):
 @given(st.lists(words, min_size=1, max_size=3), weights)
 def test_scores_are_bm25f(arrays, terms, searched):
     expected = sum((naive_scores(term, searched) for term in terms), Counter())
-    answer = arrays.search(Request(Either(tuple(Word(term, searched) for term in terms)), limit=1000))
+    answer = arrays.search(Retrieval(Either(tuple(Word(term, searched) for term in terms)), limit=1000))
     assert {hit.data.decode(): hit.score for hit in answer.hits} == pytest.approx(dict(expected), rel=1e-5)
     assert [hit.score for hit in answer.hits] == sorted((hit.score for hit in answer.hits), reverse=True)
 
@@ -212,9 +212,9 @@ def test_scores_are_bm25f(arrays, terms, searched):
     st.sampled_from([None, "work"]),
 )
 def test_pages_neither_repeat_nor_skip(ours, query, size, sort, collapse):
-    whole = ours.search(Request(query, sort=sort, limit=1000, collapse=collapse))
+    whole = ours.search(Retrieval(query, sort=sort, limit=1000, collapse=collapse))
     pages = [
-        ours.search(Request(query, sort=sort, offset=at, limit=size, collapse=collapse))
+        ours.search(Retrieval(query, sort=sort, offset=at, limit=size, collapse=collapse))
         for at in range(0, whole.total + 1, size)
     ]
     assert [found for page in pages for found in found_ids(page)] == found_ids(whole)
@@ -226,7 +226,7 @@ def test_records_without_the_sort_key_come_last(ours, descending):
     years = {d.id: d.columns["year"] for d in DOCUMENTS}
     order = [
         years[found]
-        for found in found_ids(ours.search(Request(Everything(), sort=(Sort("year", descending),), limit=1000)))
+        for found in found_ids(ours.search(Retrieval(Everything(), sort=(Sort("year", descending),), limit=1000)))
     ]
     dated = sorted(filter(None, years.values()), reverse=descending)
     assert order == dated + [[]] * (len(order) - len(dated))
@@ -234,7 +234,7 @@ def test_records_without_the_sort_key_come_last(ours, descending):
 
 def test_a_facet_is_counted_without_its_own_filter(ours):
     filters = {"language": Keys("language", ("fre",)), "year": Range("year", "1995")}
-    answer = ours.search(Request(Everything(), filters, facets={"language": 10}))
+    answer = ours.search(Retrieval(Everything(), filters, facets={"language": 10}))
     recent = [d for d in DOCUMENTS if d.columns["year"] >= ["1995"]]
     expected = Counter(code for d in recent for code in d.columns["language"])
     assert {bucket.key: bucket.count for bucket in answer.facets["language"]} == expected
@@ -242,7 +242,7 @@ def test_a_facet_is_counted_without_its_own_filter(ours):
 
 
 def test_collapsing_counts_works(ours):
-    answer = ours.search(Request(Everything(), collapse="work", limit=1000, facets={"language": 10}))
+    answer = ours.search(Retrieval(Everything(), collapse="work", limit=1000, facets={"language": 10}))
     pairs = {(d.columns["work"][0], code) for d in DOCUMENTS for code in d.columns["language"]}
     assert answer.total == len({d.columns["work"][0] for d in DOCUMENTS})
     assert sum(hit.collapsed for hit in answer.hits) == len(DOCUMENTS)
@@ -251,7 +251,9 @@ def test_collapsing_counts_works(ours):
 
 def test_a_window_stays_within_one_value(ours):
     expected = {d.id for d in DOCUMENTS if any({"ca", "e"} <= set(value.split()) for value in d.fields.get("toc", ()))}
-    assert set(found_ids(ours.search(Request(Phrase(("ca", "e"), (("toc", 1.0),), window=16), limit=1000)))) == expected
+    assert (
+        set(found_ids(ours.search(Retrieval(Phrase(("ca", "e"), (("toc", 1.0),), window=16), limit=1000)))) == expected
+    )
 
 
 def test_whoosh_finds_every_term_of_a_large_dictionary(tmp_path):

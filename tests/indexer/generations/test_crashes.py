@@ -17,7 +17,7 @@ from indexer.generations import history, upkeep
 from indexer.generations.rebuild import rebuild
 from indexer.generations.update import update
 from indexer.settings import load_settings
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -76,12 +76,12 @@ def suffer(*arguments):
 
 def hits(folder):
     assert upkeep.verify(folder, SETTINGS) == []
-    searcher = Catalogue(folder, SETTINGS).searcher()
+    searcher = LiveCatalogue(folder, SETTINGS).searcher()
     return tuple(searcher.search(SearchState.from_params([("q", word)])).total for word in ("ancien", "nouveau"))
 
 
 def debris(folder):
-    live = Catalogue(folder, SETTINGS).store.open()
+    live = LiveCatalogue(folder, SETTINGS).store.open()
     kept = {"CURRENT", "lock", "generations", "runs", live.name, *live.manifest["lineage"]}
     found = [*folder.iterdir(), *folder.glob("generations/*"), *folder.glob("runs/*.started")]
     return [path.name for path in found if path.name not in kept]

@@ -8,7 +8,7 @@ from indexer.generations import revisions
 from indexer.generations.rebuild import rebuild, reindex
 from indexer.generations.update import update
 from indexer.settings import load_settings
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 SETTINGS = load_settings()
@@ -29,7 +29,7 @@ def write(path, records):
 
 
 def answers(folder):
-    searcher = Catalogue(folder, SETTINGS).searcher()
+    searcher = LiveCatalogue(folder, SETTINGS).searcher()
     found = {
         q: searcher.search(SearchState(q, size=1000))
         for q in ["", *WORDS, "mot1*", '"mer rouge"', "vélos", "loup -nuit"]
@@ -64,7 +64,7 @@ def test_any_sequence_of_updates_equals_a_rebuild(tmp_path, seed):
                 force=True,
             )
             assert answers(live) == answers(tmp_path / "fresh")
-    index = Catalogue(live, SETTINGS).searcher().index
+    index = LiveCatalogue(live, SETTINGS).searcher().index
     assert len(index.segments) <= MERGE_FACTOR
     with whoosh_index.open_dir(index.folder).searcher() as stock:
         assert {stored["id"] for stored in stock.all_stored_fields()} == records.keys()
@@ -80,7 +80,7 @@ def test_a_record_keeps_the_epoch_of_its_last_real_change(tmp_path):
     rebuild(folder, write(tmp_path / "2.txt", [kept, changed + "2"]), SETTINGS, force=True)
     update(folder, write(tmp_path / "3.txt", [kept, "001 d\n200 1# $aRevient"]), SETTINGS)
     reindex(folder, SETTINGS)
-    generation = Catalogue(folder, SETTINGS).searcher().generation
+    generation = LiveCatalogue(folder, SETTINGS).searcher().generation
     assert {key: generation.source(key).epoch for key in "abd"} == {"a": 0, "b": 1, "d": 2}
     assert dict(revisions.deletions(generation.index)) == {"c": 1}
     assert len(revisions.epoch_times(generation.index)) == 4
@@ -90,12 +90,12 @@ def test_an_update_finds_a_record_whose_id_was_suffixed(tmp_path):
     folder = tmp_path / "catalogue"
     rebuild(folder, write(tmp_path / "1.txt", ["001 a\n200 1# $aUn", "001 a\n200 1# $aDeux"]), SETTINGS)
     update(folder, write(tmp_path / "2.txt", ["001 a\n200 1# $aDeux\n214 #0 $d2001"]), SETTINGS)
-    hits = Catalogue(folder, SETTINGS).searcher().search(SearchState()).hits
+    hits = LiveCatalogue(folder, SETTINGS).searcher().search(SearchState()).hits
     assert [(hit.title, hit.year) for hit in hits] == [("Deux", 2001), ("Un", None)]
 
 
 def test_a_server_keeps_its_generation_when_the_next_cannot_be_opened(tmp_path):
-    folder, catalogue = tmp_path / "catalogue", Catalogue(tmp_path / "catalogue", SETTINGS)
+    folder, catalogue = tmp_path / "catalogue", LiveCatalogue(tmp_path / "catalogue", SETTINGS)
     rebuild(folder, write(tmp_path / "1.txt", ["001 a\n200 1# $aUn"]), SETTINGS)
     assert catalogue.searcher().count == 1
     report = update(folder, write(tmp_path / "2.txt", ["001 b\n200 1# $aDeux"]), SETTINGS)

@@ -1,7 +1,7 @@
 import pytest
 
 from indexer.marc.flavour import flavour
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 
 BOOK_100 = "100   $a20200101d1994    m  y0frey50      ba"
 AUTHORITY_100 = "100   $a20200101afrey50      ba0"
@@ -24,4 +24,4 @@ FIXED = "008 " + "x" * 40
 )
 def test_fields_count_more_than_the_leader(kind, lines, expected):
     fields = [(line[:3], line[4:].replace("$", "\x1f")) for line in lines]
-    assert flavour(Record(f"00000n{kind}".ljust(24), fields)) == expected
+    assert flavour(MarcRecord(f"00000n{kind}".ljust(24), fields)) == expected

@@ -7,7 +7,7 @@ import pytest
 
 from indexer.marc import iso2709, limits
 from indexer.marc.reading import Rejection
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from tests.indexer.marc.binary import binary, made_up, packed, read
 
 RECORDS = [made_up(seed) for seed in range(3)]
@@ -121,7 +121,7 @@ def test_odd_indicators_and_codes(data, mended):
 )
 def test_what_is_written_is_read_back_whole(notes):
     fields = [*RECORDS[0], *(("300", f"  \x1fa{place}{note}") for place, note in enumerate(notes))]
-    items = read(iso2709.write(Record(LABEL, fields)) + ONE)
+    items = read(iso2709.write(MarcRecord(LABEL, fields)) + ONE)
     assert [(item.record.packed, item.repairs) for item in items] == [(fields, ()), (RECORDS[0], ())]
 
 
@@ -133,7 +133,7 @@ def test_oversized_numbers_written_with_more_digits():
 
 def test_pymarc_reads_what_is_written():
     fields = [("001", "1"), ("008", "x" * 40), ("245", "10\x1faÉté\x1dchaud")]
-    assert pymarc.Record(iso2709.write(Record(" " * 24, fields)))["245"]["a"] == "Été chaud"
+    assert pymarc.Record(iso2709.write(MarcRecord(" " * 24, fields)))["245"]["a"] == "Été chaud"
 
 
 @pytest.mark.parametrize("end", [b"\x1e\x1d", b""])

@@ -12,7 +12,7 @@ from lxml import etree
 from indexer.marc import linemode, marcjson, marcxml
 from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Reading, Rejection
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 
 LABEL = "00000nam a2200000   4500"
 WRITERS = {
@@ -31,7 +31,7 @@ fields = st.tuples(
     ),
 )
 batches = st.lists(st.lists(fields, min_size=1, max_size=4), min_size=3, max_size=4).map(
-    lambda batch: [Record(LABEL, [("001", f"r{n}"), *packed]) for n, packed in enumerate(batch)]
+    lambda batch: [MarcRecord(LABEL, [("001", f"r{n}"), *packed]) for n, packed in enumerate(batch)]
 )
 
 
@@ -91,7 +91,9 @@ def test_damage_costs_no_neighbour(kind, records, at, length, junk):
 @pytest.mark.parametrize("kind", WRITERS)
 def test_long_file_and_oversized_record(kind):
     reader, write = WRITERS[kind]
-    small, huge = (write(Record(LABEL, [("001", "a"), ("200", "  \x1fa" + "x" * n)])) for n in (300, MAX_RECORD_BYTES))
+    small, huge = (
+        write(MarcRecord(LABEL, [("001", "a"), ("200", "  \x1fa" + "x" * n)])) for n in (300, MAX_RECORD_BYTES)
+    )
     items = read(reader, "\r\n".join([small] * 1500 + [huge, small]))
     assert [n for n, item in enumerate(items) if isinstance(item, Rejection)] == [1500]
     assert items[-1].place.line == 1 + 1501 * (small.count("\n") + 1)
@@ -123,7 +125,7 @@ def test_xml_truncated_and_wrongly_declared():
 
 
 def test_to_element_drops_forbidden_characters():
-    assert "".join(marcxml.to_element(Record(LABEL, [("200", "\x1faa\x00b")]), None)[1].itertext()) == "ab"
+    assert "".join(marcxml.to_element(MarcRecord(LABEL, [("200", "\x1faa\x00b")]), None)[1].itertext()) == "ab"
 
 
 def test_json_array_with_a_wrong_member():

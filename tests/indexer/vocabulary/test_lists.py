@@ -1,14 +1,14 @@
 import pytest
 
 from indexer.vocabulary.lists import read_list
-from indexer.vocabulary.model import Concept, Problem, Redirect
+from indexer.vocabulary.model import Concept, Problem, StatedReference
 
 
 def read(text):
     found = list(read_list(text.split("\n"), "list"))
     return (
         {s.label: s for s in found if isinstance(s, Concept)},
-        [(s.source, s.kind, s.target) for s in found if isinstance(s, Redirect)],
+        [(s.source, s.kind, s.target) for s in found if isinstance(s, StatedReference)],
         [s.where for s in found if isinstance(s, Problem)],
     )
 

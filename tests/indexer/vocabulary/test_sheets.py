@@ -6,7 +6,7 @@ import pytest
 from indexer.errors import InputError
 from indexer.mapping.authorities import read_authorities
 from indexer.vocabulary.files import read_vocabulary
-from indexer.vocabulary.model import Concept, Problem, Redirect
+from indexer.vocabulary.model import Concept, Problem, StatedReference
 
 ROWS = [["Bœufs", "TG", "Bétail"], ["", "Employé pour", "Bovins"], ["Bétail"], ["Veaux", "cousin", "Bœufs"]]
 
@@ -15,7 +15,7 @@ def check(path, first):
     cattle, livestock, redirect, problem = read_vocabulary(path, partial(read_authorities, profiles={}))
     assert cattle == Concept("Bœufs", broader=["Bétail"], where=cattle.where)
     assert livestock.label == "Bétail"
-    assert redirect == Redirect("Bovins", "Bœufs", "see", f"{path}, line {first + 1}")
+    assert redirect == StatedReference("Bovins", "Bœufs", "see", f"{path}, line {first + 1}")
     assert problem == Problem(f"{path}, line {first + 3}", "“cousin” is not a known relation")
 
 

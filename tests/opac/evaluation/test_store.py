@@ -13,7 +13,7 @@ from opac.evaluation.model import Judgment, LabError, NotFound, Topic
 from opac.evaluation.records import gone
 from opac.evaluation.runs import run_topics
 from opac.evaluation.store import LabStore
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 
@@ -68,12 +68,12 @@ for n in range(10):
 """
     workers = [subprocess.Popen([sys.executable, "-c", script, tmp_path, name]) for name in "abc"]
     assert [worker.wait() for worker in workers] == [0, 0, 0]
-    assert len(LabStore(tmp_path).topics(1)) == len(Catalogue(tmp_path, load_settings()).weights.history()) == 30
+    assert len(LabStore(tmp_path).topics(1)) == len(LiveCatalogue(tmp_path, load_settings()).weights.history()) == 30
 
 
 def test_every_worker_takes_up_published_weights_and_their_undoing(library, books, caplog):
     folder = library(books).folder
-    lab, worker = Catalogue(folder, load_settings()), Catalogue(folder, load_settings())
+    lab, worker = LiveCatalogue(folder, load_settings()), LiveCatalogue(folder, load_settings())
 
     def found():
         return sorted(hit.id for hit in worker.searcher().search(SearchState("football")).hits)
@@ -98,7 +98,7 @@ def test_every_worker_takes_up_published_weights_and_their_undoing(library, book
 
 
 def test_the_sample_set_exercises_each_access_point_and_survives_a_rebuild(tmp_path):
-    store, catalogue = LabStore(tmp_path), Catalogue(tmp_path, load_settings())
+    store, catalogue = LabStore(tmp_path), LiveCatalogue(tmp_path, load_settings())
     build_sample(tmp_path, catalogue.settings)
     topics, judgments = store.topics(1), store.judgments(1)
     assert gone(catalogue.searcher(), judgments) == []

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from indexer.i18n import speaking
 from indexer.mapping.description import Description, Identifier, Name, Relation, Series, Statement, Title
-from opac.export import FORMATS, Entry
+from opac.export import FORMATS, Exported
 from opac.export.citation import cite
 from opac.export.embedded import coins, json_ld
 
@@ -44,7 +44,7 @@ FULL = book(
 
 def written(name, *records):
     with speaking("fr"):
-        return b"".join(FORMATS[name].write(Entry(record, URL) for record in records)).decode()
+        return b"".join(FORMATS[name].write(Exported(record, URL) for record in records)).decode()
 
 
 def bibtex(*records):

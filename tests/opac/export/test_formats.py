@@ -5,13 +5,13 @@ import pytest
 
 from indexer.i18n import speaking
 from indexer.mapping.description import Description, Identifier, Item, Title
-from opac.export import FORMATS, Entry
+from opac.export import FORMATS, Exported
 
 
 def entry(title):
     record = Description("a", titles=[Title(title, title, title)], year=1862, items=[Item(call_number="004")])
     record.identifiers = [Identifier("ISBN", "9782070409228"), Identifier("ISBN", "1", wrong=True)]
-    return Entry(record, "https://library.example/record/a")
+    return Exported(record, "https://library.example/record/a")
 
 
 def rows(title, delimiter=","):

@@ -2,13 +2,13 @@ import pymarc
 import pytest
 
 from indexer.marc.export import as_iso2709
-from indexer.marc.record import Record
+from indexer.marc.record import MarcRecord
 from opac.export.marc import with_327
 
 
 def converted(*tables):
     fields = [("001", "a"), ("200", "1 $aTitre"), ("330", "  $aRésumé"), *(("359", table) for table in tables)]
-    record = Record("00000nam  2200000   450 ", [(tag, data.replace("$", "\x1f")) for tag, data in fields])
+    record = MarcRecord("00000nam  2200000   450 ", [(tag, data.replace("$", "\x1f")) for tag, data in fields])
     (read,) = pymarc.MARCReader(b"".join(as_iso2709([with_327(record)])), force_utf8=True)
     assert [field.tag for field in read.fields if field.tag != "327"] == ["001", "200", "330"]
     assert read.fields[-1].tag == "330"

@@ -19,7 +19,7 @@ from indexer.generations.update import update
 from indexer.resources import CONFIG
 from indexer.settings import load_settings
 from opac.demo import build_sample
-from opac.search.live import Catalogue
+from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 from opac.web.app import create_app
 
@@ -46,7 +46,9 @@ def both(cluster, tmp_path_factory):
     settings = settings_of(folder, cluster.config(shards=3))
     build_sample(folder / "local", load_settings())
     build_sample(folder / "builder", settings)
-    return Catalogue(folder / "local", load_settings()).searcher(), Catalogue(folder / "absent", settings).searcher()
+    return LiveCatalogue(folder / "local", load_settings()).searcher(), LiveCatalogue(
+        folder / "absent", settings
+    ).searcher()
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +113,10 @@ def test_every_page_is_served_from_the_cluster(both, tmp_path):
 
 def test_paging_export_and_facets_past_ten_thousand(large):
     folder, settings = large
-    remote, local = Catalogue(folder, settings).searcher(), Catalogue(folder / "local", load_settings()).searcher()
+    remote, local = (
+        LiveCatalogue(folder, settings).searcher(),
+        LiveCatalogue(folder / "local", load_settings()).searcher(),
+    )
     for state in (
         SearchState(sort="title", page=103, size=100),
         SearchState("livre", page=101, size=100, sort="author"),
@@ -139,13 +144,13 @@ def test_a_harvest_goes_past_ten_thousand(large):
 def test_update_reindex_and_rollback(cluster, tmp_path):
     settings = settings_of(tmp_path, cluster.config())
     rebuild(tmp_path, export(tmp_path, range(10)), settings, authorities=[CONFIG / "sample/authorities.txt"])
-    before = Catalogue(tmp_path, settings).searcher()
+    before = LiveCatalogue(tmp_path, settings).searcher()
     report = update(tmp_path, export(tmp_path, range(8, 12), "Revue"), settings, delete=["r00000"])
     assert (report.indexed, report.replaced, report.deleted, report.records) == (2, 2, 1, 11)
 
     def totals(searcher=None):
         return [
-            (searcher or Catalogue(tmp_path, settings).searcher()).search(SearchState(q)).total
+            (searcher or LiveCatalogue(tmp_path, settings).searcher()).search(SearchState(q)).total
             for q in ("livre", "revue")
         ]
 
@@ -233,4 +238,4 @@ def test_searching_goes_on_when_the_managing_node_is_killed(cluster, large):
     print(f"{len(answers)} searches, {sum(at > killed for at, _, _ in answers)} after the kill")
     assert {(status, total) for _, status, total in answers} == {(200, MANY)}
     assert sum(at > killed + 1 for at, _, _ in answers) > 0
-    assert len(set(Catalogue(*large).searcher().index.sources())) == MANY
+    assert len(set(LiveCatalogue(*large).searcher().index.sources())) == MANY
