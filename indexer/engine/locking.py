@@ -1,11 +1,11 @@
-"""What every store checks before it reads or writes."""
+"""One change to a catalogue at a time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from indexer.durable import share
-from indexer.errors import CatalogueError, NewerFormat
+from indexer.errors import CatalogueError
 from indexer.i18n import _
 
 
@@ -27,15 +27,3 @@ def folder_lock(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-def check_format(where: object, found: int, known: int) -> None:
-    if found > known:
-        raise NewerFormat(
-            _(
-                "%(folder)s has format version %(found)s and this release reads up to %(known)s. Upgrade Sommaire.",
-                folder=where,
-                found=found,
-                known=known,
-            )
-        )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from indexer.durable import checksum, flush, share
-from indexer.engine.locking import check_format
+from indexer.formats import refuse_later
 from indexer.schema import FIELDS
 
 FORMAT = 1
@@ -30,5 +30,5 @@ def seal(folder: Path, segments: list[tuple[str, int]], manifest: dict[str, Any]
 
 def read(folder: Path) -> dict[str, Any]:
     layout: dict[str, Any] = json.loads((folder / FILE).read_bytes())
-    check_format(folder, layout["format"], FORMAT)
+    refuse_later(folder, layout["format"], FORMAT)
     return layout

@@ -12,8 +12,9 @@ from indexer.engine.cluster.draft import FORMAT, ClusterDraft
 from indexer.engine.cluster.lease import Lease
 from indexer.engine.cluster.reader import ClusterIndex, tables_of
 from indexer.engine.interface import GENERATION, Draft, Index, Store
-from indexer.engine.locking import check_format, folder_lock
+from indexer.engine.locking import folder_lock
 from indexer.errors import CatalogueError
+from indexer.formats import refuse_later
 from indexer.i18n import _
 from indexer.settings import Cluster
 
@@ -61,7 +62,7 @@ class ClusterStore(Store):
                     folder=f"OpenSearch/{self._alias}",
                 )
             )
-        check_format(self._index(name), meta["format"], FORMAT)
+        refuse_later(self._index(name), meta["format"], FORMAT)
         return ClusterIndex(self._client, self._index(name), name, json.loads(meta["manifest"]))
 
     @contextmanager
