@@ -8,7 +8,8 @@ from msgspec import Struct, field
 
 from indexer.durable import write_durably
 from indexer.engine.interface import Index
-from indexer.errors import CatalogueError, NewerFormat
+from indexer.errors import CatalogueError
+from indexer.formats import decode_versioned
 from indexer.generations.revisions import epoch_times
 from indexer.i18n import _
 
@@ -52,19 +53,12 @@ class State(Struct):
         return self.feeds[-1]
 
 
-class _Version(Struct):
-    format: int
-
-
 def load(folder: Path) -> State:
     path = folder / FILE
     if not path.exists():
         return State()
     try:
-        data = path.read_bytes()
-        if msgspec.json.decode(data, type=_Version).format > FORMAT:
-            raise NewerFormat(_("%(file)s was made by a later release. Upgrade Sommaire.", file=path))
-        return msgspec.json.decode(data, type=State)
+        return decode_versioned(path.read_bytes(), State, path, FORMAT)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise CatalogueError(_("%(file)s is damaged. Delete it to harvest everything again.", file=path)) from error
 
