@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 
 from indexer import schema
 from indexer.errors import ConfigError
+from indexer.formats import refuse_later
 from indexer.i18n import _
 from indexer.quality_rules import RULES
 from indexer.resources import CONFIG
@@ -115,7 +116,7 @@ class Cluster(Section, frozen=True):
 
 
 class Settings(Section, frozen=True):
-    format: Annotated[int, Meta(ge=1, le=FORMAT)]
+    format: Annotated[int, Meta(ge=1)]
     engine: Literal["whoosh", "opensearch"]
     opensearch: Cluster
     library: Library
@@ -172,6 +173,7 @@ def load_settings(path: Path | None = None) -> Settings:
     data = read_toml(CONFIG / "defaults.toml")
     if path:
         data = overlaid(data, read_toml(path))
+    refuse_later(path, checked(data["format"], int, str(path), "format"), FORMAT)
     # msgspec does not name the keys of a free table, so those are checked one by one.
     for name, weight in checked(data["weights"], dict[str, Any], str(path), "weights").items():
         if name not in schema.SEARCHED_FIELDS:

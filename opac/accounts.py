@@ -9,16 +9,16 @@ import sys
 import time
 import unicodedata
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from indexer.errors import SommaireError
+from indexer.errors import CatalogueError, SommaireError
 from indexer.i18n import _
+from opac.database import Database
 
-FORMAT = 1
 MIN_PASSWORD, MAX_PASSWORD, MAX_NAME = 10, 1000, 64
 SESSION_SECONDS = 12 * 3600
 THROTTLE_SECONDS = 15 * 60
@@ -46,6 +46,7 @@ class Accounts:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "accounts.sqlite"
+        self._database = Database(self.path, [_first_format], patience=15, create=False)
 
     def names(self) -> list[str]:
         if not os.path.exists(self.path):
@@ -136,27 +137,19 @@ class Accounts:
     @contextmanager
     def _open(self, write: bool = False) -> Iterator[sqlite3.Connection]:
         try:
-            address = f"{self.path.absolute().as_uri()}?mode=rw"
-            with closing(sqlite3.connect(address, uri=True, timeout=15, isolation_level=None)) as db, db:
-                if write or not _format(db):
-                    db.execute("BEGIN IMMEDIATE")
-                if not _format(db):
-                    for table in _TABLES:
-                        db.execute(f"CREATE TABLE {table}")
-                    db.execute("INSERT INTO secret VALUES (?)", (secrets.token_hex(32),))
-                    db.execute(f"PRAGMA user_version = {FORMAT}")
-                if _format(db) != FORMAT:
-                    raise self._unusable(_("it was written by a later release"))
+            with self._database.transaction(write) as db:
                 yield db
-        except sqlite3.Error as error:
-            raise self._unusable(error) from error
+        except CatalogueError as error:
+            raise self._unusable(error.__cause__ or str(error).rstrip(".")) from error
 
     def _unusable(self, cause: object) -> AccountError:
         return AccountError(_("The accounts in %(file)s cannot be used: %(cause)s.", file=self.path, cause=cause))
 
 
-def _format(db: sqlite3.Connection) -> int:
-    return int(db.execute("PRAGMA user_version").fetchone()[0])
+def _first_format(db: sqlite3.Connection) -> None:
+    for table in _TABLES:
+        db.execute(f"CREATE TABLE {table}")
+    db.execute("INSERT INTO secret VALUES (?)", (secrets.token_hex(32),))
 
 
 def _forget(db: sqlite3.Connection, name: str) -> bool:

@@ -3,16 +3,15 @@
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from indexer.errors import CatalogueError, NewerFormat
-from indexer.i18n import _
+from indexer.errors import CatalogueError
+from opac.database import Database, statements
 
 FILE = "searches.sqlite"
-VERSION = 1
 MAX_LENGTH = 200
 MAX_A_DAY = 2000
 """Distinct searches, so that a robot cannot fill the disk."""
@@ -31,7 +30,8 @@ class FailedSearch(NamedTuple):
 
 class Searches:
     def __init__(self, folder: Path, days: int, patience: float = 5) -> None:
-        self.path, self.days, self.patience = folder / FILE, days, patience
+        self.path, self.days = folder / FILE, days
+        self._database = Database(self.path, [statements(_SCHEMA)], patience)
 
     def count(self, query: str, field: str) -> None:
         query, today = " ".join(query.lower().split()), _days_ago(0)
@@ -45,13 +45,13 @@ class Searches:
                 db.execute("INSERT INTO misses VALUES (?, ?, ?, 1)", key)
 
     def commonest(self, limit: int) -> list[FailedSearch]:
-        if not self.path.exists():
-            return []
-        with self._open() as db:
+        with suppress(CatalogueError):  # A file that cannot be written can still be read.
+            self.expire()
+        with self._database.transaction() as db:
             rows = db.execute(
-                "SELECT query, field, sum(count), max(day) FROM misses"
+                "SELECT query, field, sum(count), max(day) FROM misses WHERE day > ?"
                 " GROUP BY query, field ORDER BY 3 DESC, 4 DESC, 1 LIMIT ?",
-                (limit,),
+                (_days_ago(self.days), limit),
             )
             return [FailedSearch(*row) for row in rows]
 
@@ -71,21 +71,9 @@ class Searches:
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         """One transaction, which first erases what is too old."""
-        try:
-            with closing(sqlite3.connect(self.path, timeout=self.patience, isolation_level=None)) as db:
-                db.execute("PRAGMA secure_delete = ON")
-                db.execute("BEGIN IMMEDIATE")
-                (version,) = db.execute("PRAGMA user_version").fetchone()
-                if version > VERSION:
-                    raise NewerFormat(_("%(file)s was written by a later release of Sommaire.", file=self.path))
-                if not version:
-                    db.execute(_SCHEMA)
-                    db.execute(f"PRAGMA user_version = {VERSION}")
-                db.execute("DELETE FROM misses WHERE day <= ?", (_days_ago(self.days),))
-                yield db
-                db.execute("COMMIT")
-        except sqlite3.Error as error:
-            raise CatalogueError(f"{self.path}: {error}") from error
+        with self._database.transaction(write=True) as db:
+            db.execute("DELETE FROM misses WHERE day <= ?", (_days_ago(self.days),))
+            yield db
 
 
 def _days_ago(days: int) -> str:

@@ -3,18 +3,16 @@
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
 
-from indexer.errors import CatalogueError
 from indexer.i18n import _
+from opac.database import Database, statements
 from opac.evaluation.model import Judgment, LabError, NotFound, Run, RunSummary, TestSet, Topic, now
-from opac.search.ranking.published import newer_format
 
 FILE = "lab.sqlite"
-VERSION = 1
 _SCHEMA = """
 CREATE TABLE sets (
     id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, description TEXT NOT NULL,
@@ -37,6 +35,7 @@ class LabStore:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE
+        self._database = Database(self.path, [statements(_SCHEMA)], patience=30)
 
     def test_sets(self) -> list[TestSet]:
         with self._open() as db:
@@ -151,31 +150,10 @@ class LabStore:
 
     @contextmanager
     def _open(self, set_id: int | None = None, write: bool = False) -> Iterator[sqlite3.Connection]:
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as db:
-                db.execute("PRAGMA foreign_keys = ON")
-                # A reader that turned writer halfway could deadlock with another.
-                db.execute("BEGIN IMMEDIATE" if write or not _version(db) else "BEGIN")
-                self._prepare(db)
-                if set_id is not None and not db.execute("SELECT 1 FROM sets WHERE id = ?", (_key(set_id),)).fetchall():
-                    raise _no_set(set_id)
-                yield db
-                db.execute("COMMIT")
-        except (sqlite3.Error, OSError) as error:
-            raise CatalogueError(f"{self.path}: {error}") from error
-
-    def _prepare(self, db: sqlite3.Connection) -> None:
-        version = _version(db)
-        if version > VERSION:
-            raise newer_format(self.path, version)
-        if not version:
-            for statement in (*_SCHEMA.split(";"), f"PRAGMA user_version = {VERSION}"):
-                db.execute(statement)
-
-
-def _version(db: sqlite3.Connection) -> int:
-    return int(db.execute("PRAGMA user_version").fetchone()[0])
+        with self._database.transaction(write) as db:
+            if set_id is not None and not db.execute("SELECT 1 FROM sets WHERE id = ?", (_key(set_id),)).fetchall():
+                raise _no_set(set_id)
+            yield db
 
 
 def _key(number: int) -> int:

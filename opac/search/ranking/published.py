@@ -7,7 +7,9 @@ from pathlib import Path
 
 import msgspec
 
+from indexer.durable import write_durably
 from indexer.errors import CatalogueError, ConfigError
+from indexer.formats import decode_versioned
 from indexer.i18n import _
 from indexer.schema import SEARCHED_FIELDS
 
@@ -25,11 +27,8 @@ class Publication(msgspec.Struct, frozen=True):
     note: str = ""
 
 
-class _Header(msgspec.Struct):
+class _File(msgspec.Struct):
     format: int
-
-
-class _File(_Header):
     history: list[Publication]
 
 
@@ -59,10 +58,7 @@ class PublishedWeights:
     def history(self) -> list[Publication]:
         """The one in force first."""
         try:
-            data = self.path.read_bytes()
-            if (version := msgspec.json.decode(data, type=_Header).format) > FORMAT:
-                raise newer_format(self.path, version)
-            history = msgspec.json.decode(data, type=_File).history
+            history = decode_versioned(self.path.read_bytes(), _File, self.path, FORMAT).history
             for publication in history:
                 checked_weights(publication.weights)
         except FileNotFoundError:
@@ -85,21 +81,9 @@ class PublishedWeights:
     def _change(self, change: Callable[[list[Publication]], list[Publication]]) -> None:
         from filelock import FileLock
 
-        draft = self.path.with_suffix(".new")
         try:
             with FileLock(self.path.with_suffix(".lock"), timeout=30):
                 data = msgspec.json.format(msgspec.json.encode(_File(FORMAT, change(self.history()))))
-                with draft.open("wb") as stream:
-                    stream.write(data)
-                    stream.flush()
-                    os.fsync(stream.fileno())
-                draft.replace(self.path)
+                write_durably(self.path, data)
         except OSError as error:
             raise CatalogueError(f"{self.path}: {error}") from error
-
-
-def newer_format(path: Path, version: int) -> CatalogueError:
-    message = _(
-        "%(file)s has format %(version)s, from a newer release. Upgrade Sommaire to use it.", file=path, version=version
-    )
-    return CatalogueError(message)

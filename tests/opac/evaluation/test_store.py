@@ -46,7 +46,7 @@ def test_a_faulty_change_changes_nothing(tmp_path):
 def test_a_newer_or_damaged_file_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / "lab.sqlite")) as db:
         db.execute("PRAGMA user_version = 2")
-    with pytest.raises(CatalogueError, match="format 2, from a newer release"):
+    with pytest.raises(CatalogueError, match="format version 2"):
         LabStore(tmp_path).test_sets()
     (tmp_path / "lab.sqlite").write_text("not a database" * 20)
     with pytest.raises(CatalogueError, match=r"lab\.sqlite"):
@@ -94,7 +94,7 @@ def test_every_worker_takes_up_published_weights_and_their_undoing(library, book
         assert found() == ["c", "f"]
         with pytest.raises(CatalogueError, match=r"weights\.json"):
             lab.weights.publish({})
-    assert "newer release" in caplog.text
+    assert "Upgrade Sommaire" in caplog.text
 
 
 def test_the_sample_set_exercises_each_access_point_and_survives_a_rebuild(tmp_path):
