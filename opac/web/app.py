@@ -15,12 +15,17 @@ from opac.web.public import advanced, browse, exports, records, selection
 from opac.web.public import search as public
 from opac.web.site import assets, context, errors, languages, login, logs, proxy, security, templating, theme, urls
 from opac.web.staff import area, check
+from opac.web.staff.jobs import Jobs
 
 
 def create_app(index: Path, settings: Settings) -> Flask:
     """The site for one catalogue folder, which need not exist yet: pages answer 503 until it does."""
     app = Flask(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
     app.extensions["sommaire"] = context.Site(index, settings, LiveCatalogue(index, settings))
+    try:
+        Jobs(index).remove_copied_settings()
+    except OSError as error:
+        app.logger.warning("%s may hold a password, and cannot be deleted: %s", error.filename, error.strerror)
     proxy.install(app, settings.server)
     logs.install(app, settings.server)
     urls.install(app)

@@ -13,7 +13,7 @@ import threading
 import time
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Literal
 
@@ -22,6 +22,7 @@ import msgspec
 import indexer
 from indexer.durable import write_durably
 from indexer.errors import CatalogueError, SommaireError
+from indexer.formats import decode_versioned
 from indexer.i18n import _, language
 from indexer.settings import Settings
 
@@ -76,17 +77,22 @@ class Jobs:
         return self.folder / f"cancel-{job.id}"
 
     def read(self) -> Job | None:
+        path = self.folder / "job.json"
         try:
-            job = msgspec.json.decode((self.folder / "job.json").read_bytes(), type=Job)
+            return decode_versioned(path.read_bytes(), Job, path, FORMAT)
         except (OSError, msgspec.DecodeError):
             return None
-        return job if job.format == FORMAT else None
+
+    def remove_copied_settings(self) -> None:
+        """Release 0.1 handed a job its settings, password included, in a file that anyone could read."""
+        for path in self.folder.glob("settings.json*"):
+            path.unlink(missing_ok=True)
 
     def write(self, job: Job) -> None:
         write_durably(self.folder / "job.json", msgspec.json.encode(job))
 
     def current(self) -> Job | None:
-        from filelock import FileLock, Timeout
+        from filelock import FileLock
 
         job = self.read()
         if not job or not job.active or (job.state == "starting" and time.time() < job.started + STARTING_SECONDS):
@@ -94,7 +100,7 @@ class Jobs:
         try:
             with FileLock(self.lock, timeout=0):
                 latest = self.read()
-        except Timeout:
+        except OSError:  # The lock is held, or the folder is read-only.
             return job
         if latest and latest.active and latest.id == job.id:
             latest.state, latest.message = "failed", _("The run was killed, or the machine stopped.")
@@ -159,16 +165,19 @@ class Jobs:
             mark.unlink(missing_ok=True)
 
     def _spawn(self, job: Job, settings: Settings) -> None:
-        write_durably(self.folder / "settings.json", msgspec.json.encode(settings))
+        """The settings go through a pipe, since they may hold a password."""
         self.write(job)
         paths = [str(Path(indexer.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
         with (self.folder / "log").open("wb") as log:
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "opac.web.staff.runner", str(self.catalogue), job.id],
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
                 start_new_session=True,
             )
+        assert process.stdin
+        with suppress(BrokenPipeError), process.stdin as stream:
+            stream.write(msgspec.json.encode(settings))
         threading.Thread(target=process.wait, daemon=True).start()  # Leaves no zombie.

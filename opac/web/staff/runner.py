@@ -1,4 +1,7 @@
-"""The process that carries out a job. Run as a module, with the catalogue's folder and the job's id."""
+"""The process that carries out a job.
+
+Run as a module, with the catalogue's folder and the job's id, and the settings on standard input.
+"""
 
 import os
 import shutil
@@ -27,8 +30,8 @@ TICK_SECONDS = 0.25
 
 
 class Runner:
-    def __init__(self, jobs: Jobs, job: Job) -> None:
-        self.jobs, self.job = jobs, job
+    def __init__(self, jobs: Jobs, job: Job, settings: Settings) -> None:
+        self.jobs, self.job, self.settings = jobs, job, settings
         self.stoppable = False
         self.told = 0.0
 
@@ -64,8 +67,7 @@ class Runner:
         return {entry.name for entry in history.entries(self.jobs.catalogue) if entry.name >= since}
 
     def _build(self) -> None:
-        job, folder = self.job, self.jobs.catalogue
-        settings = msgspec.json.decode((self.jobs.folder / "settings.json").read_bytes(), type=Settings)
+        job, folder, settings = self.job, self.jobs.catalogue, self.settings
         files = [self.jobs.uploads(job) / name for name in job.files]
         if job.kind == "update":
             update(folder, files, settings, progress=self._progress)
@@ -102,12 +104,12 @@ class Runner:
 def main(catalogue: str, job_id: str) -> None:
     if hasattr(os, "nice"):
         os.nice(5)  # Patrons come first.
-    jobs = Jobs(Path(catalogue))
+    jobs, settings = Jobs(Path(catalogue)), msgspec.json.decode(sys.stdin.buffer.read(), type=Settings)
     with FileLock(jobs.lock, timeout=STARTING_SECONDS):
         job = jobs.read()
         if job and (job.id, job.state) == (job_id, "starting"):
             with speaking(job.language):
-                Runner(jobs, job).run()
+                Runner(jobs, job, settings).run()
 
 
 if __name__ == "__main__":
