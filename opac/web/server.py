@@ -12,26 +12,33 @@ from indexer.i18n import _
 from indexer.settings import Settings
 from opac.search.request.state import MAX_QUERY_LENGTH
 from opac.web.app import create_app
-from opac.web.site.logs import without_requests
+from opac.web.site import turns
+from opac.web.site.logs import without_requests, without_silent_clients
 
 MAX_REQUEST_LINE = 12 * MAX_QUERY_LENGTH + 8192
 """A character takes up to 12 bytes in an address; the rest is for filters."""
-THREADS = 4
-"""For each worker, so that a slow connection does not hold up the others."""
+THREADS = 1000
+"""The most for each worker. They are started as needed, and one that waits for a slow client costs only memory."""
+SWITCH_SECONDS = 0.001
+"""A search lets go of the interpreter many times, and each time waits this long for a busy thread to hand it back."""
 
 
 def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -> None:
     """Serve until interrupted."""
     app = create_app(index, settings)
+    turns.install(app)
+    sys.setswitchinterval(SWITCH_SECONDS)
     listener = _listen(host, port)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{settings.server.root}/"
     print(_("The catalogue is at %(url)s (Ctrl+C stops it).", url=url), file=sys.stderr, flush=True)
+    logging.getLogger("gunicorn.error").addFilter(without_silent_clients)
     if not settings.server.log_queries:
         logging.getLogger("gunicorn.error").addFilter(without_requests)
     if sys.platform == "win32":
         import waitress
 
-        waitress.serve(app, sockets=[listener], threads=workers * THREADS, clear_untrusted_proxy_headers=False)
+        # It reads a whole request before giving it a thread. Windows lets it watch 512 sockets.
+        waitress.serve(app, sockets=[listener], threads=100, connection_limit=500, clear_untrusted_proxy_headers=False)
     else:
         _run_gunicorn(app, listener, workers)
 
@@ -53,17 +60,31 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _threads() -> int:
+    """As many as the limit on open files allows: each may need two, beside idle connections and the catalogue."""
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 4 * THREADS
+    if 0 <= soft < wanted:
+        wanted = min(wanted, hard) if hard >= 0 else wanted
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return wanted // 4
+
+
 def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
     from gunicorn.http import message
 
     # gunicorn's setting offers at most 8,190 bytes, or no limit at all: its ceiling has to be raised.
     message.MAX_REQUEST_LINE = MAX_REQUEST_LINE
+    threads = _threads()
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
-        "worker_class": "gthread",
-        "threads": THREADS,
+        "worker_class": "opac.web.worker.Worker",
+        "threads": threads,
+        "worker_connections": 2 * threads,
         "accesslog": None,
         "forwarded_allow_ips": "",  # gunicorn would trust loopback; `proxy` decides instead.
         "loglevel": "warning",
@@ -75,8 +96,7 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
     class Server(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
             for name, value in options.items():
-                if name in self.cfg.settings:  # older releases have no control socket
-                    self.cfg.set(name, value)
+                self.cfg.set(name, value)
 
         def load(self) -> Flask:
             return app

@@ -25,6 +25,8 @@ blueprint = Blueprint("exports", __name__, url_prefix="/export")
 
 MAX_RESULTS = 10_000
 _BATCH = 200
+_CHUNK = 20
+"""Records written at one go, after which the server attends to others."""
 
 _MENU = {
     purpose: [(one.label, f"format={name}") for name, one in FORMATS.items() if one.purpose == purpose]
@@ -105,7 +107,7 @@ def _chunks(pieces: Iterator[bytes], code: str) -> Iterator[bytes]:
     """The server reads a stream once the request is over, and with it the request's language."""
     while True:
         with speaking(code):
-            chunk = list(islice(pieces, _BATCH))
+            chunk = list(islice(pieces, _CHUNK))
         if not chunk:
             return
         yield b"".join(chunk)

@@ -42,6 +42,11 @@ def without_requests(record: logging.LogRecord) -> bool:
     return True
 
 
+def without_silent_clients(record: logging.LogRecord) -> bool:
+    """A filter for gunicorn's log, to which a client that has timed out is an error."""
+    return not (record.exc_info and isinstance(record.exc_info[1], BlockingIOError))
+
+
 def _stack(error: BaseException) -> str:
     cause = f": {error.strerror}" if isinstance(error, OSError) and error.errno else ""
     return "".join([*traceback.format_tb(error.__traceback__), type(error).__name__, cause])

@@ -1,0 +1,55 @@
+"""gunicorn's threaded worker, changed so that no client can keep the others out."""
+
+import socket
+import struct
+from contextlib import suppress
+from typing import Any
+
+from gunicorn import util
+from gunicorn.workers.gthread import ThreadWorker
+
+SILENCE_SECONDS = 60
+"""A client that sends or reads nothing for so long, in the middle of a request, is dropped."""
+
+
+class Worker(ThreadWorker):  # type: ignore[misc]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._open: dict[Any, None] = {}
+        """The connections that have a thread, oldest request first. Only the main thread uses it."""
+
+    def run(self) -> None:
+        try:
+            super().run()
+        finally:  # The process cannot end while a thread waits for a client.
+            for conn in self._open:
+                _hang_up(conn.sock)
+
+    def enqueue_req(self, conn: Any) -> None:
+        """When threads run out, the request that has lasted longest makes room."""
+        if len(self._open) >= self.cfg.threads:
+            del self._open[oldest := next(iter(self._open))]
+            _hang_up(oldest.sock)
+        self._open[conn] = None
+        super().enqueue_req(conn)
+
+    def finish_request(self, conn: Any, fs: Any) -> None:
+        self._open.pop(conn, None)
+        super().finish_request(conn, fs)
+
+    def handle(self, conn: Any) -> Any:
+        if not conn.initialized:
+            for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):  # gunicorn would undo `settimeout`.
+                conn.sock.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", SILENCE_SECONDS, 0))
+        if not (kept := super().handle(conn)):
+            # gunicorn gives a client two seconds to close its end, in the thread that accepts. Wait in this one.
+            with suppress(OSError):
+                util.close_graceful(conn.sock.dup())
+            _hang_up(conn.sock)
+        return kept
+
+
+def _hang_up(client: socket.socket) -> None:
+    """Wakes whichever thread waits on it, and leaves the closing to gunicorn."""
+    with suppress(OSError):
+        client.shutdown(socket.SHUT_RDWR)

@@ -1,0 +1,66 @@
+"""The production server, on real sockets, with clients that do not do their part. Waits only bound a failure."""
+
+import socket
+import subprocess
+import sys
+import urllib.request
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+FORM = "POST /sru HTTP/1.1\r\nHost: a\r\nContent-Type: application/x-www-form-urlencoded\r\n"
+STALLED = {
+    "nothing": "",
+    "headers": "GET / HTTP/1.1\r\nHost: a\r\n",
+    "body": f"{FORM}Content-Length: 99\r\n\r\nquery=",
+    "chunks": f"{FORM}Transfer-Encoding: chunked\r\n\r\n9\r\nq",
+    "unread body": "GET /health HTTP/1.1\r\nHost: a\r\nContent-Length: 99\r\n\r\n",
+    "never closes": "GET /health HTTP/1.0\r\n\r\n",
+}
+
+
+@contextmanager
+def serving(folder, change):
+    script = f"from opac.web import server, worker; {change}; from opac.cli import main; main()"
+    command = [sys.executable, "-c", script, "serve", "--workers", "1", "--port", "0", "--index", folder]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield int(process.stderr.readline().split("127.0.0.1:")[1].split("/")[0])
+        finally:
+            process.terminate()
+        assert process.stderr.read() == ""
+
+
+@pytest.fixture(scope="module")
+def folder(build):
+    return build("001 a\n200 1# $aZanzibar")
+
+
+@pytest.fixture(scope="module")
+def port(folder):
+    with serving(folder, "server.THREADS = 30") as port:
+        yield port
+
+
+def send(port, text):
+    client = socket.socket()
+    client.settimeout(20)
+    client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+    client.connect(("127.0.0.1", port))
+    client.sendall(text.encode())
+    return client
+
+
+@pytest.mark.parametrize("kind", STALLED)
+def test_more_stalled_clients_than_threads_keep_nobody_out(port, kind):
+    with ExitStack() as held:
+        for _client in range(50):
+            held.enter_context(send(port, STALLED[kind]))
+        for path in ("/api/v1/search?q=zanzibar", "/sru?query=zanzibar"):
+            with urllib.request.urlopen(f"http://127.0.0.1:{port}{path}", timeout=20) as answer:
+                assert b"Zanzibar" in answer.read()
+
+
+def test_a_silent_client_is_dropped(folder):
+    with serving(folder, "worker.SILENCE_SECONDS = 1") as port, send(port, STALLED["headers"]) as client:
+        assert client.recv(1) == b""
