@@ -4,19 +4,24 @@ import csv
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from io import BytesIO
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from indexer.errors import InputError
 from indexer.i18n import _
-from indexer.marc.textfile import TextFile
+from indexer.marc.textfile import whole_text
 
 _DELIMITERS = "\t;,|"
-_LINE = re.compile(rb"\n")
+_MAX_LINES = 5_000_000
+_MAX_ROWS = 1 << 20
+"""As in Excel."""
 _MAX_UNPACKED = 512 << 20
 _MAX_COLUMNS = 256
+
+Warn = Callable[[str], None]
 
 
 class Row(NamedTuple):
@@ -31,31 +36,38 @@ def at_line(name: str, line: int) -> str:
     return _("%(file)s, line %(line)s", file=name, line=line)
 
 
-def read_rows(path: Path) -> Iterator[Row]:
-    """The rows that are not empty, a header included."""
+def file_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from error
-    return workbook_rows(data, str(path)) if is_workbook(data) else text_rows(text_lines(data), str(path))
 
 
-def text_lines(data: bytes) -> list[str]:
-    """Whatever the character set and the line ends."""
-    file = TextFile(BytesIO(data))
-    return "".join(file.decode(piece) for _line, piece in file.pieces(_LINE)).split("\n")
+def text_lines(data: bytes, name: str = "", warn: Warn | None = None) -> list[str]:
+    """Whatever the character set and the line ends. `warn` is told if the character set is uncertain."""
+    text, doubts = whole_text(data)
+    if text.count("\n") > _MAX_LINES:
+        raise _too_long(name, _MAX_LINES)
+    if doubts and warn:
+        warn(doubts[0])
+    return text.split("\n")
+
+
+def _too_long(name: str, limit: int) -> InputError:
+    cause = _("the file is over the limit of %(count)s lines", count=limit)
+    return InputError(f"{name}: {cause}" if name else cause)
 
 
 def text_rows(lines: Sequence[str], name: str) -> Iterator[Row]:
     """The delimiter is the one that Excel's `sep=` line names, else the one that most lines have."""
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE) if lines else None
-    sample = re.sub(r'"[^"]*"', "", "\n".join(lines[:200])).split("\n")
+    sample = re.sub(r'"[^"]*"', "", "\n".join(islice(filter(str.strip, lines), 200))).split("\n")
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            if (cells := _trimmed(cells)) and not (declared and line == 1):
+            if cells and (cells := _trimmed(cells)) and not (declared and line == 1):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
@@ -79,7 +91,11 @@ def workbook_rows(data: bytes, name: str) -> Iterator[Row]:
         for sheet in sheets:
             sheet.reset_dimensions()
             for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                if cells := _trimmed(["" if value is None else str(value) for value in values[:_MAX_COLUMNS]]):
+                if line > _MAX_ROWS:
+                    raise _too_long("", _MAX_ROWS)
+                if values and (
+                    cells := _trimmed(["" if value is None else str(value) for value in values[:_MAX_COLUMNS]])
+                ):
                     yield Row(line, cells, sheet.title if len(sheets) > 1 else "")
     except Exception as error:  # openpyxl has no error of its own for a damaged file.
         raise InputError(_("%(file)s: the workbook cannot be read: %(cause)s", file=name, cause=error)) from error

@@ -14,6 +14,7 @@ from indexer.i18n import _
 from indexer.mapping.authorities import to_concept
 from indexer.mapping.cleaning import split
 from indexer.mapping.profile import Profile
+from indexer.marc.containers import only_ids
 from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Reading, ReadOptions, Rejection, spoken_place
@@ -60,6 +61,14 @@ def control_number(record: MarcRecord) -> str:
     return number if len(number) <= MAX_ID else suffixed(number[: MAX_ID - 9], number)
 
 
+def _is_only_an_id(record: MarcRecord) -> bool:
+    """It has no text in any data field, and does not ask for a deletion. Indexing it would blank a record."""
+    for tag, data in record.packed:
+        if tag >= "010" and any(text.strip() for _code, text in split(data)):
+            return False
+    return record.label[5] != "d"
+
+
 class Intake:
     """Counts every record as if the catalogue were empty; an update then corrects `indexed` and `replaced`."""
 
@@ -73,6 +82,7 @@ class Intake:
         self.deletions: set[str] = set()
         self.authorities: list[Concept] = []
         """Authority records that came among the others."""
+        self._bare = 0
 
     def read(self, paths: Sequence[Path], may_be_empty: bool = False) -> None:
         sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
@@ -81,7 +91,7 @@ class Intake:
             def tell(done: int, before: int = sum(sizes[:place])) -> None:
                 self._build.progress("reading", before + done, sum(sizes) if all(sizes) else 0)
 
-            authorities = len(self.authorities)
+            authorities, read, bare = len(self.authorities), self._report.read, self._bare
             try:
                 for item in read_records(path, self._options.reading, tell):
                     if isinstance(item, Rejection):
@@ -92,6 +102,8 @@ class Intake:
                 if not may_be_empty:
                     raise
                 self._report.warn("", str(error))
+            if self._bare - bare == self._report.read - read > 0:
+                raise InputError(f"{path}: {only_ids()}")
             if found := len(self.authorities) - authorities:
                 self._report.warn(str(path), _("authority records, not counted as records: %(count)s", count=found))
 
@@ -117,6 +129,11 @@ class Intake:
         profile = self._profiles[name]
         if is_authority and (concept := to_concept(record, name, profile, spoken_place(reading.place))):
             self.authorities.append(concept)
+            return
+        if _is_only_an_id(record) and (number := control_number(record)):
+            self._bare += 1
+            cause = _("the record has an id and no content; to delete it, use “opac update --delete-from FILE”")
+            self._reject(Rejection(reading.place, cause, b"", number))
             return
         report.read += 1
         notes = list(reading.repairs)

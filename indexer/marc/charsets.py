@@ -2,13 +2,15 @@
 
 import codecs
 import re
-import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 
 from indexer.errors import InputError
 from indexer.i18n import _
+from indexer.marc import spelling
 from indexer.marc.legacy import MARC8_ESCAPE, UNKNOWN, from_iso5426, from_marc8
 
 UTF8 = "utf-8"
@@ -28,7 +30,6 @@ _LEGACY: dict[str, Callable[[bytes], str]] = {
     "cp1252": _from_windows,
     "iso5426": from_iso5426,
     "marc8": from_marc8,
-    "cp1251": lambda data: data.decode("cp1251", "replace"),
 }
 
 _TRAIL = f"[\x80-\xbf{''.join(map(chr, _TO_LATIN1))}]"
@@ -39,18 +40,21 @@ _DOUBLED = re.compile(
 )
 _MAYBE_DOUBLED = re.compile(rb"\xc3[\x82-\xb0][\xc2\xc5\xc6\xcb\xe2]")
 _STRAY = re.compile("[\udc80-\udcff]")
-_WORD = re.compile(rb"[\x1f$|\x83\x87][a-z0-9]|([A-Za-z]{0,2}[\x80-\xff][A-Za-z\x80-\xff]{0,40} ?)")
-_CYRILLIC_WORD = re.compile("(?<![A-Za-z])[\u0400-\u045f]{2,}(?![A-Za-z])")
-_UNLIKELY = re.compile(
-    "[a-z][À-ÖØ-ÞŒŁĐ]|[ÀÁÂÃÈÊÐ][aeiouAEIOU]|[âáåãè][aeiuAEIOU]|[âáåè]o|ðc|ú[ui]|[a-zà-ÿ][À-Þ]|[℗©♯¿¡][a-z]"
+# Mac Roman's `l’é` is also valid UTF-8, for an `l` and an Armenian letter. No language mixes scripts so.
+_ACCIDENT = re.compile(
+    "(?<![\u0480-\u07ff])(?:(?<=[A-Za-z])(?<![\x1f$‡].)[\u0252\u0260\u0480-\u07ff\u983b]|[\u0480-\u053f](?=[a-z]{2}))"
+    "(?![\u0400-\u07ff])"
 )
-_WEIGHTS = {
-    **dict.fromkeys("àâçêëîïôùûüöäñáíóúãõœæßøåÉ\x98\x9c", 3),
-    **dict.fromkeys("«»\u2019°©…€“”\u2013—\xa0\u02b9\u02bb\u02bc", 2),
-    "é": 4,
-    "è": 4,
-    UNKNOWN: -6,
-}
+_CODE = re.compile(rb"[\x1f$][A-Za-z0-9]|\\[nrt]")
+_NON_SORT = re.compile(rb"([\x88\x98])[A-Za-z]{1,5}(?:[ ']([\x89\x9c])|([\x89\x9c]) )")
+_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]{0,30}+[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_DAGGER = re.compile(rb"(?m)^=?\d{3} [ \d#_\\]{0,5}([\x87\xe0])a")
+_DAGGERS = {b"\x87": "cp1252", b"\xe0": "mac-roman"}
+_RECORD_WORDS, _FILE_WORDS = 60, 600
+_HABIT = 22
+"""The most that the rest of a file counts against one record's own words, in nats."""
+_CLOSE = 4
+"""A reading that wins by less is reported."""
 
 
 def canonical(encoding: str) -> str:
@@ -81,24 +85,26 @@ def undoubled(text: str) -> str:
     return text
 
 
-def _plausibility(name: str, sample: bytes) -> float:
-    text = _LEGACY[name](sample)
-    if name == "cp1251":
-        return 4 * sum(map(len, _CYRILLIC_WORD.findall(text))) - len(re.findall("[^\x00-\x7f]", text)) / 2
-    score = len(sample) - len(text) - 5.0 * len(_UNLIKELY.findall(text))  # An accent that met its letter counts.
-    for char in text:
-        if char > "\x7f":
-            score += _WEIGHTS.get(char) or (-2 if unicodedata.combining(char) else char.isalpha())
-    if name == "cp1252":  # The Portuguese ending has the bytes of MARC-8's ô.
-        score += 3 * len(re.findall(r"ão\b", text))
-    return score - 2 * len(re.findall("[À-ÿ](?=[À-ÿ]{2})", text))
+def _read(data: bytes, name: str) -> str:
+    return _LEGACY[name](data) if name in _LEGACY else data.decode(name, "replace")
 
 
-def _legacy_name(data: bytes, usual: str | None) -> str:
-    if MARC8_ESCAPE.search(data):
-        return "marc8"
-    sample = b"\n".join(islice(filter(None, (found[1] for found in _WORD.finditer(data))), 60))
-    return max(_LEGACY, key=lambda name: _plausibility(name, sample) + (4.5 if name == usual else 0))
+def _words(data: bytes, limit: int) -> list[bytes]:
+    """The first words that are not ASCII, each once."""
+    data = _NON_SORT.sub(rb" \1Le\2\3 ", _CODE.sub(b" ", data))
+    return list(dict.fromkeys(found[0] for found in islice(_WORD.finditer(data), limit)))
+
+
+@lru_cache(maxsize=20_000)
+def _costs(word: bytes) -> dict[str, float]:
+    return {name: spelling.cost(_read(word, name)) for name in spelling.charset_costs()}
+
+
+def _as_utf8(data: bytes) -> str | None:
+    """The text, if more of it is UTF-8 than is not."""
+    text = data.decode(errors="surrogateescape")
+    against = len(_STRAY.findall(text)) + len(_ACCIDENT.findall(text))
+    return None if len(text) - len(text.encode("ascii", "ignore")) < 2 * against else _STRAY.sub(_stray, text)
 
 
 def _stray(found: re.Match[str]) -> str:
@@ -107,28 +113,100 @@ def _stray(found: re.Match[str]) -> str:
     return _WINDOWS[byte] if byte >= 0xE0 and byte != 0xE2 else UNKNOWN
 
 
-def detect(data: bytes, usual: str | None = None) -> tuple[str, str]:
-    """The text and the name of its character set. `usual`, that of the file so far, only settles close calls."""
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        text = data.decode(errors="surrogateescape")
-        strays = len(_STRAY.findall(text))
-        if len(text) - len(text.encode("ascii", "ignore")) < 2 * strays:
-            name = _legacy_name(data, usual)
-            return _LEGACY[name](data), name
-        text = _STRAY.sub(_stray, text)
-    if text.isascii():
-        if ("\x1b" in text and MARC8_ESCAPE.search(data)) or (usual == "marc8" and "&#x" in text):
-            return from_marc8(data), "marc8"
-    elif _MAYBE_DOUBLED.search(data):
-        text = undoubled(text)
-    return text, UTF8
+class Detector:
+    """Decodes the records or the lines of one file. Each is judged by its own words; when it has few, by the file's."""
+
+    def __init__(self) -> None:
+        self.ahead = b""
+        """The part of the file that is being read. It is looked at only if something is not UTF-8."""
+        self.declared: str | None = None
+        """The character set to use for bytes that are not UTF-8, in place of a guess."""
+        self._surveyed = b""
+        self._seen: set[bytes] = set()
+        self._totals: dict[str, float] = {}
+        self._chosen: Counter[str] = Counter()
+        self._doubts: tuple[str, ...] = ()
+        self._has_doubted = False
+
+    def decode(self, data: bytes) -> str:
+        try:
+            text: str | None = data.decode()
+        except UnicodeDecodeError:
+            text = _as_utf8(data)
+        else:
+            if (self._chosen or 0xD5 in data) and not data.isascii():
+                text = _as_utf8(data)
+        if text is None:
+            name = self.declared or self._judge(data)
+            self._chosen[name] += 1
+            return _read(data, name)
+        if text.isascii():
+            if ("\x1b" in text and MARC8_ESCAPE.search(data)) or ("marc8" in self._chosen and "&#x" in text):
+                self._chosen["marc8"] += 1
+                return from_marc8(data)
+        elif _MAYBE_DOUBLED.search(data):
+            return undoubled(text)
+        return text
+
+    def doubts(self) -> tuple[str, ...]:
+        """A message, once for the file, if another character set would have done nearly as well."""
+        doubts, self._doubts = self._doubts, ()
+        return doubts
+
+    def _judge(self, data: bytes) -> str:
+        if MARC8_ESCAPE.search(data):
+            return "marc8"
+        if dagger := _DAGGER.search(data):  # Line mode's ‡a.
+            return _DAGGERS[dagger[1]]
+        self._survey()
+        words = _words(data, _RECORD_WORDS)
+        self._learn(words)
+        own = [_costs(word) for word in words]
+        counted = [costs for word, costs in zip(words, own, strict=True) if word in self._seen]
+        rest = {name: total - sum(costs[name] for costs in counted) for name, total in self._totals.items()}
+        least = min(rest.values())
+        scores = {
+            # A file that has already used a character set may well use it again.
+            name: sum(costs[name] for costs in own) + min(total - least, self._habit(name))
+            for name, total in rest.items()
+        }
+        best, *others = sorted(scores, key=scores.__getitem__)
+        for other in others:
+            if not self._has_doubted and scores[other] - scores[best] < _CLOSE:
+                self._doubt(words, best, other)
+        return best
+
+    def _habit(self, name: str) -> float:
+        return _HABIT / 4 if 10 * self._chosen[name] > self._chosen.total() > 0 else _HABIT
+
+    def _survey(self) -> None:
+        self._totals = self._totals or spelling.charset_costs()
+        if self.ahead is not self._surveyed and len(self._seen) < _FILE_WORDS:
+            self._surveyed = self.ahead
+            parts = (found[0] for found in re.finditer(rb"[^\n\x1e]+", self.ahead))
+            legacy = islice((part for part in parts if not part.isascii() and _as_utf8(part) is None), _FILE_WORDS)
+            self._learn(_words(b"\n".join(legacy), _FILE_WORDS))
+
+    def _learn(self, words: list[bytes]) -> None:
+        for word in words:
+            if word not in self._seen and len(self._seen) < _FILE_WORDS:
+                self._seen.add(word)
+                for name, cost in _costs(word).items():
+                    self._totals[name] += cost
+
+    def _doubt(self, words: list[bytes], name: str, other: str) -> None:
+        if word := next((word for word in words if _read(word, name) != _read(word, other)), None):
+            message = _(
+                "the character set is uncertain: “%(word)s” was read as %(name)s, and would be “%(other_word)s” in "
+                "%(other)s; if that is wrong, save the file as UTF-8 or, for records, give --encoding %(other)s",
+                word=_read(word, name),
+                name=name,
+                other_word=_read(word, other),
+                other=other,
+            )
+            self._doubts, self._has_doubted = (message,), True
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """The text of one record. A given `encoding` is obeyed; bytes that mean nothing in it become U+FFFD."""
-    if encoding is None:
-        return detect(data)[0]
-    name = canonical(encoding)
-    return _LEGACY[name](data) if name in _LEGACY else data.decode(name, "replace")
+    return Detector().decode(data) if encoding is None else _read(data, canonical(encoding))

@@ -25,11 +25,16 @@ _BINARY = (
     (rb"SQLite format", N_("this is a database, not MARC")),
 )
 _HTML = re.compile(r"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*>\s*)?<(?:!doctype\s+html|html|head|body)\b")
-_SKOS = re.compile(r"(?m)^\s*@prefix\s|skos/core#")
+_SKOS = re.compile(r"(?m)^[ \t]*@prefix\s|skos/core#")
+_ID = re.compile(r"(?:=?001\s+)?(?=\D*\d)[\w./-]{1,40}")
 
 
 class NotMarc(Exception):
     """Its message says what the file is."""
+
+
+def only_ids() -> str:
+    return _("this is a list of ids, not records; to delete those records, use “opac update --delete-from FILE”")
 
 
 def reader(container: str) -> Reader:
@@ -44,7 +49,7 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
     wide = _wide_encoding(head)
     if iso2709.sniff(head) and not wide:
         return "iso2709"
-    start = head[:_SNIFFED].removeprefix(codecs.BOM_UTF8)
+    start = (head if wide else head.removeprefix(codecs.BOM_UTF8).lstrip())[:_SNIFFED]
     text = (start.decode(wide, "ignore") if wide else charsets.decode(start, encoding)).lstrip("\ufeff")
     if not text.strip("\0\x1a \t\r\n") and len(head) <= _SNIFFED:
         raise NotMarc(_("the file is empty"))
@@ -57,6 +62,8 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
         raise NotMarc(_("this is a SKOS vocabulary, not MARC; give it with --authorities"))
     if text.lstrip().startswith("<"):  # Records may come after a long envelope.
         return "xml"
+    if _is_list_of_ids(text):
+        raise NotMarc(only_ids())
     if _is_table(text):
         raise NotMarc(_("this is a table (CSV), not MARC; export the records from the library system"))
     raise NotMarc(_("this is not MARC: neither ISO 2709, MARCXML, MARC-in-JSON nor line mode"))
@@ -69,6 +76,11 @@ def _wide_encoding(head: bytes) -> str | None:
     if re.match(rb"(?:[^\x00]\x00){3}", head):
         return "utf-16-le"
     return "utf-16-be" if re.match(rb"(?:\x00[^\x00]){3}", head) else None
+
+
+def _is_list_of_ids(text: str) -> bool:
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    return bool(lines) and all(map(_ID.fullmatch, lines[1:-1] or lines[-1:]))
 
 
 def _is_table(text: str) -> bool:

@@ -1,7 +1,6 @@
 """ISO 2709, the binary exchange format. Records are cut at their terminators, since stated lengths are often wrong."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from operator import itemgetter
@@ -35,6 +34,7 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
     reader = _Reader(name, encoding)
     pending, position, skipping = b"", 0, False
     while block := stream.read(_BLOCK):
+        reader.detector.ahead = block
         *chunks, last = block.split(END_OF_RECORD)
         for chunk in chunks:
             if pending:
@@ -99,8 +99,7 @@ class _Reader:
     def __init__(self, name: str, encoding: str | None) -> None:
         self._name, self._encoding = name, encoding
         self._number = 0
-        self._charsets: Counter[str] = Counter()
-        self._usual: str | None = None
+        self.detector = charsets.Detector()
         self._told = False
         self._stated = _stated_lengths().get
 
@@ -128,7 +127,7 @@ class _Reader:
             after_controls += len(data) + 1
         if _ODD_FIELD.search(text, after_controls):
             repairs += _mend_indicators(packed)
-        return Reading(MarcRecord(head[:24], packed), self._place(position), repairs)
+        return Reading(MarcRecord(head[:24], packed), self._place(position), repairs + self.detector.doubts())
 
     def damaged(
         self, chunk: bytes, position: int, *, closed: bool, skipping: bool, last: bool = False
@@ -175,16 +174,12 @@ class _Reader:
                 repairs += (_("lengths count characters, not bytes (said once for the file)"),)
             else:
                 repairs += (_("a record terminator is missing (said once for the file)"),)
-        return Reading(MarcRecord(_label(layout.leader), packed), self._place(position), repairs)
+        return Reading(
+            MarcRecord(_label(layout.leader), packed), self._place(position), repairs + self.detector.doubts()
+        )
 
     def _decode(self, data: bytes) -> tuple[str, tuple[str, ...]]:
-        if self._encoding:
-            text = charsets.decode(data, self._encoding)
-        else:
-            text, name = charsets.detect(data, self._usual)
-            if name != charsets.UTF8:
-                self._charsets[name] += 1
-                self._usual = self._charsets.most_common(1)[0][0]
+        text = charsets.decode(data, self._encoding) if self._encoding else self.detector.decode(data)
         if "\ufffd" in text and text.count("\ufffd") > data.count("\ufffd".encode()):
             return text, (_("some bytes are not characters; they are shown as \ufffd"),)
         return text, ()

@@ -12,7 +12,8 @@ from indexer.marc.record import DELIMITER, MarcRecord, Packed
 from indexer.marc.textfile import TextFile, too_long
 
 # About a record at a time: enough text to judge its character set from.
-_BLOCK = re.compile(rb"\n(?=[ \t]*\n|=?001\s|=?LDR|LEADER|\d{5}[a-z]{3})")
+_BLOCK = re.compile(rb"\n(?:\s*(?=\n)|(?==?001\s|=?LDR|LEADER|\d{5}[a-z]{3}))")
+_FILLED = re.compile(r"[^\s\x00\x1a][^\n]*")
 _TITLES = ("200", "245")
 
 
@@ -28,28 +29,27 @@ def sniff(text: str) -> bool:
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
-    draft, number, gap = _Draft(), 1, 0
-    for line_number, line in _lines(TextFile(stream, encoding)):
-        if not line.strip():
-            gap += 1
-            continue
+    file, draft, number, previous = TextFile(stream, encoding), _Draft(), 1, 0
+    for line_number, line in _lines(file):
+        gap, previous = line_number - previous - 1, line_number
         field = parse(line, draft.last_part)
         if draft.ends_before(field, line, gap):
             yield draft.finish(name, number)
             draft, number = _Draft(), number + 1
         draft.add(field, line, line_number, gap)
-        gap = 0
+        draft.repairs += file.detector.doubts()
     if draft.lines:
         yield draft.finish(name, number)
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
-    for rank, (first, data) in enumerate(file.pieces(_BLOCK)):
-        lines = enumerate(file.decode(data).split("\n"), first)
-        if rank:
-            next(lines)  # The end of the previous piece's last line.
-        for number, line in lines:
-            yield number, line.strip("\x00\x0c\x1a")
+    """The lines that are not blank, with their numbers."""
+    for number, data in file.pieces(_BLOCK):
+        text, end = file.decode(data), 0
+        for found in _FILLED.finditer(text):
+            start = text.rfind("\n", end, found.start()) + 1
+            number, end = number + text.count("\n", end, start), found.end()
+            yield number, text[start:end].strip("\x00\x0c\x1a")
 
 
 class _Draft:

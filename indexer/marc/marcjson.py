@@ -40,7 +40,8 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
                 cause = _("malformed JSON: %(cause)s", cause=getattr(error, "msg", error))
                 yield Rejection(place, cause, data, _id(text))
                 continue
-            yield Reading(record, place, (_("some bytes are not characters"),) if "\ufffd" in text else ())
+            repairs = (_("some bytes are not characters"),) if "\ufffd" in text else ()
+            yield Reading(record, place, repairs + file.detector.doubts())
             rest = text[end:].lstrip(", \t\n")
             line, text = line + text.count("\n") - rest.count("\n"), rest
         if not _ENVELOPE.fullmatch(text):

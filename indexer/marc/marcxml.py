@@ -4,11 +4,9 @@ Each record is cut out of the file and parsed alone, so that a malformed one cos
 a document type, hence no entity that it could resolve.
 """
 
-import codecs
 import html
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from html.entities import html5
 from io import BytesIO
 from itertools import chain, pairwise
@@ -20,7 +18,7 @@ from indexer.i18n import _
 from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
-from indexer.marc.textfile import TextFile, too_long
+from indexer.marc.textfile import TextFile, declared_charset, too_long
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _BOUNDARY = re.compile(
@@ -33,7 +31,6 @@ _STRING_PACKED = re.compile(rf"&(?:lt|#60|#x3[cC]);{_PREFIX}record\b[^<]*".encod
 _FOLLOWERS = re.compile(rf"</{_PREFIX}(?:collection|recordData|metadata)>".encode())
 _COLLECTION = re.compile(rf"<{_PREFIX}collection[\s>]".encode())
 _COMMENT = re.compile(rb"<!--.{0,60000}?-->", re.S)
-_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 _ID = re.compile(rb"""tag=["']001["'][^<>]*>([^<]{1,200})<""")
 _PREFIXED = re.compile(r"<(/?)[\w.-]{1,40}:(?=leader|controlfield|datafield|subfield|embeddeddata)")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -51,12 +48,7 @@ def sniff(text: str) -> bool:
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
     file = TextFile(stream, encoding)
-    if declared := _DECLARED.search(file.head):
-        with suppress(LookupError):
-            codec = codecs.lookup(declared[1].decode()).name
-            # Latin-1, Windows-1252 and UTF-8 are what tools declare without looking.
-            if re.fullmatch(r"iso8859-(?!1$)\d+|cp(?!1252)\d+|koi8.*|mac.*", codec):
-                file.declared = codec
+    file.detector.declared = declared_charset(file.head)
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True, huge_tree=True
     )
@@ -69,7 +61,7 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
             whole = data + following.partition(b">")[0] + b">" if following.startswith(b"</") else data
             yield Rejection(place, str(error), whole, file.decode(found[1]).strip() if found else "")
         else:
-            yield Reading(record, place, tuple(dict.fromkeys(repairs)))
+            yield Reading(record, place, tuple(dict.fromkeys(repairs)) + file.detector.doubts())
 
 
 def _records(file: TextFile, unpack: bool = True) -> Iterator[tuple[int, bytes, bytes]]:

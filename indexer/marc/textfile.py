@@ -3,16 +3,20 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from io import BytesIO
 from itertools import chain
 from typing import BinaryIO
 
+from indexer.errors import InputError
 from indexer.i18n import _
 from indexer.marc import charsets
 from indexer.marc.limits import MAX_RECORD_BYTES
 
 _CHUNK = 1 << 18
 _LOOKAHEAD = 1 << 16
-_LINE_END = re.compile(rb"\r+\n|\r")
+_NOT_ASCII_LINE = re.compile(rb"(?m)^[^\n\x1b\x80-\xff]*+[^\n]+")
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -29,6 +33,16 @@ def _wide_encoding(head: bytes) -> str | None:
     even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
     if max(even, odd) > len(head[:4096]) / 16 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def declared_charset(head: bytes) -> str | None:
+    """What an XML file declares, unless it is what tools declare without looking: Latin-1, Windows-1252 or UTF-8."""
+    if declared := _DECLARED.search(head):
+        with suppress(LookupError, InputError):
+            codec = codecs.lookup(declared[1].decode()).name
+            if not re.fullmatch(r"iso8859-1|cp1252|ascii|utf-.*", codec):
+                return charsets.canonical(codec)
     return None
 
 
@@ -50,20 +64,12 @@ class TextFile:
             self._wide = self._wide or (self._encoding + "-le")[:9]
         if self._wide and self._encoding:
             self._encoding = charsets.UTF8
-        self._usual: str | None = None
-        self.declared: str | None = None
-        """The character set to use for bytes that are not UTF-8, in place of a guess."""
+        self.detector = charsets.Detector()
 
     def decode(self, data: bytes) -> str:
-        if self._encoding:
-            return charsets.decode(data, self._encoding)
-        text, name = charsets.detect(data, self._usual)
-        if name == charsets.UTF8:
-            return text
-        self._usual = name
-        return charsets.decode(data, self.declared) if self.declared else text
+        return charsets.decode(data, self._encoding) if self._encoding else self.detector.decode(data)
 
-    def _chunks(self) -> Iterator[bytes]:
+    def chunks(self) -> Iterator[bytes]:
         """Bytes in which ASCII is itself and every line ends with a line feed."""
         chunks: Iterator[bytes] = chain([self.head], iter(lambda: self._stream.read(_CHUNK), b""))
         if self._wide:
@@ -73,15 +79,17 @@ class TextFile:
             chunk = held + chunk
             held = b"\r" if chunk.endswith(b"\r") else b""
             chunk = chunk.removesuffix(held).replace(codecs.BOM_UTF8, b"")
-            yield _LINE_END.sub(b"\n", chunk) if b"\r" in chunk else chunk
+            if b"\r" in chunk:
+                chunk = chunk.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield chunk
 
     def pieces(self, start: re.Pattern[bytes]) -> Iterator[tuple[int, bytes]]:
         """The file cut before each match of `start` (under 64 KB; not where its group `skip` matched), with the
         line on which each piece begins. Of a piece longer than `MAX_RECORD_BYTES`, little more than that is kept.
         """
         line, lines, kept, buffer, scanned = 1, 0, bytearray(), b"", 0
-        for chunk in chain(self._chunks(), [None]):
-            buffer += chunk or b""
+        for chunk in chain(self.chunks(), [None]):
+            buffer = self.detector.ahead = buffer + (chunk or b"")
             safe, cut = len(buffer) - (0 if chunk is None else _LOOKAHEAD), 0
             for found in start.finditer(buffer, scanned):
                 if found.start() >= safe:
@@ -99,3 +107,13 @@ class TextFile:
             buffer, scanned = buffer[safe:], max(scanned - safe, 0)
         if kept:
             yield line, bytes(kept)
+
+
+def whole_text(data: bytes) -> tuple[str, tuple[str, ...]]:
+    """The text, and any doubt about its character set. Each line may have its own."""
+    file = TextFile(BytesIO(data))
+    data = file.detector.ahead = b"".join(file.chunks())
+    if data.isascii() and b"\x1b" not in data:
+        return data.decode(), ()
+    text = _NOT_ASCII_LINE.sub(lambda line: file.decode(line[0]).encode(), data).decode()
+    return text, file.detector.doubts()

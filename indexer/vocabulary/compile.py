@@ -17,6 +17,9 @@ from indexer.vocabulary.model import Assertion, CompiledReference, Concept, Kind
 from indexer.vocabulary.names import surname, typed_forms
 
 _INVERSES = {"broader": "narrower", "narrower": "broader", "related": "related"}
+_MAX_REACHED = 100
+"""How many references a form is followed through, unless it is a plain chain. Real lists need fewer than ten."""
+_MAX_SHOWN = 12
 
 
 class Compiler:
@@ -26,6 +29,8 @@ class Compiler:
         self._redirects: dict[str, list[StatedReference]] = defaultdict(list)
         self._links: dict[str, tuple[Kind, str]] = {}
         self._subjects: dict[str, list[Concept]] = defaultdict(list)
+        self._ends: dict[str, Concept | None] = {}
+        self._too_far: list[StatedReference] = []
 
     def add(self, statements: Iterable[Assertion]) -> None:
         for statement in statements:
@@ -54,6 +59,7 @@ class Compiler:
         self._settle_targets()
         self._complete_relations()
         self._report_loops()
+        self._find_ends()
         compiled: dict[str, dict[CompiledReference, None]] = defaultdict(dict)
         for reference in self._compiled():
             for form in typed_forms(reference.form) if reference.kind == "name" else [reference.form]:
@@ -64,6 +70,15 @@ class Compiler:
                 ] = None
             if reference.relation in ("see", "choose"):
                 compiled[f"r{reference.kind[0]}{heading_key(reference.form)}"][reference] = None
+        if self._too_far:
+            message = _(
+                "“%(term)s” leads on through more than %(limit)s references; only its own targets are kept "
+                "(forms in this case: %(count)s)",
+                term=self._too_far[0].source,
+                limit=_MAX_REACHED,
+                count=len({id(first) for first in self._too_far}),
+            )
+            self._report(Problem(self._too_far[0].where, message))
         compiled.pop("f", None)
         encode = msgspec.msgpack.Encoder().encode
         table = {key: encode(list(listed)) for key, listed in compiled.items()}
@@ -90,16 +105,20 @@ class Compiler:
 
     def _complete_relations(self) -> None:
         """State each relation from both ends. An authority file is an extract, so an end may be new."""
+        stated = {
+            (id(c), name, label) for c in self.concepts.values() for name in _INVERSES for label in getattr(c, name)
+        }
         for concept in list(self.concepts.values()):
             for name, inverse in _INVERSES.items():
                 for label in list(getattr(concept, name)):
                     other = self.concepts.get((concept.kind, heading_key(label)))
                     if other is concept:
                         getattr(concept, name).remove(label)
-                    elif other is None:
-                        other = Concept(label, concept.kind, where=concept.where)
-                        getattr(self._merge(other), inverse).append(concept.label)
-                    elif concept.label not in getattr(other, inverse):
+                        continue
+                    if other is None:
+                        other = self._merge(Concept(label, concept.kind, where=concept.where))
+                    if (id(other), inverse, concept.label) not in stated:
+                        stated.add((id(other), inverse, concept.label))
                         getattr(other, inverse).append(concept.label)
 
     def _report_loops(self) -> None:
@@ -107,6 +126,7 @@ class Compiler:
         finished: set[int] = set()
         for start in self.concepts.values():
             path = [(start, iter(start.broader))] if start.broader and id(start) not in finished else []
+            depths = {id(start): 0}
             while path:
                 concept, labels = path[-1]
                 label = next(labels, None)
@@ -114,12 +134,18 @@ class Compiler:
                     finished.add(id(path.pop()[0]))
                     continue
                 parent = self.concepts[concept.kind, heading_key(label)]
-                if again := [at for at, (earlier, _rest) in enumerate(path) if earlier is parent]:
-                    self._cycle(concept.where, [c.label for c, _rest in path[again[0] :]] + [parent.label])
-                elif id(parent) not in finished:
+                if id(parent) in finished:
+                    continue
+                if (again := depths.get(id(parent))) is not None:
+                    looped = [earlier.label for earlier, _rest in path[again : again + _MAX_SHOWN]]
+                    self._cycle(concept.where, [*looped, parent.label])
+                else:
+                    depths[id(parent)] = len(path)
                     path.append((parent, iter(parent.broader)))
 
     def _cycle(self, where: str, labels: list[str]) -> None:
+        if len(labels) > _MAX_SHOWN:
+            labels = [*labels[: _MAX_SHOWN - 1], "…", labels[-1]]
         self._report(Problem(where, _("these terms form a cycle: %(terms)s", terms=" → ".join(labels))))
 
     def _compiled(self) -> Iterator[CompiledReference]:
@@ -145,12 +171,38 @@ class Compiler:
             for target, firm in targets:
                 yield CompiledReference(first.source, target, "see" if firm else "choose", "subject")
 
+    def _find_ends(self) -> None:
+        """Where each plain chain ends: a single *voir* at every step, and no heading until the last."""
+        for start in self._redirects:
+            key, walked = start, []
+            end: Concept | None = None
+            while key not in self._ends:
+                self._ends[key] = None  # So it stays, if the chain comes back here.
+                walked.append(key)
+                first, *others = self._redirects[key]
+                if others or first.kind != "see":
+                    break
+                key = heading_key(first.target)
+                if (heading := self.concepts.get(("subject", key))) or key not in self._redirects:
+                    end = None if key in self._redirects else heading
+                    break
+            else:
+                end = self._ends[key]
+            self._ends.update(dict.fromkeys(walked, end))
+
     def _follow(self, start: str) -> tuple[list[tuple[str, bool]], list[str]]:
         """The terms that a form leads to, each with whether every step said *voir*; and a cycle, if any."""
+        if end := self._ends[start]:
+            return [(end.label, True)], []
         reached: dict[str, tuple[str, bool, bool]] = {}
         cycle: list[str] = []
         queue = [(start, True, [self._redirects[start][0].source])]
+        own = self._redirects[start]
+        steps = -len(own)
         for key, firm, path in queue:
+            if (steps := steps + len(self._redirects[key])) > _MAX_REACHED:
+                self._too_far.append(own[0])
+                return [(step.target, False) for step in own], []
             for redirect in self._redirects[key]:
                 target = heading_key(redirect.target)
                 onward = self._redirects.get(target, [])

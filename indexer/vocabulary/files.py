@@ -4,11 +4,14 @@ import gzip
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from indexer.errors import InputError
 from indexer.i18n import _
+from indexer.marc import limits
 from indexer.marc.containers import NotMarc, container_of
+from indexer.marc.textfile import declared_charset, whole_text
 from indexer.spreadsheets import is_workbook, text_lines, text_rows, workbook_rows
 from indexer.vocabulary.lists import read_list
 from indexer.vocabulary.model import Assertion, Problem
@@ -24,7 +27,8 @@ _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1d-\x1f]")
 
 def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]) -> Iterator[Assertion]:
     """Authority records go to `read_marc`. A file that gives no term at all is an `InputError`."""
-    statements = _read_other(path) if path.is_file() else None
+    doubts: list[str] = []
+    statements = _read_other(path, doubts) if path.is_file() else None
     if statements is None:
         yield from read_marc(path)
         return
@@ -33,12 +37,13 @@ def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]
         if not isinstance(statement, Problem):
             yield from (*held, statement)
             yield from statements
+            yield from (Problem(str(path), doubt) for doubt in doubts)
             return
         held.append(statement)
     raise InputError(f"{held[0].where}: {held[0].message}" if held else _("%(file)s: no term was found", file=path))
 
 
-def _read_other(path: Path) -> Iterator[Assertion] | None:
+def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
     """None for what is left to the MARC reader: records, archives, and whatever is not text."""
     name, head = str(path), _bytes(path, _HEAD)
     if head.startswith(b"PK\x03\x04"):
@@ -46,20 +51,20 @@ def _read_other(path: Path) -> Iterator[Assertion] | None:
         return read_sheet(workbook_rows(data, name), name) if is_workbook(data) else None
     if head.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")):
         raise InputError(_("%(file)s: save this document as text, CSV or xlsx", file=name))
-    first = text_lines(head[: _HEAD // 4])
+    first = text_lines(head.lstrip(b"\r\n" if b"\0" not in head else b"")[: _HEAD // 4])
     start = "\n".join(line for line in first if not line.lstrip().startswith("#")).lstrip()
     if _TURTLE.match(start):
-        return read_skos(_as_utf8(_whole(path)), name, xml=False)
+        return read_skos(_as_utf8(_whole(path), doubts), name, xml=False)
     if start.startswith("<") and _RDF_XML.search(start):
-        return read_skos(_whole(path), name, xml=True)
+        return read_skos(_xml_as_utf8(_whole(path), doubts), name, xml=True)
     if start.startswith(("<", "{", '["', "[{")) or _BINARY.search(start):
         return None
     if looks_like_sheet(list(text_rows(first, name))):
-        return read_sheet(text_rows(text_lines(_whole(path)), name), name)
+        return read_sheet(text_rows(text_lines(_whole(path), name, doubts.append), name), name)
     try:
         container_of(head, None)
     except NotMarc:
-        return read_list(text_lines(_whole(path)), name)
+        return read_list(text_lines(_whole(path), name, doubts.append), name)
     return None
 
 
@@ -72,16 +77,25 @@ def _bytes(path: Path, size: int) -> bytes:
 
 
 def _whole(path: Path) -> bytes:
-    data = _bytes(path, _MAX_BYTES + 1)
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"{path}: " + _("the file is over the limit of %(size)s MB", size=_MAX_BYTES >> 20))
+    limit = min(_MAX_BYTES, max(limits.EXPANSION_GRACE_BYTES, limits.MAX_EXPANSION * path.stat().st_size))
+    data = _bytes(path, limit + 1)
+    if len(data) > limit:
+        raise InputError(f"{path}: " + _("the file is over the limit of %(size)s MB", size=limit >> 20))
     return data
 
 
-def _as_utf8(data: bytes) -> bytes:
-    try:
-        if b"\0" not in data[:_HEAD]:
+def _as_utf8(data: bytes, doubts: list[str]) -> bytes:
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in data[:_HEAD] and 0xD5 not in data:
             return data.decode("utf-8-sig").encode()
-    except UnicodeDecodeError:
-        pass
-    return "\n".join(text_lines(data)).encode()
+    text, found = whole_text(data)
+    doubts += found
+    return text.encode()
+
+
+def _xml_as_utf8(data: bytes, doubts: list[str]) -> bytes:
+    """An editor that saves in another character set leaves the declaration as it was."""
+    if declared_charset(data[:_HEAD]):
+        return data
+    data = _as_utf8(data, doubts).lstrip()
+    return b'<?xml version="1.0" encoding="UTF-8"?>' + (data.partition(b"?>")[2] if data[:6] == b"<?xml " else data)

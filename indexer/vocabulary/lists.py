@@ -74,7 +74,7 @@ def _entries(lines: Iterable[str], name: str, problems: list[Problem]) -> list[_
     typed = [
         _Entry(number, len(line.expandtabs()) - len(line.expandtabs().lstrip()), text, bool(_TAB.search(line)))
         for number, line in enumerate(lines, 1)
-        if (text := tidy(line)) and not text.startswith("#")
+        if line.strip() and (text := tidy(line)) and not text.startswith("#")
     ]
     bulleted = sum(bool(_BULLET.match(line.text)) for line in typed) * 3 > len(typed)
     entries: list[_Entry] = []

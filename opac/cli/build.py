@@ -9,6 +9,7 @@ import click
 
 from indexer.generations import rebuild as rebuilding
 from indexer.generations import update as updating
+from indexer.generations.id_lists import read_ids
 from indexer.generations.intake import IntakeOptions
 from indexer.generations.report import Progress
 from indexer.settings import Settings
@@ -82,15 +83,30 @@ def reindex(authorities: Paths, keep: bool, folder: Path, settings: Settings, as
 @click.command()
 @click.argument("files", nargs=-1, type=PATH, metavar="[FILE]...")
 @click.option("--delete", multiple=True, metavar="ID", help="A record to delete. Repeatable.")
+@click.option(
+    "--delete-from",
+    "lists",
+    multiple=True,
+    type=PATH,
+    metavar="FILE",
+    help="A list of ids to delete: text, CSV or xlsx. Repeatable.",
+)
 @intake_options
 @catalogue_options
 @json_option
 def update(
-    files: Paths, delete: tuple[str, ...], options: IntakeOptions, folder: Path, settings: Settings, as_json: bool
+    files: Paths,
+    delete: tuple[str, ...],
+    lists: Paths,
+    options: IntakeOptions,
+    folder: Path,
+    settings: Settings,
+    as_json: bool,
 ) -> None:
     """Add, replace and delete records, all or nothing."""
-    if not files and not delete:
-        raise click.UsageError("Give a FILE or --delete ID.")
+    if not files and not delete and not lists:
+        raise click.UsageError("Give a FILE, --delete ID or --delete-from FILE.")
+    delete += tuple(record_id for path in lists for record_id in read_ids(path))
     with _building() as progress:
         report = updating.update(folder, files, settings, delete=delete, options=options, progress=progress)
     print_report(report, as_json)

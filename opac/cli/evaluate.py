@@ -9,10 +9,11 @@ import msgspec
 from indexer.errors import InputError
 from indexer.i18n import _, ngettext
 from indexer.settings import Settings
+from indexer.spreadsheets import file_bytes
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
 from opac.evaluation.access_points import AccessTable, access_table
 from opac.evaluation.charts import figure, percent
-from opac.evaluation.imports import file_bytes, read_judgments, read_topics
+from opac.evaluation.imports import read_judgments, read_topics
 from opac.evaluation.measures import MEASURES
 from opac.evaluation.model import Judgment, Run
 from opac.evaluation.records import gone
@@ -66,8 +67,13 @@ def evaluate(
     as_json: bool,
 ) -> None:
     """Measure recall, precision and ranking on judged topics."""
-    topics = read_topics(file_bytes(topics_path), str(topics_path))
-    judgments = read_judgments(file_bytes(qrels_path), str(qrels_path))
+    warnings: list[str] = []
+    topics = read_topics(
+        file_bytes(topics_path), str(topics_path), lambda said: warnings.append(f"{topics_path}: {said}")
+    )
+    judgments = read_judgments(
+        file_bytes(qrels_path), str(qrels_path), warn=lambda said: warnings.append(f"{qrels_path}: {said}")
+    )
     searcher = LiveCatalogue(folder, settings).searcher()
     run = run_topics(searcher, topics, judgments, name=topics_path.name)
     if not run.measures:
@@ -75,7 +81,7 @@ def evaluate(
             _("%(qrels)s has no relevant record for any topic of %(topics)s.", qrels=qrels_path, topics=topics_path)
         )
     access = access_table(searcher, topics, judgments, run) if access_points else None
-    warnings = _warnings(searcher, run, judgments)
+    warnings += _warnings(searcher, run, judgments)
     failed = [(name, floor) for name, floor in floors if run.measures[name] < floor - 1e-9]
     if report:
         try:

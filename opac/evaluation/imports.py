@@ -11,7 +11,7 @@ from pathlib import Path
 
 from indexer.errors import InputError, SommaireError
 from indexer.i18n import _
-from indexer.spreadsheets import Row, at_line, is_workbook, text_lines, text_rows, workbook_rows
+from indexer.spreadsheets import Row, Warn, at_line, is_workbook, text_lines, text_rows, workbook_rows
 from indexer.text.words import words
 from opac.evaluation.model import GRADES, MAX_GRADE, Judgment, LabError, Run, Topic, TopicResult, now
 from opac.search.request.declarations import FIELDS
@@ -32,6 +32,7 @@ _HEADERS = {
 }
 _COLUMNS = {alias: column for column, aliases in _HEADERS.items() for alias in aliases.split()}
 _FIELDS = {alias: field.name for field in FIELDS.values() for alias in (field.name, *field.aliases)}
+_COMMENT = re.compile(r"\s*#+( .*)?")
 _GUARD = re.compile(r"(^|[;,])'(?=[\s\"]*[=+\-@＝＋－＠])|^'(?=(?:0\d+|\d{12,})$)")
 """The apostrophes that an export adds to keep a cell as text."""
 
@@ -40,15 +41,9 @@ _Layouts = dict[int, str]
 """The columns of a row without a header, by its number of cells."""
 
 
-def file_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from error
-
-
-def read_topics(data: bytes, name: str) -> list[Topic]:
-    lines = None if is_workbook(data) else text_lines(data)
+def read_topics(data: bytes, name: str, warn: Warn | None = None) -> list[Topic]:
+    """`warn` is told if the character set is uncertain."""
+    lines = None if is_workbook(data) else text_lines(data, name, warn)
     if lines and re.match(r"\s*(<[^>]*>\s*)*<top>", text := "\n".join(lines), re.IGNORECASE):
         entries = _classic(text)
     else:
@@ -68,11 +63,13 @@ def read_topics(data: bytes, name: str) -> list[Topic]:
     return list(topics.values())
 
 
-def read_judgments(data: bytes, name: str, topics: Collection[str] | None = None, judge: str = "") -> list[Judgment]:
+def read_judgments(
+    data: bytes, name: str, topics: Collection[str] | None = None, judge: str = "", warn: Warn | None = None
+) -> list[Judgment]:
     """With `topics`, a judgment of any other topic is an error. A row whose grade is empty is not judged yet."""
     layouts = {3: "topic record grade", 4: "topic - record grade"}
     judgments: dict[tuple[str, str], Judgment] = {}
-    for line, cells in _entries(_rows(data, name, spaced=True), name, layouts, ("topic", "record", "grade")):
+    for line, cells in _entries(_rows(data, name, spaced=True, warn=warn), name, layouts, ("topic", "record", "grade")):
         if not (grade := cells.get("grade") or cells.get("score")):
             continue
         with _at(name, line):
@@ -115,12 +112,12 @@ def _at(name: str, line: int) -> Iterator[None]:
         raise InputError(f"{at_line(name, line)}: {error}") from error
 
 
-def _rows(data: bytes, name: str, spaced: bool) -> list[Row]:
+def _rows(data: bytes, name: str, spaced: bool, warn: Warn | None = None) -> list[Row]:
     """`spaced` says that the TREC form of this file is cut at any blank, and not only at tabs."""
     if is_workbook(data):
         return list(workbook_rows(data, name))
-    lines = text_lines(data)
-    kept = [(n, line.rstrip()) for n, line in enumerate(lines, 1) if not re.fullmatch(r"\s*(#+( .*)?)?", line)]
+    lines = text_lines(data, name, warn)
+    kept = [(n, line.rstrip()) for n, line in enumerate(lines, 1) if line.strip() and not _COMMENT.fullmatch(line)]
     first = kept[0][1].lstrip() if kept else ""
     if spaced and re.fullmatch(r'[^\s,;|"]+\s+[^\s,;|"]+(\s+\S+)+', first) and not _header(first.split("\t")):
         return [Row(n, [_unescaped(cell) for cell in line.split()]) for n, line in kept]

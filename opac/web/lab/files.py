@@ -3,7 +3,7 @@
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from flask import Blueprint, Response, g, request, send_file
+from flask import Blueprint, Response, flash, g, request, send_file
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _, ngettext
@@ -35,10 +35,10 @@ def upload(set_id: int) -> ResponseReturnValue:
         raise BadRequest(_("Choose a file."))
     data, name, topics = file.read(), file.filename, store().topics(set_id)
     if kind == "topics":
-        store().put(set_id, topics := imports.read_topics(data, name))
+        store().put(set_id, topics := imports.read_topics(data, name, flash))
         return done(ngettext("%(num)s topic imported.", "%(num)s topics imported.", len(topics)), "lab.sets.topics")
     if kind == "judgments":
-        read = imports.read_judgments(data, name, {topic.id for topic in topics}, g.staff)
+        read = imports.read_judgments(data, name, {topic.id for topic in topics}, g.staff, flash)
         store().put(set_id, judgments=with_titles(searcher(), read))
         return done(ngettext("%(num)s judgment imported.", "%(num)s judgments imported.", len(read)), ".form")
     run = measure(imports.read_run(data, name, topics), store().judgments(set_id))
