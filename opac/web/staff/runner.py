@@ -76,7 +76,7 @@ class Runner:
         else:
             keep = True
             with suppress(CatalogueError):
-                keep = not open_store(folder, settings).open().manifest["sample"]
+                keep = not open_store(folder, settings).open().manifest.sample
             rebuild(folder, files, settings, keep_authorities=keep, force=job.force, progress=self._progress)
 
     def _progress(self, stage: Stage, done: int, total: int) -> None:
