@@ -89,7 +89,7 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
         "forwarded_allow_ips": "",  # gunicorn would trust loopback; `proxy` decides instead.
         "loglevel": "warning",
         "limit_request_line": MAX_REQUEST_LINE,
-        "graceful_timeout": 5,
+        "graceful_timeout": 6,  # Five for requests, and one for the worker to leave.
         "control_socket_disable": True,
     }
 

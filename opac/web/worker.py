@@ -19,6 +19,8 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         """The connections that have a thread, oldest request first. Only the main thread uses it."""
 
     def run(self) -> None:
+        # Ends before the parent loses patience, which would kill this process and leave it unreaped.
+        self.cfg.set("graceful_timeout", self.cfg.graceful_timeout - 1)
         try:
             super().run()
         finally:  # The process cannot end while a thread waits for a client.
