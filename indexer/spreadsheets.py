@@ -20,6 +20,8 @@ _MAX_ROWS = 1 << 20
 """As in Excel."""
 _MAX_UNPACKED = 512 << 20
 _MAX_COLUMNS = 256
+_DEBRIS = re.compile(r'\x1b\[[\d;]{0,20}m|(?<!\0)\0++(?=[\t;,|"\n]|\Z)|^```\w*$', re.MULTILINE)
+"""A terminal's colours, the padding of a fixed-width export, and the fence around pasted text."""
 
 Warn = Callable[[str], None]
 
@@ -50,6 +52,8 @@ def text_lines(data: bytes, name: str = "", warn: Warn | None = None) -> list[st
         raise _too_long(name, _MAX_LINES)
     if doubts and warn:
         warn(doubts[0])
+    if any(mark in text for mark in "\x1b\0`"):
+        text = _DEBRIS.sub("", text)
     return text.split("\n")
 
 

@@ -55,6 +55,8 @@ _HABIT = 22
 """The most that the rest of a file counts against one record's own words, in nats."""
 _CLOSE = 4
 """A reading that wins by less is reported."""
+_GIBBERISH = 6
+"""The cost a byte above which text is in none of the sets that are tried. Real words cost about half of it."""
 
 
 def canonical(encoding: str) -> str:
@@ -171,10 +173,20 @@ class Detector:
             for name, total in rest.items()
         }
         best, *others = sorted(scores, key=scores.__getitem__)
+        if not self._has_doubted and self._is_gibberish(words, best):
+            message = _(
+                "the character set was not recognised, and %(name)s was used; save the file as UTF-8 or, for "
+                "records, name it with --encoding",
+                name=best,
+            )
+            self._doubts, self._has_doubted = (message,), True
         for other in others:
             if not self._has_doubted and scores[other] - scores[best] < _CLOSE:
                 self._doubt(words, best, other)
         return best
+
+    def _is_gibberish(self, words: list[bytes], name: str) -> bool:
+        return sum(_costs(word)[name] - _GIBBERISH * len(word) for word in words) > _HABIT
 
     def _habit(self, name: str) -> float:
         return _HABIT / 4 if 10 * self._chosen[name] > self._chosen.total() > 0 else _HABIT

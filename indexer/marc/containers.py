@@ -46,13 +46,15 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
     for magic, explanation in _BINARY:
         if re.match(magic, head):
             raise NotMarc(_(explanation))
-    wide = _wide_encoding(head)
+    wide = wide_encoding(head)
     if iso2709.sniff(head) and not wide:
         return "iso2709"
     start = (head if wide else head.removeprefix(codecs.BOM_UTF8).lstrip())[:_SNIFFED]
     text = (start.decode(wide, "ignore") if wide else charsets.decode(start, encoding)).lstrip("\ufeff")
     if not text.strip("\0\x1a \t\r\n") and len(head) <= _SNIFFED:
         raise NotMarc(_("the file is empty"))
+    if wide and iso2709.sniff(text.encode()):
+        return "iso2709"
     if _HTML.match(text):
         raise NotMarc(_("this is a web page, not MARC; the download may have failed"))
     for container in ("xml", "json", "text"):
@@ -69,7 +71,7 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
     raise NotMarc(_("this is not MARC: neither ISO 2709, MARCXML, MARC-in-JSON nor line mode"))
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def wide_encoding(head: bytes) -> str | None:
     """UTF-16, with or without its byte-order mark."""
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-32" if head.startswith(codecs.BOM_UTF32_LE) else "utf-16"

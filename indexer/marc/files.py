@@ -1,12 +1,14 @@
 """Opens a file of records, whatever its container."""
 
+import codecs
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import BinaryIO, cast
 
 from indexer.errors import InputError, NoRecords
 from indexer.i18n import _
 from indexer.marc.archives import Damage, Member, Unpacker
-from indexer.marc.containers import NotMarc, container_of, reader
+from indexer.marc.containers import NotMarc, container_of, reader, wide_encoding
 from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
 
 
@@ -50,4 +52,7 @@ def read_records(
 
 def _read(member: Member, options: ReadOptions) -> Iterator[Reading | Rejection]:
     container = options.container or container_of(member.head, options.encoding)
+    if container == "iso2709" and (wide := wide_encoding(member.head)):  # Saved again by a text editor.
+        narrow = codecs.EncodedFile(member.stream, "utf-8", wide, "replace")
+        return reader(container)(cast(BinaryIO, narrow), member.name, None)
     return reader(container)(member.stream, member.name, options.encoding)

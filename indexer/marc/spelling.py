@@ -47,8 +47,8 @@ def _word_cost(word: str) -> float:
             if unicodedata.combining(letter):
                 total += _RARE_ACCENT
                 continue
-            letter, *accents = unicodedata.normalize("NFD", letter)
-            total += _RARE_ACCENT * len(accents)
+            parts = unicodedata.normalize("NFD", letter)
+            letter, total = parts[0], total + _RARE_ACCENT * (len(parts) - 1)
         letters = before + letter
         for start in range(len(letters)):
             if (found := table.get(letters[start:])) is not None:

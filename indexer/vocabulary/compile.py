@@ -197,18 +197,17 @@ class Compiler:
         reached: dict[str, tuple[str, bool, bool]] = {}
         cycle: list[str] = []
         queue = [(start, True, [self._redirects[start][0].source])]
-        own = self._redirects[start]
-        steps = -len(own)
+        own, steps = self._redirects[start], 0
         for key, firm, path in queue:
-            if (steps := steps + len(self._redirects[key])) > _MAX_REACHED:
-                self._too_far.append(own[0])
-                return [(step.target, False) for step in own], []
             for redirect in self._redirects[key]:
                 target = heading_key(redirect.target)
                 onward = self._redirects.get(target, [])
                 if target == start:
                     cycle = [*path, redirect.target]
                 elif target not in reached:
+                    if (steps := steps + len(onward)) > _MAX_REACHED:
+                        self._too_far.append(own[0])
+                        return [(step.target, False) for step in own], []
                     still_firm = firm and redirect.kind == "see"
                     concept = self.concepts.get(("subject", target))
                     # A form that only says *voir* heads no record: it is a step, not an end.

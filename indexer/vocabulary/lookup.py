@@ -13,6 +13,7 @@ TABLE = "vocabulary"
 
 _concept = msgspec.msgpack.Decoder(Concept).decode
 _compiled = msgspec.msgpack.Decoder(list[CompiledReference]).decode
+_forms = msgspec.msgpack.Decoder(list[str]).decode
 _link = msgspec.msgpack.Decoder(tuple[str, str]).decode
 
 
@@ -37,6 +38,10 @@ class Vocabulary:
         code, _, number = link.partition(":")
         found = self._table.get([f"i{number}" if code == "9" else f"n{record_number(number)}"])
         return _link(found.popitem()[1]) if found else None
+
+    def forms_leading_to(self, label: str) -> list[str]:
+        """The rejected forms of a heading, of whatever kind."""
+        return [form for value in self._table.get([f"t{heading_key(label)}"]).values() for form in _forms(value)]
 
     def rejected_forms(
         self, kind: Kind, start: str, backwards: bool = False

@@ -34,9 +34,14 @@ def _columns(cells: list[str]) -> list[int] | None:
 
 def read_sheet(rows: Iterable[Row], name: str) -> Iterator[Assertion]:
     terms = Terms()
-    for sheet, its_rows in groupby(rows, lambda row: row.sheet):
+    sheets = [(sheet, list(its_rows)) for sheet, its_rows in groupby(rows, lambda row: row.sheet)]
+    usable = {sheet for sheet, listed in sheets if looks_like_sheet(listed) or _columns(listed[0].cells)}
+    for sheet, listed in sheets:
+        if usable and sheet not in usable:
+            message = _("this sheet has no relation and is left out; if it lists terms, put “terme” above them")
+            terms.problems.append(Problem(f"{name} ({sheet})", message))
+            continue
         columns, above = [0, 1, 2], ""
-        listed = list(its_rows)
         # A title may stand above the header.
         first = next((at for at, row in enumerate(listed[:10]) if _columns(row.cells)), 0)
         for row in listed[first if all(len(row.cells) < 3 for row in listed[:first]) else 0 :]:

@@ -167,10 +167,10 @@ def _entries(rows: list[Row], name: str, layouts: _Layouts, needed: tuple[str, .
 
 
 def _named(columns: list[str], cells: list[str]) -> dict[str, str]:
-    """Topic 12 is the same topic when a spreadsheet writes it 12.0."""
+    """Topic or record 12 is the same when a spreadsheet writes it 12.0."""
     named = {column: unicodedata.normalize("NFC", cell) for column, cell in zip(columns, cells, strict=False)}
-    topic = unicodedata.normalize("NFKC", named.get("topic", ""))
-    return named | {"topic": re.sub(r"^(\d+)[.,]0$", r"\1", topic)}
+    named["topic"] = unicodedata.normalize("NFKC", named.get("topic", ""))
+    return named | {key: re.sub(r"^(\d+)[.,]0$", r"\1", named[key]) for key in ("topic", "record") if key in named}
 
 
 def _find_header(rows: list[Row]) -> tuple[int, list[str]] | None:
@@ -202,7 +202,7 @@ def _content(value: str) -> str:
 
 def _number(text: str) -> float:
     try:
-        value = float(text.replace(",", "."))
+        value = float(re.sub(r"(?<=\d) (?=\d{3})", "", unicodedata.normalize("NFKC", text)).replace(",", "."))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
@@ -224,7 +224,7 @@ def _moment(text: str) -> str:
     if not text:
         return ""
     try:
-        moment = datetime.fromisoformat(re.sub(r"^(\d\d)/(\d\d)/(\d{4})", r"\3-\2-\1", text))
+        moment = datetime.fromisoformat(re.sub(r"^(\d\d)[/.-](\d\d)[/.-](\d{4})", r"\3-\2-\1", text).replace("/", "-"))
         return (moment.astimezone(UTC) if moment.tzinfo else moment).isoformat(timespec="seconds")[:19] + "Z"
     except (ValueError, OverflowError):
         raise LabError(_("“%(text)s” is not a date such as 2024-12-31.", text=text)) from None

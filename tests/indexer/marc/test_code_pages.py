@@ -6,6 +6,7 @@ from io import BytesIO
 import pytest
 
 from indexer.marc import linemode, marcjson, marcxml
+from indexer.marc.files import read_records
 from indexer.spreadsheets import text_lines
 from tests.indexer.marc.binary import binary, read
 
@@ -77,3 +78,20 @@ def test_romanised_russian_in_marc8():
 def test_lines_are_still_counted_after_a_run_of_blanks(blank):
     data = f"001 1\n200 1# $aUn\n{blank * 3_000_000}001 2\n200 1# $aDeux".encode()
     assert [item.place.line for item in linemode.read(BytesIO(data), "f")] == [1, 3_000_003]
+
+
+def test_text_in_a_set_that_is_not_tried_is_reported():
+    said = []
+    text_lines("红楼梦与中国古典小说研究".encode("gbk"), "f", said.append)
+    assert "not recognised" in said[0]
+
+
+def test_what_terminals_and_exports_leave_in_a_list():
+    assert text_lines(b"```csv\n\x1b[32mMer\x1b[0m\0\0,voir\n```") == ["", "Mer,voir", ""]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be"])
+def test_iso2709_saved_again_as_utf16(tmp_path, encoding):
+    data = binary([("001", "1"), ("200", "1 \x1faÉté")]) * 3000
+    (path := tmp_path / "export").write_bytes(data.decode().encode(encoding))
+    assert titles_of(read_records(path)) == ["Été"] * 3000

@@ -1,6 +1,7 @@
 import gzip
 
 import msgspec
+import openpyxl
 import pytest
 
 from indexer.errors import InputError
@@ -68,3 +69,13 @@ def test_rdf_saved_again_under_its_old_declaration(tmp_path, encoding):
     <Concept rdf:about="urn:a"><prefLabel>Théâtre</prefLabel></Concept></rdf:RDF>"""
     (path := tmp_path / "terms").write_bytes(text.encode(encoding))
     assert [concept.label for concept in read_vocabulary(path, None)] == ["Théâtre"]
+
+
+def test_a_sheet_of_notes_gives_no_term(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Exporté en mai"])
+    book.create_sheet("Termes").append(["Mer", "EP", "Océan"])
+    book.save(path := tmp_path / "terms.xlsx")
+    concept, _reference, problem = read_vocabulary(path, None)
+    assert concept.label == "Mer"
+    assert "left out" in problem.message

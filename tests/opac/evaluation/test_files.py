@@ -89,3 +89,15 @@ def test_judgments_as_people_save_them(text):
 def test_errors_name_the_file_and_the_line(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text.encode(), "f")
+
+
+@pytest.mark.parametrize("day", ["15.03.2024", "2024/03/15", "15-03-2024"])
+def test_numbers_and_dates_as_a_spreadsheet_rewrites_them(day):
+    (one,) = read_judgments(f"topic;record;grade;when\n1,0;43,0;2,0;{day}".encode(), "f")
+    assert (one.topic, one.record, one.grade, one.when) == ("1", "43", 2, "2024-03-15T00:00:00Z")
+
+
+def test_an_uncertain_character_set_is_told():
+    said = []
+    read_topics(b"1\tde 1 \x85 3", "f", said.append)
+    assert len(said) == 1 and "cp850" in said[0]
