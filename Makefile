@@ -10,7 +10,7 @@ test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-cluster: .venv/installed-dev
-	$(BIN)/pytest --cluster tests/indexer/engine tests/opac/search
+	$(BIN)/pytest --cluster tests/indexer/engine tests/opac/search tests/compatibility
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

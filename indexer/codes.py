@@ -14,6 +14,16 @@ def code_table(name: str) -> dict[str, str]:
 
 
 @cache
+def _role_kinds() -> dict[str, str]:
+    return {role: kind for kind, roles in read_toml(CONFIG / "roles.toml").items() for role in roles}
+
+
+def role_kind(role: str) -> str:
+    """The key of `config/roles.toml` for a relator code or word, or nothing."""
+    return _role_kinds().get(role.lower(), "")
+
+
+@cache
 def _language_aliases() -> dict[str, str]:
     return read_toml(CONFIG / "language_aliases.toml")
 

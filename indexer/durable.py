@@ -1,7 +1,9 @@
 """Writing files so that a crash leaves the old or the new, and so that the serving user can read them."""
 
 import os
+import sys
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -30,16 +32,30 @@ def share(path: Path) -> None:
 
 
 def rename_durably(source: Path, target: Path) -> None:
-    share(source)
     flush(source)
     source.replace(target)
     flush(target.parent)
 
 
-def write_durably(path: Path, data: bytes) -> None:
+def write_durably(path: Path, data: bytes, secret: bool = False) -> None:
     temporary = path.with_name(f"{path.name}.{os.getpid()}.new")
     try:
+        if secret:
+            create_private(temporary)
         temporary.write_bytes(data)
+        if not secret:
+            share(temporary)
         rename_durably(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def create_private(path: Path) -> None:
+    """An empty file for the folder's owner alone, or for its group too if the group may write there."""
+    path.touch(0o600)
+    if sys.platform != "win32":
+        folder = path.parent.stat()
+        with suppress(OSError):
+            os.chown(path, folder.st_uid if os.geteuid() == 0 else -1, folder.st_gid)
+        with suppress(OSError):
+            path.chmod(0o660 if folder.st_mode & 0o022 == 0o020 else 0o600)

@@ -35,3 +35,11 @@ class NoRecords(InputError):
 
 class Unreachable(CatalogueError):
     """The catalogue may be sound, but cannot be reached just now."""
+
+
+class Damaged(CatalogueError):
+    """A stored file is missing, or is not what was written."""
+
+    def __init__(self, fault: str, advice: str = "") -> None:
+        super().__init__(f"{fault} {advice}".strip())
+        self.fault = fault

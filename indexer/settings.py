@@ -137,7 +137,8 @@ class Settings(Section, frozen=True):
 def read_toml(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from error
     except UnicodeDecodeError as error:
@@ -170,7 +171,7 @@ def checked(data: object, kind: type[T], where: str, key: str = "") -> T:
 
 
 def load_settings(path: Path | None = None) -> Settings:
-    data = read_toml(CONFIG / "defaults.toml")
+    data = overlaid({"weights": dict.fromkeys(schema.SEARCHED_FIELDS, 1.0)}, read_toml(CONFIG / "defaults.toml"))
     if path:
         data = overlaid(data, read_toml(path))
     refuse_later(path, checked(data["format"], int, str(path), "format"), FORMAT)

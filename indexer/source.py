@@ -1,5 +1,7 @@
 """A record as a catalogue stores it: whole, so that any later release can export it or index it again."""
 
+from hashlib import blake2b
+
 import msgspec
 
 
@@ -13,5 +15,21 @@ class Source(msgspec.Struct):
     """When its content last changed in this catalogue: see `revisions`."""
 
 
+class _Identified(msgspec.Struct):
+    id: str
+
+
+def source_id(data: bytes) -> str:
+    return _decode_id(data).id
+
+
+_decode_id = msgspec.msgpack.Decoder(_Identified).decode
 encode_source = msgspec.msgpack.Encoder().encode
 decode_source = msgspec.msgpack.Decoder(Source).decode
+
+
+def digested(source: Source) -> tuple[bytes, bytes]:
+    """Clears its epoch. Returns its encoding, and a digest of that."""
+    source.epoch = 0
+    data = encode_source(source)
+    return data, blake2b(data, digest_size=8).digest()

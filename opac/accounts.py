@@ -5,16 +5,16 @@ import os
 import re
 import secrets
 import sqlite3
-import sys
 import time
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from indexer.durable import create_private
 from indexer.errors import CatalogueError, SommaireError
 from indexer.i18n import _
 from opac.database import Database
@@ -119,20 +119,12 @@ class Accounts:
             db.execute("DELETE FROM sessions WHERE digest = ?", (_digest(token),))
 
     def _create(self) -> None:
-        """For the folder's owner alone, or for its group too if the group may write there."""
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            if self.path.exists():
-                return
-            self.path.touch(0o600)
+            if not self.path.exists():
+                create_private(self.path)
         except OSError as error:
             raise self._unusable(error.strerror) from error
-        if sys.platform != "win32":
-            folder = self.path.parent.stat()
-            with suppress(OSError):
-                os.chown(self.path, folder.st_uid if os.geteuid() == 0 else -1, folder.st_gid)
-                if folder.st_mode & 0o022 == 0o020:
-                    self.path.chmod(0o660)
 
     @contextmanager
     def _open(self, write: bool = False) -> Iterator[sqlite3.Connection]:

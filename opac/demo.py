@@ -18,7 +18,7 @@ SAMPLE = CONFIG / "sample"
 
 def build_sample(folder: Path, settings: Settings) -> None:
     store = open_store(folder, settings)
-    if store.current() and not store.open().manifest.get("sample"):
+    if store.current() and not store.open_sources().manifest.sample:
         raise CatalogueError(_("%(folder)s holds a real catalogue, which the sample will not replace.", folder=folder))
     rebuild(folder, [SAMPLE / "records.txt"], settings, authorities=[SAMPLE / "authorities.txt"], sample=True)
     _add_test_set(folder, settings)

@@ -10,10 +10,13 @@ from typing import Any
 
 from msgspec import Struct
 
+from indexer.engine.manifest import Manifest
 from indexer.engine.query import Answer, Bucket, Keys, Query, Retrieval
 from indexer.errors import SommaireError
 
 GENERATION = re.compile(r"[0-9]{6}-[0-9a-f]{4}")
+DELETED, STATEMENTS = "deleted", "statements"
+"""The tables that are sources, as opposed to derived: deleted ids with their epochs, and vocabularies as read."""
 K1 = 1.2
 B = 0.75
 MAX_PREFIX_TERMS = 5000
@@ -45,16 +48,11 @@ class Table(ABC):
         """From `start` on, or backwards from just before it."""
 
 
-class Index(ABC):
-    """One generation. It never changes, and is safe to share between threads."""
+class Sources(ABC):
+    """What a generation was made from, which can be read without its index. Reading raises `Damaged`."""
 
     name: str
-    manifest: dict[str, Any]
-    """What `Draft.commit` was given, and `created`: when it finished, in seconds since 1970."""
-    size: int
-
-    @abstractmethod
-    def search(self, request: Retrieval) -> Answer: ...
+    manifest: Manifest
 
     @abstractmethod
     def sources(self) -> Iterator[bytes]:
@@ -63,6 +61,19 @@ class Index(ABC):
     @abstractmethod
     def table(self, name: str) -> Table:
         """A table that was never written is empty."""
+
+    def check(self) -> None:
+        """Check now whatever may be read later. Cheap once it has passed."""
+        return  # An engine that checks its own files has nothing to add.
+
+
+class Index(Sources):
+    """One generation. It never changes, and is safe to share between threads."""
+
+    size: int
+
+    @abstractmethod
+    def search(self, request: Retrieval) -> Answer: ...
 
     @abstractmethod
     def browse(self, column: str, start: str, limit: int, backwards: bool = False) -> list[Bucket]:
@@ -85,6 +96,10 @@ class Index(ABC):
 
     def commonest_of_each(self, column: str, prefixes: Sequence[str], limit: int) -> list[list[Bucket]]:
         return [self.commonest(column, prefix, limit) for prefix in prefixes]
+
+    def touched(self) -> bool:
+        """Whether something has written to its files since they were checked. Cheap enough to ask at every request."""
+        return False
 
     def count(self, query: Query) -> int:
         return self.search(Retrieval(query, limit=0)).total
@@ -124,8 +139,8 @@ class Draft(ABC):
         """Sources of records that the engine has dropped to tidy itself, and that must be written again."""
 
     @abstractmethod
-    def commit(self, parts: Sequence[Any], manifest: dict[str, Any]) -> None:
-        """Make the generation whole and durable."""
+    def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
+        """Make the generation whole and durable, and date it."""
 
 
 class Store(ABC):
@@ -159,6 +174,10 @@ class Store(ABC):
     @abstractmethod
     def verify(self, name: str) -> list[str]:
         """What is wrong with a generation as stored."""
+
+    def open_sources(self, name: str | None = None) -> Sources:
+        """Like `open`, even if the index is damaged."""
+        return self.open(name)
 
     def next_name(self) -> str:
         """A serial number, and a tag that keeps a server from mistaking a new catalogue for the one it replaced."""

@@ -4,7 +4,6 @@ It holds no index, so that it is small, suits any engine and any later release, 
 """
 
 import json
-import shutil
 import sqlite3
 import tempfile
 import zipfile
@@ -16,41 +15,56 @@ from typing import IO, Any
 
 import msgspec
 
-from indexer.durable import flush, write_durably
-from indexer.engine import open_store
-from indexer.errors import CatalogueError, InputError, NewerFormat
+from indexer.durable import create_private, flush, share, write_durably
+from indexer.engine import format1, open_store
+from indexer.engine.manifest import Origin
+from indexer.errors import CatalogueError, Damaged, InputError
+from indexer.formats import version_of
 from indexer.generations import vocabularies
 from indexer.generations.build import running
+from indexer.generations.damage import advising
 from indexer.generations.rebuild import publish_whole, spool_sources
 from indexer.generations.report import Progress, Report, quiet
 from indexer.i18n import _
-from indexer.mapping.profile import Profile
+from indexer.mapping.profile import load_profiles
 from indexer.settings import Settings
 from indexer.source import Source, decode_source
 from indexer.vocabulary.model import Concept, StatedReference
 
-FORMAT = 1
+FORMAT = 2
 SETTINGS_FILE = "settings.toml"
 OWN_FILES = ("lab.sqlite", "accounts.sqlite", "searches.sqlite", "weights.json", "harvest.json", vocabularies.OWN_FILE)
+_SECRET = ("accounts.sqlite", SETTINGS_FILE)
 _MAX_LINE = 1 << 27
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, msgspec.DecodeError, sqlite3.DatabaseError)
 
 
+class _Contents(msgspec.Struct):
+    """`backup.json`."""
+
+    format: int
+    records: int
+    own_mapping: dict[str, dict[str, Any]]
+    vocabularies: list[Origin]
+    sample: bool
+
+
 def backup(folder: Path, settings: Settings, target: Path, config: Path | None = None) -> int:
     """Safe while the catalogue is served or rebuilt. Return the number of records."""
-    index = open_store(folder, settings).open()
+    with advising(store := open_store(folder, settings)):
+        (index := store.open_sources()).check()
+    about = index.manifest
     try:
         with tempfile.TemporaryDirectory(dir=target.absolute().parent) as scratch:
             made = Path(scratch, "backup.zip")
             with zipfile.ZipFile(made, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-                kept = {key: index.manifest[key] for key in ("records", "profiles", "vocabularies", "sample")}
-                archive.writestr("backup.json", json.dumps({"format": FORMAT, **kept}))
+                contents = _Contents(FORMAT, about.records, about.own_mapping, about.vocabularies, about.sample)
+                archive.writestr("backup.json", msgspec.json.encode(contents))
                 _write_lines(archive, "records.jsonl", map(decode_source, index.sources()))
                 for number, given in enumerate(vocabularies.stored(index)):
                     _write_lines(archive, f"vocabulary{number}.jsonl", given.statements)
                 for path in filter(Path.is_file, (folder / name for name in OWN_FILES)):
-                    copy = _copy_database(path, Path(scratch, path.name)) if path.suffix == ".sqlite" else path
-                    archive.write(copy, path.name)
+                    archive.write(_sound_copy(path, Path(scratch)), path.name)
                 if (config := config or folder / SETTINGS_FILE).is_file():
                     archive.write(config, SETTINGS_FILE)
             made.chmod(0o600)  # It holds staff fields and password hashes.
@@ -58,7 +72,7 @@ def backup(folder: Path, settings: Settings, target: Path, config: Path | None =
             made.replace(target)
     except (OSError, sqlite3.Error) as error:
         raise CatalogueError(f"{target}: {getattr(error, 'strerror', None) or error}") from error
-    return index.size
+    return about.records
 
 
 def _write_lines(archive: zipfile.ZipFile, name: str, items: Iterable[object]) -> None:
@@ -75,10 +89,32 @@ def _read_lines(archive: zipfile.ZipFile, name: str, kind: Any) -> Iterator[Any]
             yield decode(line)
 
 
+def _sound_copy(path: Path, scratch: Path) -> Path:
+    """One of the library's own files, as far as its kind lets it be checked."""
+    try:
+        if path.suffix == ".json":
+            json.loads(path.read_bytes())
+        if path.suffix != ".sqlite":
+            return path
+        with closing(sqlite3.connect(copy := _copy_database(path, scratch / path.name))) as db:
+            if db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]:
+                return copy
+    except sqlite3.OperationalError:  # Busy or out of reach, which is no damage.
+        raise
+    except (ValueError, sqlite3.DatabaseError):
+        pass
+    raise Damaged(
+        _("%(file)s is missing or damaged.", file=path), _("Take it from an earlier backup, or move it aside.")
+    )
+
+
 def _copy_database(source: Path, target: Path) -> Path:
     """Through SQLite, which other processes may be using."""
-    if not target.exists():
-        target.touch(source.stat().st_mode & 0o777)
+    if not target.exists() and target.name.startswith(_SECRET):
+        create_private(target)
+    elif not target.exists():
+        target.touch()
+        share(target)
     with closing(sqlite3.connect(source, 30)) as reading, closing(sqlite3.connect(target, 30)) as writing:
         reading.backup(writing)
     return target
@@ -91,18 +127,17 @@ def restore(folder: Path, settings: Settings, file: Path, *, force: bool = False
         raise CatalogueError(_("%(folder)s is not empty. Use --force to restore over it.", folder=folder))
     try:
         with zipfile.ZipFile(file) as archive, tempfile.TemporaryDirectory() as scratch:
-            about = json.loads(archive.read("backup.json"))
-            if about["format"] > FORMAT:
-                raise NewerFormat(_("%(file)s was made by a later release. Upgrade Sommaire.", file=file))
+            about = _read_contents(archive.read("backup.json"), file)
             own = [Path(archive.extract(n, scratch)) for n in (*OWN_FILES, SETTINGS_FILE) if n in archive.namelist()]
-            profiles = msgspec.convert(about["profiles"], dict[str, Profile])
+            profiles = load_profiles(about.own_mapping)
             inputs = [
                 vocabularies.Input(origin, _read_lines(archive, f"vocabulary{number}.jsonl", Concept | StatedReference))
-                for number, origin in enumerate(msgspec.convert(about["vocabularies"], list[vocabularies.Origin]))
+                for number, origin in enumerate(about.vocabularies)
             ]
-            with running(folder, settings, "restore", [file], progress) as build:
-                spool_sources(build, _read_lines(archive, "records.jsonl", Source), about["records"], profiles)
-                publish_whole(build, Path(scratch), profiles, inputs, about["sample"])
+            with running(folder, settings, "restore", [file], progress, force) as build:
+                spool_sources(build, _read_lines(archive, "records.jsonl", Source), about.records, profiles)
+                build.report.read = build.report.indexed = about.records
+                publish_whole(build, about.own_mapping, inputs, about.sample, Path(scratch, vocabularies.OWN_FILE))
                 for path in own:
                     _put_back(path, folder / path.name)
     except OSError as error:
@@ -110,6 +145,13 @@ def restore(folder: Path, settings: Settings, file: Path, *, force: bool = False
     except _DAMAGE as error:
         raise InputError(_("%(file)s is not a whole Sommaire backup (%(cause)s).", file=file, cause=error)) from error
     return build.report
+
+
+def _read_contents(data: bytes, file: Path) -> _Contents:
+    about = json.loads(data)
+    if version_of(data, file, FORMAT) == 1:
+        about["own_mapping"] = format1.own_mapping(about["profiles"])
+    return msgspec.convert(about, _Contents)
 
 
 def _put_back(path: Path, target: Path) -> None:
@@ -120,10 +162,8 @@ def _put_back(path: Path, target: Path) -> None:
                 _copy_database(target, before)
             except sqlite3.DatabaseError:
                 target.replace(before)
-        if path.name == "accounts.sqlite":
-            path.chmod(0o600)
         _copy_database(path, target)
     else:
         if target.exists():
-            shutil.copyfile(target, before)
-        write_durably(target, path.read_bytes())
+            write_durably(before, target.read_bytes(), path.name in _SECRET)
+        write_durably(target, path.read_bytes(), path.name in _SECRET)

@@ -1,20 +1,26 @@
 """What every change to a catalogue goes through: the lock, a draft, indexing the spool, the switch, the log."""
 
 import time
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+
+from msgspec import structs
 
 from indexer.engine import open_store
-from indexer.engine.interface import Draft, Index, Store
-from indexer.errors import CatalogueError, NewerFormat, SommaireError, Unreachable
+from indexer.engine.interface import DELETED, Draft, Index, Sources, Store
+from indexer.engine.manifest import Manifest
+from indexer.errors import CatalogueError, Damaged, SommaireError
 from indexer.generations import history, revisions
+from indexer.generations.damage import advising, what_is_sound
 from indexer.generations.parts import index_in_parts
 from indexer.generations.report import Progress, Report
+from indexer.generations.revisions import Revision
 from indexer.generations.spool import Spool
+from indexer.generations.upgrade import is_outdated, upgrade_notices
 from indexer.generations.worker import Share
 from indexer.i18n import _, language
 from indexer.settings import Settings
@@ -23,36 +29,33 @@ from indexer.vocabulary.lookup import TABLE
 
 @dataclass
 class Build:
+    folder: Path
     settings: Settings
     store: Store
-    live: Index | None
+    live: Sources | None
+    """An `Index`, unless its index is damaged."""
+    base: Index | None
+    """What the draft starts from, if not from nothing."""
     draft: Draft
     spool: Spool
     report: Report
     progress: Progress
     rejects: Path
 
-    def publish(self, manifest: dict[str, Any], expected: int, gone: Iterable[str] = ()) -> None:
-        """Index the spool by the manifest's profiles, check that `expected` records result, and switch."""
+    def publish(self, manifest: Manifest, expected: int, known: Iterable[Revision]) -> None:
+        """Index the spool by the manifest's mapping, check that `expected` records result, and switch.
+
+        `known` lists the live records that do not simply stay: those that the spool lacks are deleted.
+        """
         draft, live, spool = self.draft, self.live, self.spool
         earlier = revisions.epoch_times(live) if live else []
-        deleted = (dict(revisions.deletions(live)) if live else {}) | dict.fromkeys(gone, len(earlier))
-        deleted = {record_id: epoch for record_id, epoch in deleted.items() if record_id not in spool.places}
-        draft.put_table(revisions.DELETED, revisions.deletion_table(deleted))
-        epochs = revisions.epochs_of(spool.places, spool.digest, live, len(earlier))
-        share = Share(
-            spool.path,
-            spool.finish(),
-            epochs,
-            manifest["profiles"],
-            draft.table(TABLE),
-            draft.part_writer(),
-            language.get(),
-        )
+        epochs = self._date_changes(known, len(earlier))
+        vocabulary, mapping = draft.table(TABLE), manifest.own_mapping
+        share = Share(spool.path, spool.finish(), epochs, mapping, vocabulary, draft.part_writer(), language.get())
         parts = index_in_parts(share, draft.part_size, self.settings.build.workers, self.progress)
         self.progress("publishing", 0, 0)
-        lineage = [live.name, *live.manifest["lineage"]][: self.settings.build.keep_generations - 1] if live else []
-        draft.commit(parts, manifest | {"records": expected, "earlier_epochs": earlier, "lineage": lineage})
+        lineage = [live.name, *live.manifest.lineage][: self.settings.build.keep_generations - 1] if live else []
+        draft.commit(parts, structs.replace(manifest, records=expected, earlier_epochs=earlier, lineage=lineage))
         found = self.store.open(draft.name).size
         if found != expected:
             raise CatalogueError(
@@ -61,10 +64,30 @@ class Build:
         self.store.switch(draft.name)
         self.report.records, self.report.generation = found, draft.name
         if live:  # A catalogue that could not be opened keeps all it has.
+            for notice in upgrade_notices(live.manifest):
+                self.report.warn("", notice)
             # What is not an ancestor was rolled back, or built by a run that died before publishing it.
             for name in set(self.store.generations()) - {draft.name, *lineage}:
                 with suppress(OSError, CatalogueError):  # The change is published; the next run tries again.
                     self.store.remove(name)
+
+    def _date_changes(self, known: Iterable[Revision], now: int) -> Sequence[int]:
+        """Write the table of deletions, and return the epoch of each spooled record."""
+        spool, deleted, unchanged = self.spool, dict[str, int](), dict[str, int]()
+        try:
+            deleted |= revisions.deletions(self.live) if self.live else ()
+            for record_id, digest, epoch in known:
+                if record_id not in spool.places:
+                    deleted[record_id] = now
+                elif digest == spool.digest(record_id):
+                    unchanged[record_id] = epoch
+        except Damaged as error:
+            if self.base:
+                raise
+            self.report.warn("", f"{error.fault} " + _("Harvesters will not hear of every deleted record."))
+        deleted = {record_id: epoch for record_id, epoch in deleted.items() if record_id not in spool.places}
+        self.draft.put_table(DELETED, revisions.deletion_table(deleted))
+        return array("i", (unchanged.get(record_id, now) for record_id in spool.places))
 
 
 @contextmanager
@@ -100,32 +123,35 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
             entry.report.seconds = round(time.time() - started, 2)
 
 
+def _live(store: Store, kind: str, force: bool) -> Sources | None:
+    if kind == "update":
+        (index := store.open()).check()
+        return index
+    # Without its pointer, a catalogue still has vocabularies and a size to answer for.
+    name = store.current() or next(reversed(store.generations()), None)
+    try:
+        return what_is_sound(store, name) if name else None
+    except Damaged:
+        if force:
+            return None
+        raise
+
+
 @contextmanager
-def running(folder: Path, settings: Settings, kind: str, files: Sequence[Path], progress: Progress) -> Iterator[Build]:
+def running(
+    folder: Path, settings: Settings, kind: str, files: Sequence[Path], progress: Progress, force: bool = False
+) -> Iterator[Build]:
+    """With `force`, a rebuild replaces a catalogue of which nothing can be read."""
     store = open_store(folder, settings)
-    if kind in ("update", "reindex"):
+    if kind in ("update", "reindex") and store.current() is None:
         store.open()  # Before the lock creates a folder for nothing.
-    with logged(folder, store, kind, files) as entry:
-        live = None
-        try:
-            live = store.open()
-        except CatalogueError as error:
-            # A rebuild mends a damaged catalogue, but must not replace one that it merely cannot read.
-            if kind in ("update", "reindex") or isinstance(error, NewerFormat | Unreachable):
-                raise
-        with store.draft(live if kind == "update" else None) as draft:
-            spool = Spool(draft.workspace / "spool")
+    with logged(folder, store, kind, files) as entry, advising(store):
+        live = _live(store, kind, force)
+        base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
+        with store.draft(base) as draft:
+            spool, rejects = Spool(draft.workspace / "spool"), history.rejects_path(folder, entry.name)
             try:
-                yield Build(
-                    settings,
-                    store,
-                    live,
-                    draft,
-                    spool,
-                    entry.report,
-                    progress,
-                    history.rejects_path(folder, entry.name),
-                )
+                yield Build(folder, settings, store, live, base, draft, spool, entry.report, progress, rejects)
             finally:
                 with suppress(OSError):
                     spool.close()

@@ -3,8 +3,6 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import msgspec
-
 from indexer.engine.interface import Index
 from indexer.source import Source, decode_source
 from indexer.vocabulary.lookup import TABLE, Vocabulary
@@ -24,9 +22,10 @@ class Generation:
 
     @cached_property
     def profiles(self) -> dict[str, "Profile"]:
-        from indexer.mapping.profile import Profile
+        """Those that this release ships, so that what it keeps private is so at once, with the library's changes."""
+        from indexer.mapping.profile import load_profiles
 
-        return msgspec.convert(self.index.manifest["profiles"], dict[str, Profile])
+        return load_profiles(self.index.manifest.own_mapping)
 
     @cached_property
     def resolver(self) -> "Resolver | None":

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
-import msgspec
-
-from indexer.errors import ConfigError, InputError, NoRecords, WouldShrink
+from indexer.engine.manifest import Origin
+from indexer.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink
 from indexer.generations import vocabularies
 from indexer.generations.build import Build, running
 from indexer.generations.intake import Intake, IntakeOptions
 from indexer.generations.report import Progress, Report, quiet
-from indexer.generations.revisions import every_key
-from indexer.generations.vocabularies import FROM_EXPORT, OWN_FILE, Input, Origin
+from indexer.generations.revisions import every_revision
+from indexer.generations.vocabularies import FROM_EXPORT, OWN_FILE, Input
 from indexer.i18n import _
-from indexer.mapping.profile import Profile, load_profiles
+from indexer.mapping.profile import Profile, load_profiles, mapping_digest
 from indexer.settings import Settings
 from indexer.source import Source, decode_source
 
@@ -32,7 +32,7 @@ def rebuild(
 ) -> Report:
     """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`."""
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "index", files, progress) as build:
+    with running(folder, settings, "index", files, progress, force) as build:
         intake = Intake(build, profiles, options or IntakeOptions())
         try:
             intake.read(files, may_be_empty=force)
@@ -45,9 +45,9 @@ def rebuild(
             inputs.append(Input(Origin(FROM_EXPORT), intake.authorities))
         if keep_authorities:
             inputs = _with_stored(build, inputs)
-        elif not inputs and build.live and build.live.manifest["vocabularies"] and not build.live.manifest["sample"]:
+        elif not inputs and build.live and build.live.manifest.vocabularies and not build.live.manifest.sample:
             build.report.warn("", _("the previous vocabularies are dropped; --keep-authorities would have kept them"))
-        publish_whole(build, folder, profiles, inputs, sample)
+        publish_whole(build, settings.profiles, inputs, sample)
     return build.report
 
 
@@ -63,14 +63,17 @@ def reindex(
     profiles = load_profiles(settings.profiles)
     with running(folder, settings, "reindex", authorities, progress) as build:
         assert build.live
-        spool_sources(build, map(decode_source, build.live.sources()), build.live.size, profiles)
+        spool_sources(build, map(decode_source, build.live.sources()), build.live.manifest.records, profiles)
+        build.report.read = build.report.indexed = build.live.manifest.records
         inputs = vocabularies.from_files(authorities, profiles)
         inputs = _with_stored(build, inputs) if keep_authorities or not inputs else inputs
-        publish_whole(build, folder, profiles, inputs, build.live.manifest["sample"])
+        publish_whole(build, settings.profiles, inputs, build.live.manifest.sample)
     return build.report
 
 
 def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
+    """Stored records, of which there must be `total`."""
+    before = len(build.spool.places)
     for done, source in enumerate(sources):
         if source.profile not in profiles:
             raise ConfigError(
@@ -79,16 +82,20 @@ def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles:
         build.spool.add(source)
         if done % 1000 == 0:
             build.progress("reading", done, total)
-    build.report.read = build.report.indexed = len(build.spool.places)
+    if (found := len(build.spool.places) - before) != total:
+        raise CatalogueError(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=total))
 
 
-def publish_whole(build: Build, folder: Path, profiles: dict[str, Profile], inputs: list[Input], sample: bool) -> None:
-    manifest = vocabularies.put_vocabulary(build, inputs, folder / OWN_FILE)
-    manifest |= {"profiles": msgspec.to_builtins(profiles), "sample": sample}
-    before = every_key(build.live, "id") if build.live else ()
-    build.publish(
-        manifest, build.report.indexed, [known.key for known in before if known.key not in build.spool.places]
-    )
+def publish_whole(
+    build: Build, own_mapping: dict[str, dict[str, Any]], inputs: list[Input], sample: bool, own: Path | None = None
+) -> None:
+    """`own` is the library's list of references, if not the one in the catalogue's folder."""
+    manifest = vocabularies.put_vocabulary(build, inputs, own or build.folder / OWN_FILE)
+    manifest.own_mapping, manifest.sample = own_mapping, sample
+    manifest.mapping_digest = mapping_digest(load_profiles(own_mapping))
+    if build.live and build.live.manifest.own_mapping and not own_mapping:
+        build.report.warn("", _("the library’s own mapping is dropped; give its --config to keep it"))
+    build.publish(manifest, len(build.spool.places), every_revision(build.live) if build.live else ())
 
 
 def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:
@@ -109,10 +116,13 @@ def _refuse_loss(build: Build) -> None:
         raise InputError(" ".join([_("There is no record to index."), *reasons, _forcing()]))
     if (
         live
-        and not live.manifest["sample"]
-        and (live.size - report.indexed) * 100 > live.size * build.settings.build.max_shrink_percent
+        and not live.manifest.sample
+        and (live.manifest.records - report.indexed) * 100
+        > live.manifest.records * build.settings.build.max_shrink_percent
     ):
         message = _(
-            "The catalogue would shrink from %(before)s records to %(after)s.", before=live.size, after=report.indexed
+            "The catalogue would shrink from %(before)s records to %(after)s.",
+            before=live.manifest.records,
+            after=report.indexed,
         )
         raise WouldShrink(message, _forcing())

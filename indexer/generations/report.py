@@ -34,6 +34,8 @@ class Report(Struct):
     """In the catalogue afterwards."""
     generation: str = ""
     seconds: float = 0.0
+    upgraded: bool = False
+    """An update found a catalogue of an earlier release, and indexed all its records again."""
 
     def warn(self, where: str, message: str) -> None:
         self.warning_count += 1

@@ -5,42 +5,51 @@ Each publication opens an epoch. A record keeps the epoch in which its content l
 manifest, because a change only happens for readers when it is published, long after it was read.
 """
 
-from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import msgspec
 
-from indexer.engine.interface import Index
+from indexer.engine.interface import DELETED, Index, Sources
 from indexer.engine.query import Bucket
+from indexer.source import decode_source, digested
+from indexer.text.keys import LABEL
 
-DELETED = "deleted"
-"""The table of deleted ids, each with the epoch of its deletion."""
 _BATCH = 5000
 
 
-def epoch_times(index: Index) -> list[int]:
+def epoch_times(index: Sources) -> list[int]:
     """When each epoch began, in seconds since 1970. The last is this generation's."""
-    return [*index.manifest["earlier_epochs"], index.manifest["created"]]
+    return [*index.manifest.earlier_epochs, index.manifest.created]
 
 
 def epoch_key(epoch: int) -> str:
     return f"{epoch:08}"
 
 
-def revision_label(digest: str, epoch: int) -> str:
-    return f"{digest} {epoch}"
+class Revision(NamedTuple):
+    id: str
+    digest: str
+    epoch: int
+
+    @classmethod
+    def of(cls, bucket: Bucket) -> "Revision":
+        """From a value of the `id` column."""
+        digest, _, epoch = bucket.label.partition(" ")
+        return cls(bucket.key, digest, int(epoch))
+
+    def column_value(self) -> str:
+        return f"{self.id}{LABEL}{self.digest} {self.epoch}"
 
 
-def epochs_of(ids: Iterable[str], digest: Callable[[str], str], live: Index | None, now: int) -> Sequence[int]:
-    """The epoch of each record that is about to be written."""
-    epochs, stream = array("i"), iter(ids)
-    while batch := list(islice(stream, _BATCH)):
-        known = live.buckets("id", batch) if live else {}
-        for record_id in batch:
-            was, _, epoch = known[record_id].label.partition(" ") if record_id in known else ("", "", "")
-            epochs.append(int(epoch) if was == digest(record_id) else now)
-    return epochs
+def every_revision(generation: Sources) -> Iterator[Revision]:
+    """From the index if there is one, which is quicker."""
+    if isinstance(generation, Index):
+        yield from map(Revision.of, every_key(generation, "id"))
+        return
+    for source in map(decode_source, generation.sources()):
+        epoch = source.epoch
+        yield Revision(source.id, digested(source)[1].hex(), epoch)
 
 
 def every_key(index: Index, column: str) -> Iterator[Bucket]:
@@ -50,7 +59,7 @@ def every_key(index: Index, column: str) -> Iterator[Bucket]:
         start = batch[-1].key + "\x02"
 
 
-def deletions(index: Index, start: str = "") -> Iterator[tuple[str, int]]:
+def deletions(index: Sources, start: str = "") -> Iterator[tuple[str, int]]:
     """Deleted ids in order from `start`, each with its epoch."""
     return ((key, msgspec.msgpack.decode(value, type=int)) for key, value in index.table(DELETED).scan(start))
 

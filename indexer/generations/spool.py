@@ -2,10 +2,9 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
-from hashlib import blake2b
 from pathlib import Path
 
-from indexer.source import Source, decode_source, encode_source
+from indexer.source import Source, decode_source, digested
 
 _HEAD = 12
 """Before each source: its length, and a digest of its content."""
@@ -21,9 +20,7 @@ class Spool:
 
     def add(self, source: Source) -> None:
         """In place of any earlier record with its id."""
-        source.epoch = 0
-        data = encode_source(source)
-        digest = blake2b(data, digest_size=8).digest()
+        data, digest = digested(source)
         self.places.pop(source.id, None)
         self.places[source.id] = self._size << 64 | int.from_bytes(digest, "big")
         self._size += self._stream.write(len(data).to_bytes(4, "little") + digest + data)

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from indexer.generations.build import running
+from indexer.engine.interface import Index
+from indexer.generations import vocabularies
+from indexer.generations.build import Build, running
 from indexer.generations.generation import Generation
 from indexer.generations.intake import Intake, IntakeOptions
+from indexer.generations.rebuild import publish_whole, spool_sources
 from indexer.generations.report import Progress, Report, quiet
+from indexer.generations.revisions import Revision
 from indexer.generations.upkeep import reasons_to_reindex
 from indexer.i18n import _
 from indexer.settings import Settings
@@ -25,7 +29,7 @@ def update(
     """The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike."""
     with running(folder, settings, "update", files, progress) as build:
         live, report, places = build.live, build.report, build.spool.places
-        assert live
+        assert isinstance(live, Index)
         intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
         intake.read(files, may_be_empty=True)
         if intake.authorities:
@@ -36,15 +40,31 @@ def update(
                 report.read += 1
             else:
                 report.warn(record_id, _("there is no such record to delete"))
-        replaced, gone = live.buckets("id", list(places)), live.buckets("id", sorted(intake.deletions))
-        report.indexed -= len(replaced)
-        report.replaced += len(replaced)
         for reason in reasons_to_reindex(folder, live, settings):
             report.warn("", reason)
-        report.concepts, report.records, report.generation = live.manifest["concepts"], live.size, live.name
-        if places or gone:
-            build.draft.delete([*replaced, *gone])
-            for source in build.draft.reclaim():
-                build.spool.add(decode_source(source))
-            build.publish(live.manifest, live.size + report.indexed - len(gone), gone)
+        publish_changes(build, live, intake.deletions)
     return build.report
+
+
+def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchanged: bool = False) -> None:
+    """Lay the spool and the deletions over the live generation. One that is outdated is indexed again whole."""
+    report, spool = build.report, build.spool
+    replaced, gone = live.buckets("id", list(spool.places)), live.buckets("id", sorted(deletions))
+    report.indexed -= len(replaced)
+    report.replaced += len(replaced)
+    if not build.base:
+        staying = (s for s in map(decode_source, live.sources()) if s.id not in replaced and s.id not in gone)
+        spool_sources(build, staying, live.size - len(replaced) - len(gone), Generation(live).profiles)
+        publish_whole(build, live.manifest.own_mapping, vocabularies.stored(live), live.manifest.sample)
+        report.upgraded = True
+        return
+    report.concepts, report.records, report.generation = live.manifest.concepts, live.size, live.name
+    for record_id, digest, _epoch in map(Revision.of, list(replaced.values()) if skip_unchanged else ()):
+        if digest == spool.digest(record_id):
+            del spool.places[record_id], replaced[record_id]
+    if spool.places or gone:
+        build.draft.delete([*replaced, *gone])
+        for source in build.draft.reclaim():
+            spool.add(decode_source(source))
+        known = live.buckets("id", [*spool.places, *gone]).values()
+        build.publish(live.manifest, live.size + report.indexed - len(gone), map(Revision.of, known))

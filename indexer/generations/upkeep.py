@@ -4,18 +4,19 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import msgspec
-import zstandard
 
 from indexer.engine import open_store
 from indexer.engine.interface import Index, Store
 from indexer.errors import CatalogueError, NewerFormat, Unreachable
 from indexer.generations import vocabularies
 from indexer.generations.build import logged
+from indexer.generations.damage import advising, remedy
 from indexer.generations.revisions import every_key
+from indexer.generations.upgrade import is_outdated, upgrade_notices
 from indexer.i18n import _
-from indexer.mapping.profile import Profile, load_profiles
+from indexer.mapping.profile import load_profiles
 from indexer.settings import Settings
-from indexer.source import decode_source
+from indexer.source import source_id
 
 
 class GenerationStatus(msgspec.Struct):
@@ -36,19 +37,22 @@ class Status(msgspec.Struct):
     """Newest first."""
     reindex: list[str]
     """Why `opac reindex` is needed, if it is."""
+    format: int
+    upgrade_waiting: bool
+    """It was indexed by an earlier release. The next update, harvest or rebuild sees to it."""
 
 
 def _created(index: Index) -> str:
-    return f"{datetime.fromtimestamp(index.manifest['created'], UTC):%Y-%m-%dT%H:%M:%SZ}"
+    return f"{datetime.fromtimestamp(index.manifest.created, UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def reasons_to_reindex(folder: Path, index: Index, settings: Settings) -> list[str]:
     reasons = []
-    if msgspec.convert(index.manifest["profiles"], dict[str, Profile]) != load_profiles(settings.profiles):
+    if load_profiles(index.manifest.own_mapping) != load_profiles(settings.profiles):
         reasons.append(_("The mapping has changed since the catalogue was built: run “opac reindex”."))
-    if vocabularies.file_checksum(folder / vocabularies.OWN_FILE) != index.manifest["own_references"]:
+    if vocabularies.file_checksum(folder / vocabularies.OWN_FILE) != index.manifest.own_references:
         reasons.append(_("The library’s own references have changed: run “opac reindex”."))
-    for origin in vocabularies.origins(index):
+    for origin in index.manifest.vocabularies:
         if origin.path and vocabularies.file_checksum(Path(origin.path)) not in (None, origin.checksum):
             reasons.append(
                 _("%(file)s has changed: give it to “opac reindex --keep-authorities --authorities”.", file=origin.path)
@@ -58,31 +62,36 @@ def reasons_to_reindex(folder: Path, index: Index, settings: Settings) -> list[s
 
 def status(folder: Path, settings: Settings) -> Status:
     store = open_store(folder, settings)
-    live, listed = store.open(), []
+    with advising(store):
+        live, listed = store.open(), []
     for name in reversed(store.generations()):
         try:
             index = store.open(name)
             listed.append(GenerationStatus(name, name == live.name, index.size, _created(index)))
         except CatalogueError as error:
             listed.append(GenerationStatus(name, False, problem=str(error)))
-    names = [origin.name for origin in vocabularies.origins(live)]
+    names = [origin.name for origin in live.manifest.vocabularies]
     reasons = reasons_to_reindex(folder, live, settings)
-    return Status(live.name, live.size, live.manifest["concepts"], _created(live), names, listed, reasons)
+    if waiting := is_outdated(live.manifest):
+        upgrade = _(
+            "An upgrade is waiting: an earlier release indexed this catalogue, which lacks the new features until the "
+            "next update, harvest or reindex."
+        )
+        reasons = [upgrade, *upgrade_notices(live.manifest), *reasons]
+    about = live.manifest
+    return Status(live.name, live.size, about.concepts, _created(live), names, listed, reasons, about.format, waiting)
 
 
 def verify(folder: Path, settings: Settings) -> list[str]:
-    """What is wrong with the live generation: its checksums, and whether its counts agree."""
+    """What is wrong with the live generation, by its checksums and its counts, then how to mend it."""
     store = open_store(folder, settings)
     name = store.current()
     if name and (problems := store.verify(name)):
-        return problems
+        return [*problems, remedy(store)]
     index = store.open(name)
-    try:
-        stored = len({decode_source(data).id for data in index.sources()})
-    except (zstandard.ZstdError, msgspec.DecodeError) as error:
-        return [_("A stored record cannot be read: %(cause)s", cause=error)]
+    stored = len(set(map(source_id, index.sources())))
     counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}
-    expected = index.manifest["records"]
+    expected = index.manifest.records
     return [
         _("The index has %(found)s records instead of %(expected)s.", found=found, expected=expected)
         for found in counts - {expected}
@@ -92,7 +101,7 @@ def verify(folder: Path, settings: Settings) -> list[str]:
 def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
     """Make the generation before the live one, or a named one, live. Return its name."""
     store = open_store(folder, settings)
-    if store.current() is None:
+    if not store.generations():
         store.open()
     with logged(folder, store, "rollback") as entry:
         kept = store.generations()
@@ -103,14 +112,15 @@ def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
             raise CatalogueError(
                 _("There is no such generation to go back to. Kept: %(names)s.", names=", ".join(kept))
             )
-        entry.report.records, entry.report.generation = store.open(wanted[0]).size, wanted[0]
+        (index := store.open(wanted[0])).check()
+        entry.report.records, entry.report.generation = index.size, index.name
         store.switch(wanted[0])
     return wanted[0]
 
 
 def _ancestors(store: Store, kept: list[str]) -> list[str]:
     try:
-        return [name for name in store.open().manifest["lineage"] if name in kept]
+        return [name for name in store.open_sources().manifest.lineage if name in kept]
     except (NewerFormat, Unreachable):
         raise
     except CatalogueError:  # The live generation is damaged, which is a good reason to go back.

@@ -10,7 +10,8 @@ import msgspec
 import zstandard
 
 from indexer.durable import checksum
-from indexer.engine.interface import Index
+from indexer.engine.interface import STATEMENTS, Sources
+from indexer.engine.manifest import Manifest, Origin
 from indexer.generations.build import Build
 from indexer.mapping.profile import Profile
 from indexer.vocabulary.compile import Compiler
@@ -20,26 +21,13 @@ from indexer.vocabulary.model import Assertion, Concept, Problem, StatedReferenc
 OWN_FILE = "references.txt"
 """The library's own see-references, as a typed list in the catalogue's folder. Every build reads it."""
 FROM_EXPORT = "(export)"
-_AS_READ = "statements"
 _BATCH = 1000
-
-
-class Origin(msgspec.Struct):
-    """Where a vocabulary came from, as the manifest lists it."""
-
-    name: str
-    path: str = ""
-    checksum: list[int] | None = None
 
 
 @dataclass
 class Input:
     origin: Origin
     statements: Iterable[Assertion]
-
-
-def origins(index: Index) -> list[Origin]:
-    return msgspec.convert(index.manifest["vocabularies"], list[Origin])
 
 
 def file_checksum(path: Path) -> list[int] | None:
@@ -60,20 +48,20 @@ def from_files(paths: Sequence[Path], profiles: dict[str, Profile]) -> list[Inpu
     ]
 
 
-def stored(index: Index) -> list[Input]:
+def stored(index: Sources) -> list[Input]:
     """The vocabularies that a generation was given."""
-    return [Input(origin, _statements(index, number)) for number, origin in enumerate(origins(index))]
+    return [Input(origin, _statements(index, number)) for number, origin in enumerate(index.manifest.vocabularies)]
 
 
-def _statements(index: Index, number: int) -> Iterator[Assertion]:
-    for key, data in index.table(_AS_READ).scan(f"{number:04}"):
+def _statements(index: Sources, number: int) -> Iterator[Assertion]:
+    for key, data in index.table(STATEMENTS).scan(f"{number:04}"):
         if int(key[:4]) != number:
             return
         yield from msgspec.msgpack.decode(zstandard.decompress(data), type=list[Concept | StatedReference])
 
 
-def put_vocabulary(build: Build, inputs: Sequence[Input], own: Path) -> dict[str, object]:
-    """Return what the manifest must say of it."""
+def put_vocabulary(build: Build, inputs: Sequence[Input], own: Path) -> Manifest:
+    """Return a manifest that tells of it."""
     build.progress("vocabulary", 0, 0)
     compiler = Compiler(lambda problem: build.report.warn(problem.where, problem.message))
     batches: list[tuple[str, bytes]] = []
@@ -87,9 +75,9 @@ def put_vocabulary(build: Build, inputs: Sequence[Input], own: Path) -> dict[str
         from indexer.spreadsheets import text_lines
         from indexer.vocabulary.lists import read_list
 
-        compiler.add(read_list(text_lines(own.read_bytes()), own.name))
-    build.draft.put_table(_AS_READ, batches)
+        compiler.add(read_list(text_lines(own.read_bytes(), own.name, partial(build.report.warn, own.name)), own.name))
+    build.draft.put_table(STATEMENTS, batches)
     build.draft.put_table(TABLE, compiler.table())
     build.report.concepts = len(compiler.concepts)
-    listed = msgspec.to_builtins([given.origin for given in inputs])
-    return {"vocabularies": listed, "own_references": own_checksum, "concepts": len(compiler.concepts)}
+    origins = [given.origin for given in inputs]
+    return Manifest(vocabularies=origins, own_references=own_checksum, concepts=len(compiler.concepts))

@@ -11,20 +11,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import msgspec
-
 from indexer.engine.interface import Document, Table
 from indexer.errors import InputError, SommaireError
-from indexer.generations.revisions import epoch_key, revision_label
+from indexer.generations.revisions import Revision, epoch_key
 from indexer.generations.spool import read_spool
 from indexer.i18n import _, speaking
 from indexer.mapping.describe import Mapper
 from indexer.mapping.description import Description
 from indexer.mapping.document import to_document
-from indexer.mapping.profile import Profile
+from indexer.mapping.profile import load_profiles
 from indexer.mapping.resolve import Resolver
 from indexer.source import Source, encode_source
-from indexer.text.keys import LABEL
 from indexer.vocabulary.lookup import Vocabulary
 
 STEP = 250
@@ -35,7 +32,7 @@ class Share:
     spool: Path
     offsets: Sequence[int]
     epochs: Sequence[int]
-    profiles: dict[str, Any]
+    own_mapping: dict[str, dict[str, Any]]
     vocabulary: Table
     write: Callable[[Iterable[Document]], Any]
     language: str
@@ -45,7 +42,7 @@ class Share:
             return self.write(self._documents(advance))
 
     def _documents(self, advance: Callable[[int], None]) -> Iterator[Document]:
-        profiles = msgspec.convert(self.profiles, dict[str, Profile])
+        profiles = load_profiles(self.own_mapping)
         vocabulary = Vocabulary(self.vocabulary)
         resolver = None if vocabulary.empty else Resolver(vocabulary)
         mappers = {name: Mapper(profile, resolver) for name, profile in profiles.items()}
@@ -56,8 +53,9 @@ class Share:
             documents = []
             for (source, digest), description in zip(batch, descriptions, strict=True):
                 source.epoch = next(epochs)
-                documents.append(document := to_document(description, encode_source(source)))
-                document.columns["id"] = [f"{source.id}{LABEL}{revision_label(digest, source.epoch)}"]
+                rejected = resolver.rejected_forms(description) if resolver else ()
+                documents.append(document := to_document(description, encode_source(source), rejected))
+                document.columns["id"] = [Revision(source.id, digest, source.epoch).column_value()]
                 document.columns["epoch"] = [epoch_key(source.epoch)]
             yield from documents
             advance(len(batch))

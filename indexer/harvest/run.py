@@ -6,11 +6,13 @@ from urllib.parse import urlsplit
 from indexer.engine import open_store
 from indexer.engine.interface import Index
 from indexer.errors import InputError, WouldShrink
-from indexer.generations.build import Build, running
+from indexer.generations.build import running
+from indexer.generations.damage import advising
 from indexer.generations.generation import Generation
 from indexer.generations.intake import IntakeOptions
 from indexer.generations.rebuild import publish_whole
 from indexer.generations.report import Progress, Report, quiet
+from indexer.generations.update import publish_changes
 from indexer.harvest import state as states
 from indexer.harvest.feed import Feed
 from indexer.harvest.intake import FeedIntake
@@ -18,7 +20,6 @@ from indexer.harvest.transport import base_url
 from indexer.i18n import _
 from indexer.mapping.profile import load_profiles
 from indexer.settings import Settings
-from indexer.source import decode_source
 
 
 def harvest(
@@ -35,10 +36,11 @@ def harvest(
 ) -> Report:
     """An update, or a rebuild where there is no catalogue yet but the sample."""
     url, store = base_url(url), open_store(folder, settings)
-    updating = store.current() is not None and not store.open().manifest["sample"]
+    with advising(store):
+        updating = store.current() is not None and not store.open().manifest.sample
     with running(folder, settings, "update" if updating else "index", [Path(urlsplit(url).netloc)], progress) as build:
-        base, report = build.live if updating else None, build.report
-        if build.live and not updating and not build.live.manifest["sample"]:
+        base, report = build.live if updating and isinstance(build.live, Index) else None, build.report
+        if build.live and not updating and not build.live.manifest.sample:
             raise InputError(_("The catalogue was built as the harvest began. Run it again."))
         state, feed = states.load(folder), Feed(url)
         known = state.feed(url, set_spec)
@@ -68,9 +70,9 @@ def harvest(
                 report.read += 1
 
         if base:
-            _publish_changes(build, base, intake.deletions)
+            publish_changes(build, base, intake.deletions, skip_unchanged=True)  # A quiet night makes no generation.
         elif build.spool.places:
-            publish_whole(build, folder, profiles, [], False)
+            publish_whole(build, settings.profiles, [], False)
         else:
             raise InputError(f"{url}: {_('There is no record to index.')}")
         known.prefix, known.next_from = prefix, feed.next_from
@@ -92,20 +94,3 @@ def _refuse_loss(live: Index, lost: int, settings: Settings) -> None:
     if lost * 100 > live.size * settings.build.max_shrink_percent:
         loss = _("The repository no longer lists %(lost)s of the %(size)s records.", lost=lost, size=live.size)
         raise WouldShrink(loss, _("Nothing was changed; --force publishes it all the same."))
-
-
-def _publish_changes(build: Build, live: Index, deletions: set[str]) -> None:
-    """Records that came again unchanged are not written, so that a quiet night makes no generation."""
-    report, spool = build.report, build.spool
-    replaced, gone = live.buckets("id", list(spool.places)), live.buckets("id", sorted(deletions))
-    report.indexed -= len(replaced)
-    report.replaced += len(replaced)
-    report.concepts, report.records, report.generation = live.manifest["concepts"], live.size, live.name
-    for record_id, stored in replaced.items():
-        if stored.label.partition(" ")[0] == spool.digest(record_id):
-            del spool.places[record_id]
-    if spool.places or gone:
-        build.draft.delete([*(record_id for record_id in replaced if record_id in spool.places), *gone])
-        for source in build.draft.reclaim():
-            spool.add(decode_source(source))
-        build.publish(live.manifest, live.size + report.indexed - len(gone), gone)

@@ -36,7 +36,7 @@ class FeedState(Struct):
     def holds_for(self, index: Index) -> bool:
         """Whether the catalogue descends from the last harvest: not after a rollback or a restore."""
         times, (number, time) = epoch_times(index), self.epoch
-        names = [index.name, *index.manifest["lineage"]]
+        names = [index.name, *index.manifest.lineage]
         age = len(times) - 1 - number
         return age >= 0 and (names[age] == self.generation if age < len(names) else times[number] == time)
 

@@ -47,6 +47,7 @@ ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "type": details.document_type,
     "year": details.year,
     "added": details.added,
+    "text": details.searched_text,
 }
 _CODED = ("facet", "type")
 """Roles whose `match` picks values out of each subfield, and is not a condition on the field."""
@@ -87,7 +88,7 @@ class Mapper:
                 for name, items in given:
                     getattr(description, name).extend(items)
             elif "\x1f6" in data and (pairing := _PAIRING.search(data)):
-                tag = pairing[1] if tag == profile.other_script else tag
+                tag = pairing[1] or tag if tag == profile.other_script else tag
                 before = len(description.names), len(description.subjects), len(description.genres)
                 self._apply(sheet, tag, data)
                 if int(pairing[2]):
@@ -100,6 +101,9 @@ class Mapper:
         return description
 
     def _apply(self, sheet: Worksheet, tag: str, data: str) -> None:
+        if hidden := self._profile.withheld[tag][1]:
+            head, *parts = data.split("\x1f")
+            data = "\x1f".join([head, *(part for part in parts if part[:1].lower() not in hidden.lower())])
         sheet.tag, subfields = tag, split(data) if "\x1f" in data else []
         for rule in self._profile.fields.get(tag, ()):
             if rule.when and not _pattern(rule.when).match(data):

@@ -1,6 +1,6 @@
 """What a record says, whatever its MARC flavour. Text is NFC, without non-sort or direction marks.
 
-A `label` is an English phrase from the profile, translated where it is shown.
+A `label` is an English phrase from the profile, translated where it is shown. Programs go by a `code`.
 """
 
 from collections.abc import Iterator
@@ -110,6 +110,8 @@ class Series(Struct):
     filing: str
     volume: str = ""
     label: str = ""
+    code: str = ""
+    """`collection` for a publisher's, `set` for a work in several volumes."""
 
 
 class Statement(Struct, frozen=True):
@@ -117,6 +119,8 @@ class Statement(Struct, frozen=True):
 
     label: str
     text: str
+    code: str = ""
+    """`edition` for an edition statement."""
 
 
 class Identifier(Struct):
@@ -125,6 +129,8 @@ class Identifier(Struct):
     qualifier: str = ""
     wrong: bool = False
     """Printed on the item but erroneous or cancelled."""
+    code: str = ""
+    """`isbn`, `issn` or `ean`, if it is one."""
 
 
 class Link(Struct):
@@ -142,6 +148,8 @@ class Relation(Struct):
     author: str = ""
     numbers: list[str] = field(default_factory=list)
     """Record numbers, ISBNs and ISSNs that may identify it in this catalogue."""
+    code: str = ""
+    """`host` for the document that this one is part of."""
 
 
 class Item(Struct):
@@ -193,6 +201,8 @@ class Description(Struct):
     items: list[Item] = field(default_factory=list)
     facets: dict[str, list[str]] = field(default_factory=dict)
     """Coded values by facet name: `language`, `original_language`, `audience`..."""
+    texts: dict[str, list[str]] = field(default_factory=dict)
+    """What rules add to index fields, by field."""
 
     @property
     def title(self) -> str:
@@ -202,3 +212,7 @@ class Description(Struct):
     def authors(self) -> list[str]:
         """The main names, or failing those the secondary ones."""
         return [name.text for name in self.names if name.main] or [name.text for name in self.names]
+
+    def standard_numbers(self, *codes: str) -> list[str]:
+        """The identifiers with these codes, but for the wrong ones."""
+        return [number.value for number in self.identifiers if number.code in codes and not number.wrong]

@@ -22,7 +22,7 @@ def statement(sheet: Worksheet, field: Field) -> None:
         text = field.text()
         listed = description.publication if rule.role == "publication" else description.classes
     if text:
-        listed.append(Statement(rule.label, text))
+        listed.append(Statement(rule.label, text, rule.code))
     if rule.publisher:
         description.publishers += map(field.trim, field.all(rule.publisher))
 
@@ -38,7 +38,15 @@ def identifier(sheet: Worksheet, field: Field) -> None:
     qualifier = field.trim(", ".join(field.all(rule.qualifier))).strip("()")
     for code, text in field.taken(rule.take + rule.wrong):
         if value := field.trim(text).lstrip("_"):
-            sheet.description.identifiers.append(Identifier(rule.label, value, qualifier, code in rule.wrong))
+            sheet.description.identifiers.append(
+                Identifier(rule.label, value, qualifier, code in rule.wrong, rule.code)
+            )
+
+
+def searched_text(sheet: Worksheet, field: Field) -> None:
+    """Words to search, and not to show."""
+    if found := field.text():
+        sheet.description.texts.setdefault(field.rule.into, []).append(found)
 
 
 def number(sheet: Worksheet, field: Field) -> None:
@@ -61,7 +69,7 @@ def relation(sheet: Worksheet, field: Field) -> None:
     title, author = without_at(field.text()), field.trim(field.first(rule.by))
     if not title and field.first("a"):
         title, author = field.trim(without_at(field.first("a"))), ""
-    found = Relation(rule.label, title, author, field.all(rule.link))
+    found = Relation(rule.label, title, author, field.all(rule.link), rule.code)
     if title and found not in sheet.description.relations:
         sheet.description.relations.append(found)
 

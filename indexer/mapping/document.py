@@ -1,11 +1,12 @@
 """A description becomes what the engine indexes: text by field, keys by column, and a card."""
 
 import re
+from collections.abc import Sequence
 
 from indexer.engine.interface import Document
 from indexer.mapping.card import Card, encode_card
 from indexer.mapping.description import SUBDIVISION, Description, Title
-from indexer.schema import HEADING_COLUMNS, labelled
+from indexer.schema import COLUMNS, labelled
 from indexer.text.identifiers import record_number, spellings
 from indexer.text.keys import LABEL, QUALIFIER, concept_key, filing_key, heading_key, title_key
 from indexer.text.stopwords import ARTICLES, SMALL_WORDS
@@ -19,11 +20,12 @@ _VOLUME = re.compile(r"[0-9]+|\b[IVXL]+\b")
 _ROMAN = {"I": 1, "V": 5, "X": 10, "L": 50}
 
 
-def to_document(description: Description, source: bytes) -> Document:
+def to_document(description: Description, source: bytes, rejected_forms: Sequence[str] = ()) -> Document:
     fields, columns = text_fields(description), _columns(description)
     card = encode_card(_card(description, fields, columns))
     spelt = [text for name in ("title", "subject", "reference") for text in fields.get(name, ()) if not text.isascii()]
-    return Document(description.id, fields | {"accented": spelt} if spelt else fields, columns, card, source)
+    unsearched = {"accented": spelt, "rejected_form": list(rejected_forms)}
+    return Document(description.id, fields | {k: v for k, v in unsearched.items() if v}, columns, card, source)
 
 
 def text_fields(description: Description) -> dict[str, list[str]]:
@@ -49,6 +51,8 @@ def text_fields(description: Description) -> dict[str, list[str]]:
         "note": [note.text for note in d.notes] + [relation.title for relation in d.relations],
         "identifier": [spelling for number in d.identifiers for spelling in spellings(number.value)],
     }
+    for name, texts in d.texts.items():
+        fields[name] = fields.get(name, []) + texts
     return {name: values for name, values in fields.items() if values}
 
 
@@ -143,13 +147,14 @@ def _columns(d: Description) -> dict[str, list[str]]:
         "sort_author": [heading_key(authors[0])] if authors else [],
     }
     for name, values in d.facets.items():
-        columns[name] = columns.get(name, []) + (list(map(labelled, values)) if name in HEADING_COLUMNS else values)
+        columns[name] = columns.get(name, []) + (
+            list(map(labelled, values)) if COLUMNS[name].keyed == "heading" else values
+        )
     return columns
 
 
 def _card(d: Description, fields: dict[str, list[str]], columns: dict[str, list[str]]) -> Card:
     walked = [(entry, parents, table.volume) for table in d.contents for entry, parents in table.walk()]
-    isbns = (number.value for number in d.identifiers if number.label == "ISBN" and not number.wrong)
     return Card(
         d.id,
         d.title,
@@ -161,7 +166,7 @@ def _card(d: Description, fields: dict[str, list[str]], columns: dict[str, list[
         list(dict.fromkeys(columns["availability"])),
         d.items[0].call_number if d.items else "",
         d.cover,
-        next((spelling for isbn in isbns for spelling in spellings(isbn)), None),
+        next((spelling for isbn in d.standard_numbers("isbn") for spelling in spellings(isbn)), None),
         columns["work"][0],
         "eng" in d.facets.get("language", ()),
         fields,

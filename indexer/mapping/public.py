@@ -21,19 +21,14 @@ def _used(rule: Rule, profile: Profile) -> str | None:
 
 
 def _public_data(tag: str, data: str, profile: Profile) -> str | None:
+    whole, codes = profile.withheld[tag]
     head, *parts = data.split(DELIMITER)
-    kept = parts
-    for pattern in profile.staff:
-        tags, _, codes = pattern.partition("$")
-        if not re.fullmatch(tags, tag):
-            continue
-        if codes:
-            kept = [part for part in kept if part[:1] not in codes]
-        elif None not in (used := [_used(rule, profile) for rule in profile.fields.get(tag, ())]):
-            allowed = "".join(filter(None, used))
-            kept = [part for part in kept if part and part[0] in allowed]
-            if not used:
-                return None
+    kept = [part for part in parts if part[:1].lower() not in codes.lower()] if codes else parts
+    if whole and None not in (used := [_used(rule, profile) for rule in profile.fields.get(tag, ())]):
+        allowed = "".join(filter(None, used)) + profile.opened[tag]
+        kept = [part for part in kept if part and part[0] in allowed]
+        if not used and not kept:
+            return None
     return DELIMITER.join([head, *kept]) if kept or not parts else None
 
 

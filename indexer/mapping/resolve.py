@@ -12,6 +12,15 @@ class Resolver:
         self._vocabulary = vocabulary
         self._compiled: Memo[str, list[CompiledReference]] = Memo(self._look_up, 50_000)
         self._linked = Memo(vocabulary.linked, 50_000)
+        self._leading = Memo(vocabulary.forms_leading_to, 50_000)
+
+    def rejected_forms(self, description: Description) -> list[str]:
+        """Those that lead to a record's headings."""
+        labels = [name.text for name in description.names] + [title.text for title in description.uniform_titles]
+        for heading in (*description.subjects, *description.genres):
+            labels += heading.elements
+            labels += (SUBDIVISION.join(heading.elements[:end]) for end in range(2, len(heading.elements) + 1))
+        return list(dict.fromkeys(form for label in labels for form in self._leading[label]))
 
     def _look_up(self, text: str) -> list[CompiledReference]:
         """The references from this very form or, if there are none, from its singular or plural."""

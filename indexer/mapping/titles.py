@@ -101,10 +101,10 @@ def series(sheet: Worksheet, field: Field) -> None:
     text, filing = _filed(sheet, field, trimmed(field.text(), full_stop=True))
     if not text:
         # The volume may come in a field of its own, after the title's.
-        if known and known[-1].label == field.rule.label and not known[-1].volume:
+        if known and known[-1].code == field.rule.code and not known[-1].volume:
             known[-1].volume = volume
         return
-    found = Series(text, filing, volume, field.rule.label)
+    found = Series(text, filing, volume, field.rule.label, field.rule.code)
     for place, other in enumerate(known):
         # A series is often transcribed, then traced in the same or a fuller form.
         if heading_key(other.filing) == heading_key(filing) or heading_key(other.title) == heading_key(text):
@@ -117,6 +117,6 @@ def series(sheet: Worksheet, field: Field) -> None:
 
 
 def _traces(fuller: Series, transcribed: Series) -> bool:
-    if fuller.label != transcribed.label or _DIGITS.findall(fuller.volume) != _DIGITS.findall(transcribed.volume):
+    if fuller.code != transcribed.code or _DIGITS.findall(fuller.volume) != _DIGITS.findall(transcribed.volume):
         return False
     return f" {' '.join(words(transcribed.filing))} " in f" {' '.join(words(fuller.title))} "

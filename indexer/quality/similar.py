@@ -63,8 +63,8 @@ class Editions:
             return None
         volumes = sorted({" ".join(words(series.volume)) for series in record.series} - {""})
         work = f"{title}|{record.type}|{medium}|{record.year}|{volumes}"
-        valid = [one for one in record.identifiers if one.label in ("ISBN", "ISSN", "EAN") and not one.wrong]
-        numbers = sorted({number for one in valid if (number := _stem(standard_number(one.value)))})
+        valid = record.standard_numbers("isbn", "issn", "ean")
+        numbers = sorted({number for one in valid if (number := _stem(standard_number(one)))})
         twins = [self._numbered.setdefault((work, number), record.id) for number in numbers]
         # The sheets of a set of maps are often described alike.
         if record.year and record.publishers and record.names and record.type != "map":

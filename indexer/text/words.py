@@ -36,6 +36,18 @@ _ASCII = bytes(code | 32 if chr(code).isalnum() else 32 for code in range(256))
 MAX_WORD = 64
 _SHAPE, _TOO_LONG = bytes(32 if code == 32 else 120 for code in range(256)), b"x" * (MAX_WORD + 1)
 _WORD = re.compile(r"(?<![^ .+#])[a-z](?:\+\+|#)(?![^ .])|[^ .+#]+")
+WORD = re.compile(
+    rf"[{UNSPACED}]|(?:[^\W\d_]\.)+[^\W\d_](?![^\W_])|\b[A-Za-z](?:\+\+|#)|(?:(?![{UNSPACED}ʼº])[^\W_]|{_OPTIONAL_MARK.pattern})+"
+)
+"""A word as it stands in a text."""
+_ALPHABETS = (
+    range(0x80, 0x700),
+    range(0x1E00, 0x2000),
+    range(0xFB00, 0xFB07),
+    range(0xFE20, 0xFE30),
+    range(0xFF10, 0xFF5B),
+)
+
 _LETTERS = {"ς": "σ", "ى": "ي", "ة": "ه", "ـ": "", "ʼ": " ", "º": " ", "\u00ad": ""}
 
 
@@ -65,6 +77,11 @@ def _fold(code: int) -> str:
 
 
 _FOLD: Memo[int, str] = Memo(_fold)
+
+
+def folding_table() -> dict[int, str]:
+    """For `str.translate`: what turns a lower-case `WORD` into its term."""
+    return {ord("."): ""} | {code: to for code in chain(*_ALPHABETS) if (to := _FOLD[code]) not in (" ", chr(code))}
 
 
 def _split(chunk: str) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Merges vocabularies into one table, following chains once so that a search never has to.
 
 Keys begin with a letter: `c` a concept by kind and heading key, `f` the compiled from a loose key,
-`n` and `i` a concept by number and by its own 001, `r` a rejected form in filing order.
+`n` and `i` a concept by number and by its own 001, `r` a rejected form in filing order, `t` the rejected forms of a heading.
 """
 
 from collections import defaultdict
@@ -61,6 +61,7 @@ class Compiler:
         self._report_loops()
         self._find_ends()
         compiled: dict[str, dict[CompiledReference, None]] = defaultdict(dict)
+        leading: dict[str, list[str]] = defaultdict(list)
         for reference in self._compiled():
             for form in typed_forms(reference.form) if reference.kind == "name" else [reference.form]:
                 compiled[f"f{loose_key(words(form))}"][reference] = None
@@ -70,6 +71,7 @@ class Compiler:
                 ] = None
             if reference.relation in ("see", "choose"):
                 compiled[f"r{reference.kind[0]}{heading_key(reference.form)}"][reference] = None
+                leading[f"t{heading_key(reference.target)}"].append(reference.form)
         if self._too_far:
             message = _(
                 "“%(term)s” leads on through more than %(limit)s references; only its own targets are kept "
@@ -81,7 +83,7 @@ class Compiler:
             self._report(Problem(self._too_far[0].where, message))
         compiled.pop("f", None)
         encode = msgspec.msgpack.Encoder().encode
-        table = {key: encode(list(listed)) for key, listed in compiled.items()}
+        table = {key: encode(list(listed)) for key, listed in (compiled | leading).items()}
         for (kind, key), concept in self.concepts.items():
             table[f"c{kind[0]}{key}"] = encode(msgspec.structs.replace(concept, where="", numbers=[]))
         table |= {link: encode((key[0], self.concepts[key].label)) for link, key in self._links.items()}

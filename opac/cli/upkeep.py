@@ -9,6 +9,7 @@ from indexer.engine import open_store
 from indexer.errors import CatalogueError
 from indexer.generations import backup as backups
 from indexer.generations import upkeep
+from indexer.generations.damage import advising
 from indexer.i18n import _
 from indexer.marc.export import WRITERS
 from indexer.marc.record import MarcRecord
@@ -72,7 +73,9 @@ def rollback(to: str | None, folder: Path, settings: Settings, as_json: bool) ->
 @catalogue_options
 def export(file: Path, container: str | None, folder: Path, settings: Settings) -> None:
     """Write every record whole, staff fields included, to FILE or standard output."""
-    sources = map(decode_source, open_store(folder, settings).open().sources())
+    with advising(store := open_store(folder, settings)):
+        (stored := store.open_sources()).check()
+    sources = map(decode_source, stored.sources())
     write = WRITERS[container or ("marcxml" if file.suffix.lower() == ".xml" else "iso2709")]
     pieces = write(MarcRecord(source.leader, source.fields) for source in sources)
     if str(file) == "-":

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from indexer.engine.query import Either, Keys, Retrieval
-from indexer.i18n import N_, _
+from indexer.i18n import _
 from indexer.mapping.card import Card, decode_card
-from indexer.schema import column_key
+from indexer.schema import SEARCHED_FIELDS, column_key
 from indexer.text.keys import loose_key
 from indexer.text.words import words
 from opac.evaluation.model import Judgment, LabError
@@ -16,24 +16,7 @@ from opac.search.searcher import Searcher
 
 MAX_HEADING_RECORDS = 5000
 
-FIELD_LABELS = {
-    "title": N_("Title"),
-    "variant_title": N_("Variant title"),
-    "hidden_title": N_("Title that is not displayed"),
-    "uniform_title": N_("Uniform title"),
-    "form_title": N_("Form title"),
-    "part": N_("Contained work"),
-    "toc": N_("Table of contents"),
-    "subject": N_("Subject"),
-    "reference": N_("See reference"),
-    "author": N_("Author"),
-    "contributor": N_("Contributor"),
-    "series": N_("Series"),
-    "publisher": N_("Publisher"),
-    "summary": N_("Summary"),
-    "note": N_("Note"),
-    "identifier": N_("ISBN, ISSN"),
-}
+FIELD_LABELS = {name: field.label for name, field in SEARCHED_FIELDS.items()}
 """Every index field that has a weight."""
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from babel.core import get_global
 
-from indexer.codes import code_table
+from indexer.codes import role_kind
 from indexer.i18n import _
 from indexer.mapping.description import Description, Name
 
@@ -36,16 +36,6 @@ KINDS = {
     "manuscript": Kind("MANSCPT", "misc", "manuscript", "Manuscript"),
     "game": Kind("GEN", "misc", "document", "Game"),
 }
-_ROLES = {
-    "author": "author",
-    "editor": "editor",
-    "publishing director": "editor",
-    "translator": "translator",
-    "illustrator": "illustrator",
-    "director": "director",
-    "composer": "composer",
-}
-"""From the English labels of the `role` table to CSL's variables."""
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _QUALIFIERS = re.compile(r"\s*\(.*|,\s*(?:ca\.? |[bd]\. |approximately |active )?-?\d[\d.?]{2}.*")
 _NOWHERE = re.compile(r"\W*(?:s\. ?l\b|lieu de|place of)", re.IGNORECASE)
@@ -58,7 +48,7 @@ class Agent:
     given: str
     corporate: bool
     role: str
-    """A value of `_ROLES`, or contributor."""
+    """A key of `config/roles.toml`, or contributor."""
     credited: bool
     """Cited as an author by the formats that have no word for the role."""
 
@@ -100,9 +90,6 @@ def one_line(text: str) -> str:
 
 
 def cite(record: Description) -> Citation:
-    def number(label: str) -> str:
-        return _first(n.value for n in record.identifiers if n.label == label and not n.wrong)
-
     place, colon, _publisher = _first(statement.text for statement in record.publication).partition(" : ")
     language = _first(record.facets.get("language", ()))
     return Citation(
@@ -112,12 +99,12 @@ def cite(record: Description) -> Citation:
         year=str(record.year or ""),
         publisher=_first(record.publishers),
         place=place if colon and not _NOWHERE.match(place) else "",
-        edition=_first(area.text for area in record.areas if area.label == "Edition"),
+        edition=_first(area.text for area in record.areas if area.code == "edition"),
         series=_first(series.title for series in record.series[:1]),
         number=_first(series.volume for series in record.series[:1]),
-        container=_first(relation.title for relation in record.relations if relation.label == "Published in"),
-        isbn=number("ISBN"),
-        issn=number("ISSN"),
+        container=_first(relation.title for relation in record.relations if relation.code == "host"),
+        isbn=_first(record.standard_numbers("isbn")),
+        issn=_first(record.standard_numbers("issn")),
         language=get_global("language_aliases").get(language, language).replace("_", "-"),
         abstract=_first(record.summaries),
         keywords=list(dict.fromkeys(one_line(subject.text) for subject in record.subjects)),
@@ -135,9 +122,8 @@ def _agents(names: list[Name]) -> list[Agent]:
     for name in names:
         text = one_line(name.text)
         family, _comma, given = (text, "", "") if name.corporate else _QUALIFIERS.sub("", text).partition(",")
-        labels = [code_table("role").get(code.lower(), code.lower()) for code in name.roles]
-        unstated = "author" if name.main or not (any_main or labels) else "contributor"
-        role = next((_ROLES[label] for label in labels if label in _ROLES), unstated)
+        unstated = "author" if name.main or not (any_main or name.roles) else "contributor"
+        role = next(filter(None, map(role_kind, name.roles)), unstated)
         credited = role == "author" or (name.main and role not in ("editor", "translator"))
         agent = Agent(family.strip() or text, given.strip(" ,"), name.corporate, role, credited)
         agents.setdefault((agent.family, agent.given, role), agent)

@@ -19,7 +19,7 @@ class Exported:
     def columns(self) -> dict[str, str]:
         """What a reader needs to find the document again, by label. Each value is one line."""
         record = self.record
-        numbers = (n.value for n in record.identifiers if n.label in ("ISBN", "ISSN") and not n.wrong)
+        numbers = record.standard_numbers("isbn", "issn")
         values = {
             _("Title"): [record.title or _("Untitled")],
             _("Author"): record.authors,

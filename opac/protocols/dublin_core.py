@@ -5,7 +5,7 @@ import re
 from indexer.mapping.description import Description
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_URN = ("ISBN", "ISSN")
+_URN = ("isbn", "issn")
 
 
 def xml_text(text: str) -> str:
@@ -19,7 +19,7 @@ def dublin_core(description: Description, url: str) -> list[tuple[str, str]]:
     titles = (*d.titles, *d.uniform_titles, *d.variant_titles)
     tables = [[entry.title for entry, _ in table.walk()] for table in d.contents] + [[part.title for part in d.parts]]
     numbers = [
-        f"urn:{number.label.lower()}:{number.value.replace(' ', '')}" if number.label in _URN else number.value
+        f"urn:{number.code}:{number.value.replace(' ', '')}" if number.code in _URN else number.value
         for number in d.identifiers
         if not number.wrong
     ]

@@ -26,6 +26,8 @@ class LiveCatalogue:
         """For the live generation and weights. Whoever holds a searcher keeps them, whatever happens next."""
         name, stamp = self.store.current(), self.weights.stamp()
         with self._lock:
+            if self._searcher and self._searcher.index.touched():
+                self._searcher = None  # What was checked no longer holds.
             if self._searcher is None or self._searcher.index.name != name:
                 self._searcher = Searcher(self._live_generation(), self.settings, self._tuning())
             elif stamp != self._stamp:

@@ -15,3 +15,8 @@ def test_every_setting_is_explained():
 def test_every_mapping_key_and_role_is_documented():
     page = (CONFIG.parent / "docs" / "mapping.md").read_text("utf-8")
     assert [name for name in (*Rule.__struct_encode_fields__, *Role.__args__) if f"`{name}`" not in page] == []
+
+
+def test_lines_may_end_as_on_an_old_mac(tmp_path):
+    (tmp_path / "own.toml").write_bytes(b"[library]\rname = 'Port'\r")
+    assert load_settings(tmp_path / "own.toml").library.name == "Port"

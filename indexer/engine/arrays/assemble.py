@@ -48,7 +48,7 @@ def assemble(path: Path, base: Base | None, parts: Sequence[Pack]) -> None:
         for name in schema.COLUMNS:
             _column(pack, f"column.{name}", base, parts, len(alive))
             for part in parts:
-                part.release()
+                part.file.release()
 
 
 def _joined(arrays: Sequence[Array], kind: type | np.dtype[np.void]) -> Array:
@@ -77,7 +77,7 @@ def _directory(pack: PackWriter, base: Base | None, parts: Sequence[Pack]) -> No
         )
         words.append(ordinals[term])
         rows.append(new)
-        part.release()
+        part.file.release()
     word = _joined(words, np.int32)
     pack.add("rows", _joined(rows, ROW)[word.argsort(kind="stable")].view(np.uint8))
     pack.add("rows.starts", narrow(offsets_of(np.bincount(word, minlength=size))))
@@ -86,7 +86,7 @@ def _directory(pack: PackWriter, base: Base | None, parts: Sequence[Pack]) -> No
 def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack], size: int) -> None:
     values, sizes = [], []
     if base:
-        old = Column(base.pack, name)
+        old = Column.of(base.pack, name)
         stays = base.kept & base.live
         held = old.ordinals[stays.repeat(np.diff(old.starts))]
         used = np.bincount(held, minlength=old.values.size)

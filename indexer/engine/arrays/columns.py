@@ -1,22 +1,45 @@
 """A column at search time: which documents hold a value, how often each value occurs, how documents sort."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from indexer.engine.arrays.pack import Array, Pack, run_starts, spans
-from indexer.engine.arrays.strings import Strings
+from indexer.engine.arrays.strings import NoStrings, Strings
 from indexer.engine.query import Bucket, Sort
 from indexer.text.keys import LABEL
 
 
 class Column:
-    def __init__(self, pack: Pack, name: str) -> None:
-        self.values = Strings(pack, name)
-        self.ordinals, self.starts = pack[f"{name}.ordinals"], pack[f"{name}.starts"]
-        self.counts = pack[f"{name}.counts"]
-        self._size = len(self.starts) - 1
+    def __init__(self, values: Strings, read: Callable[[str], Array]) -> None:
+        self.values, self._read = values, read
+
+    @classmethod
+    def of(cls, pack: Pack, name: str) -> "Column":
+        return cls(Strings(pack, name), lambda part: pack[f"{name}.{part}"])
+
+    @classmethod
+    def empty(cls, size: int) -> "Column":
+        """Stands for a column that a generation was built without."""
+        return cls(NoStrings(), lambda part: np.zeros(size + 1 if part == "starts" else 0, np.int32))
+
+    # Each array is checked when first read, and most searches need few.
+    @cached_property
+    def ordinals(self) -> Array:
+        return self._read("ordinals")
+
+    @cached_property
+    def starts(self) -> Array:
+        return self._read("starts")
+
+    @cached_property
+    def counts(self) -> Array:
+        return self._read("counts")
+
+    @cached_property
+    def _size(self) -> int:
+        return len(self.starts) - 1
 
     @cached_property
     def _single(self) -> bool:

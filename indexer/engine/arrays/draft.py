@@ -13,13 +13,14 @@ from indexer import schema
 from indexer.durable import rename_durably
 from indexer.engine.arrays import layout
 from indexer.engine.arrays.assemble import Base, assemble
+from indexer.engine.arrays.checked import Checksums, MappedFile
 from indexer.engine.arrays.pack import Pack
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.arrays.segment import write_segment
-from indexer.engine.arrays.stored import SOURCE
 from indexer.engine.arrays.table import open_table, write_table
 from indexer.engine.arrays.whoosh_files import write_contents
 from indexer.engine.interface import Document, Draft, Table
+from indexer.engine.manifest import Manifest
 
 MERGE_FACTOR = 8
 
@@ -63,12 +64,12 @@ class FolderDraft(Draft):
             if len(segments) >= MERGE_FACTOR:
                 self._base.kept_segments[segments] = False
         for doc in (self._base.live & ~self._base.kept).nonzero()[0].tolist():
-            yield self._previous.stored(doc, SOURCE)
+            yield self._previous.stored(doc, "source")
 
-    def commit(self, parts: Sequence[Any], manifest: dict[str, Any]) -> None:
+    def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
         shutil.rmtree(self.workspace)
         paths = [self._folder / f"{name}.part" for name, _ in parts]
-        assemble(self._folder / "arrays", self._base, [Pack(path) for path in paths])
+        assemble(self._folder / "arrays", self._base, [Pack(MappedFile(path)) for path in paths])
         for path in paths:
             path.unlink()
         segments, known = self._inherit()
@@ -77,24 +78,24 @@ class FolderDraft(Draft):
         layout.seal(self._folder, segments, manifest, known)
         rename_durably(self._folder, self._folder.with_name(self.name))
 
-    def _inherit(self) -> tuple[list[tuple[str, int]], dict[str, Any]]:
+    def _inherit(self) -> tuple[list[tuple[str, int]], dict[str, Checksums]]:
         """Link the files that are kept. Return the kept segments, and the files' checksums."""
         if not (self._previous and self._base):
             return [], {}
         segments = [s for s, kept in zip(self._previous.segments, self._base.kept_segments, strict=True) if kept]
         names, known = {name for name, _ in segments}, {}
-        for file, checksum in self._previous.layout["files"].items():
+        for file, checksum in self._previous.layout.files.items():
             target = self._folder / file
             if file.partition(".")[0] in names or (file.endswith(".table") and not target.exists()):
+                known[file] = checksum
                 try:
                     os.link(self._previous.folder / file, target)
-                    known[file] = checksum
                 except OSError:  # No hard links on this file system, or the file is another user's.
                     shutil.copyfile(self._previous.folder / file, target)
         return segments, known
 
     def _whoosh_segments(self, segments: list[tuple[str, int]]) -> Iterator[tuple[str, int, set[int], dict[str, int]]]:
-        pack, start = Pack(self._folder / "arrays"), 0
+        pack, start = Pack(MappedFile(self._folder / "arrays")), 0
         lengths = pack["lengths"].reshape(len(schema.FIELDS), -1)
         for name, size in segments:
             deleted = (~pack["live"][start : start + size]).nonzero()[0].tolist()

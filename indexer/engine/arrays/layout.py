@@ -1,34 +1,60 @@
-"""`generation.json`: a generation's format version, fields by number, segments, file checksums and manifest."""
+"""`generation.json`: a generation's format version, its segments, its files' checksums and its manifest."""
 
 import json
 import math
 import time
+import zlib
 from pathlib import Path
-from typing import Any
 
-from indexer.durable import checksum, flush, share
-from indexer.formats import refuse_later
-from indexer.schema import FIELDS
+import msgspec
+from msgspec import Struct
 
-FORMAT = 1
+from indexer.durable import flush, share
+from indexer.engine import format1
+from indexer.engine.arrays.checked import Checksums, checksums, damaged
+from indexer.engine.manifest import FORMAT, Manifest
+from indexer.formats import version_of
+
 FILE = "generation.json"
 
 
-def seal(folder: Path, segments: list[tuple[str, int]], manifest: dict[str, Any], known: dict[str, Any]) -> None:
-    """Write the layout and flush every file but the `known` ones, which already were."""
-    new = [path for path in sorted(folder.iterdir()) if path.name not in known]
-    files = known | {path.name: checksum(path) for path in new}
-    for path in new:
-        share(path)
-        flush(path)
-    manifest = manifest | {"created": math.ceil(time.time())}
-    layout = {"format": FORMAT, "fields": FIELDS, "segments": segments, "files": files, "manifest": manifest}
-    (folder / FILE).write_text(json.dumps(layout), "utf-8")
+class Layout(Struct):
+    segments: list[tuple[str, int]]
+    """Each with its size, oldest first."""
+    files: dict[str, Checksums]
+    manifest: Manifest
+
+
+class _Sealed(Struct):
+    format: int
+    checksum: int
+    layout: msgspec.Raw
+
+
+def seal(folder: Path, segments: list[tuple[str, int]], manifest: Manifest, known: dict[str, Checksums]) -> None:
+    """Write the layout, and flush every file. The `known` ones keep the checksums that they were written with."""
+    files = {}
+    for path in sorted(folder.iterdir()):
+        files[path.name] = known.get(path.name) or checksums(path)
+        if path.stat().st_nlink == 1:
+            share(path)
+            flush(path)
+    manifest = msgspec.structs.replace(manifest, created=math.ceil(time.time()))
+    layout = msgspec.json.encode(Layout(segments, files, manifest))
+    (folder / FILE).write_bytes(msgspec.json.encode(_Sealed(FORMAT, zlib.crc32(layout), msgspec.Raw(layout))))
     share(folder / FILE)
     flush(folder / FILE)
+    share(folder)
 
 
-def read(folder: Path) -> dict[str, Any]:
-    layout: dict[str, Any] = json.loads((folder / FILE).read_bytes())
-    refuse_later(folder, layout["format"], FORMAT)
-    return layout
+def read(folder: Path) -> Layout:
+    try:
+        data = (folder / FILE).read_bytes()
+        if version_of(data, folder, FORMAT) == 1:
+            return msgspec.convert(format1.layout(json.loads(data)), Layout)
+        sealed = msgspec.json.decode(data, type=_Sealed)
+        if zlib.crc32(sealed.layout) == sealed.checksum:
+            return msgspec.json.decode(sealed.layout, type=Layout)
+    except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError, msgspec.DecodeError) as error:
+        raise damaged(folder / FILE) from error
+    raise damaged(folder / FILE)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer import schema
 from indexer.engine.arrays.pack import Pack
 from indexer.engine.arrays.strings import Strings
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
@@ -16,7 +15,6 @@ ROW = np.dtype([("field", "u1"), ("segment", "<u2"), ("count", "<u2"), ("start",
 """One word's postings in one field of one segment."""
 
 STEMMERS = {"f": base_form, "e": english_stem, "r": french_root}
-_ACCENTED = schema.FIELDS.index("accented")
 
 
 def stem_entry(kind: str, stem: str, word: str = "") -> bytes:
@@ -32,12 +30,15 @@ class Form(NamedTuple):
 
 
 class Lexicon:
-    def __init__(self, pack: Pack) -> None:
+    def __init__(self, pack: Pack, fields: tuple[str, ...]) -> None:
+        self._file, self._rows_start, self._accented = pack.file, pack.start("rows"), fields.index("accented")
         self._words, self._stems = Strings(pack, "words"), Strings(pack, "stems")
-        self._rows, self._starts = pack["rows"].view(ROW), pack["rows.starts"].data
+        self._rows, self._starts = pack.unchecked("rows").view(ROW), pack["rows.starts"].data
 
     def _rows_of(self, first: int, end: int) -> list[tuple[int, int, int, int, int]]:
-        rows: list[tuple[int, int, int, int, int]] = self._rows[self._starts[first] : self._starts[end]].tolist()
+        first, end = self._starts[first], self._starts[end]
+        self._file.check(self._rows_start + first * ROW.itemsize, self._rows_start + end * ROW.itemsize)
+        rows: list[tuple[int, int, int, int, int]] = self._rows[first:end].tolist()
         return rows
 
     def forms(self, term: str, variants: float = 0.0, relatives: float = 0.0) -> list[Form]:
@@ -60,7 +61,7 @@ class Lexicon:
 
     def frequency(self, term: str) -> int:
         """In how many fields of how many records it occurs, deleted ones included."""
-        return sum(row[2] for form in self.forms(term) for row in form.rows if row[0] != _ACCENTED)
+        return sum(row[2] for form in self.forms(term) for row in form.rows if row[0] != self._accented)
 
     def starting(self, prefix: str) -> list[Form]:
         ordinals = self._words.starting(prefix.encode())

@@ -1,6 +1,7 @@
 """Evaluates the query model over a generation's postings and columns."""
 
 from collections.abc import Mapping
+from typing import assert_never
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from indexer.engine.arrays.columns import Column
 from indexer.engine.arrays.pack import Array
 from indexer.engine.arrays.postings import Postings
 from indexer.engine.arrays.scored import NOTHING, Scored, common, restrict, union
-from indexer.engine.query import All, Boost, Either, Keys, Phrase, Prefix, Query, Range, Word
+from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Word
 
 
 class Matcher:
@@ -37,8 +38,10 @@ class Matcher:
                 return NOTHING
             docs = column.holders(wanted, within)
             return Scored(docs, np.ones(len(docs)))
-        docs = self._live.nonzero()[0] if within is None else within
-        return Scored(docs, np.zeros(len(docs)))
+        if isinstance(query, Everything):
+            docs = self._live.nonzero()[0] if within is None else within
+            return Scored(docs, np.zeros(len(docs)))
+        assert_never(query)
 
     def _cost(self, query: Query) -> int:
         """Rare words go first, and what is dearer is only tried on what they leave."""

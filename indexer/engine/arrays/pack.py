@@ -1,7 +1,6 @@
 """A file of named arrays, memory-mapped so that processes share it: the arrays, a JSON index, its length."""
 
 import json
-import mmap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +9,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.engine.arrays.checked import MappedFile
+
 Array = NDArray[Any]
-
-
-def mapped(path: Path) -> mmap.mmap:
-    with path.open("rb") as stream:
-        return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
 
 
 class PackWriter:
@@ -45,23 +41,24 @@ def writing(path: Path) -> Iterator[PackWriter]:
 
 
 class Pack:
-    def __init__(self, path: Path) -> None:
-        self.buffer = mapped(path)
-        size = int.from_bytes(self.buffer[-8:], "little")
-        self._index = json.loads(self.buffer[-8 - size : -8])
+    def __init__(self, file: MappedFile) -> None:
+        self.file = file
+        size = int.from_bytes(file.read(file.size - 8, file.size), "little")
+        self._index = json.loads(file.read(file.size - 8 - size, file.size - 8))
 
     def __getitem__(self, name: str) -> Array:
+        array, start = self.unchecked(name), self.start(name)
+        self.file.check(start, start + array.nbytes)
+        return array
+
+    def unchecked(self, name: str) -> Array:
+        """For a caller that checks the few items it reads."""
         kind, start, size = self._index[name]
-        return np.frombuffer(self.buffer, kind, size, start)
+        return np.frombuffer(self.file.buffer, kind, size, start)
 
     def start(self, name: str) -> int:
-        """Where an array begins in `buffer`."""
+        """Where an array begins in the file."""
         return int(self._index[name][1])
-
-    def release(self) -> None:
-        """Let go of the pages read so far. They are read again if needed."""
-        if hasattr(mmap, "MADV_DONTNEED"):
-            self.buffer.madvise(mmap.MADV_DONTNEED)
 
 
 def offsets_of(lengths: Array | list[int]) -> Array:

@@ -1,15 +1,14 @@
 """Words and phrases as scored documents: true BM25F, which sums weighted frequencies before saturating."""
 
 import math
-import mmap
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from indexer import schema
 from indexer.engine.arrays import blocks
 from indexer.engine.arrays.cache import ArrayCache
+from indexer.engine.arrays.checked import MappedFile
 from indexer.engine.arrays.lexicon import Form, Lexicon
 from indexer.engine.arrays.pack import Array, Pack, spans
 from indexer.engine.arrays.scored import NOTHING, Scored, restrict, summed
@@ -23,18 +22,22 @@ COMMON = 100_000
 
 
 @lru_cache(maxsize=256)
-def _by_number(fields: Weights) -> Array:
-    weights = np.zeros(len(schema.FIELDS))
-    for name, weight in fields:
-        weights[schema.FIELDS.index(name)] = weight
-    return weights
+def _by_number(known: tuple[str, ...], fields: Weights) -> Array:
+    weights = dict(fields)
+    return np.array([weights.get(name, 0.0) for name in known])
 
 
 class Postings:
     def __init__(
-        self, pack: Pack, files: Sequence[mmap.mmap], bases: Array, english: Callable[[], Array], cache: int
+        self,
+        pack: Pack,
+        fields: tuple[str, ...],
+        files: Sequence[MappedFile],
+        bases: Array,
+        english: Callable[[], Array],
+        cache: int,
     ) -> None:
-        self.lexicon = Lexicon(pack)
+        self.lexicon, self._fields = Lexicon(pack, fields), fields
         self._files, self._bases, self._english_docs = files, bases, english
         self._live, self._lengths = pack["live"], pack["lengths"]
         self._slopes = B / pack["averages"]
@@ -109,12 +112,12 @@ class Postings:
         self, forms: Sequence[Form], weights: Weights, positions: bool, within: Array | None = None
     ) -> tuple[Array, ...]:
         """The live postings of the forms: documents, fields, frequencies, the forms' factors, positions."""
-        searched = _by_number(weights).tolist()
+        searched = _by_number(self._fields, weights).tolist()
         data, lists = [], []
         for rows, factor, language in forms:
             for field, segment, count, start, size in rows:
                 if searched[field]:
-                    data.append(self._files[segment][start : start + size])
+                    data.append(self._files[segment].read(start, start + size))
                     lists.append((field, segment, count, language, factor))
         if not lists:
             return NOTHING.docs, NOTHING.docs, NOTHING.docs, NOTHING.scores, NOTHING.docs
@@ -136,5 +139,5 @@ class Postings:
 
     def _saturated(self, docs: Array, fields: Array, frequencies: Array, weights: Weights) -> Scored:
         norms = self._slopes.take(fields) * self._lengths.take(fields * self._size + docs) + (1 - B)
-        docs, totals = summed(docs, frequencies * _by_number(weights).take(fields) / norms, self._size)
+        docs, totals = summed(docs, frequencies * _by_number(self._fields, weights).take(fields) / norms, self._size)
         return Scored(docs, totals * (K1 + 1) / (totals + K1))

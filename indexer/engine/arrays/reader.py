@@ -1,44 +1,53 @@
 """A generation, open for searching. Every file is mapped at once, so it outlives its removal."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from indexer import schema
 from indexer.engine.arrays.columns import Column
+from indexer.engine.arrays.layout import Layout
 from indexer.engine.arrays.matcher import Matcher
-from indexer.engine.arrays.pack import Array, Pack, mapped, offsets_of
+from indexer.engine.arrays.pack import Array, Pack, offsets_of
 from indexer.engine.arrays.postings import Postings
 from indexer.engine.arrays.scored import Scored, restrict
-from indexer.engine.arrays.stored import CARD, SOURCE, Stored
-from indexer.engine.arrays.table import EmptyTable, FileTable
-from indexer.engine.interface import Index, Table
+from indexer.engine.arrays.sources import FolderSources
+from indexer.engine.arrays.stored import Kind
+from indexer.engine.interface import Index
 from indexer.engine.query import Answer, Bucket, Found, Retrieval, Sort
+from indexer.text.words import Memo
 
 
-class ArrayIndex(Index):
-    def __init__(self, folder: Path, layout: dict[str, Any], cache: int) -> None:
-        self.name, self.folder, self.layout, self.manifest = folder.name, folder, layout, layout["manifest"]
-        self.segments: list[tuple[str, int]] = [(name, size) for name, size in layout["segments"]]
-        self.pack = Pack(folder / "arrays")
+class ArrayIndex(FolderSources, Index):
+    def __init__(self, folder: Path, layout: Layout, cache: int) -> None:
+        super().__init__(folder, layout)
+        self._map("arrays", ".table", ".pst", self._kinds["card"][0])
+        for file in self._files.values():
+            file.require_whole()
+        self.pack = Pack(self._files["arrays"])
         self._live = self.pack["live"]
         self.size = int(np.count_nonzero(self._live))
-        self.columns = {name: Column(self.pack, f"column.{name}") for name in schema.COLUMNS}
-        self._tables = {path.stem: FileTable(path) for path in folder.glob("*.table")}
+        self.columns = Memo(self._open_column)
         bases = offsets_of([size for _, size in self.segments])
         self.bases: list[int] = bases.tolist()
-        self._stored = [Stored(Pack(folder / f"{name}.rec")) for name, _ in self.segments]
-        files = [mapped(folder / f"{name}.pst") for name, _ in self.segments]
-        language = self.columns["language"]
-        self._postings = Postings(
-            self.pack, files, bases, lambda: language.holders(language.find(["eng"]), None), cache
-        )
+        files = [self._files[f"{name}.pst"] for name, _ in self.segments]
+        self._postings = Postings(self.pack, self.manifest.schema.fields, files, bases, self._english, cache)
         self._matcher = Matcher(self._postings, self.columns, self._live)
+
+    def _open_column(self, name: str) -> Column:
+        if name in self.manifest.schema.columns:
+            return Column.of(self.pack, f"column.{name}")
+        return Column.empty(len(self._live))
+
+    def _english(self) -> Array:
+        language = self.columns["language"]
+        return language.holders(language.find(["eng"]), None)
+
+    def touched(self) -> bool:
+        return any(file.touched() for file in self._files.values())
 
     def search(self, request: Retrieval) -> Answer:
         matched = self._matcher.match(request.query)
@@ -73,16 +82,30 @@ class ArrayIndex(Index):
                 keys = np.unique(keys, return_inverse=True)[1]
             keys = keys * (column.values.size + 1) + column.ranks(found.docs, sort)
         if groups is None:
-            places = _lowest(keys, end)[request.offset :]
+            places = self._lowest(keys, found.docs, end)[request.offset :]
             return len(keys), places, np.ones(len(places), np.int64)
-        order = keys.argsort(kind="stable")
-        _, firsts, sizes = np.unique(groups[order], return_index=True, return_counts=True)
-        chosen = _lowest(firsts, end)[request.offset :]
-        return len(firsts), order[firsts[chosen]], sizes[chosen]
+        firsts = _least(groups, keys)
+        firsts = firsts[_least(groups[firsts], self._id_ranks(found.docs[firsts]))]
+        places = firsts[self._lowest(keys[firsts], found.docs[firsts], end)[request.offset :]]
+        return len(firsts), places, np.bincount(groups)[groups[places]]
+
+    def _id_ranks(self, docs: Array) -> Array:
+        return self.columns["id"].held_by(docs)[0]
+
+    def _lowest(self, keys: Array, docs: Array, count: int) -> Array:
+        """Where the lowest keys are, in order. Ties go by id, whatever the order in which the records came."""
+        if len(keys) <= max(count, 200) or not count:
+            return np.lexsort((self._id_ranks(docs), keys))[:count]
+        threshold = np.partition(keys, count - 1)[count - 1]
+        below, ties = (keys < threshold).nonzero()[0], (keys == threshold).nonzero()[0]
+        if len(ties) > (room := count - len(below)):
+            ties = ties[self._id_ranks(docs[ties]).argpartition(room)[:room]]
+        chosen = np.concatenate([below, ties])
+        return chosen[np.lexsort((self._id_ranks(docs[chosen]), keys[chosen]))]
 
     def _hits(self, request: Retrieval, found: Scored, places: Array, sizes: Array) -> list[Found]:
         docs = found.docs.take(places)
-        kind = SOURCE if request.sources else CARD
+        kind: Kind = "source" if request.sources else "card"
         hits = [
             Found(self.stored(doc, kind), score, (), size)
             for doc, score, size in zip(docs.tolist(), found.scores.take(places).tolist(), sizes.tolist(), strict=True)
@@ -94,15 +117,9 @@ class ArrayIndex(Index):
                 hit.probes = tuple(doc in docs_matching for docs_matching in matching)
         return hits
 
-    def stored(self, doc: int, kind: int) -> bytes:
+    def stored(self, doc: int, kind: Kind) -> bytes:
         segment = bisect_right(self.bases, doc) - 1
-        return self._stored[segment].get(doc - self.bases[segment], kind)
-
-    def sources(self) -> Iterator[bytes]:
-        return (self.stored(doc, SOURCE) for doc in self._live.nonzero()[0].tolist())
-
-    def table(self, name: str) -> Table:
-        return self._tables.get(name) or EmptyTable()
+        return self._stored[segment, kind].get(doc - self.bases[segment])
 
     def browse(self, column: str, start: str, limit: int, backwards: bool = False) -> list[Bucket]:
         values = self.columns[column]
@@ -128,11 +145,9 @@ class ArrayIndex(Index):
         return self._postings.lexicon.similar(term, edits)
 
 
-def _lowest(keys: Array, count: int) -> Array:
-    """Where the lowest keys are, in order. Ties go by place, so pages neither repeat nor skip a hit."""
-    if len(keys) <= max(count, 200) or not count:
-        return keys.argsort(kind="stable")[:count]
-    threshold = np.partition(keys, count - 1)[count - 1]
-    below = (keys < threshold).nonzero()[0]
-    ties = (keys == threshold).nonzero()[0][: count - len(below)]
-    return np.concatenate([below[keys[below].argsort(kind="stable")], ties])
+def _least(groups: Array, values: Array) -> Array:
+    """Where each group has its least value."""
+    least = np.full(groups.max(initial=0) + 1, values.max(initial=0))
+    np.minimum.at(least, groups, values)
+    places: Array = (values == least[groups]).nonzero()[0]
+    return places

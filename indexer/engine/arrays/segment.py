@@ -1,6 +1,6 @@
 """Writes one segment: each distinct word is analysed once, and each field is inverted by one sort.
 
-Beside the Whoosh files go the stored records (`.rec`) and a temporary `.part` file, from which `assemble`
+Beside the Whoosh files go the cards, the sources, and a temporary `.part` file, from which `assemble`
 makes the generation's word directory and columns.
 """
 
@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain, count, islice, pairwise
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from indexer import schema
 from indexer.engine.arrays import blocks
 from indexer.engine.arrays.lexicon import STEMMERS, stem_entry
 from indexer.engine.arrays.pack import Array, PackWriter, offsets_of, writing
-from indexer.engine.arrays.stored import SAMPLE_SIZE, StoredWriter
+from indexer.engine.arrays.stored import SAMPLE_SIZE, STORED, StoredWriter
 from indexer.engine.arrays.strings import write_list
 from indexer.engine.arrays.whoosh_files import SegmentFiles, segment_name
 from indexer.engine.interface import Document
@@ -111,29 +112,40 @@ def write_segment(folder: Path, documents: Iterable[Document]) -> tuple[str, int
     text, columns, ids = _Text(), _Columns(), list[str]()
     documents = iter(documents)
     batch = list(islice(documents, SAMPLE_SIZE))
-    with writing(folder / f"{name}.rec") as pack:
-        stored = StoredWriter(pack, batch)
+    with ExitStack() as opened:
+        writers = {
+            kind: StoredWriter(
+                opened.enter_context(writing(folder / (name + ending))), list(map(attrgetter(kind), batch))
+            )
+            for kind, (ending, _place, _kinds) in STORED.items()
+        }
         while batch:
             ids += (document.id for document in batch)
             text.add(batch)
             columns.add(batch)
-            stored.add(batch)
+            for kind, writer in writers.items():
+                writer.add(map(attrgetter(kind), batch))
             batch = list(islice(documents, _BATCH))
-        stored.finish()
+        for writer in writers.values():
+            writer.finish()
     with writing(folder / f"{name}.part") as pack, ExitStack() as opened:
         columns.write(pack)
         files = SegmentFiles(folder, name, opened)
-        _invert(text, len(ids), files, pack)
+        _invert(text, ids, files, pack)
         files.finish(ids)
     return name, len(ids)
 
 
-def _invert(text: _Text, size: int, files: SegmentFiles, pack: PackWriter) -> None:
+def _invert(text: _Text, ids: list[str], files: SegmentFiles, pack: PackWriter) -> None:
     (_end_of_value, *words), rank = _ranked(text.numbers)
+    size = len(ids)
     lengths = np.zeros((len(schema.FIELDS), size), np.uint16)
     pack.add("rows", b"")
-    for name in sorted(schema.FIELDS):
-        field = schema.FIELDS.index(name)
+    for name in sorted([*schema.FIELDS, "id"]):
+        if name == "id":
+            files.add_ids(ids)
+            continue
+        field = list(schema.FIELDS).index(name)
         lengths[field], slices = text.occurrences(name, size, rank - 1)
         files.start_field(name, lengths[field])
         for occurrences in slices:

@@ -2,20 +2,24 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from indexer.durable import checksum, share, write_durably
+from indexer.durable import share, write_durably
 from indexer.engine.arrays import layout
+from indexer.engine.arrays.checked import MappedFile, damaged
 from indexer.engine.arrays.reader import ArrayIndex
-from indexer.engine.interface import GENERATION, Draft, Index, Store
+from indexer.engine.arrays.sources import FolderSources
+from indexer.engine.interface import GENERATION, Draft, Index, Sources, Store
 from indexer.engine.locking import folder_lock
-from indexer.errors import CatalogueError
+from indexer.errors import CatalogueError, Damaged, Unreachable
 from indexer.i18n import _
 
 _UNFINISHED = ".unfinished"
-_DAMAGE = (OSError, ValueError, KeyError, TypeError)
+S = TypeVar("S", bound=Sources)
 
 
 class FolderStore(Store):
@@ -39,6 +43,12 @@ class FolderStore(Store):
         return sorted(path.name for path in self._generations.glob("*") if GENERATION.fullmatch(path.name))
 
     def open(self, name: str | None = None) -> Index:
+        return self._open(name, partial(ArrayIndex, cache=self._cache))
+
+    def open_sources(self, name: str | None = None) -> Sources:
+        return self._open(name, FolderSources)
+
+    def _open(self, name: str | None, kind: Callable[[Path, layout.Layout], S]) -> S:
         name = name or self.current()
         if name is None:
             raise CatalogueError(
@@ -47,17 +57,13 @@ class FolderStore(Store):
                     folder=self._folder,
                 )
             )
+        if not GENERATION.fullmatch(name):
+            raise damaged(self._pointer)
         folder = self._generations / name
         try:
-            return ArrayIndex(folder, layout.read(folder), self._cache)
-        except _DAMAGE as error:
-            raise CatalogueError(
-                _(
-                    "%(folder)s cannot be opened (%(cause)s). Roll back or rebuild.",
-                    folder=folder,
-                    cause=error,
-                )
-            ) from error
+            return kind(folder, layout.read(folder))
+        except OSError as error:
+            raise Unreachable(f"{error.filename or folder}: {error.strerror}") from error
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -95,13 +101,14 @@ class FolderStore(Store):
             shutil.rmtree(folder.rename(folder.with_name(name + _UNFINISHED)), ignore_errors=True)
 
     def verify(self, name: str) -> list[str]:
-        folder = self._generations / name
         try:
-            files = layout.read(folder)["files"]
-        except _DAMAGE:
-            return [_("%(file)s is missing or damaged.", file=folder / layout.FILE)]
-        return [
-            _("%(file)s is missing or damaged.", file=folder / file)
-            for file, expected in files.items()
-            if not (folder / file).is_file() or checksum(folder / file) != expected
-        ]
+            opened = self._open(name, FolderSources)
+        except Damaged as error:
+            return [error.fault]
+        faults = []
+        for file, expected in opened.layout.files.items():
+            try:
+                MappedFile(opened.folder / file, expected).check()
+            except Damaged as error:
+                faults.append(error.fault)
+        return faults

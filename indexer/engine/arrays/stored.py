@@ -1,17 +1,19 @@
 """Cards and sources, each compressed alone against a dictionary learnt from the segment's first records."""
 
 import threading
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterable
+from typing import Literal
 
 import zstandard
 
-from indexer.engine.arrays.pack import Pack, PackWriter, offsets_of
+from indexer.engine.arrays.checked import MappedFile
+from indexer.engine.arrays.pack import Pack, PackWriter, narrow, offsets_of
 from indexer.engine.arrays.strings import Strings
-from indexer.engine.interface import Document
 
 SAMPLE_SIZE = 1000
-CARD, SOURCE = 0, 1
+Kind = Literal["card", "source"]
+STORED = {"card": (".cards", 0, 1), "source": (".sources", 0, 1)}
+"""The ending of each kind's file, its place among the kinds that alternate there, and their number."""
 
 
 def _learn(samples: list[bytes]) -> bytes:
@@ -28,34 +30,29 @@ def _dictionary(data: bytes) -> zstandard.ZstdCompressionDict | None:
 
 
 class StoredWriter:
-    def __init__(self, pack: PackWriter, sample: Sequence[Document]) -> None:
+    def __init__(self, pack: PackWriter, sample: list[bytes]) -> None:
         self._pack = pack
         self._lengths: list[int] = []
-        self._compressors = []
-        for kind, samples in enumerate(([d.card for d in sample], [d.source for d in sample])):
-            pack.add(f"dictionary.{kind}", learnt := _learn(samples))
-            self._compressors.append(zstandard.ZstdCompressor(1, _dictionary(learnt), write_dict_id=False))
+        pack.add("dictionary.0", learnt := _learn(sample))
+        self._compress = zstandard.ZstdCompressor(1, _dictionary(learnt), write_dict_id=False).compress
         pack.add("stored.text", b"")
 
-    def add(self, batch: list[Document]) -> None:
-        cards = list(map(self._compressors[CARD].compress, (document.card for document in batch)))
-        sources = list(map(self._compressors[SOURCE].compress, (document.source for document in batch)))
-        items = list(chain.from_iterable(zip(cards, sources, strict=True)))
+    def add(self, batch: Iterable[bytes]) -> None:
+        items = list(map(self._compress, batch))
         self._pack.extend("stored.text", b"".join(items))
         self._lengths += map(len, items)
 
     def finish(self) -> None:
-        self._pack.add("stored.offsets", offsets_of(self._lengths))
+        self._pack.add("stored.offsets", narrow(offsets_of(self._lengths)))
 
 
 class Stored(threading.local):
-    """Each thread gets decompressors of its own."""
+    """Each thread gets a decompressor of its own."""
 
-    def __init__(self, pack: Pack) -> None:
-        self._items = Strings(pack, "stored")
-        self._decompressors = [
-            zstandard.ZstdDecompressor(_dictionary(pack[f"dictionary.{kind}"].tobytes())) for kind in (CARD, SOURCE)
-        ]
+    def __init__(self, file: MappedFile, place: int, kinds: int) -> None:
+        pack = Pack(file)
+        self._items, self._place, self._kinds = Strings(pack, "stored"), place, kinds
+        self._decompress = zstandard.ZstdDecompressor(_dictionary(pack[f"dictionary.{place}"].tobytes())).decompress
 
-    def get(self, doc: int, kind: int) -> bytes:
-        return self._decompressors[kind].decompress(self._items[2 * doc + kind])
+    def get(self, doc: int) -> bytes:
+        return self._decompress(self._items[self._kinds * doc + self._place])

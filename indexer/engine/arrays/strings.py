@@ -23,21 +23,31 @@ class Strings:
     """Each string is a key, which `keys.LABEL` and a label may follow. Keys are distinct."""
 
     def __init__(self, pack: Pack, name: str) -> None:
-        self.offsets = pack[f"{name}.offsets"]
-        self._at = self.offsets.data
-        self._buffer, self._start = pack.buffer, pack.start(f"{name}.text")
-        self.size = len(self.offsets) - 1
+        self._pack, self._name = pack, name
+        self._at = pack.unchecked(f"{name}.offsets").data
+        self._offsets_start = pack.start(f"{name}.offsets")
+        self._buffer, self._start = pack.file.buffer, pack.start(f"{name}.text")
+        self.size = len(self._at) - 1
         self._signposts: list[bytes] | None = None
         self._lookups = 0
+        self._checked = False
+
+    @property
+    def offsets(self) -> Array:
+        return self._pack[f"{self._name}.offsets"]
 
     def __len__(self) -> int:
         return self.size
 
     def __getitem__(self, ordinal: int) -> bytes:
-        return self._buffer[self._start + self._at[ordinal] : self._start + self._at[ordinal + 1]]
+        if self._checked:
+            return self._buffer[self._start + self._at[ordinal] : self._start + self._at[ordinal + 1]]
+        return self.between(ordinal, ordinal + 1)
 
     def between(self, first: int, end: int) -> bytes:
-        return self._buffer[self._start + self._at[first] : self._start + self._at[end]]
+        file, offsets, width = self._pack.file, self._offsets_start, self._at.itemsize
+        file.check(offsets + first * width, offsets + (end + 1) * width)
+        return file.read(self._start + self._at[first], self._start + self._at[end])
 
     def all(self) -> list[bytes]:
         text = self.between(0, self.size)
@@ -50,6 +60,8 @@ class Strings:
             self._lookups += 1
             if self._lookups * _STRIDE * 32 < self.size:
                 return bisect_left(self, key)
+            self._pack.file.check(self._start, self._start + int(self.offsets[-1]))
+            self._checked = True
             self._signposts = [self[ordinal] for ordinal in range(0, self.size, _STRIDE)]
         end = bisect_left(self._signposts, key) * _STRIDE
         low, high = max(end - _STRIDE + 1, 0), min(end, self.size)
@@ -72,6 +84,14 @@ class Strings:
             if not self[end].startswith(prefix):
                 return range(first, end)
         return range(first, self.position(prefix + b"\xff"))
+
+
+class NoStrings(Strings):
+    def __init__(self) -> None:
+        self.size = 0
+
+    def position(self, key: bytes) -> int:
+        return 0
 
 
 def write_list(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:

@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from indexer.engine.arrays.checked import Checksums, MappedFile
 from indexer.engine.arrays.pack import Pack, narrow, offsets_of, writing
 from indexer.engine.arrays.strings import Strings, write_strings
 from indexer.engine.interface import Table
@@ -29,14 +30,13 @@ def write_table(path: Path, items: Iterable[tuple[str, bytes]]) -> None:
 
 
 class FileTable(Table):
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        pack = Pack(path)
+    def __init__(self, file: MappedFile) -> None:
+        self._file, pack = file, Pack(file)
         self._keys, self._values = Strings(pack, "keys"), Strings(pack, "values")
         self._flags = pack["flags"].data
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FileTable, (self._path,)
+        return open_table, (self._file.path, self._file.expected)
 
     def get(self, keys: Sequence[str]) -> dict[str, bytes]:
         found, flags, size = {}, self._flags, len(self._flags) * 8
@@ -60,5 +60,5 @@ class EmptyTable(Table):
         return iter(())
 
 
-def open_table(path: Path) -> Table:
-    return FileTable(path) if path.exists() else EmptyTable()
+def open_table(path: Path, expected: Checksums | None = None) -> Table:
+    return FileTable(MappedFile(path, expected)) if expected or path.exists() else EmptyTable()

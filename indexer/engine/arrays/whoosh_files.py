@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 
 from indexer import schema
-from indexer.engine.arrays.blocks import Encoded
+from indexer.engine.arrays.blocks import Encoded, encode
 from indexer.engine.arrays.pack import Array, offsets_of
+from indexer.text.words import WORD, folding_table
 
 with warnings.catch_warnings():
     # Compiling Whoosh 2.7.4 raises syntax warnings that its users can do nothing about.
@@ -48,9 +49,11 @@ _CRC_HASHING = 1
 
 
 def whoosh_schema() -> Any:
-    """Made of Whoosh's own classes only, so that Whoosh alone can unpickle it."""
-    analyser = analysis.SpaceSeparatedTokenizer() | analysis.LowercaseFilter()
-    return fields.Schema(id=fields.STORED, **{name: fields.TEXT(analyser) for name in schema.FIELDS})
+    """Made of Whoosh's own classes and plain data, so that Whoosh alone can unpickle it and fold a query as we do."""
+    split = analysis.RegexTokenizer(WORD) | analysis.LowercaseFilter()
+    folded = split | analysis.CharsetFilter(folding_table())
+    text = {name: fields.TEXT(split if name == "accented" else folded) for name in schema.FIELDS}
+    return fields.Schema(id=fields.TEXT(analysis.IDTokenizer(), stored=True), **text)
 
 
 class SegmentFiles:
@@ -91,6 +94,13 @@ class SegmentFiles:
         self._slots.append(slots)
         self._terms.write(b"".join(chain.from_iterable(zip(_items(heads), terms, _items(info), strict=True))))
         return starts
+
+    def add_ids(self, ids: Sequence[str]) -> None:
+        """For Whoosh's users: we find a record by its `id` column."""
+        self.start_field("id", np.ones(len(ids), np.int64))
+        docs = sorted(range(len(ids)), key=ids.__getitem__)
+        found = encode(np.arange(len(ids)), np.array(docs, np.int64), np.zeros(len(ids), np.int64))
+        self.add_terms([ids[doc].encode() for doc in docs], found)
 
     def finish(self, ids: Sequence[str]) -> None:
         slots, directory = np.concatenate(self._slots).astype(_SLOT), b""
@@ -146,5 +156,5 @@ def write_contents(folder: Path, segments: Iterable[tuple[str, int, set[int], di
     for name, size, deleted, lengths in segments:
         suffix = name.removeprefix(segment_name(""))
         listed.append(whoosh3.W3Segment(whoosh3.W3Codec(), _INDEX_NAME, size, suffix, deleted or None))
-        listed[-1]._fieldlengths = lengths
+        listed[-1]._fieldlengths = lengths | {"id": size}
     index.TOC(whoosh_schema(), listed, 1).write(filestore.FileStorage(str(folder)), _INDEX_NAME)

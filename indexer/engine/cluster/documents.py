@@ -14,7 +14,7 @@ from indexer.text.keys import LABEL
 from indexer.text.stems import base_form, english_stem, french_root
 from indexer.text.words import Memo
 
-LABELLED = frozenset({*schema.HEADING_COLUMNS, "id", "title_entry", "subject_word"})
+LABELLED = frozenset(name for name, column in schema.COLUMNS.items() if column.keyed in ("heading", "labelled"))
 NESTED = "volume"
 """The column that is sorted by those of its keys that have a prefix, which takes nested documents."""
 _MAX_VALUE = 4000
@@ -59,6 +59,7 @@ def _body(document: Document) -> Json:
         if name in schema.SEARCHED_FIELDS:
             body[f"f_{name}"] = [" ".join(map(french, terms)) for terms in analysed]
             body[f"s_{name}"] = [" ".join(map(stem, terms)) for terms in analysed]
+        if name != "accented":
             distinct.update(*analysed)
     body["words"] = " ".join(distinct)
     for name, values in document.columns.items():

@@ -1,6 +1,5 @@
 """A generation being written: new indices, or for an update, clones of the live ones."""
 
-import json
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,14 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from indexer.engine.arrays.table import EmptyTable, FileTable, write_table
+import msgspec
+
+from indexer.engine.arrays.table import EmptyTable, open_table, write_table
 from indexer.engine.cluster import documents, tables
 from indexer.engine.cluster.client import SLOW, Client, document_id, failure
 from indexer.engine.cluster.reader import ClusterIndex, tables_of
 from indexer.engine.interface import Document, Draft, Table
+from indexer.engine.manifest import FORMAT, Manifest
 from indexer.i18n import _
-
-FORMAT = 1
 
 
 class ClusterDraft(Draft):
@@ -55,7 +55,7 @@ class ClusterDraft(Draft):
 
     def table(self, name: str) -> Table:
         if (path := self.workspace / f"{name}.table").exists():
-            return FileTable(path)
+            return open_table(path)
         return self._base.table(name) if self._base else EmptyTable()
 
     def delete(self, ids: Sequence[str]) -> None:
@@ -64,7 +64,7 @@ class ClusterDraft(Draft):
     def reclaim(self) -> Iterator[bytes]:
         return iter(())  # OpenSearch merges its own segments.
 
-    def commit(self, parts: Sequence[Any], manifest: dict[str, Any]) -> None:
+    def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
         call = partial(self._client.call, request_timeout=SLOW)
         for step in ("_refresh", "_flush"):
             if call("POST", f"/{self._indices}/{step}")["_shards"]["failed"]:
@@ -74,5 +74,5 @@ class ClusterDraft(Draft):
         call("PUT", f"/{self._indices}/_settings", {"index.blocks.write": True, "index.number_of_replicas": replicas})
         self._await("green")
         # A clone inherits its source's `_meta`, so a generation is whole only once that holds its own name.
-        sealed = json.dumps(manifest | {"created": math.ceil(time.time())})
+        sealed = msgspec.json.encode(msgspec.structs.replace(manifest, created=math.ceil(time.time()))).decode()
         call("PUT", f"/{self._index}/_mapping", {"_meta": {"format": FORMAT, "name": self.name, "manifest": sealed}})

@@ -3,7 +3,6 @@
 from base64 import b64decode
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
 
 from rapidfuzz.distance import OSA
 
@@ -13,6 +12,7 @@ from indexer.engine.cluster.tables import ClusterTable
 from indexer.engine.cluster.translate import order, translate
 from indexer.engine.cluster.values import MAX_LISTED, Values, by_count, counts_in, is_exact, starting, top_values
 from indexer.engine.interface import Index, Table
+from indexer.engine.manifest import Manifest
 from indexer.engine.query import Answer, Bucket, Found, Query, Retrieval
 
 _GLOBAL_SCORES = {"search_type": "dfs_query_then_fetch"}
@@ -28,7 +28,7 @@ def tables_of(index: str) -> str:
 
 
 class ClusterIndex(Index):
-    def __init__(self, client: Client, index: str, name: str, manifest: dict[str, Any]) -> None:
+    def __init__(self, client: Client, index: str, name: str, manifest: Manifest) -> None:
         self.name, self.manifest, self.index, self._client = name, manifest, index, client
         self._values = Values(client, index)
         self.size = self._total(_EVERYTHING)

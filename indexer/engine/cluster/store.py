@@ -7,12 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import msgspec
+
+from indexer.engine import format1
 from indexer.engine.cluster.client import SLOW, Client, Json
-from indexer.engine.cluster.draft import FORMAT, ClusterDraft
+from indexer.engine.cluster.draft import ClusterDraft
 from indexer.engine.cluster.lease import Lease
 from indexer.engine.cluster.reader import ClusterIndex, tables_of
 from indexer.engine.interface import GENERATION, Draft, Index, Store
 from indexer.engine.locking import folder_lock
+from indexer.engine.manifest import FORMAT, Manifest
 from indexer.errors import CatalogueError
 from indexer.formats import refuse_later
 from indexer.i18n import _
@@ -56,14 +60,14 @@ class ClusterStore(Store):
         name = name or self._pointed()
         meta = self._metas(name).get(name, {}) if name else {}
         if not name or meta.get("name") != name:
+            where = f"OpenSearch/{self._alias}"
             raise CatalogueError(
-                _(
-                    "There is no catalogue in %(folder)s. Build one with “opac index FILE”.",
-                    folder=f"OpenSearch/{self._alias}",
-                )
+                _("There is no catalogue in %(folder)s. Build one with “opac index FILE”.", folder=where)
             )
         refuse_later(self._index(name), meta["format"], FORMAT)
-        return ClusterIndex(self._client, self._index(name), name, json.loads(meta["manifest"]))
+        stored = json.loads(meta["manifest"])
+        manifest = format1.manifest(stored) if meta["format"] == 1 else msgspec.convert(stored, Manifest)
+        return ClusterIndex(self._client, self._index(name), name, manifest)
 
     @contextmanager
     def locked(self) -> Iterator[None]:

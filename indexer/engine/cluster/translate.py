@@ -4,10 +4,12 @@ Matching is the same as in the default engine. Scores are close to it: OpenSearc
 by its best field and a share of the others, with document frequencies blended across fields.
 """
 
+from typing import assert_never
+
 from indexer.engine.cluster.client import Json
 from indexer.engine.cluster.documents import NESTED, english, french, root, stemmable
 from indexer.engine.interface import K1
-from indexer.engine.query import All, Boost, Either, Keys, Phrase, Prefix, Query, Range, Sort, Weights, Word
+from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Sort, Weights, Word
 
 _OTHER_FIELDS = 0.4
 _PREFIX_SCORE = 3.0
@@ -74,7 +76,9 @@ def translate(query: Query) -> Json:
             list(map(translate, parts)) for parts in (query.required, query.optional, query.excluded)
         )
         return {"bool": {"must": must or _constant({"match_all": {}}, 0), "should": should, "must_not": must_not}}
-    return _constant({"match_all": {}}, 0)
+    if isinstance(query, Everything):
+        return _constant({"match_all": {}}, 0)
+    assert_never(query)
 
 
 def order(sorts: tuple[Sort, ...]) -> list[Json]:
@@ -88,5 +92,5 @@ def order(sorts: tuple[Sort, ...]) -> list[Json]:
                 {"nested.key": how | {"nested": {"path": "nested", "filter": {"prefix": {"nested.key": sort.prefix}}}}}
             )
         else:
-            keys.append({f"c_{sort.column}": how})
+            keys.append({f"c_{sort.column}": how | {"unmapped_type": "keyword"}})
     return [*(keys or [{"_score": "desc"}]), {"c_id": "asc"}]

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from indexer.engine.query import Sort
+from indexer.schema import FACETS
 from opac.protocols.sru.cql import Prefixes, SortKey
 from opac.protocols.sru.diagnostics import Code, Diagnostic
-from opac.search.request.declarations import FACETS, FIELDS, ORDERS
+from opac.search.request.declarations import FIELDS, ORDERS
 
 MAX_SORT_KEYS = 3
 CONTEXT_SETS = {

@@ -10,13 +10,7 @@ from opac.search.ranking.clauses import Clause
 
 WHOLE_TITLE = 1000.0
 """More than words can score, so that a title typed whole comes first. Each kind of title gets a share."""
-_TITLE_SHARES = {
-    "title": 1.0,
-    "uniform_title": 0.7,
-    "form_title": 0.6,
-    "variant_title": 0.6,
-    "hidden_title": 0.6,
-}
+_TITLE_SHARES = {name: field.title_share for name, field in schema.FIELDS.items() if field.title_share}
 _SHORTENED = 0.8
 """For a title typed without its subtitle or article."""
 _MAX_NAME = 4

@@ -9,6 +9,7 @@ from msgspec import structs
 from indexer.engine.interface import Index
 from indexer.engine.query import All, Boost, Either, Phrase, Query, Retrieval, Weights, Word
 from indexer.mapping.card import decode_card
+from indexer.schema import FIELDS
 from indexer.text.stems import base_form, english_stem
 from indexer.text.stopwords import SMALL_WORDS
 from indexer.text.words import words
@@ -25,7 +26,6 @@ NEAR, WINDOW, MAX_PAIRS = 0.15, 5, 20
 FEEDBACK_FROM = 4
 FEEDBACK_RECORDS, FEEDBACK_TERMS, FEEDBACK_SHARE = 10, 30, 0.7
 SHARPNESS = 8
-_TOPICAL = ("title", "subject", "toc", "part", "summary")
 
 
 def closest(
@@ -63,7 +63,7 @@ def _pairs(required: list[Clause]) -> list[Boost]:
 def _feedback(index: Index, first: Query, fields: Weights, length: int, stemming: bool) -> list[Boost]:
     """The words that mark out the best records. They reorder the hits, and add none."""
     hits = index.search(Retrieval(first, limit=FEEDBACK_RECORDS)).hits
-    topical = tuple(field for field in fields if field[0] in _TOPICAL)
+    topical = tuple(field for field in fields if FIELDS[field[0]].topical)
     weights: dict[str, float] = defaultdict(float)
     spelt: dict[str, str] = {}
     for hit in hits if hits and hits[0].score > 0 else ():

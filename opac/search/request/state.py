@@ -8,7 +8,8 @@ from typing import Any
 
 from indexer.errors import SommaireError
 from indexer.i18n import _
-from opac.search.request.declarations import FACETS, FIELDS, ORDERS
+from indexer.schema import FACETS
+from opac.search.request.declarations import FIELDS, ORDERS
 
 DEFAULT_SIZE = 20
 MAX_SIZE = 100

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from indexer.mapping.card import Card
+from indexer.schema import FIELDS
 from indexer.text.keys import concept_key, heading_key
 from opac.search.ranking.clauses import Clause
 from opac.search.results.answer import Match
@@ -11,27 +12,7 @@ from opac.search.results.highlight import Highlighter
 MAX_MATCHES = 6
 MAX_TEXT = 240
 
-KINDS = {
-    "title": "title",
-    "uniform_title": "uniform_title",
-    "form_title": "form_title",
-    "variant_title": "variant_title",
-    "hidden_title": "variant_title",
-    "author": "author",
-    "part": "toc",
-    "toc": "toc",
-    "subject": "subject",
-    "reference": "reference",
-    "series": "series",
-    "identifier": "identifier",
-    "contributor": "author",
-    "summary": "note",
-    "publisher": "other",
-    "note": "note",
-}
-"""The kind of match that each index field gives, the most telling first."""
-_RANKS = {name: rank for rank, name in enumerate(KINDS)}
-_ONLY_IF_NEEDED = {"hidden_title", "contributor", "summary", "publisher", "note"}
+_RANKS = {name: rank for rank, name in enumerate(FIELDS)}
 
 
 class Explainer:
@@ -53,9 +34,7 @@ class Explainer:
             if len(matches) == MAX_MATCHES:
                 break
             # Beyond what explains each word, show what else holds as many words, but not the obvious again.
-            telling = (
-                count == most and name not in _ONLY_IF_NEEDED and counts.get(name, 0) < (3 if name == "toc" else 1)
-            )
+            telling = count == most and not FIELDS[name].quiet and counts.get(name, 0) < (3 if name == "toc" else 1)
             if bits & ~covered or telling:
                 covered |= bits
                 counts[name] = counts.get(name, 0) + 1
@@ -88,11 +67,11 @@ class Explainer:
     def _match(self, card: Card, name: str, place: int) -> Match:
         text = card.fields[name][place]
         if name == "hidden_title":
-            return Match(KINDS[name], "")
+            return Match(FIELDS[name].reason, "")
         if name == "part":
             return Match("toc", self._excerpt(text), anchor=f"toc-{len(card.entries) + place + 1}")
         if name != "toc":
-            return Match(KINDS[name], self._excerpt(text))
+            return Match(FIELDS[name].reason, self._excerpt(text))
         titles, number = card.fields["toc"], place + 1
         if place >= len(card.entries):
             number = card.informed[place - len(card.entries)]

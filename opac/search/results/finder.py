@@ -12,12 +12,12 @@ from indexer.engine.query import All, Answer, Bucket, Either, Found, Keys, Query
 from indexer.generations.generation import Generation
 from indexer.i18n import _, language
 from indexer.mapping.card import decode_card
-from indexer.schema import column_key
+from indexer.schema import FACETS, column_key
 from indexer.settings import Settings
 from indexer.text.keys import QUALIFIER
 from opac.search.ranking.plan import Plan, make_plan
 from opac.search.ranking.tuning import Tuning
-from opac.search.request.declarations import FACETS, ORDERS
+from opac.search.request.declarations import ORDERS
 from opac.search.request.state import BadRequest, SearchState
 from opac.search.results.answer import FacetValue, Hit, Reference, Results
 from opac.search.results.explain import Explainer
@@ -36,7 +36,7 @@ class Finder:
         self.generation, self.index, self.settings = generation, generation.index, settings
         self.tuning = tuning or Tuning(settings.weights)
         self.count = self.index.size
-        self.sample = bool(self.index.manifest.get("sample"))
+        self.sample = self.index.manifest.sample
 
     def plan(self, state: SearchState) -> Plan:
         tuning = self.tuning

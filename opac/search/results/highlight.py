@@ -1,16 +1,11 @@
 """Recognises the searched words in a record's text, as the engine matched them."""
 
-import re
 from collections.abc import Sequence
 from os.path import commonprefix
 
 from indexer.text.stems import base_form, english_stem
-from indexer.text.words import CHUNKS, UNSPACED, Memo, fold, words
+from indexer.text.words import CHUNKS, WORD, Memo, fold, words
 from opac.search.ranking.clauses import Sought
-
-_WORD = re.compile(
-    rf"[{UNSPACED}]|(?:[^\W\d_]\.){{2,}}|\b[A-Za-z](?:\+\+|#)|(?:(?![{UNSPACED}])[^\W_]|[\u0300-\u036f])+"
-)
 
 
 def _needle(term: str, sought: Sought) -> str:
@@ -75,7 +70,7 @@ class Highlighter:
         """The text in pieces, each with whether it is a searched word."""
         pieces, at = [], 0
         if present := self.may_hold(text) and self.found_in(text, True):
-            for word in _WORD.finditer(text):
+            for word in WORD.finditer(text):
                 if self._bits[True][word[0]] & present:
                     pieces += [(text[at : word.start()], False), (word[0], True)]
                     at = word.end()

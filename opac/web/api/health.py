@@ -12,7 +12,7 @@ blueprint = Blueprint("health", __name__)
 @blueprint.get("/health")
 def health() -> Response:
     try:
-        index = searcher().index
+        (index := searcher().index).check()
         response = json_response({"status": "ok", "generation": index.name, "records": index.size})
     except CatalogueError as error:
         current_app.logger.error("%s", error)

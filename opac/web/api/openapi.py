@@ -10,9 +10,9 @@ from typing import Any
 
 import msgspec
 
+from indexer.schema import FACETS
 from opac.search.help.completion import Completions
 from opac.search.request import state
-from opac.search.request.declarations import FACETS
 from opac.search.request.state import SearchState
 from opac.search.results.answer import Results
 from opac.search.results.record_json import Record

@@ -7,7 +7,7 @@ from flask import url_for
 from unidecode import unidecode
 
 from indexer.i18n import _
-from opac.search.request.declarations import FACETS
+from indexer.schema import FACETS
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Results
 from opac.web.site.context import searcher

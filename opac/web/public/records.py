@@ -53,7 +53,7 @@ def marc(record_id: str | None = None) -> str:
 def _reserve_url(description: Description) -> str:
     """The library's own page for this record, or nothing when it needs an ISBN that the record lacks."""
     template = site().settings.library.reserve_url
-    isbn = next((n.value for n in description.identifiers if n.label == "ISBN" and not n.wrong), "")
+    isbn = next(iter(description.standard_numbers("isbn")), "")
     if "{isbn}" in template and not isbn and "{id}" not in template:
         return ""
     url = template.replace("{id}", quote(description.id, safe=""))

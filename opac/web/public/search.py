@@ -4,9 +4,9 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.engine.query import All
+from indexer.schema import FACETS
 from opac.search.browse.thesaurus import guidance
 from opac.search.help.completion import MAX_TYPED
-from opac.search.request.declarations import FACETS
 from opac.search.request.state import MAX_PAGE, SearchState, number, one_of
 from opac.search.results.answer import Results, WayOut
 from opac.web.public import facets

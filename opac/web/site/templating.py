@@ -13,7 +13,8 @@ from markupsafe import Markup, escape
 
 from indexer.i18n import _, language, ngettext
 from indexer.mapping.description import SUBDIVISION
-from opac.search.request.declarations import FACETS, FIELDS, ORDERS
+from indexer.schema import FACETS
+from opac.search.request.declarations import FIELDS, ORDERS
 from opac.search.request.state import SearchState
 from opac.web.site import assets, covers, languages, urls
 from opac.web.site.context import searcher, site

@@ -63,7 +63,7 @@ def _problems(text: str) -> list[Problem]:
 def _is_applied() -> bool:
     from indexer.generations.vocabularies import file_checksum
 
-    return bool(file_checksum(_path()) == searcher().index.manifest["own_references"])
+    return bool(file_checksum(_path()) == searcher().index.manifest.own_references)
 
 
 def add(typed: str, heading: str) -> None:

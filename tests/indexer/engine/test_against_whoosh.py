@@ -15,6 +15,7 @@ from indexer.engine import open_store
 from indexer.engine.arrays import postings
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.interface import K1, B, Document
+from indexer.engine.manifest import Manifest
 from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Retrieval, Sort, Word
 from indexer.settings import load_settings
 
@@ -51,11 +52,11 @@ def written(folder, config):
     store = open_store(folder, load_settings(folder / "config.toml"))
     with store.locked():
         with store.draft() as draft:
-            draft.commit([draft.part_writer()(part) for part in (WRITTEN[:200], WRITTEN[200:300])], {})
+            draft.commit([draft.part_writer()(part) for part in (WRITTEN[:200], WRITTEN[200:300])], Manifest())
             store.switch(draft.name)
         with store.draft(store.open()) as draft:
             draft.delete(sorted(DELETED))
-            draft.commit([draft.part_writer()(WRITTEN[300:])], {})
+            draft.commit([draft.part_writer()(WRITTEN[300:])], Manifest())
             store.switch(draft.name)
     return store.open()
 
@@ -261,10 +262,31 @@ def test_whoosh_finds_every_term_of_a_large_dictionary(tmp_path):
     store = open_store(tmp_path, load_settings())
     with store.locked(), store.draft() as draft:
         draft.commit(
-            [draft.part_writer()([Document("d", {"title": terms, "note": terms[:9]}, {"id": ["d"]}, b"", b"")])], {}
+            [draft.part_writer()([Document("d", {"title": terms, "note": terms[:9]}, {"id": ["d"]}, b"", b"")])],
+            Manifest(),
         )
         store.switch(draft.name)
     with index.open_dir(store.open().folder).reader() as reader:
         assert [term for term in terms if reader.doc_frequency("title", term) != 1] == []
         assert list(reader.field_terms("note")) == terms[:9]
         assert ("title", "mot5000") not in reader
+
+
+@pytest.mark.parametrize("limit", [7, 250, 1000])
+def test_ties_go_by_id(ours, limit):
+    ids = sorted(document.id for document in DOCUMENTS)
+    assert found_ids(ours.search(Retrieval(Everything(), limit=limit))) == ids[:limit]
+    firsts = sorted({d.columns["work"][0]: d.id for d in sorted(DOCUMENTS, key=lambda d: d.id, reverse=True)}.values())
+    assert found_ids(ours.search(Retrieval(Everything(), limit=limit, collapse="work"))) == firsts[:limit]
+
+
+def test_an_unknown_query_is_an_error(ours):
+    with pytest.raises(AssertionError, match="unreachable"):
+        ours.search(Retrieval(All((Sort("year"),))))
+
+
+def test_a_field_or_a_column_that_the_generation_lacks_is_empty(ours):
+    assert ours.count(Word("ab", (("later", 1.0),))) == ours.count(Range("later")) == 0
+    answer = ours.search(Retrieval(Everything(), sort=(Sort("later"),), facets={"later": 5}))
+    assert (answer.total, answer.facets) == (len(DOCUMENTS), {"later": []})
+    assert ours.browse("later", "", 5) == ours.commonest("later", "a", 5) == []

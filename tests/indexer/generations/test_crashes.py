@@ -82,7 +82,7 @@ def hits(folder):
 
 def debris(folder):
     live = LiveCatalogue(folder, SETTINGS).store.open()
-    kept = {"CURRENT", "lock", "generations", "runs", live.name, *live.manifest["lineage"]}
+    kept = {"CURRENT", "lock", "generations", "runs", live.name, *live.manifest.lineage}
     found = [*folder.iterdir(), *folder.glob("generations/*"), *folder.glob("runs/*.started")]
     return [path.name for path in found if path.name not in kept]
 

@@ -34,7 +34,7 @@ def answers(folder):
         q: searcher.search(SearchState(q, size=1000))
         for q in ["", *WORDS, "mot1*", '"mer rouge"', "vélos", "loup -nuit"]
     }
-    return {q: ({hit.id: hit.score for hit in results.hits}, results.facets) for q, results in found.items()}
+    return {q: ([(hit.id, hit.score) for hit in results.hits], results.facets) for q, results in found.items()}
 
 
 @pytest.mark.parametrize("seed", range(3))

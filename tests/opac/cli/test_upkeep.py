@@ -89,7 +89,7 @@ def test_verify_names_a_damaged_file_and_rollback_mends_it(opac):
     result = opac("verify")
     assert result.exit_code == 1 and damaged.name in result.stderr
     (live() / "arrays").write_bytes(b"broken")
-    assert "Roll back" in opac("search", "x").stderr
+    assert "arrays is missing or damaged" in opac("search", "x").stderr
     assert (opac("rollback").exit_code, opac("verify").exit_code, total(opac)) == (0, 0, 3)
 
 

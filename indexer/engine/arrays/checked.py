@@ -1,0 +1,87 @@
+"""Memory-mapped files that are checked a block at a time, the first time that each block is read."""
+
+import mmap
+import os
+import weakref
+from pathlib import Path
+
+from msgspec import Struct
+from zlib_ng.zlib_ng import crc32
+
+from indexer.errors import Damaged
+from indexer.i18n import _
+
+BLOCK = 1 << 16
+
+
+class Checksums(Struct):
+    size: int
+    block: int
+    sums: bytes
+    """The CRC-32 of each block, in four bytes, little-endian."""
+
+
+def checksums(path: Path) -> Checksums:
+    with path.open("rb") as stream:
+        sums = b"".join(crc32(data).to_bytes(4, "little") for data in iter(lambda: stream.read(BLOCK), b""))
+        return Checksums(stream.tell(), BLOCK, sums)
+
+
+def damaged(path: Path) -> Damaged:
+    return Damaged(_("%(file)s is missing or damaged.", file=path), _("“opac verify” says how to mend it."))
+
+
+class MappedFile:
+    """It outlives its removal. One that is missing or cut fails when it is read, not when it is opened.
+
+    Only a file that this run has just written comes without checksums.
+    """
+
+    def __init__(self, path: Path, expected: Checksums | None = None) -> None:
+        self.path, self.expected = path, expected
+        self.buffer: mmap.mmap | bytes = b""
+        self._descriptor, self._stamp = -1, (0, 0)
+        try:
+            self._descriptor = os.open(path, os.O_RDONLY)
+            weakref.finalize(self, os.close, self._descriptor)
+            self._stamp = self._status()
+            self.buffer = mmap.mmap(self._descriptor, 0, access=mmap.ACCESS_READ) if self._stamp[0] else b""
+        except FileNotFoundError:
+            if not expected:
+                raise
+        self.size = expected.size if expected else len(self.buffer)
+        self._block = expected.block if expected else BLOCK
+        self._unchecked = bytearray([bool(expected)]) * -(-self.size // self._block)
+
+    def _status(self) -> tuple[int, int]:
+        status = os.fstat(self._descriptor)
+        return status.st_size, status.st_mtime_ns
+
+    def touched(self) -> bool:
+        return self._descriptor >= 0 and self._status() != self._stamp
+
+    def require_whole(self) -> None:
+        if len(self.buffer) != self.size:
+            raise damaged(self.path)
+
+    def check(self, start: int = 0, end: int | None = None) -> None:
+        last = len(self._unchecked) if end is None else (end - 1) // self._block + 1
+        block = self._unchecked.find(1, start // self._block, last)
+        while block >= 0:
+            assert self.expected
+            self.require_whole()
+            with memoryview(self.buffer) as view:
+                found = crc32(view[block * self._block : (block + 1) * self._block])
+            if found.to_bytes(4, "little") != self.expected.sums[4 * block : 4 * block + 4]:
+                raise damaged(self.path)
+            self._unchecked[block] = 0
+            block = self._unchecked.find(1, block, last)
+
+    def read(self, start: int, end: int) -> bytes:
+        self.check(start, end)
+        return self.buffer[start:end]
+
+    def release(self) -> None:
+        """Let go of the pages read so far. They are read again if needed."""
+        if isinstance(self.buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+            self.buffer.madvise(mmap.MADV_DONTNEED)

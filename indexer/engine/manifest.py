@@ -1,0 +1,49 @@
+"""What a generation says of itself, whatever the engine."""
+
+from typing import Any
+
+from msgspec import Struct, field
+
+from indexer import schema
+
+FORMAT = 2
+
+
+class Schema(Struct, frozen=True):
+    fields: tuple[str, ...]
+    """A field's number is its place here."""
+    columns: tuple[str, ...]
+    analysis: int
+
+
+SCHEMA = Schema(tuple(schema.FIELDS), tuple(schema.COLUMNS), schema.ANALYSIS)
+"""What this release writes."""
+
+
+class Origin(Struct):
+    """Where a vocabulary came from."""
+
+    name: str
+    path: str = ""
+    checksum: list[int] | None = None
+
+
+class Manifest(Struct):
+    format: int = FORMAT
+    schema: Schema = SCHEMA
+    records: int = 0
+    created: int = 0
+    """When it was finished, in seconds since 1970."""
+    earlier_epochs: list[int] = field(default_factory=list)
+    """See `generations.revisions`."""
+    lineage: list[str] = field(default_factory=list)
+    """The generations that it descends from and that were kept, nearest first."""
+    sample: bool = False
+    own_mapping: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The library's changes to the shipped profiles, as `[profiles]` in its settings."""
+    mapping_digest: str = ""
+    """Of the profiles that resulted. It differs from today's once a release has corrected the shipped ones."""
+    vocabularies: list[Origin] = field(default_factory=list)
+    own_references: list[int] | None = None
+    """The checksum of the library's own list."""
+    concepts: int = 0
