@@ -1,7 +1,8 @@
 """Merges vocabularies into one table, following chains once so that a search never has to.
 
 Keys begin with a letter: `c` a concept by kind and heading key, `f` the compiled from a loose key,
-`n` and `i` a concept by number and by its own 001, `r` a rejected form in filing order, `t` the rejected forms of a heading.
+`n` and `i` a concept by number and by its own 001, `r` a rejected form in filing order,
+`t` the rejected forms of a heading.
 """
 
 from collections import defaultdict

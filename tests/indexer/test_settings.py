@@ -3,6 +3,7 @@ from itertools import pairwise
 
 from indexer.mapping.profile import Role, Rule
 from indexer.resources import CONFIG
+from indexer.settings import load_settings
 
 
 def test_every_setting_is_explained():

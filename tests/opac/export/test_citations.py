@@ -37,7 +37,7 @@ FULL = book(
     publication=[Statement("Publication", "Paris : Gallimard, 1862")],
     publishers=["Gallimard"],
     series=[Series("Folio", "Folio", "12")],
-    identifiers=[Identifier("ISBN", "1", wrong=True), Identifier("ISBN", "9782070409228")],
+    identifiers=[Identifier("ISBN", "1", wrong=True), Identifier("ISBN", "9782070409228", code="isbn")],
     facets={"language": ["fre"]},
 )
 
@@ -96,6 +96,6 @@ def test_no_records_make_an_empty_file():
 
 
 def test_an_article_names_its_journal():
-    article = book(type="article", relations=[Relation("Published in", "Esprit")])
+    article = book(type="article", relations=[Relation("Published in", "Esprit", code="host")])
     assert parse_qs(coins(cite(article), URL))["rft.jtitle"] == ["Esprit"]
     assert bibtex(article)[0].fields["journal"] == json_ld(cite(article), URL)["isPartOf"]["name"] == "Esprit"

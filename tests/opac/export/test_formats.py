@@ -10,7 +10,7 @@ from opac.export import FORMATS, Exported
 
 def entry(title):
     record = Description("a", titles=[Title(title, title, title)], year=1862, items=[Item(call_number="004")])
-    record.identifiers = [Identifier("ISBN", "9782070409228"), Identifier("ISBN", "1", wrong=True)]
+    record.identifiers = [Identifier("ISBN", "9782070409228", code="isbn"), Identifier("ISBN", "1", wrong=True)]
     return Exported(record, "https://library.example/record/a")
 
 
