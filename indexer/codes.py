@@ -2,8 +2,8 @@
 
 from functools import cache, lru_cache
 
-from indexer.i18n import _
-from indexer.resources import CONFIG
+from indexer.i18n import SOURCE_LANGUAGE, _
+from indexer.resources import CONFIG, TEMPLATES
 from indexer.settings import read_toml
 
 
@@ -43,13 +43,25 @@ def shipped_label(table: str, code: str, language: str) -> str:
         return _(label)
     if table == "role" and code in code_table(table).values():
         return _(code)
-    if table in ("language", "country"):
+    if table == "language":
+        return _language_name(code, language)
+    if table == "country":
         from babel import Locale
-        from babel.core import get_global
 
-        locale = Locale(language)
-        if table == "country":
-            return str(locale.territories.get(code, code))
-        alias = get_global("language_aliases").get(code, code).partition("_")[0]
-        return str(locale.languages.get(code) or locale.languages.get(alias, code))
+        return str(Locale(language).territories.get(code, code))
     return code
+
+
+@lru_cache(maxsize=2000)
+def language_names(code: str) -> list[str]:
+    """What a language is called in each language of the interface."""
+    spoken = [SOURCE_LANGUAGE, *(path.name for path in (TEMPLATES / "translations").iterdir())]
+    return [name for language in spoken if (name := _language_name(code, language)) != code]
+
+
+def _language_name(code: str, language: str) -> str:
+    from babel import Locale
+    from babel.core import get_global
+
+    names, alias = Locale(language).languages, get_global("language_aliases").get(code, code).partition("_")[0]
+    return str(names.get(code) or names.get(alias, code))

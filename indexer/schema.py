@@ -23,7 +23,7 @@ VALUE_GAP = 32
 class IndexField(NamedTuple):
     name: str
     label: str = ""
-    """In the lab. A field without one has no weight, and patrons do not search it."""
+    """In the lab. A field with one has a weight, and is searched by `all`."""
     within: str = ""
     """The search fields that cover it, besides `all`, with spaces between."""
     reason: str = "other"
@@ -34,6 +34,8 @@ class IndexField(NamedTuple):
     """Says what the document is about."""
     title_share: float = 0.0
     """For a title: what typing it whole is worth, beside the title proper."""
+    part_of: str = ""
+    """Repeats some values of that field for a narrower search, with its weight and its reasons."""
 
 
 class IndexColumn(NamedTuple):
@@ -71,6 +73,10 @@ _FIELDS = (
     IndexField("summary", N_("Summary"), reason="note", quiet=True, topical=True),
     IndexField("publisher", N_("Publisher"), "publisher", quiet=True),
     IndexField("note", N_("Note"), reason="note", quiet=True),
+    IndexField("contained_work", within="title", part_of="toc"),
+    IndexField("contained_author", within="author", part_of="toc"),
+    IndexField("set_title", within="title", part_of="series"),
+    IndexField("volume"),  # A `volume_term`, then the title of the series or set that it counts in.
     IndexField("accented"),  # Title and subject words as they are spelt, to rank homographs.
     IndexField("rejected_form"),  # Those of the record's headings, for spelling and for Whoosh's own parser.
 )
@@ -100,11 +106,16 @@ _COLUMNS = (
     IndexColumn("title_entry", N_("Title"), "labelled", listed=False, derived=True),
     IndexColumn("id", keyed="labelled"),
     IndexColumn("subject_word", keyed="labelled"),
+    IndexColumn("forename", keyed="labelled"),  # People, by forename then surname.
+    IndexColumn("call_number"),
+    IndexColumn("sequence"),  # A `sequence_key`, then the number of the volume.
     *map(IndexColumn, ("exact_title", "number", "volume", "shelf", "added", "epoch", "sort_title", "sort_author")),
 )
 
 FIELDS = {field.name: field for field in _FIELDS}
 SEARCHED_FIELDS = {field.name: field for field in _FIELDS if field.label}
+WORDED_FIELDS = frozenset({*SEARCHED_FIELDS, "rejected_form"})
+"""Those whose words are counted, and offered as corrections."""
 COLUMNS = {column.name: column for column in _COLUMNS}
 FACETS = {column.name: column for column in _COLUMNS if column.label}
 

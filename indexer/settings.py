@@ -15,6 +15,7 @@ from indexer.formats import refuse_later
 from indexer.i18n import _
 from indexer.quality_rules import RULES
 from indexer.resources import CONFIG
+from indexer.wording import Wording
 
 T = TypeVar("T")
 FORMAT = 1
@@ -132,6 +133,7 @@ class Settings(Section, frozen=True):
     weights: dict[str, Annotated[float, Meta(ge=0, le=1000)]]
     codes: dict[str, dict[str, str]]
     profiles: dict[str, dict[str, Any]]
+    wording: Wording
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -95,6 +95,7 @@ class Catalogue:
         group: Literal["none", "work"] = "none",
         references: bool = True,
         narrower: bool = False,
+        literal: bool = False,
     ) -> Results:
         """Search as `/api/v1/search` does, within the same limits. Filters map a facet to one value or several."""
         single = {
@@ -108,6 +109,7 @@ class Catalogue:
             "group": group,
             "references": "on" if references else "off",
             "narrower": "on" if narrower else "off",
+            "literal": "on" if literal else "off",
         }
         params = [(name, str(value)) for name, value in single.items() if value is not None]
         for name, chosen in (("filter", filters or {}), ("exclude", excludes or {})):

@@ -15,7 +15,7 @@ from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Reading
 from indexer.source import Source
-from indexer.text.stopwords import SMALL_WORDS
+from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
 
 KINDS = ("title", "subject", "broad", "phrase", "prefix", "filter", "sort")

@@ -40,6 +40,13 @@ class Keys(Struct, frozen=True):
     keys: tuple[str, ...]
 
 
+class Weighted(Struct, frozen=True):
+    """Records with one of these keys in a column, each scoring the most that its keys are worth."""
+
+    column: str
+    scores: tuple[tuple[str, float], ...]
+
+
 class Range(Struct, frozen=True):
     """Records with a key from `low` to `high`, both included. Scores 1."""
 
@@ -79,7 +86,7 @@ class Boost(Struct, frozen=True):
     constant: bool = False
 
 
-Query = Word | Prefix | Phrase | Keys | Range | Everything | All | Either | Boost
+Query = Word | Prefix | Phrase | Keys | Weighted | Range | Everything | All | Either | Boost
 
 
 class Sort(Struct, frozen=True):

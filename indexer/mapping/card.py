@@ -25,6 +25,7 @@ class Card(msgspec.Struct, array_like=True, gc=False):
     """The numbers of the entries that have an `info`."""
     subjects: list[str]
     """Subject and genre headings in their preferred forms."""
+    other_call_numbers: list[str] = []
 
 
 encode_card = msgspec.msgpack.Encoder().encode

@@ -7,6 +7,8 @@ from indexer.mapping.cleaning import Subfields, joined, trimmed, web_address, wi
 from indexer.mapping.description import Contents, Description, Entry, Part
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.titles import unembedded
+from indexer.text.tables import CHAPTER_WORDS
+from indexer.text.words import words
 
 LEVELS = "bcdefghi"
 LABELS = {
@@ -24,6 +26,10 @@ def _table(sheet: Worksheet, field: Field, volume: str | None, continues: bool) 
         tables.append(Contents(volume, label=LABELS.get(field.rule.values.get(field.data[:1], ""), "")))
     sheet.continues_contents = sheet.tag if continues else ""
     return tables[-1]
+
+
+def _names_a_work(text: str) -> bool:
+    return next((term for term in words(text[:40]) if not term.isdigit()), "") not in CHAPTER_WORDS
 
 
 def _pages_come_first(subfields: Subfields) -> bool:
@@ -55,6 +61,7 @@ def contents(sheet: Worksheet, field: Field) -> None:
             while open_entries and open_entries[-1][0] >= level:
                 open_entries.pop()
             last = Entry(trimmed(without_at(text), code == "a") or text, page, level=level)
+            last.work = not structured and code in field.rule.works and _names_a_work(text)
             (open_entries[-1][1].children if open_entries else table.entries).append(last)
             open_entries.append((level, last))
             page = None
@@ -90,7 +97,8 @@ def contents_note(sheet: Worksheet, field: Field) -> None:
         title = field.trim(joined([part for part in piece if part[0] != "r"], {}))
         info = field.trim(joined([part for part in piece if part[0] == "r"], {"r": " ; "}))
         if title or info:
-            entries.append(Entry(title or info, info=info if title and info else None))
+            work = any(code in field.rule.works and _names_a_work(text) for code, text in piece)
+            entries.append(Entry(title or info, info=info if title and info else None, work=work))
     if entries:
         _table(sheet, field, None, continues=True).entries += entries
 

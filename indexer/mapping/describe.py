@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from msgspec import structs
 
+from indexer.codes import role_kind
 from indexer.mapping import contents, details, headings, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
@@ -154,10 +155,20 @@ def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
     for name in ("publication", "areas", "notes", "classes"):
         if len(statements := getattr(description, name)) > 1:
             setattr(description, name, list(dict.fromkeys(statements)))
-    description.names = _distinct(description.names)
+    description.names = _authors_first(_distinct(description.names))
     description.subjects = _distinct(description.subjects)
     description.genres = _distinct(description.genres)
     description.facets = {name: list(dict.fromkeys(values)) for name, values in description.facets.items()}
+
+
+def _authors_first(names: list[Name]) -> list[Name]:
+    """Whoever only wrote a preface, notes or the like comes last, and is no main author beside another."""
+    if len(names) < 2:
+        return names
+    accessory = [name for name in names if name.roles and all(role_kind(role) == "accessory" for role in name.roles)]
+    if not accessory or len(accessory) == len(names):
+        return names
+    return [name for name in names if name not in accessory] + [structs.replace(n, main=False) for n in accessory]
 
 
 def _distinct(listed: list[H]) -> list[H]:

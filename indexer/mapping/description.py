@@ -22,6 +22,8 @@ class Title(Struct):
     browse: bool = True
     work: str = ""
     """What its editions have in common: the title alone, with the number and name of its part."""
+    volume: int | None = None
+    """The number of its part."""
 
 
 class Entry(Struct):
@@ -37,6 +39,8 @@ class Entry(Struct):
     """Rank in the whole record, from 1: the entry's anchor is `#toc-NUMBER`."""
     level: int = 0
     """As coded, from 0. Levels get skipped, so this may exceed the depth in the tree."""
+    work: bool = False
+    """A work that the document contains, as opposed to a chapter."""
 
 
 class Contents(Struct):

@@ -2,30 +2,57 @@
 
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 
 from indexer.engine.interface import Document
 from indexer.mapping.card import Card, encode_card
 from indexer.mapping.description import SUBDIVISION, Description, Title
+from indexer.mapping.works import volume_key, volumes, work_key
 from indexer.schema import COLUMNS, labelled
 from indexer.text.identifiers import record_number, spellings
-from indexer.text.keys import LABEL, QUALIFIER, concept_key, filing_key, heading_key, title_key
-from indexer.text.stopwords import ARTICLES, SMALL_WORDS
+from indexer.text.keys import (
+    LABEL,
+    QUALIFIER,
+    call_number_key,
+    concept_key,
+    filing_key,
+    heading_key,
+    sequence_key,
+    title_key,
+)
+from indexer.text.numerals import volume_term
+from indexer.text.tables import ACCENTED_NOUNS, ARTICLES, SMALL_WORDS
 from indexer.text.words import Memo, words
+from indexer.vocabulary.names import bare_name
 
 _concept_key = Memo(concept_key, 30_000).__getitem__
 _labelled = Memo(labelled, 30_000).__getitem__
-_first_words = Memo[str, str](lambda text: " ".join(words(text)[:2]), 30_000).__getitem__
 _SORTED_LETTERS = 120
-_VOLUME = re.compile(r"[0-9]+|\b[IVXL]+\b")
-_ROMAN = {"I": 1, "V": 5, "X": 10, "L": 50}
+_ACCENTED_NOUN = re.compile(rf"\b(?:{'|'.join(sorted(ACCENTED_NOUNS))})s?\b", re.IGNORECASE)
 
 
 def to_document(description: Description, source: bytes, rejected_forms: Sequence[str] = ()) -> Document:
-    fields, columns = text_fields(description), _columns(description)
+    numbered = volumes(description)
+    fields, columns = text_fields(description), _columns(description, numbered)
     card = encode_card(_card(description, fields, columns))
-    spelt = [text for name in ("title", "subject", "reference") for text in fields.get(name, ()) if not text.isascii()]
-    unsearched = {"accented": spelt, "rejected_form": list(rejected_forms)}
-    return Document(description.id, fields | {k: v for k, v in unsearched.items() if v}, columns, card, source)
+    entries = [entry for table in description.contents for entry, _ in table.walk()]
+    derived = {
+        "contained_work": [entry.title for entry in entries if entry.work],
+        "contained_author": [entry.info for entry in entries if entry.info],
+        "set_title": [series.title for series in description.series if series.code == "set"],
+        "volume": [f"{volume_term(number)} {title}" for title, number in numbered],
+        "accented": _as_spelt(fields),
+        "rejected_form": list(rejected_forms),
+    }
+    return Document(description.id, fields | {k: v for k, v in derived.items() if v}, columns, card, source)
+
+
+def _as_spelt(fields: dict[str, list[str]]) -> list[str]:
+    spelt: list[str] = []
+    for name, values in fields.items():
+        for text in filterfalse(str.isascii, values):
+            spelt += [text] if name in ("title", "subject", "reference") else _ACCENTED_NOUN.findall(text)
+    return spelt
 
 
 def text_fields(description: Description) -> dict[str, list[str]]:
@@ -88,32 +115,15 @@ def _heading_values(text: str) -> tuple[str, str, list[str], list[str]]:
 _of_heading = Memo(_heading_values, 30_000).__getitem__
 
 
-def _volume_key(volume: str) -> str:
-    if not (found := _VOLUME.search(volume)):
-        return "~"
-    if found[0].isdigit():
-        return found[0].zfill(6) if found.end() == len(volume) else filing_key(volume[found.start() :])
-    digits = [_ROMAN[letter] for letter in found[0]]
-    return f"{sum(-n if n < after else n for n, after in zip(digits, [*digits[1:], 0], strict=True)):06}"
+def _by_forename(name: str) -> list[str]:
+    surname, _comma, forename = bare_name(name).partition(", ")
+    return [f"{filing_key(f'{forename} {surname}')}{QUALIFIER}{heading_key(name)}{LABEL}{name}"] if forename else []
 
 
-def _work(d: Description) -> str:
-    """Editions and translations share a uniform title, or else a title and a first author."""
-    author = next((name.text.partition(" (")[0] for name in d.names if name.main), "")
-    if len(d.uniform_titles) == 1:
-        title = d.uniform_titles[0].work
-        # A uniform title may name a whole series, whose volumes are not editions of one another.
-        named = set(words(title)) - SMALL_WORDS
-        title += "".join(f" {series.volume}" for series in d.series if not named.isdisjoint(words(series.title)))
-    elif d.titles and author:
-        title = d.titles[0].work
-    else:
-        return f"#{d.id}"
-    terms = words(title)
-    return f"{title_key(terms[len(terms) > 1 and terms[0] in ARTICLES :])} {_first_words(author)}".strip()
+_forenames = Memo(_by_forename, 30_000).__getitem__
 
 
-def _columns(d: Description) -> dict[str, list[str]]:
+def _columns(d: Description, numbered: list[tuple[str, int]]) -> dict[str, list[str]]:
     headings = [_of_heading(heading.text) for heading in d.subjects + d.genres]
     kinds = (("title", d.titles), ("uniform_title", d.uniform_titles), ("form_title", d.form_titles))
     exact = [key for field, titles in kinds for title in titles for key in _exact_keys(title, field)]
@@ -139,9 +149,12 @@ def _columns(d: Description) -> dict[str, list[str]]:
         "subject_word": [entry for values in headings for entry in values[3]],
         "exact_title": exact,
         "number": [key for key in map(record_number, (d.id, *d.numbers)) if key],
-        "work": [_work(d)],
-        "volume": [f"{heading_key(s.title)}{QUALIFIER}{QUALIFIER}{_volume_key(s.volume)}" for s in d.series],
+        "work": [work_key(d)],
+        "volume": [f"{heading_key(s.title)}{QUALIFIER}{QUALIFIER}{volume_key(s.volume)}" for s in d.series],
         "shelf": [f"{filing_key(i.call_number)}{QUALIFIER}{d.id}" for i in d.items[:1] if i.call_number],
+        "call_number": [call_number_key(text) for text in {item.call_number for item in d.items} if text],
+        "sequence": [f"{sequence_key(words(title))}{number:06}" for title, number in numbered],
+        "forename": [entry for name in d.names if not name.corporate for entry in _forenames(name.text)],
         "added": [d.added] if d.added else [],
         "sort_title": [sort_title] if sort_title else [],
         "sort_author": [heading_key(authors[0])] if authors else [],
@@ -173,4 +186,5 @@ def _card(d: Description, fields: dict[str, list[str]], columns: dict[str, list[
         [(entry.page, parents[-1].number if parents else 0, volume) for entry, parents, volume in walked],
         [entry.number for entry, _, _ in walked if entry.info],
         [heading.text for heading in d.subjects + d.genres],
+        list(dict.fromkeys(item.call_number for item in d.items[1:] if item.call_number != d.items[0].call_number)),
     )

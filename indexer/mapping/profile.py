@@ -39,6 +39,7 @@ class Rule(Struct, forbid_unknown_fields=True, frozen=True):
     slice: tuple[int, int] | None = None
     rank: int = 0
     hidden: bool = False
+    works: str = ""
     browse: str = ""
     skip: Literal[0, 1, 2] = 0
     by: str = ""

@@ -9,6 +9,7 @@ from indexer.mapping.field import Field, Worksheet
 from indexer.resources import CONFIG
 from indexer.settings import read_toml
 from indexer.text.keys import heading_key
+from indexer.text.numerals import volume_number
 from indexer.text.words import words
 
 _DIGITS = re.compile(r"[0-9]+")
@@ -50,7 +51,8 @@ def read_title(sheet: Worksheet, field: Field) -> Title | None:
     proper = field.trim(filing_split(taken[0][1])[0])
     browse = not rule.hidden and (not rule.browse or re.match(rule.browse, field.data) is not None)
     work = " ".join([proper, *field.all(rule.volume)]) if rule.volume else proper
-    return Title(text, filing, proper, rule.label, rule.hidden, browse, work) if text else None
+    volume = volume_number(field.first(rule.volume[:1])) if rule.volume else None
+    return Title(text, filing, proper, rule.label, rule.hidden, browse, work, volume) if text else None
 
 
 def title(sheet: Worksheet, field: Field) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from hashlib import blake2b
 
 from indexer.text.stems import singular
+from indexer.text.tables import without_article
 from indexer.text.words import Memo, accent_signature, words
 
 LABEL = "\x01"
@@ -19,6 +20,7 @@ QUALIFIER = "\x02"
 _SUBDIVISION = "\x03"
 _RUN = re.compile(r"[^\W\d_]+")
 _NUMBER = re.compile(r"([0-9]+)")
+_PIECE = re.compile(r"[0-9]+|[^0-9 ]+")
 MAX_KEY = 250
 
 
@@ -72,6 +74,16 @@ def title_key(terms: list[str]) -> str:
     """The same for `L'été`, `l ete` and `lete`. A long title is shortened by a hash."""
     key = "".join(terms)
     return key if len(key) <= 24 else key[:8] + blake2b(key.encode(), digest_size=8).hexdigest()
+
+
+def sequence_key(terms: list[str]) -> str:
+    """What the volumes of a series are filed under, whether or not its article is typed."""
+    return title_key(without_article(terms)) + QUALIFIER
+
+
+def call_number_key(text: str) -> str:
+    """The same for `PS3545 .H16` and `ps 3545 h16`. Numbers file as text, so that `843.9` begins `843.91`."""
+    return " ".join(_PIECE.findall(" ".join(words(text.replace(".", " ")))))[:MAX_KEY]
 
 
 def same_accents(one: str, other: str) -> bool:

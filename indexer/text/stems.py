@@ -9,6 +9,8 @@ import threading
 
 import Stemmer
 
+from indexer.text.scripts import script_form
+
 # Words in -s or -x whose shortened form is another word.
 _INVARIABLE = frozenset(
     """alors ais bas bois bras cas chaos cours dans des dos faux fils fois fonds frais gens gras jus les lors
@@ -51,6 +53,8 @@ def singular(word: str) -> str:
 
 def base_form(word: str) -> str:
     """The same for the singular and plural, and for the masculine and feminine of a longer adjective."""
+    if not word.isascii():
+        return script_form(word)
     word = singular(word)
     if len(word) > 6 and word[-1] == "e" and word not in _NOT_FEMININE:
         for ending, masculine in _FEMININE:

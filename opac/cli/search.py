@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 @click.option("--field", type=click.Choice(list(FIELDS)), default="all", help="Where to search.")
 @click.option("--filter", "filters", multiple=True, metavar="NAME:VALUE", help="A facet value. Repeatable.")
 @click.option("--sort", type=click.Choice(list(ORDERS)), default="relevance")
+@click.option("--literal", is_flag=True, help="Read no type, language or date in the words.")
 @click.option("--limit", type=click.IntRange(min=0), default=DEFAULT_SIZE, show_default=True, help="Hits to print.")
 @catalogue_options
 @json_option
@@ -33,6 +34,7 @@ def search(
     field: str,
     filters: tuple[str, ...],
     sort: str,
+    literal: bool,
     limit: int,
     folder: Path,
     settings: Settings,
@@ -41,7 +43,7 @@ def search(
     """Search the catalogue, as a patron would."""
     try:
         params = [("q", query), ("field", field), ("sort", sort), *(("filter", value) for value in filters)]
-        state = SearchState.from_params(params).change(size=limit)
+        state = SearchState.from_params(params).change(size=limit, literal="on" if literal else "off")
         results = LiveCatalogue(folder, settings).searcher().search(state)
     except BadRequest as error:
         raise click.UsageError(str(error)) from error
@@ -53,6 +55,15 @@ def search(
 
 def _print_results(results: Results) -> None:
     say(ngettext("%(num)s record found", "%(num)s records found", results.total))
+    for understood in results.understood:
+        say(f"{understood.typed} → {understood.label}")
+    if results.abandoned:
+        say(
+            _(
+                "Nothing was found under “%(labels)s”, so your words were searched as typed.",
+                labels=", ".join(one.label for one in results.abandoned),
+            )
+        )
     for reference in results.references:
         say(f"{reference.source} → {reference.target}")
     for suggestion in results.suggestions:

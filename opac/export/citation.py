@@ -123,7 +123,7 @@ def _agents(names: list[Name]) -> list[Agent]:
         text = one_line(name.text)
         family, _comma, given = (text, "", "") if name.corporate else _QUALIFIERS.sub("", text).partition(",")
         unstated = "author" if name.main or not (any_main or name.roles) else "contributor"
-        role = next(filter(None, map(role_kind, name.roles)), unstated)
+        role = next((kind for kind in map(role_kind, name.roles) if kind and kind != "accessory"), unstated)
         credited = role == "author" or (name.main and role not in ("editor", "translator"))
         agent = Agent(family.strip() or text, given.strip(" ,"), name.corporate, role, credited)
         agents.setdefault((agent.family, agent.given, role), agent)

@@ -4,6 +4,7 @@ from itertools import pairwise
 from indexer.mapping.profile import Role, Rule
 from indexer.resources import CONFIG
 from indexer.settings import load_settings
+from indexer.wording import FacetWords, Wording
 
 
 def test_every_setting_is_explained():
@@ -21,3 +22,10 @@ def test_every_mapping_key_and_role_is_documented():
 def test_lines_may_end_as_on_an_old_mac(tmp_path):
     (tmp_path / "own.toml").write_bytes(b"[library]\rname = 'Port'\r")
     assert load_settings(tmp_path / "own.toml").library.name == "Port"
+
+
+def test_every_key_of_the_wording_is_documented():
+    page = (CONFIG.parent / "docs" / "wording.md").read_text("utf-8")
+    assert [
+        name for name in (*Wording.__struct_fields__, *FacetWords.__struct_fields__) if f"`{name}`" not in page
+    ] == []

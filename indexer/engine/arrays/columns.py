@@ -74,6 +74,18 @@ class Column:
             docs = docs[run_starts(docs)]
         return docs if within is None else np.intersect1d(docs, within, assume_unique=True)
 
+    def best(self, scores: Sequence[tuple[str, float]], within: Array | None) -> tuple[Array, Array]:
+        """The documents that hold one of the keys, and the highest score among each one's."""
+        worth = dict(sorted((ordinal, score) for key, score in scores for ordinal in self.find([key])))
+        docs = self.holders(list(worth), within)
+        if not len(docs):
+            return docs, np.empty(0)
+        held, sizes = self.held_by(docs)
+        ordinals = np.array(list(worth))
+        places = ordinals.searchsorted(held).clip(max=len(worth) - 1)
+        each = np.where(ordinals[places] == held, np.array(list(worth.values()), float)[places], 0.0)
+        return docs, each if sizes is None else np.maximum.reduceat(each, sizes.cumsum() - sizes)
+
     def _among(self, held: Array, wanted: Sequence[int]) -> Array:
         if isinstance(wanted, range):
             return (held >= wanted.start) & (held < wanted.stop)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from indexer import schema
 from indexer.engine.arrays.pack import Pack
 from indexer.engine.arrays.strings import Strings
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
@@ -15,6 +16,11 @@ ROW = np.dtype([("field", "u1"), ("segment", "<u2"), ("count", "<u2"), ("start",
 """One word's postings in one field of one segment."""
 
 STEMMERS = {"f": base_form, "e": english_stem, "r": french_root}
+
+
+def stem_entries(word: str) -> list[bytes]:
+    stemmers = STEMMERS.items() if word.isascii() else [("f", base_form)]
+    return [stem_entry(kind, stem, word) for kind, stemmer in stemmers if (stem := stemmer(word)) != word]
 
 
 def stem_entry(kind: str, stem: str, word: str = "") -> bytes:
@@ -31,7 +37,8 @@ class Form(NamedTuple):
 
 class Lexicon:
     def __init__(self, pack: Pack, fields: tuple[str, ...]) -> None:
-        self._file, self._rows_start, self._accented = pack.file, pack.start("rows"), fields.index("accented")
+        self._file, self._rows_start = pack.file, pack.start("rows")
+        self._counted = {number for number, name in enumerate(fields) if name in schema.WORDED_FIELDS}
         self._words, self._stems = Strings(pack, "words"), Strings(pack, "stems")
         self._rows, self._starts = pack.unchecked("rows").view(ROW), pack["rows.starts"].data
 
@@ -43,7 +50,7 @@ class Lexicon:
 
     def forms(self, term: str, variants: float = 0.0, relatives: float = 0.0) -> list[Form]:
         wanted = {term.encode(): [(1.0, 0)]}
-        if term.isascii() and term.isalpha():
+        if term.isalpha():
             for kind, factor, language in (("f", variants, 0), ("e", variants, 1), ("r", relatives, -1)):
                 for word in self._sharing(kind, term) if factor else ():
                     uses = wanted.setdefault(word, [])
@@ -61,7 +68,7 @@ class Lexicon:
 
     def frequency(self, term: str) -> int:
         """In how many fields of how many records it occurs, deleted ones included."""
-        return sum(row[2] for form in self.forms(term) for row in form.rows if row[0] != self._accented)
+        return sum(row[2] for form in self.forms(term) for row in form.rows if row[0] in self._counted)
 
     def starting(self, prefix: str) -> list[Form]:
         ordinals = self._words.starting(prefix.encode())

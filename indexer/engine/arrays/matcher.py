@@ -9,7 +9,7 @@ from indexer.engine.arrays.columns import Column
 from indexer.engine.arrays.pack import Array
 from indexer.engine.arrays.postings import Postings
 from indexer.engine.arrays.scored import NOTHING, Scored, common, restrict, union
-from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Word
+from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weighted, Word
 
 
 class Matcher:
@@ -38,6 +38,8 @@ class Matcher:
                 return NOTHING
             docs = column.holders(wanted, within)
             return Scored(docs, np.ones(len(docs)))
+        if isinstance(query, Weighted):
+            return Scored(*self._columns[query.column].best(query.scores, within))
         if isinstance(query, Everything):
             docs = self._live.nonzero()[0] if within is None else within
             return Scored(docs, np.zeros(len(docs)))

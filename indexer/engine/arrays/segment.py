@@ -17,7 +17,7 @@ import numpy as np
 
 from indexer import schema
 from indexer.engine.arrays import blocks
-from indexer.engine.arrays.lexicon import STEMMERS, stem_entry
+from indexer.engine.arrays.lexicon import stem_entries
 from indexer.engine.arrays.pack import Array, PackWriter, offsets_of, writing
 from indexer.engine.arrays.stored import SAMPLE_SIZE, STORED, StoredWriter
 from indexer.engine.arrays.strings import write_list
@@ -156,10 +156,5 @@ def _invert(text: _Text, ids: list[str], files: SegmentFiles, pack: PackWriter) 
             pack.extend("rows", np.column_stack(rows).astype("<u4").tobytes())
     pack.add("lengths", lengths)
     write_list(pack, "words", words)
-    stems = [
-        stem_entry(kind, stem, word)
-        for word in map(bytes.decode, filter(bytes.isalpha, words))
-        for kind, stemmer in STEMMERS.items()
-        if (stem := stemmer(word)) != word
-    ]
+    stems = [entry for word in map(bytes.decode, words) if word.isalpha() for entry in stem_entries(word)]
     write_list(pack, "stems", sorted(stems))

@@ -21,7 +21,7 @@ _MAX_VALUE = 4000
 
 
 def stemmable(term: str) -> bool:
-    return term.isascii() and term.isalpha()
+    return term.isalpha()
 
 
 def _stemmer(mark: str, stem: Callable[[str], str]) -> Callable[[str], str]:
@@ -56,10 +56,10 @@ def _body(document: Document) -> Json:
     for name, values in document.fields.items():
         analysed = list(filter(None, map(schema.analyser(name), values)))
         body[f"t_{name}"] = list(map(" ".join, analysed))
-        if name in schema.SEARCHED_FIELDS:
+        if name not in ("accented", "rejected_form"):
             body[f"f_{name}"] = [" ".join(map(french, terms)) for terms in analysed]
             body[f"s_{name}"] = [" ".join(map(stem, terms)) for terms in analysed]
-        if name != "accented":
+        if name in schema.WORDED_FIELDS:
             distinct.update(*analysed)
     body["words"] = " ".join(distinct)
     for name, values in document.columns.items():

@@ -4,12 +4,27 @@ Matching is the same as in the default engine. Scores are close to it: OpenSearc
 by its best field and a share of the others, with document frequencies blended across fields.
 """
 
+from functools import partial
 from typing import assert_never
 
 from indexer.engine.cluster.client import Json
 from indexer.engine.cluster.documents import NESTED, english, french, root, stemmable
 from indexer.engine.interface import K1
-from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Sort, Weights, Word
+from indexer.engine.query import (
+    All,
+    Boost,
+    Either,
+    Everything,
+    Keys,
+    Phrase,
+    Prefix,
+    Query,
+    Range,
+    Sort,
+    Weighted,
+    Weights,
+    Word,
+)
 
 _OTHER_FIELDS = 0.4
 _PREFIX_SCORE = 3.0
@@ -42,9 +57,14 @@ def _word(word: Word) -> Json:
 
 
 def _phrase(phrase: Phrase) -> Json:
-    kind, terms = ("f", map(french, phrase.terms)) if phrase.variants else ("t", iter(phrase.terms))
     # Swapping two neighbours costs two moves, so one more than the window reaches as far backwards.
-    return _across(kind, " ".join(terms), phrase.fields, type="phrase", slop=phrase.window and phrase.window + 1)
+    phrased = partial(_across, fields=phrase.fields, type="phrase", slop=phrase.window and phrase.window + 1)
+    exact = phrased("t", " ".join(phrase.terms))
+    if not phrase.variants:
+        return exact
+    stemmed = phrased("f", " ".join(map(french, phrase.terms)))
+    # Analysis 1 left other scripts as they were, even among the stems.
+    return stemmed if all(map(str.isascii, phrase.terms)) else {"dis_max": {"queries": [exact, stemmed]}}
 
 
 def _constant(query: Json, score: float) -> Json:
@@ -63,6 +83,9 @@ def translate(query: Query) -> Json:
         return {"dis_max": {"queries": each, "tie_breaker": _OTHER_FIELDS}}
     if isinstance(query, Keys):
         return _constant({"terms": {f"c_{query.column}": query.keys}}, 1)
+    if isinstance(query, Weighted):
+        each = [_constant({"term": {f"c_{query.column}": key}}, score) for key, score in query.scores]
+        return {"dis_max": {"queries": each}} if each else _NOTHING
     if isinstance(query, Range):
         return _constant({"range": {f"c_{query.column}": {"gte": query.low, "lte": query.high}}}, 1)
     if isinstance(query, Boost):

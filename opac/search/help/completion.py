@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 from msgspec import Struct
 
 from indexer.text.keys import concept_key, heading_key, heading_start
-from indexer.text.stopwords import ARTICLES
+from indexer.text.tables import ARTICLES
 from indexer.text.words import words
 from indexer.vocabulary.model import Kind
 from opac.search.results.finder import Finder
@@ -62,11 +62,11 @@ def _series(finder: Finder, terms: list[str]) -> Iterator[Completion]:
 
 def _authors(finder: Finder, terms: list[str]) -> Iterator[Completion]:
     found = finder.index.commonest("author", _start(terms), MAX_COMPLETIONS)
-    if 1 < len(terms) <= 3:  # The forename may have been typed first.
+    by_forename = finder.index.commonest("forename", _start(terms), MAX_COMPLETIONS)
+    if 1 < len(terms) <= 3:  # One forename of several, then the surname.
         by_surname = finder.index.commonest("author", _start(terms[-1:]), 200)
-        found += (
-            b for b in by_surname if set(terms[:-1]) <= set(b.key.replace("\x02", " ").split()) and b not in found
-        )
+        by_forename += (b for b in by_surname if set(terms[:-1]) <= set(b.key.replace("\x02", " ").split()))
+    found = sorted({b.label: b for b in (*found, *by_forename)}.values(), key=lambda bucket: -bucket.count)
     yield from (Completion("author", bucket.label, bucket.count, f"author:{bucket.label}") for bucket in found[:2])
     yield from _rejected(finder, terms, "name")
     yield from (Completion("author", bucket.label, bucket.count, f"author:{bucket.label}") for bucket in found[2:])

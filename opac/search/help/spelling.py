@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from indexer.engine.query import All, Query, Retrieval, Word
 from indexer.mapping.card import decode_card
+from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.plan import Plan
@@ -25,7 +26,7 @@ Change = tuple[str, str]
 class Speller:
     def __init__(self, finder: Finder, state: SearchState, plan: Plan) -> None:
         self._finder, self._index, self._state, self._plan = finder, finder.index, state, plan
-        self._words = [c for c in plan.required if c.token and c.token.kind == "word" and not c.typed.isdigit()]
+        self._words = [c for c in plan.required if c.token and c.token.kind == "word" and c.token.terms[0].isalpha()]
 
     def suggestions(self) -> list[str]:
         """For a query that no record matches in full."""
@@ -51,6 +52,7 @@ class Speller:
         for clause in suspects:
             others = tuple(c.query for c in self._plan.required if c is not clause and c not in unknown)
             fields = self._finder.tuning.fields(clause.field)
+            fields += (("rejected_form", 1.0),) if "reference" in dict(fields) else ()
             for terms, distance in self._candidates(clause, bool(unknown)):
                 query: Query = All((*others, *(Word(term, fields) for term in terms.split())))
                 if count := self._index.count(query):
@@ -60,14 +62,19 @@ class Speller:
     def _candidates(self, clause: Clause, unknown: bool) -> Iterator[tuple[str, float]]:
         assert clause.token
         term = clause.token.terms[0]
-        if len(term) > (1 if unknown else 3):
+        if len(term) > (2 if unknown else 3):
             similar = self._index.similar_terms(term, 2 if unknown and len(term) > 5 else 1)
             similar.sort(key=lambda found: (found[1], -found[2]))
-            yield from ((word, distance) for word, distance, _ in similar[:_CANDIDATES])
+            yield from (
+                (word, distance) for word, distance, _ in similar[:_CANDIDATES] if word.isalpha() and len(word) > 2
+            )
         if unknown and len(term) <= 24:
             # A space left out, or another key hit in its place.
             cuts = ((at, at + skipped) for at in range(1, len(term) - 1) for skipped in (0, 1))
-            yield from ((f"{term[:end]} {term[start:]}", 1.5) for end, start in cuts)
+            halves = ((term[:end], term[start:]) for end, start in cuts)
+            yield from (
+                (" ".join(two), 1.5) for two in halves if len(two[1]) > 1 and (len(two[0]) > 1 or two[0] in SMALL_WORDS)
+            )
 
     def _joins(self, unknown: list[Clause]) -> Iterator[Change]:
         """A space too many."""
@@ -81,12 +88,12 @@ class Speller:
         state = self._state.change(q=_changed(self._state.q, changes))
         plan = self._finder.plan(state)
         hits = self._index.search(Retrieval(self._finder.narrowed(plan.complete, state), limit=1)).hits
-        if not hits or state.q == self._state.q:
+        if not hits or plan.abandoned or state.q == self._state.q:
             return None
         text = " ".join(text for texts in decode_card(hits[0].data).fields.values() for text in texts)
         spelt = {"".join(words(word)): word for word in reversed(re.findall(r"[^\W_]+", text))}
         respelt = [(typed, " ".join(_cased(spelt.get(t, t), typed) for t in terms.split())) for typed, terms in changes]
-        return plan.titled is not None, _changed(self._state.q, respelt)
+        return plan.named is not None, _changed(self._state.q, respelt)
 
 
 def _cased(word: str, typed: str) -> str:

@@ -18,9 +18,11 @@ def ways_out(finder: Finder, state: SearchState, plan: Plan, complete: int) -> l
     for kind, name, value, changed in _changes(state, complete):
         if kind == "all_filters" and found:
             continue
-        query = finder.narrowed((plan if kind != "field" else finder.plan(changed)).complete, changed)
-        if count := finder.index.count(All((query,), excluded=(plan.complete,)) if complete else query):
-            found.append(WayOut(kind, name, value, finder.index.count(query) if complete else count, changed.params()))
+        query = (plan if kind != "field" else finder.plan(changed)).complete
+        if finder.index.count(
+            finder.narrowed(All((query,), excluded=(plan.complete,)) if complete else query, changed)
+        ):
+            found.append(WayOut(kind, name, value, finder.total(query, changed), changed.params()))
     return found
 
 

@@ -1,18 +1,27 @@
 """Turns parsed text into clauses: the things that a record may have or lack, each with its engine query."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
-from indexer.engine.query import All, Boost, Either, Everything, Phrase, Prefix, Query, Weights, Word
+from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weights, Word
 from indexer.generations.generation import Generation
+from indexer.schema import FIELDS
 from indexer.text.identifiers import compact, spellings
-from indexer.text.words import words
-from opac.search.ranking.references import FollowedReference, Span, find_spans
+from indexer.text.keys import call_number_key
+from indexer.text.tables import ACCENTED_NOUNS
+from indexer.text.words import accented_words
+from opac.search.ranking.references import Everyday, FollowedReference, Span, find_spans
 from opac.search.ranking.tuning import Tuning
+from opac.search.request.model import Reading, Request, Respelling
 from opac.search.request.syntax import Alternatives, Group, Node, Text
-from opac.search.request.tokens import Token, tokenise
+from opac.search.request.tokens import Token
 
 VARIANT = 0.6
 """What another form of a word counts for, beside the form that was typed."""
+RESPELT = 0.6
+"""The same for another spelling, which scores as a phrase does: more than a word."""
+_NOUNS = {noun.removesuffix("s") for noun in ACCENTED_NOUNS}
 
 
 @dataclass
@@ -37,12 +46,30 @@ class Clause:
     token: Token | None = None
     """Set for a plain word, as opposed to a phrase or a choice."""
     field: str = "all"
+    word: Word | None = None
+    """For a plain word that leads to no heading: itself, without its other spellings."""
+    call_number: str = ""
+    """The key that a record's call number must begin with to be given as a reason."""
 
 
 class Translator:
-    def __init__(self, generation: Generation, tuning: Tuning, variant: float = VARIANT) -> None:
-        self._generation, self._tuning = generation, tuning
-        self.variant = variant if tuning.stemming else 0.0
+    def __init__(
+        self,
+        generation: Generation,
+        tuning: Tuning,
+        request: Request | None = None,
+        readings: Sequence[Reading] = (),
+        everyday: Everyday | None = None,
+    ) -> None:
+        """With a request, its other spellings count, and the words that `readings` stand in for are left out."""
+        self._generation, self._tuning, self._everyday = generation, tuning, everyday or {}
+        self.variant = VARIANT if tuning.stemming else 0.0
+        self._readings, self._respellings = readings, request.respellings if request else []
+        self.left_out = {token for reading in readings if reading.effect != "also" for token in reading.tokens}
+        self.left_out |= request.aside if request else set()
+        if request and all(token.small or token in self.left_out for token in request.tokens):
+            # Small words are not what is wanted, unless nothing else was understood.
+            self.left_out = set(request.tokens) if any(r.effect == "filter" for r in readings) else set()
 
     def group(self, group: Group) -> tuple[list[Clause], tuple[Query, ...]]:
         """The group's clauses, and what it excludes."""
@@ -70,6 +97,10 @@ class Translator:
         if isinstance(node, Text):
             if node.field == "isbn":
                 return self._identifier(node.text)
+            if node.field == "call_number":
+                key = call_number_key(node.text)
+                found = Either((Keys("call_number", (key,)), Range.starting("call_number", key)))
+                return [Clause(node.text, found, field=node.field, call_number=key)] if key else []
             return self._phrase(node) if node.quoted else self._words(node)
         options = list(filter(None, map(self._whole, node.options if isinstance(node, Alternatives) else [node])))
         if not options:
@@ -97,12 +128,12 @@ class Translator:
         return [Clause(typed, Either(tuple(queries), best=True), sought=sought, field="isbn")]
 
     def _phrase(self, node: Text) -> list[Clause]:
-        fields, terms = self._tuning.fields(node.field), tuple(words(node.text))
+        fields, terms = self._tuning.fields(node.field), tuple(term for token in node.tokens for term in token.terms)
         if not terms:
             return []
         query: Query = Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields)
         clause = Clause(node.text, query, sought=[Sought(terms, fields, exact=True)], field=node.field)
-        tokens = tokenise(node.text)
+        tokens = node.tokens
         if [token.kind for token in tokens] == ["number"]:
             return [self._token(tokens[0], node.field, fields)]
         for span in self._spans(tokens, fields):
@@ -112,27 +143,39 @@ class Translator:
         return [clause]
 
     def _words(self, node: Text) -> list[Clause]:
-        fields, tokens = self._tuning.fields(node.field), tokenise(node.text)
-        clauses = [self._token(token, node.field, fields) for token in tokens]
-        for span in self._spans(tokens, fields):
-            covered = clauses[span.start : span.end]
-            _follow([clause for clause in covered if clause.required] or covered, span.followed)
-            covered[-1].subjects += span.subjects
-        return clauses
+        fields, clauses = self._tuning.fields(node.field), dict[Token, Clause]()
+        for left_out, run in groupby(node.tokens, self.left_out.__contains__):
+            tokens = [] if left_out else list(run)
+            clauses |= {token: self._token(token, node.field, fields) for token in tokens}
+            for span in self._spans(tokens, fields):
+                covered = [clauses[token] for token in tokens[span.start : span.end]]
+                _follow([clause for clause in covered if clause.required] or covered, span.followed)
+                covered[-1].subjects += span.subjects
+        for respelling in self._respellings:
+            if all(token in clauses for token in respelling.tokens):
+                _respell([clauses[token] for token in respelling.tokens], respelling, fields)
+        for reading in (reading for reading in self._readings if reading.effect == "also"):
+            for clause in (clauses[token] for token in reading.tokens if token in clauses and not token.small):
+                if node.field == "all" or _is_within(reading.query, node.field):
+                    _widen(clause, reading.query)
+        return list(clauses.values())
 
     def _spans(self, tokens: list[Token], fields: Weights) -> list[Span]:
         if not self._tuning.references or not tokens:
             return []
-        return find_spans(self._generation, tokens, {name for name, _ in fields}, self._tuning.narrower)
+        return find_spans(self._generation, tokens, {name for name, _ in fields}, self._tuning.narrower, self._everyday)
 
     def _token(self, token: Token, name: str, fields: Weights) -> Clause:
         term = token.terms[0]
         sought = [Sought(token.terms, fields, exact=not self.variant or token.small, small=token.small)]
-        query: Query = Word(term, fields, 0 if token.small else self.variant)
+        word = Word(term, fields, 0 if token.small else self.variant)
+        query: Query = word
+        if token.typed.lower().removesuffix("s") in _NOUNS and (spelt := self._as_spelt(token)):
+            query = All((word, spelt))
         if token.kind == "prefix":
             query, sought = Prefix(term, fields), [Sought(token.terms, fields, exact=True, prefix=True)]
         elif token.kind == "run":
-            query = Phrase(token.terms, fields)
+            query = Phrase(token.terms, fields, self.variant)
         elif token.kind == "initials":
             query = Either((query, Phrase(tuple(term), fields)), best=True)
             sought.append(Sought(tuple(term), fields, exact=True))
@@ -142,14 +185,42 @@ class Translator:
             as_written = Phrase(token.terms, fields) if len(token.terms) > 2 else apart
             query = Either((*(Word(number, fields) for number in numbers), as_written), best=True)
             sought = [Sought((part,), fields, exact=True) for part in numbers] + sought
-        return Clause(token.typed, query, not token.small, sought, token=token, field=name)
+        plain = word if query is word else None
+        return Clause(token.typed, query, not token.small, sought, token=token, field=name, word=plain)
+
+    def _as_spelt(self, token: Token) -> Query | None:
+        """Where the catalogue has `thé`, it is not to be drowned in `the`. Analysis 1 knew so of titles only."""
+        index, spelt = self._generation.index, accented_words(token.typed)
+        query = Word(spelt[0], (("accented", 1.0),)) if spelt and index.manifest.schema.analysis > 1 else None
+        return query if query and index.count(query) else None
+
+
+def _is_within(query: Query, field: str) -> bool:
+    """Whether a reading may stand for words that are searched in one field only."""
+    return field == "author" if isinstance(query, Keys) else field in ("title", "series")
+
+
+def _widen(clause: Clause, *others: Query) -> None:
+    own = clause.query.queries if isinstance(clause.query, Either) and clause.query.best else (clause.query,)
+    clause.query = Either((*own, *others), best=True)
+
+
+def _respell(clauses: list[Clause], respelling: Respelling, fields: Weights) -> None:
+    if respelling.names_only:
+        fields = tuple(field for field in fields if FIELDS[field[0]].reason == "author")
+    spelt = [Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields) for terms in respelling.phrases]
+    required = [clause for clause in clauses if clause.required] or clauses
+    for clause in required:
+        _widen(clause, *(Boost(query, RESPELT / len(required)) for query in spelt))
+    required[0].sought += (Sought(terms, fields, exact=True) for terms in respelling.phrases)
 
 
 def _follow(clauses: list[Clause], followed: list[FollowedReference]) -> None:
     """A record under the heading counts as having each word of the form, and as ranking on all of them."""
     if followed:
         for clause in clauses:
-            clause.query = Either((clause.query, *(one.query() for one in followed)), best=True)
+            _widen(clause, *(one.query() for one in followed))
+            clause.word = None
             clause.followed += followed
 
 

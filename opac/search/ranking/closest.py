@@ -6,17 +6,16 @@ from itertools import pairwise
 
 from msgspec import structs
 
-from indexer.engine.interface import Index
 from indexer.engine.query import All, Boost, Either, Phrase, Query, Retrieval, Weights, Word
 from indexer.mapping.card import decode_card
 from indexer.schema import FIELDS
 from indexer.text.stems import base_form, english_stem
-from indexer.text.stopwords import SMALL_WORDS
+from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
 from opac.search.ranking.boosts import WHOLE_TITLE
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.tuning import Tuning
-from opac.search.request.questions import FUNCTION_WORDS
+from opac.search.request.known import Known
 
 COMPLETE = WHOLE_TITLE / 4
 """Puts the records that lack nothing ahead of the others."""
@@ -29,7 +28,7 @@ SHARPNESS = 8
 
 
 def closest(
-    index: Index, tuning: Tuning, clauses: list[Clause], boosts: list[Query], excluded: tuple[Query, ...]
+    known: Known, tuning: Tuning, clauses: list[Clause], boosts: list[Query], excluded: tuple[Query, ...]
 ) -> Query:
     required = [clause for clause in clauses if clause.required]
     counts = Counter(clause.query for clause in required)
@@ -38,7 +37,7 @@ def closest(
     plain = [clause for clause in required if clause.token and clause.token.kind == "word"]
     if len(plain) >= FEEDBACK_FROM:
         first = All((some,), tuple(scoring), excluded)
-        scoring += _feedback(index, first, tuning.fields(plain[0].field), len(required), tuning.stemming)
+        scoring += _feedback(known, first, tuning.fields(plain[0].field), len(required), tuning.stemming)
     return All((some,), (*scoring, *boosts, Boost(All(tuple(counts)), COMPLETE, constant=True)), excluded)
 
 
@@ -53,15 +52,19 @@ def _loosened(query: Query) -> Query:
 def _pairs(required: list[Clause]) -> list[Boost]:
     """Neighbours in the query that are neighbours in the record."""
     pairs = [
-        Phrase((one.query.term, other.query.term), one.query.fields, VARIANT if one.query.variants else 0, WINDOW)
-        for one, other in pairwise(required)
-        if isinstance(one.query, Word) and isinstance(other.query, Word) and one.query != other.query
+        Phrase((one.term, other.term), one.fields, VARIANT if one.variants else 0, WINDOW)
+        for one, other in pairwise(clause.word for clause in required)
+        if one and other and one != other
     ]
     return [Boost(pair, NEAR) for pair in list(dict.fromkeys(pairs))[:MAX_PAIRS]]
 
 
-def _feedback(index: Index, first: Query, fields: Weights, length: int, stemming: bool) -> list[Boost]:
+def _feedback(known: Known, first: Query, fields: Weights, length: int, stemming: bool) -> list[Boost]:
     """The words that mark out the best records. They reorder the hits, and add none."""
+    index, idle = (
+        known.index,
+        SMALL_WORDS | known.phrasebook.terms["function_words"] | known.phrasebook.terms["question_words"],
+    )
     hits = index.search(Retrieval(first, limit=FEEDBACK_RECORDS)).hits
     topical = tuple(field for field in fields if FIELDS[field[0]].topical)
     weights: dict[str, float] = defaultdict(float)
@@ -69,13 +72,13 @@ def _feedback(index: Index, first: Query, fields: Weights, length: int, stemming
     for hit in hits if hits and hits[0].score > 0 else ():
         card = decode_card(hit.data)
         text = " ".join(value for name, _weight in topical for value in card.fields.get(name, ()))
-        terms = [t for t in words(text)[:500] if t not in FUNCTION_WORDS and t not in SMALL_WORDS and t.isalpha()]
+        terms = [t for t in words(text)[:500] if t not in idle and t.isalpha()]
         stem = (english_stem if card.english else base_form) if stemming else str
         for term, count in Counter(terms).items():
             # A record that stands far ahead speaks alone, so a precise question does not drift.
             weights[spelt.setdefault(stem(term), term)] += (hit.score / hits[0].score) ** SHARPNESS * count / len(terms)
     candidates = sorted(weights, key=lambda term: -weights[term])[: FEEDBACK_TERMS * 3]
-    rarity = dict(zip(candidates, index.frequencies(candidates), strict=True))
+    rarity = known.frequencies(candidates)
     chosen = sorted(candidates, key=lambda t: -weights[t] * math.log(1 + index.size / (1 + rarity[t])))[:FEEDBACK_TERMS]
     total = sum(weights[term] for term in chosen)
     variants = VARIANT if stemming else 0

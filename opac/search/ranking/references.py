@@ -1,6 +1,7 @@
 """Finds the vocabulary's forms in a query. A form counts only whole, and the longest one wins."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from indexer.engine.query import Boost, Bucket, Keys, Query
@@ -10,6 +11,9 @@ from indexer.text.words import words
 from indexer.vocabulary.model import CompiledReference
 from indexer.vocabulary.names import bare_name
 from opac.search.request.tokens import Token
+
+Everyday = Mapping[str, list[tuple[str, str]]]
+"""As `Phrasebook.everyday`."""
 
 MAX_FORM = 8
 """The most words of a form that is recognised inside a longer query. A whole query may have more."""
@@ -79,11 +83,18 @@ def narrower_terms(generation: Generation, label: str) -> list[str]:
     return list(seen.values())[1 : MAX_NARROWER + 1]
 
 
-def find_spans(generation: Generation, tokens: list[Token], searched: set[str], narrower: bool) -> list[Span]:
-    if generation.vocabulary.empty or not searched & {"subject", "author", "uniform_title"}:
+def find_spans(
+    generation: Generation, tokens: list[Token], searched: set[str], narrower: bool, everyday: Everyday
+) -> list[Span]:
+    if not searched & {"subject", "author", "uniform_title"}:
         return []
     forms = _forms(tokens)
     references = generation.vocabulary.compiled(list(forms))
+    for form in sorted(forms.keys() & everyday.keys()) if "subject" in searched else ():
+        # An everyday name serves where the vocabulary has no say, and for a heading that is in use.
+        stocked = [(name, heading) for name, heading in everyday[form] if concept_buckets(generation, heading)]
+        if stocked and form not in references:
+            references[form] = [CompiledReference(name, heading, "see", "subject") for name, heading in stocked]
     known = [(start, end, listed) for form, listed in references.items() for start, end in forms[form]]
     spans: list[Span] = []
     for start, end, listed in sorted(known, key=lambda found: (found[0] - found[1], found[0])):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from indexer import schema
 from indexer.engine.query import Weights
 from opac.search.request.declarations import FIELDS
 
@@ -16,4 +17,5 @@ class Tuning:
 
     def fields(self, search_field: str) -> Weights:
         names = (name for name in FIELDS[search_field].covers if self.references or name != "reference")
-        return tuple((name, self.weights[name]) for name in names if self.weights[name] > 0)
+        weights = ((name, self.weights[schema.FIELDS[name].part_of or name]) for name in names)
+        return tuple((name, weight) for name, weight in weights if weight > 0)

@@ -18,11 +18,15 @@ class SearchField:
     """Its names in CQL."""
     column: str = ""
     """The index column that holds its values whole, for CQL's `==` and scan."""
+    worded: bool = True
+    """False if it holds codes, in which no word is read."""
 
     @cached_property
     def covers(self) -> tuple[str, ...]:
         """The index fields searched."""
-        return tuple(name for name, f in schema.SEARCHED_FIELDS.items() if self.name in ("all", *f.within.split()))
+        if self.name == "all":
+            return tuple(schema.SEARCHED_FIELDS)
+        return tuple(name for name, field in schema.FIELDS.items() if self.name in field.within.split())
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,10 @@ FIELDS = {
         ),
         SearchField("series", N_("Series"), ("collection", "serie"), ("bath.seriesTitle", "local.series"), "series"),
         SearchField("publisher", N_("Publisher"), ("editeur",), ("dc.publisher",)),
-        SearchField("isbn", N_("ISBN, ISSN"), ("issn", "ean"), ("dc.identifier", "bath.isbn", "bath.issn")),
+        SearchField("call_number", N_("Call number"), ("cote", "shelfmark", "callnumber"), worded=False),
+        SearchField(
+            "isbn", N_("ISBN, ISSN"), ("issn", "ean"), ("dc.identifier", "bath.isbn", "bath.issn"), worded=False
+        ),
     )
 }
 

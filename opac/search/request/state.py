@@ -23,6 +23,7 @@ OPTIONS: dict[str, Collection[str]] = {
     "group": ("none", "work"),
     "references": ("on", "off"),
     "narrower": ("on", "off"),
+    "literal": ("on", "off"),
 }
 """The parameters that take one of a few values."""
 RANGES = {"year_from": (0, 9999), "year_to": (0, 9999), "page": (1, MAX_PAGE), "size": (1, MAX_SIZE)}
@@ -66,6 +67,8 @@ class SearchState:
     """`off` searches the words alone, without following the vocabulary."""
     narrower: str = "off"
     """`on` also finds the subjects below those searched."""
+    literal: str = "off"
+    """`on` searches the words as words: no type, language, audience or date is read in them."""
 
     @classmethod
     def from_params(cls, params: Iterable[tuple[str, str]]) -> "SearchState":

@@ -1,14 +1,17 @@
 """Reads what a patron typed. Text is words first: whatever does not parse is searched as plain words."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate
 
 from indexer.i18n import _
-from indexer.text.stopwords import SMALL_WORDS
+from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
 from opac.search.request.declarations import FIELDS
 from opac.search.request.state import BadRequest
+from opac.search.request.tokens import Token, tokenise
 
 MAX_NESTING = 20
 MAX_TRUNCATED = 20
@@ -32,6 +35,12 @@ class Text:
     text: str
     field: str
     quoted: bool = False
+    start: int = 0
+    """Its place in what was typed."""
+
+    @cached_property
+    def tokens(self) -> list[Token]:
+        return tokenise(self.text, self.start)
 
 
 @dataclass
@@ -61,6 +70,14 @@ class _Unparsable(Exception):
     pass
 
 
+def texts(node: Node) -> Iterator[Text]:
+    if isinstance(node, Text):
+        yield node
+    else:
+        for inner in node.options if isinstance(node, Alternatives) else (*node.wanted, *node.unwanted):
+            yield from texts(inner)
+
+
 def plain(q: str, field: str) -> Group:
     return Group([Text(q, field)])
 
@@ -80,7 +97,7 @@ class _Parser:
     """Words side by side bind tightest, then ET, then OU. SAUF applies to the whole of its group."""
 
     def __init__(self, q: str) -> None:
-        self._tokens: list[tuple[str, str]] = []
+        self._q, self._tokens = q, list[tuple[str, str, int]]()
         for found in _TOKEN.finditer(q):
             kind = found.lastgroup or "text"
             text = found[kind]
@@ -91,15 +108,15 @@ class _Parser:
                 kind = _OPERATORS.get(text, "text")
             if kind == "not" and self._tokens and self._tokens[-1][0] == "and":
                 self._tokens.pop()
-            self._tokens.append((kind, text))
-        kinds = [kind for kind, _text in self._tokens]
+            self._tokens.append((kind, text, found.start()))
+        kinds = [kind for kind, _text, _start in self._tokens]
         if max(accumulate((kind == "open") - (kind == "close") for kind in kinds), default=0) > MAX_NESTING:
             raise BadRequest(_("A search is limited to %(limit)s levels of parentheses.", limit=MAX_NESTING))
         if not {"or", "not", "minus", "field"} & set(kinds):
             # With nothing to group, parentheses and ET are as likely to belong to a title or a heading.
             kept = (token for token in self._tokens if token[0] not in ("open", "close"))
-            self._tokens = [("text" if kind == "and" else kind, text) for kind, text in kept]
-        self._tokens.append(("end", ""))
+            self._tokens = [("text" if kind == "and" else kind, text, start) for kind, text, start in kept]
+        self._tokens.append(("end", "", len(q)))
         self._tokens.reverse()
 
     def peek(self) -> str:
@@ -130,7 +147,7 @@ class _Parser:
                 group.unwanted.append(self._atom(field))
                 last = None
             elif self.peek() == "text" and last:
-                last.text += f" {self._tokens.pop()[1]}"
+                self._lengthen(last)
             else:
                 bare = self.peek() == "text"
                 group.add(node := self._atom(field))
@@ -143,7 +160,7 @@ class _Parser:
         named = self.peek() == "field"
         if named:
             field = self._tokens.pop()[1]
-        kind, text = self._tokens[-1]
+        kind, text, start = self._tokens[-1]
         if kind not in ("text", "quoted", "open"):
             raise _Unparsable
         self._tokens.pop()
@@ -153,14 +170,19 @@ class _Parser:
                 raise _Unparsable
             return group
         if kind == "quoted":
-            return Text(text[1:-1].strip(), field, quoted=True)
-        # A field takes the next word; an ISBN takes its spaces, and a small word the word that it leads to.
-        while named and self.peek() == "text" and _unfinished(text, field, self._tokens[-1][1]):
-            text += f" {self._tokens.pop()[1]}"
-        return Text(text, field)
+            return Text(text[1:-1].strip(), field, True, start + len(text) - len(text[1:].lstrip()))
+        # A field takes the next word; a number takes its spaces, and a small word the word that it leads to.
+        node = Text(text, field, start=start)
+        while named and self.peek() == "text" and _unfinished(node.text, field, self._tokens[-1][1]):
+            self._lengthen(node)
+        return node
+
+    def _lengthen(self, node: Text) -> None:
+        _kind, text, start = self._tokens.pop()
+        node.text = self._q[node.start : start + len(text)]
 
 
 def _unfinished(text: str, field: str, following: str) -> bool:
     if field == "isbn":
         return following.rstrip("xX").replace("-", "").isdigit() or following in ("x", "X")
-    return all(term in SMALL_WORDS for term in words(text))
+    return field == "call_number" or all(term in SMALL_WORDS for term in words(text))

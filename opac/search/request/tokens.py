@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Literal
 
 from indexer.text.identifiers import NUMBER
-from indexer.text.stopwords import SMALL_WORDS
+from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import CHUNKS, is_unspaced, words
 
 _PIECE = re.compile(r"(?:[^\W_]|[\u0300-\u036f])+")
@@ -16,53 +16,63 @@ _DOTTED = re.compile(r"\W*(?:[^\W\d_]\.){1,8}[^\W\d_]\W*")
 _ELIDED = frozenset({"c", "j", "m", "n", "t", "jusqu", "lorsqu", "puisqu", "quoiqu"})
 
 
-@dataclass
+@dataclass(eq=False)
 class Token:
     typed: str
     terms: tuple[str, ...]
+    start: int
+    end: int
+    """Its place in what was typed."""
     kind: Literal["word", "prefix", "number", "initials", "run"] = "word"
     """A `number` may be an ISBN; `initials` were typed with dots; a `run` is in a script without spaces."""
     small: bool = False
     """Counts for ranking, but is not required."""
+    function: bool = False
+    """In a sentence, it only holds the others together."""
 
 
-def tokenise(text: str) -> list[Token]:
+def tokenise(text: str, start: int = 0) -> list[Token]:
+    """`start` is the place of the text in what was typed."""
     tokens, at = [], 0
     for number in NUMBER.finditer(text):
         if not _YEARS.fullmatch(number[0]) or number[0][4:5] == "-":
-            tokens += _words(text[at : number.start()])
-            tokens.append(Token(number[0], tuple(words(number[0])), "number"))
+            tokens += _words(text[at : number.start()], start + at)
+            tokens.append(
+                Token(number[0], tuple(words(number[0])), start + number.start(), start + number.end(), "number")
+            )
             at = number.end()
-    tokens += _words(text[at:])
+    tokens += _words(text[at:], start + at)
     for token, following in pairwise(tokens):
         if token.terms in (("isbn",), ("issn",), ("ean",)) and following.kind == "number":
             token.small = True
     return tokens
 
 
-def _words(text: str) -> list[Token]:
+def _words(text: str, start: int) -> list[Token]:
     tokens: list[Token] = []
-    for chunk in text.split():
-        terms = CHUNKS[chunk]
-        if not terms:
-            continue
-        pieces = _PIECE.findall(chunk)
-        if len(terms) == 1:
-            pieces = [chunk.strip(".,;:!?()[]{}\"'«»“”‘’…/-–—*")]
-        if len(pieces) != len(terms):
-            pieces = list(terms)
-        first = len(tokens)
-        for unspaced, run in groupby(zip(pieces, terms, strict=True), lambda pair: is_unspaced(pair[1])):
-            if unspaced:
-                letters = tuple(term for _piece, term in run)
-                tokens.append(Token("".join(letters), letters, "run" if len(letters) > 1 else "word"))
-            else:
-                tokens += (Token(piece, (term,), small=_is_small(piece, term, chunk)) for piece, term in run)
-        last = tokens[-1]
-        if last.kind == "word" and _TRUNCATED.fullmatch(chunk):
-            tokens[-1] = Token(f"{last.typed}*", last.terms, "prefix")
-        elif len(tokens) == first + 1 and _DOTTED.fullmatch(chunk):
-            last.kind, last.small = "initials", False
+    for found in re.finditer(r"\S+", text):
+        if terms := CHUNKS[chunk := found[0]]:
+            tokens += _chunk(chunk, terms, start + found.start())
+    return tokens
+
+
+def _chunk(chunk: str, terms: tuple[str, ...], start: int) -> list[Token]:
+    pieces = _PIECE.findall(chunk) if len(terms) > 1 else [chunk.strip(".,;:!?()[]{}\"'«»“”‘’…/-–—*")]
+    tokens: list[Token] = []
+    at = 0
+    for piece, term in zip(pieces if len(pieces) == len(terms) else terms, terms, strict=True):
+        begin = max(chunk.find(piece, at), at)
+        at = min(begin + len(piece), len(chunk))
+        if tokens and is_unspaced(term) and is_unspaced(tokens[-1].terms[0]):
+            run = tokens[-1]
+            run.typed, run.terms, run.end, run.kind = run.typed + term, (*run.terms, term), start + at, "run"
+        else:
+            tokens.append(Token(piece, (term,), start + begin, start + at, small=_is_small(piece, term, chunk)))
+    last = tokens[-1]
+    if last.kind == "word" and _TRUNCATED.fullmatch(chunk):
+        last.typed, last.kind, last.small = f"{last.typed}*", "prefix", False
+    elif len(tokens) == 1 and _DOTTED.fullmatch(chunk):
+        last.kind, last.small = "initials", False
     return tokens
 
 

@@ -8,7 +8,7 @@ class Match(Struct):
 
     kind: str
     """title, variant_title, uniform_title, form_title, toc, subject, reference, author, series, note,
-    identifier or other."""
+    identifier, call_number or other."""
     text: str
     """The matching text; for a reference, the heading reached; empty for a title that is never shown."""
     page: str | None = None
@@ -71,6 +71,19 @@ class WayOut(Struct):
     """The parameters of the changed search."""
 
 
+class Understood(Struct):
+    """Words that were read as a facet."""
+
+    typed: str
+    label: str
+    filter: str
+    """As `NAME:VALUE`. A period is `year:FIRST-LAST`, and may lack either."""
+    preferred: bool = False
+    """Its records come first, but the others are not left out."""
+    without: str = ""
+    """The query, less these words."""
+
+
 class Results(Struct):
     total: int
     hits: list[Hit]
@@ -81,3 +94,6 @@ class Results(Struct):
     subjects: list[str] = field(default_factory=list)
     """The vocabulary's subjects that the query names or leads to, whether or not they head any record."""
     ways_out: list[WayOut] = field(default_factory=list)
+    understood: list[Understood] = field(default_factory=list)
+    abandoned: list[Understood] = field(default_factory=list)
+    """What was read in the words and found nothing, so that they were searched as words."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from indexer.mapping.card import Card
 from indexer.schema import FIELDS
-from indexer.text.keys import concept_key, heading_key
+from indexer.text.keys import call_number_key, concept_key, heading_key
 from opac.search.ranking.clauses import Clause
 from opac.search.results.answer import Match
 from opac.search.results.highlight import Highlighter
@@ -16,19 +16,25 @@ _RANKS = {name: rank for rank, name in enumerate(FIELDS)}
 
 
 class Explainer:
-    def __init__(self, clauses: list[Clause]) -> None:
+    def __init__(self, clauses: list[Clause], roots: bool = False) -> None:
+        """With `roots`, words of the same French root count, as they do in ranking the closest records."""
         sought = [one for clause in clauses for one in clause.sought]
-        self.highlighter = Highlighter(sought)
+        self.highlighter = Highlighter(sought, roots)
         self._searched: dict[str, int] = {}
         for number, one in enumerate(sought):
-            for name, _weight in one.fields:
+            for name in {FIELDS[name].part_of or name for name, _weight in one.fields}:
                 self._searched[name] = self._searched.get(name, 0) | 1 << number
+        self._call_numbers = tuple(clause.call_number for clause in clauses if clause.call_number)
         followed = {id(one): one for clause in clauses for one in clause.followed}
         self._followed = [one for one in followed.values() if one.news]
 
     def matches(self, card: Card) -> list[Match]:
         found = sorted(self._candidates(card))
         matches = list(self._references(card)) if self._followed else []
+        for text in (card.call_number, *card.other_call_numbers) if self._call_numbers else ():
+            if call_number_key(text).startswith(self._call_numbers):
+                matches.append(Match("call_number", text))
+                break
         covered, most, counts = 0, found[0][0] if found else 0, dict[str, int]()
         for count, _rank, place, name, bits in found:
             if len(matches) == MAX_MATCHES:

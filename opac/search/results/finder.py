@@ -18,8 +18,10 @@ from indexer.text.keys import QUALIFIER
 from opac.search.ranking.plan import Plan, make_plan
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.declarations import ORDERS
+from opac.search.request.known import Known
 from opac.search.request.state import BadRequest, SearchState
-from opac.search.results.answer import FacetValue, Hit, Reference, Results
+from opac.search.request.steps import read
+from opac.search.results.answer import FacetValue, Hit, Reference, Results, Understood
 from opac.search.results.explain import Explainer
 from opac.search.results.highlight import Highlighter
 
@@ -35,7 +37,7 @@ class Finder:
     def __init__(self, generation: Generation, settings: Settings, tuning: Tuning | None = None) -> None:
         self.generation, self.index, self.settings = generation, generation.index, settings
         self.tuning = tuning or Tuning(settings.weights)
-        self.count = self.index.size
+        self.count, self.known = self.index.size, Known(self.index, settings)
         self.sample = self.index.manifest.sample
 
     def plan(self, state: SearchState) -> Plan:
@@ -43,13 +45,15 @@ class Finder:
         if state.references == "off" or state.narrower == "on":
             references = tuning.references and state.references == "on"
             tuning = replace(tuning, references=references, narrower=state.narrower == "on")
-        return make_plan(self.generation, tuning, state.q, state.field)
+        with limited():
+            request = read(state.q, state.field, state.literal == "on", self.known)
+            return make_plan(self.generation, self.known, tuning, request)
 
     def find(self, state: SearchState, plan: Plan, facets: bool = True) -> tuple[Results, int]:
         """The results, and how many complete hits there are: on this page alone if others lack something."""
         with limited():
             answer, partial = self.run(state, plan, _FACET_SIZES if facets else {}, state.size)
-            explainer = Explainer(plan.clauses)
+            explainer = Explainer(plan.clauses, roots=partial)
             followed = (one for clause in plan.clauses for one in clause.followed if one.news)
             results = Results(
                 answer.total,
@@ -57,8 +61,22 @@ class Finder:
                 {name: self._facet(state, name, buckets) for name, buckets in answer.facets.items()},
                 list(dict.fromkeys(Reference(one.typed, one.compiled.target, one.kind) for one in followed)),
                 subjects=list(dict.fromkeys(label for clause in plan.clauses for label in clause.subjects)),
+                understood=self._understood(plan),
+                abandoned=self._understood(plan.abandoned) if plan.abandoned else [],
             )
         return results, sum(not hit.missing for hit in results.hits) if partial else answer.total
+
+    def _understood(self, plan: Plan) -> list[Understood]:
+        """A word that may or may not name a type, such as `musique` in `musique baroque`, is shown only alone."""
+        request, shown = plan.request, dict[str, Understood]()
+        for reading in sorted(plan.understood, key=lambda reading: reading.tokens[0].start):
+            name, _colon, value = reading.filter.partition(":")
+            alone = all(clause.token in reading.tokens for clause in plan.required)
+            if request and name and (reading.effect != "also" or alone or len(plan.understood) > 1):
+                typed, label = request.typed(reading.tokens), self.facet_label(name, value)
+                one = Understood(typed, label, reading.filter, reading.effect != "filter", request.without(reading))
+                shown.setdefault(reading.filter, one)
+        return list(shown.values())
 
     def run(self, state: SearchState, plan: Plan, facets: dict[str, int], limit: int) -> tuple[Answer, bool]:
         """The engine's answer, and whether it takes in records that lack something."""
@@ -77,12 +95,17 @@ class Finder:
                     return answer, False
             assert plan.rank_closest
             return ask(
-                plan.rank_closest(), (plan.titled or Either(()), *(clause.query for clause in plan.required))
+                plan.rank_closest(), (plan.named or Either(()), *(clause.query for clause in plan.required))
             ), True
 
     def narrowed(self, query: Query, state: SearchState) -> Query:
         """The query within the state's filters."""
         return All((_without_excluded(query, state), *filters_of(state).values())) if state.filtered else query
+
+    def total(self, query: Query, state: SearchState) -> int:
+        """How many hits the query gives within the state's filters, counted as its results page would."""
+        collapse = "work" if state.group == "work" else None
+        return self.index.search(Retrieval(self.narrowed(query, state), limit=0, collapse=collapse)).total
 
     def hits(self, query: Query, limit: int, sort: tuple[Sort, ...] = (), collapse: str | None = None) -> list[Hit]:
         """The first records of an engine query, unexplained."""
@@ -98,7 +121,9 @@ class Finder:
         return self.generation.describe(source) if source else None
 
     def highlighter(self, state: SearchState) -> Highlighter:
-        return Explainer(self.plan(state).clauses).highlighter
+        plan = self.plan(state)
+        lacking = plan.rank_closest is not None and (plan.open_ended or not self.index.count(plan.complete))
+        return Explainer(plan.clauses, roots=lacking).highlighter
 
     def label(self, table: str, code: str) -> str:
         own = self.settings.codes.get(table)
@@ -107,6 +132,9 @@ class Finder:
     def facet_label(self, name: str, value: str) -> str:
         if name == "title_entry":
             return next((bucket.label for bucket in self.index.buckets(name, [value]).values()), value)
+        if name == "year" and "-" in value:
+            first, _dash, last = value.partition("-")
+            return period_label(first, last)
         if name == "work":
             return next((hit.title for hit in self.hits(Keys(name, (value,)), 1)), value)
         table = FACETS[name].codes if name in FACETS else None
@@ -126,6 +154,14 @@ class Finder:
             count = self.run(alone, self.plan(alone), {}, 0)[0].total
             values.append(FacetValue(chosen[key], self.facet_label(name, chosen[key]), count, True))
         return values
+
+
+def period_label(first: object, last: object) -> str:
+    if not first:
+        return _("until %(year)s", year=last) if last else ""
+    if not last:
+        return _("since %(year)s", year=first)
+    return str(first) if first == last else f"{first}–{last}"
 
 
 @contextmanager
@@ -156,7 +192,13 @@ def _keys(choices: tuple[tuple[str, str], ...]) -> dict[str, Query]:
     keys = defaultdict(list)
     for name, value in choices:
         keys[name].append(column_key(name, value))
-    return {name: Keys(name, tuple(listed)) for name, listed in keys.items()}
+    return {name: _years(listed) if name == "year" else Keys(name, tuple(listed)) for name, listed in keys.items()}
+
+
+def _years(values: list[str]) -> Query:
+    """Each a year, or a period such as `1980-1989` or `2015-`."""
+    periods = [value.partition("-") for value in values]
+    return Either(tuple(Range("year", first, (last or "9999") if dash else first) for first, dash, last in periods))
 
 
 def filters_of(state: SearchState) -> dict[str, Query]:
@@ -174,6 +216,8 @@ def _without_excluded(query: Query, state: SearchState) -> Query:
 
 def _sort(state: SearchState) -> tuple[Sort, ...]:
     """With no words to rank by, a series comes in volume order and anything else newest first."""
+    if state.sort == "relevance" and state.field == "call_number" and state.q:
+        return (Sort("call_number"),)
     if state.sort != "relevance" or state.q:
         return ORDERS[state.sort].keys
     series = [value for name, value in state.filters if name == "series"]

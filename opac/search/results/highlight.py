@@ -1,40 +1,45 @@
 """Recognises the searched words in a record's text, as the engine matched them."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from os.path import commonprefix
 
-from indexer.text.stems import base_form, english_stem
+from indexer.text.stems import base_form, english_stem, french_root
 from indexer.text.words import CHUNKS, WORD, Memo, fold, words
 from opac.search.ranking.clauses import Sought
 
 
-def _needle(term: str, sought: Sought) -> str:
+def _needle(term: str, sought: Sought, roots: bool) -> str:
     """A string that every form of the term contains, to skip most text without analysing it."""
-    if sought.exact or len(term) < 3:
+    if sought.exact or (len(term) < 3 and term.isascii()):
         return term
-    shared = commonprefix([term, base_form(term), english_stem(term)])  # noqa: RUF071
-    return shared[: max(len(shared) - 2, 3)] if shared and base_form(term) not in ("oeil", "ciel") else ""
+    if not term.isascii() or base_form(term) in ("oeil", "ciel"):
+        return ""
+    shared = commonprefix([term, base_form(term), english_stem(term), french_root(term) if roots else term])  # noqa: RUF071
+    return shared[: max(len(shared) - 2, 3)]
+
+
+def _spelt(terms: Iterable[str], exact: bool) -> str:
+    return f" {' '.join(terms if exact else map(base_form, terms))} "
 
 
 class Highlighter:
-    def __init__(self, sought: Sequence[Sought]) -> None:
+    def __init__(self, sought: Sequence[Sought], roots: bool = False) -> None:
         self.sought = sought
-        self._needles = list({_needle(max(one.terms, key=len), one) for one in sought if not one.small})
-        self._exact: dict[str, int] = {}
-        self._forms: dict[str, int] = {}
-        self._stems: dict[str, int] = {}
+        self._needles = list({_needle(max(one.terms, key=len), one, roots) for one in sought if not one.small})
+        self._exact, self._forms, self._stems, self._roots = (defaultdict[str, int](int) for _ in range(4))
         self._prefixes: list[tuple[str, int]] = []
-        self._phrases = [(f" {' '.join(s.terms)} ", 1 << n) for n, s in enumerate(sought) if len(s.terms) > 1]
+        self._phrases = [(_spelt(s.terms, s.exact), s.exact, 1 << n) for n, s in enumerate(sought) if len(s.terms) > 1]
         for number, one in enumerate(sought):
-            if one.small:
-                continue
-            for term in one.terms:
-                self._exact[term] = self._exact.get(term, 0) | 1 << number
+            for term in () if one.small else one.terms:
+                self._exact[term] |= 1 << number
                 if one.prefix:
                     self._prefixes.append((term, 1 << number))
                 elif not one.exact:
-                    self._forms[base_form(term)] = self._forms.get(base_form(term), 0) | 1 << number
-                    self._stems[english_stem(term)] = self._stems.get(english_stem(term), 0) | 1 << number
+                    self._forms[base_form(term)] |= 1 << number
+                    self._stems[english_stem(term)] |= 1 << number
+                    if roots:
+                        self._roots[french_root(term)] |= 1 << number
         self._starts = tuple({term[:2] for one in sought for term in one.terms} | {"ye", "oe"})
         self._bits: list[Memo[str, int]] = [
             Memo(lambda chunk: self._chunk(chunk, False)),
@@ -44,9 +49,10 @@ class Highlighter:
     def _chunk(self, chunk: str, english: bool) -> int:
         bits = 0
         for term in CHUNKS[chunk]:
-            if term.startswith(self._starts):
+            if term.startswith(self._starts) or not term.isascii():
                 bits |= self._exact.get(term, 0) | self._forms.get(base_form(term), 0)
                 bits |= self._stems.get(english_stem(term), 0) if english else 0
+                bits |= self._roots.get(french_root(term), 0) if self._roots else 0
                 bits |= sum(bit for start, bit in self._prefixes if term.startswith(start))
         return bits
 
@@ -61,8 +67,8 @@ class Highlighter:
         bits = 0
         for found in filter(None, map(self._bits[english].__getitem__, text.split())):
             bits |= found
-        for phrase, bit in self._phrases:
-            if bits & bit and phrase not in f" {' '.join(words(text))} ":
+        for phrase, exact, bit in self._phrases:
+            if bits & bit and phrase not in _spelt(words(text), exact):
                 bits ^= bit
         return bits
 

@@ -38,7 +38,8 @@ def form() -> ResponseReturnValue:
     state = search_state()
     if "words1" in request.args:
         rows = [row for row in map(_row, range(1, len(FIRST_FIELDS) + 1)) if row.words]
-        return redirect(search_url(SearchState.from_params([*state.change().params(), *_query(rows)])))
+        asked = SearchState.from_params([*state.change().params(), *_query(rows)])
+        return redirect(search_url(asked.change(literal="on") if asked.q and asked.field == "all" else asked))
     return render_template(
         "public/advanced.html",
         first_fields=FIRST_FIELDS,

@@ -10,6 +10,7 @@ from indexer.i18n import _
 from indexer.schema import FACETS
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Results
+from opac.search.results.finder import period_label
 from opac.web.site.context import searcher
 from opac.web.site.templating import heading, number, upper_first
 from opac.web.site.urls import search_url, with_params
@@ -93,17 +94,9 @@ def active_filters(state: SearchState) -> list[ActiveFilter]:
         for excluded, choices in ((False, state.filters), (True, state.excludes))
         for name, value in choices
     ]
-    if years := _year_range(state.year_from, state.year_to):
+    if years := period_label(state.year_from, state.year_to):
         found.append(ActiveFilter(_("Year"), years, False, search_url(state.change(year_from=None, year_to=None))))
     return found
-
-
-def _year_range(first: int | None, last: int | None) -> str:
-    if first is None:
-        return "" if last is None else _("until %(year)s", year=last)
-    if last is None:
-        return _("since %(year)s", year=first)
-    return str(first) if first == last else f"{first}–{last}"
 
 
 def narrowed(values: list[FacetValue], text: str, alphabetical: bool) -> list[FacetValue]:

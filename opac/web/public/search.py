@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.engine.query import All
+from indexer.engine.query import Either
 from indexer.schema import FACETS
 from opac.search.browse.thesaurus import guidance
 from opac.search.help.completion import MAX_TYPED
@@ -37,8 +37,8 @@ def _more_in_contents(state: SearchState, results: Results) -> int:
     """How many records the contents would add to the complete hits of a title search."""
     if not any(way.value == "toc" for way in results.ways_out) or all(hit.missing for hit in results.hits):
         return 0
-    contents = searcher().narrowed(searcher().plan(state.change(field="toc")).complete, state)
-    return searcher().index.count(All((contents,), excluded=(searcher().plan(state).complete,)))
+    titles, contents = (searcher().plan(one).complete for one in (state, state.change(field="toc")))
+    return searcher().total(Either((titles, contents)), state) - searcher().total(titles, state)
 
 
 @blueprint.get("/")

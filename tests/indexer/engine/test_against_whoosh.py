@@ -16,7 +16,7 @@ from indexer.engine.arrays import postings
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.interface import K1, B, Document
 from indexer.engine.manifest import Manifest
-from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Retrieval, Sort, Word
+from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Retrieval, Sort, Weighted, Word
 from indexer.settings import load_settings
 
 WORDS = ["ab", "abc", "b", "ca", "cb", "d", "e", "rare"]
@@ -290,3 +290,10 @@ def test_a_field_or_a_column_that_the_generation_lacks_is_empty(ours):
     answer = ours.search(Retrieval(Everything(), sort=(Sort("later"),), facets={"later": 5}))
     assert (answer.total, answer.facets) == (len(DOCUMENTS), {"later": []})
     assert ours.browse("later", "", 5) == ours.commonest("later", "a", 5) == []
+
+
+def test_a_record_scores_what_its_best_key_is_worth(ours):
+    worth = {"fre": 3.0, "ita": 1.5, "xxx": 9.0}
+    hits = ours.search(Retrieval(Weighted("language", tuple(worth.items())), limit=1000)).hits
+    expected = {d.id: max(worth.get(code, 0) for code in ["", *d.columns["language"]]) for d in DOCUMENTS}
+    assert {hit.data.decode(): hit.score for hit in hits} == {key: score for key, score in expected.items() if score}

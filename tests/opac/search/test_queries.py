@@ -43,7 +43,8 @@ RECORDS = (
 001 contes
 101 0# $afre
 200 1# $aRecueil sur l'électricité
-327 1# $aNaïs Micoulin$aRunning
+327 1# $aNaïs Micoulin
+359 1# $bRunning$bChapitre
 606 ## $aBicyclettes
 995 ## $kA 1
 """
@@ -103,7 +104,7 @@ def test_a_question_is_followed_by_the_closest_records(books):
     [
         ("electricte", "électricité"),
         ("Germnial zola", "Germinal zola"),
-        ("mineursfrance", "mineurs france"),
+        ("francemineurs", "france mineurs"),
         ("nais micolin", "nais micoulin"),
     ],
 )
@@ -119,7 +120,7 @@ def test_a_suggestion_always_has_results(books):
 def test_ways_out(books):
     ways = books.search("zola", filter=["language:fre", "type:map"]).ways_out
     assert [(way.kind, way.value, way.count) for way in ways] == [("filter", "map", 2)]
-    assert [(way.value, way.count) for way in books.search("micoulin", "title").ways_out] == [("toc", 1), ("all", 1)]
+    assert [(way.value, way.count) for way in books.search("chapitre", "title").ways_out] == [("toc", 1), ("all", 1)]
     assert [way.value for way in books.search("running", "title").ways_out] == ["toc"]
 
 
@@ -189,6 +190,21 @@ PIECES = st.sampled_from(
         "東",
         "je cherche ",
         "A.B.",
+        *(
+            "cd ",
+            "de ",
+            " en anglais",
+            "pour ",
+            "6 ans",
+            " depuis ",
+            "1984",
+            " tome ",
+            "3",
+            "XIV",
+            "vingt ",
+            "sur ",
+            "romans ",
+        ),
     ]
 )
 

@@ -1,0 +1,61 @@
+"""The shape of `config/wording`, and of `[wording]` in a library's settings. docs/wording.md explains each key."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct, field
+
+from indexer.schema import FACETS
+
+Entries = tuple[Annotated[str, Meta(pattern=r"[\w#]")], ...]
+
+
+class FacetWords(Struct, forbid_unknown_fields=True, frozen=True):
+    words: Annotated[Entries, Meta(min_length=1)]
+    filter: tuple[Annotated[str, Meta(pattern=rf"^({'|'.join(FACETS)}):.")], ...] = ()
+    prefer: Entries = ()
+    ages: tuple[int, int] | None = None
+    loose: bool = False
+    after_kind: bool = False
+
+
+class Wording(Struct, forbid_unknown_fields=True, frozen=True):
+    question_words: Entries = ()
+    function_words: Entries = ()
+    also_nouns: Entries = ()
+    determiners: Entries = ()
+    greetings: Entries = ()
+    wishes: Entries = ()
+    closings: Entries = ()
+    fillers: Entries = ()
+    things: Entries = ()
+    about: Entries = ()
+    by: Entries = ()
+    not_by: Entries = ()
+    joiners: Entries = ()
+    in_format: Entries = ()
+    in_language: Entries = ()
+    translated_from: Entries = ()
+    branch_words: Entries = ()
+    at_branch: Entries = ()
+    from_age: Entries = ()
+    for_age: Entries = ()
+    age_after_kind: Entries = ()
+    years_old: Entries = ()
+    recent: Entries = ()
+    published: Entries = ()
+    date_openers: Entries = ()
+    year: Entries = ()
+    decade: Entries = ()
+    before: Entries = ()
+    until: Entries = ()
+    since: Entries = ()
+    after: Entries = ()
+    between: Entries = ()
+    numerals: Entries = ()
+    large_numerals: Entries = ()
+    ordinals: Entries = ()
+    ordinal_endings: Entries = ()
+    same: Entries = ()
+    kinds: tuple[FacetWords, ...] = ()
+    qualities: tuple[FacetWords, ...] = ()
+    everyday: dict[str, Entries] = field(default_factory=dict)

@@ -1,0 +1,122 @@
+"""The records that a request names outright: by their title, their series, their call number or a citation."""
+
+import re
+
+from indexer.engine.interface import Index
+from indexer.engine.query import All, Boost, Either, Keys, Query, Range, Retrieval, Weighted, Weights, Word
+from indexer.mapping.card import decode_card
+from indexer.text.keys import QUALIFIER, call_number_key, filing_key, sequence_key, title_key
+from indexer.text.tables import VOLUME_WORDS, without_article
+from opac.search.ranking.boosts import WHOLE_TITLE, author_splits, whole_titles
+from opac.search.request.model import Request
+from opac.search.request.tokens import Token
+
+NAMED = WHOLE_TITLE * 0.45
+"""For a record that is named by something less sure than its title."""
+_RESPELT = 0.9
+_MAX_RESPELT = 16
+_MAX_VOLUMES = 300
+_MAX_NAMES = 16
+
+
+def _terms(tokens: list[Token]) -> list[str]:
+    return [term for token in tokens for term in token.terms]
+
+
+def _best(queries: list[Query]) -> Query | None:
+    return Either(tuple(queries), best=True) if queries else None
+
+
+def titled(index: Index, fields: Weights, request: Request, excludes: bool) -> Query | None:
+    """The whole text as a title, which wins over whatever syntax its punctuation and capitals may look like."""
+    if not excludes:
+        return titled_as(index, fields, request, request.tokens, request.terms)
+    (whole,) = whole_titles(index, fields, [request.terms])
+    if whole and (dashed := re.findall(r"(?<!\S)-\S+", request.q.lower())):
+        # `chat -noir` must not bring "Chat noir"; only a title that has the dash too.
+        titles = [decode_card(hit.data).title.lower() for hit in index.search(Retrieval(whole, limit=5)).hits]
+        return whole if any(all(word in title for word in dashed) for title in titles) else None
+    return whole
+
+
+def titled_as(index: Index, fields: Weights, request: Request, tokens: list[Token], terms: list[str]) -> Query | None:
+    """These terms as a title, as one with its numbers written otherwise, or as one with its author."""
+    respelt = [
+        [
+            *_terms(tokens[: tokens.index(one.tokens[0])]),
+            *one.terms,
+            *_terms(tokens[tokens.index(one.tokens[-1]) + 1 :]),
+        ]
+        for one in request.respellings
+        if all(token in tokens for token in one.tokens) and "".join(one.terms) != "".join(_terms(one.tokens))
+    ][:_MAX_RESPELT]
+    splits = author_splits(terms, fields)
+    whole, *others = whole_titles(index, fields, [terms, *respelt, *(title for _author, title in splits)])
+    with_author = zip(splits, others[len(respelt) :], strict=True)
+    return _best(
+        [
+            *filter(None, [whole]),
+            *(Boost(query, _RESPELT) for query in others[: len(respelt)] if query),
+            *(Boost(All((title, author)), 0.5) for (author, _title), title in with_author if title),
+        ]
+    )
+
+
+def title_begun(index: Index, terms: list[str]) -> Query | None:
+    """The records whose title opens with these words, three at least."""
+    start = filing_key(" ".join(without_article(terms))) + " "
+    found = len(terms) > 2 and index.commonest("title_entry", start, 1)
+    return Boost(Range.starting("title_entry", start), NAMED) if found else None
+
+
+def in_order(index: Index, fields: Weights, terms: list[str], title: Query | None) -> Query | None:
+    """The volumes of the series that these terms name, in order, after any other record of that title."""
+    prefix = sequence_key(terms)
+    if (
+        not any(name in ("title", "series") for name, _weight in fields)
+        or len(index.commonest("sequence", prefix, 2)) < 2
+    ):
+        return None
+    keys = [bucket.key for bucket in index.browse("sequence", prefix, _MAX_VOLUMES) if bucket.key.startswith(prefix)]
+    volumes = Weighted("sequence", tuple((key, WHOLE_TITLE * 0.9 - place / 10) for place, key in enumerate(keys)))
+    exact = Boost(Keys("exact_title", (f"{title_key(terms)}{QUALIFIER}title",)), WHOLE_TITLE * 0.2)
+    others = [All((title,), (Boost(title, WHOLE_TITLE * 0.2, constant=True),), (volumes,))] if title else []
+    return _best([All((volumes,), (exact,)), *others])
+
+
+def shelved(index: Index, request: Request) -> tuple[str, Query] | None:
+    """The key of the call numbers that begin as the text does, and their records."""
+    key = call_number_key(request.q) if len(request.tokens) < 10 else ""
+    if not (" " in key or (key.isdigit() and len(key) > 2)) or not index.commonest("call_number", key, 1):
+        return None
+    decimal = re.search(r"[0-9][.,][0-9]+$", request.q)
+    begun = Range.starting("call_number", key if decimal else key + " ")
+    # `u2` and `300` are more likely to be words.
+    sure = " " in key and (len(key) > 5 or key.count(" ") > 1 or " " in request.q)
+    whole = Keys("call_number", (key,))
+    query = Either((Boost(whole, NAMED + 20 if sure else 0.2), Boost(begun, NAMED if sure else 0.1)), best=True)
+    return (key, query) if index.count(query) else None
+
+
+def cited(index: Index, fields: Weights, request: Request) -> Query | None:
+    """A run of the words as a title, with another as its author, or if it is a long one with its year."""
+    weights = dict(fields)
+    if not request.cited or "title" not in weights:
+        return None
+    runs = {f"{title_key(_terms(run))}{QUALIFIER}title{mark}": run for run in request.cited for mark in ("", "~")}
+    by, imprint = (
+        tuple((n, 1.0) for n in names if n in weights) for names in (("author", "contributor"), ("publisher",))
+    )
+    queries: list[Query] = []
+    for key in index.buckets("exact_title", list(runs)):
+        size = sum(not token.small for token in runs[key])
+        rest = _terms(
+            [token for token in request.tokens if token not in runs[key] and not (token.small or token.function)]
+        )
+        others = [term for term in dict.fromkeys(rest) if term.isalpha() and len(term) > 1 and term not in VOLUME_WORDS]
+        year = Keys("year", tuple(term[:4] for term in rest if term[:4].isdigit()))
+        author = Either(tuple(Word(term, by) for term in others[:_MAX_NAMES]))
+        edition: tuple[Query, ...] = (Boost(year, 5), *(Word(term, imprint) for term in others[-_MAX_NAMES:]))
+        title = Boost(Keys("exact_title", (key,)), NAMED + 10 * min(size, 10))
+        queries.append(All((title, Either((author, year)) if size > 3 else author), edition))
+    return _best(queries)

@@ -1,0 +1,77 @@
+"""What was typed, read once. Ranking, highlighting, spelling and the lab take it as it is."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Literal
+
+from indexer.engine.query import Query
+from opac.search.request.syntax import Group
+from opac.search.request.tokens import Token
+
+
+@dataclass(eq=False)
+class Reading:
+    """What some of the words mean."""
+
+    tokens: list[Token]
+    query: Query
+    """Scores about 1."""
+    effect: Literal["filter", "prefer", "also"]
+    """A `filter` is required in place of the words. `prefer` ranks its records first, in place of the words.
+    `also` ranks them first and lets them stand for the words, which are still searched."""
+    filter: str = ""
+    """As `NAME:VALUE`, for a reading that the patron is shown."""
+    is_kind: bool = False
+    """It names a type or a genre."""
+
+
+@dataclass
+class Respelling:
+    """Another way to write some of the words."""
+
+    tokens: list[Token]
+    terms: tuple[str, ...]
+    beside: tuple[tuple[str, ...], ...] = ()
+    """If given, it counts only within one of these phrases."""
+    names_only: bool = False
+
+    @property
+    def phrases(self) -> tuple[tuple[str, ...], ...]:
+        return self.beside or (self.terms,)
+
+
+@dataclass
+class Request:
+    q: str
+    field: str
+    terms: list[str]
+    """Of the whole text, whatever its syntax, since a title may look like anything."""
+    tree: Group
+    tokens: list[Token]
+    """Those of the tree, in the order typed."""
+    question: bool = False
+    aside: set[Token] = dataclasses.field(default_factory=set)
+    """Words of asking, such as "je cherche", which are not searched."""
+    understood: list[Reading] = dataclasses.field(default_factory=list)
+    """The facets that the words name. They are given up together if they find nothing."""
+    hints: list[Reading] = dataclasses.field(default_factory=list)
+    """The authors, subjects and volumes that the words name."""
+    respellings: list[Respelling] = dataclasses.field(default_factory=list)
+    cited: list[list[Token]] = dataclasses.field(default_factory=list)
+    """If this may be a citation, the runs of words that may be its title."""
+
+    def typed(self, tokens: list[Token]) -> str:
+        return self.q[tokens[0].start : tokens[-1].end]
+
+    def without(self, reading: Reading) -> str:
+        """The text less one reading, and less the small words that this would leave at either end."""
+        kept = [token for token in self.tokens if token not in reading.tokens]
+        if all(token.small or token in self.aside for token in kept):
+            return ""
+        start, end = reading.tokens[0].start, reading.tokens[-1].end
+        if all(token.small or token in self.aside for token in kept if token.start < start):
+            following = [token for token in kept if token.start >= end]
+            read = {token for other in self.understood for token in other.tokens}
+            first = next(token for token in following if token in read or not (token.small or token in self.aside))
+            return self.q[self.q.rfind(" ", end, first.start) + 1 or first.start :]
+        return f"{self.q[:start].rstrip()} {self.q[end:].lstrip()}".strip()
