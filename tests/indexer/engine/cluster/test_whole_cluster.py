@@ -150,7 +150,7 @@ def test_update_reindex_and_rollback(cluster, tmp_path):
 
     def totals(searcher=None):
         return [
-            (searcher or LiveCatalogue(tmp_path, settings).searcher()).search(SearchState(q)).total
+            (searcher or LiveCatalogue(tmp_path, settings).searcher()).search(SearchState(q, literal="on")).total
             for q in ("livre", "revue")
         ]
 
