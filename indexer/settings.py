@@ -1,5 +1,6 @@
 """Settings: `config/defaults.toml`, where each is explained, with a library's own file laid over it."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -65,6 +66,10 @@ class Build(Section, frozen=True):
     max_shrink_percent: Annotated[int, Meta(ge=0, le=100)]
 
 
+class MeaningModel(Section, frozen=True):
+    model: Annotated[str, Meta(pattern=r"\S")]
+
+
 class Staff(Section, frozen=True):
     max_upload_megabytes: Annotated[int, Meta(ge=1)]
     count_failed_searches: bool
@@ -125,6 +130,7 @@ class Settings(Section, frozen=True):
     covers: Covers
     search: Search
     build: Build
+    meaning: MeaningModel
     staff: Staff
     check: Check
     server: Server
@@ -191,7 +197,17 @@ def load_settings(path: Path | None = None) -> Settings:
             raise ConfigError(
                 f"{path}: check.off: {name}: " + _("must be one of: %(allowed)s", allowed=", ".join(RULES))
             )
+    settings = _with_model_found(settings, path) if path else settings
     return _with_logo_found(settings, path) if path and settings.library.logo else settings
+
+
+def _with_model_found(settings: Settings, path: Path) -> Settings:
+    """A folder becomes an absolute path, which sets it apart from a name on the hub."""
+    name = settings.meaning.model
+    folder = path.parent / os.path.expanduser(name)
+    if os.path.isdir(folder) or not re.fullmatch(r"\w[\w.-]*/\w[\w.-]*(@\S+)?", name):
+        return msgspec.structs.replace(settings, meaning=MeaningModel(os.path.abspath(folder)))
+    return settings
 
 
 def _with_logo_found(settings: Settings, path: Path) -> Settings:

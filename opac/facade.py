@@ -27,6 +27,7 @@ def build(
     keep_authorities: bool = False,
     force: bool = False,
     strict: bool = False,
+    meaning: bool | None = None,
     config: File | None = None,
     language: Language = "fr",
 ) -> Report:
@@ -43,6 +44,7 @@ def build(
             keep_authorities=keep_authorities,
             options=IntakeOptions(strict=strict),
             force=force,
+            meaning=meaning,
         )
 
 
@@ -96,6 +98,7 @@ class Catalogue:
         references: bool = True,
         narrower: bool = False,
         literal: bool = False,
+        related: bool = False,
     ) -> Results:
         """Search as `/api/v1/search` does, within the same limits. Filters map a facet to one value or several."""
         single = {
@@ -110,6 +113,7 @@ class Catalogue:
             "references": "on" if references else "off",
             "narrower": "on" if narrower else "off",
             "literal": "on" if literal else "off",
+            "related": "on" if related else "off",
         }
         params = [(name, str(value)) for name, value in single.items() if value is not None]
         for name, chosen in (("filter", filters or {}), ("exclude", excludes or {})):

@@ -27,13 +27,22 @@ from indexer.generations.rebuild import publish_whole, spool_sources
 from indexer.generations.report import Progress, Report, quiet
 from indexer.i18n import _
 from indexer.mapping.profile import load_profiles
+from indexer.meaning.state import SWITCH_FILE
 from indexer.settings import Settings
 from indexer.source import Source, decode_source
 from indexer.vocabulary.model import Concept, StatedReference
 
 FORMAT = 2
 SETTINGS_FILE = "settings.toml"
-OWN_FILES = ("lab.sqlite", "accounts.sqlite", "searches.sqlite", "weights.json", "harvest.json", vocabularies.OWN_FILE)
+OWN_FILES = (
+    "lab.sqlite",
+    "accounts.sqlite",
+    "searches.sqlite",
+    "weights.json",
+    "harvest.json",
+    SWITCH_FILE,
+    vocabularies.OWN_FILE,
+)
 _SECRET = ("accounts.sqlite", SETTINGS_FILE)
 _MAX_LINE = 1 << 27
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, msgspec.DecodeError, sqlite3.DatabaseError)

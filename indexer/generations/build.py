@@ -21,8 +21,10 @@ from indexer.generations.report import Progress, Report
 from indexer.generations.revisions import Revision
 from indexer.generations.spool import Spool
 from indexer.generations.upgrade import is_outdated, upgrade_notices
+from indexer.generations.vectors import Change, VectorRun
 from indexer.generations.worker import Share
 from indexer.i18n import _, language
+from indexer.meaning.state import MeaningFolder
 from indexer.settings import Settings
 from indexer.vocabulary.lookup import TABLE
 
@@ -41,6 +43,7 @@ class Build:
     report: Report
     progress: Progress
     rejects: Path
+    change: Change | None = None
 
     def publish(self, manifest: Manifest, expected: int, known: Iterable[Revision]) -> None:
         """Index the spool by the manifest's mapping, check that `expected` records result, and switch.
@@ -139,9 +142,18 @@ def _live(store: Store, kind: str, force: bool) -> Sources | None:
 
 @contextmanager
 def running(
-    folder: Path, settings: Settings, kind: str, files: Sequence[Path], progress: Progress, force: bool = False
+    folder: Path,
+    settings: Settings,
+    kind: str,
+    files: Sequence[Path],
+    progress: Progress,
+    force: bool = False,
+    meaning: bool | None = None,
 ) -> Iterator[Build]:
-    """With `force`, a rebuild replaces a catalogue of which nothing can be read."""
+    """With `force`, a rebuild replaces a catalogue of which nothing can be read.
+
+    `meaning` switches the vectors on or off, for later runs too. They are made last, once the lock is free.
+    """
     store = open_store(folder, settings)
     if kind in ("update", "reindex") and store.current() is None:
         store.open()  # Before the lock creates a folder for nothing.
@@ -150,8 +162,19 @@ def running(
         base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
         with store.draft(base) as draft:
             spool, rejects = Spool(draft.workspace / "spool"), history.rejects_path(folder, entry.name)
+            build = Build(folder, settings, store, live, base, draft, spool, entry.report, progress, rejects)
             try:
-                yield Build(folder, settings, store, live, base, draft, spool, entry.report, progress, rejects)
+                yield build
             finally:
                 with suppress(OSError):
                     spool.close()
+        if meaning is not None:
+            MeaningFolder(folder).switch(meaning)
+    try:
+        VectorRun(folder, settings, entry.report, progress, own_model=kind == "update").run(build.change, bool(meaning))
+    except KeyboardInterrupt as error:
+        error.add_note(note := _("The new generation is live. The next run takes up its vectors where they stopped."))
+        entry.report.warn("", note)
+        raise
+    finally:
+        history.record(folder, entry)

@@ -29,10 +29,11 @@ def rebuild(
     force: bool = False,
     progress: Progress = quiet,
     sample: bool = False,
+    meaning: bool | None = None,
 ) -> Report:
     """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`."""
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "index", files, progress, force) as build:
+    with running(folder, settings, "index", files, progress, force, meaning) as build:
         intake = Intake(build, profiles, options or IntakeOptions())
         try:
             intake.read(files, may_be_empty=force)
@@ -58,10 +59,11 @@ def reindex(
     authorities: Sequence[Path] = (),
     keep_authorities: bool = False,
     progress: Progress = quiet,
+    meaning: bool | None = None,
 ) -> Report:
     """Index the stored records by today's mapping. With no `authorities`, the stored ones stay."""
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "reindex", authorities, progress) as build:
+    with running(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
         assert build.live
         spool_sources(build, map(decode_source, build.live.sources()), build.live.manifest.records, profiles)
         build.report.read = build.report.indexed = build.live.manifest.records

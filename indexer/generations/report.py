@@ -7,7 +7,7 @@ from msgspec import Struct, field
 
 MAX_WARNINGS = 5000
 
-Stage = Literal["reading", "vocabulary", "indexing", "publishing"]
+Stage = Literal["reading", "vocabulary", "indexing", "publishing", "model", "embedding"]
 Progress = Callable[[Stage, int, int], None]
 """Called with a stage, how much of it is done, and out of how much (0 if unknown)."""
 
@@ -36,6 +36,10 @@ class Report(Struct):
     seconds: float = 0.0
     upgraded: bool = False
     """An update found a catalogue of an earlier release, and indexed all its records again."""
+    embedded: int = 0
+    """Texts that went through the model, as opposed to those found in the cache."""
+    meaning_problem: str | None = None
+    """Why the vectors were not made."""
 
     def warn(self, where: str, message: str) -> None:
         self.warning_count += 1

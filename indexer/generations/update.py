@@ -12,6 +12,7 @@ from indexer.generations.rebuild import publish_whole, spool_sources
 from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.revisions import Revision
 from indexer.generations.upkeep import reasons_to_reindex
+from indexer.generations.vectors import Change
 from indexer.i18n import _
 from indexer.settings import Settings
 from indexer.source import decode_source
@@ -63,6 +64,7 @@ def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchang
         if digest == spool.digest(record_id):
             del spool.places[record_id], replaced[record_id]
     if spool.places or gone:
+        build.change = Change(live.name, build.draft.name, [*spool.places, *gone])
         build.draft.delete([*replaced, *gone])
         for source in build.draft.reclaim():
             spool.add(decode_source(source))

@@ -1,6 +1,7 @@
 """Commands that index records."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,10 +38,16 @@ def _vocabulary_options(command: F) -> F:
     return given(kept(command))
 
 
+_meaning_option = click.option(
+    "--meaning/--no-meaning", default=None, help="Search by meaning too, with a local model. Later runs remember it."
+)
+
+
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
 @_vocabulary_options
 @click.option("--force", is_flag=True, help="Publish even an empty or much smaller catalogue.")
+@_meaning_option
 @intake_options
 @catalogue_options
 @json_option
@@ -49,6 +56,7 @@ def index(
     authorities: Paths,
     keep: bool,
     force: bool,
+    meaning: bool | None,
     options: IntakeOptions,
     folder: Path,
     settings: Settings,
@@ -65,19 +73,29 @@ def index(
             options=options,
             force=force,
             progress=progress,
+            meaning=meaning,
         )
     print_report(report, as_json)
+    if meaning and report.meaning_problem:
+        sys.exit(1)
 
 
 @click.command()
 @_vocabulary_options
+@_meaning_option
 @catalogue_options
 @json_option
-def reindex(authorities: Paths, keep: bool, folder: Path, settings: Settings, as_json: bool) -> None:
+def reindex(
+    authorities: Paths, keep: bool, meaning: bool | None, folder: Path, settings: Settings, as_json: bool
+) -> None:
     """Rebuild from the stored records, after a change of mapping or vocabulary."""
     with _building() as progress:
-        report = rebuilding.reindex(folder, settings, authorities=authorities, keep_authorities=keep, progress=progress)
+        report = rebuilding.reindex(
+            folder, settings, authorities=authorities, keep_authorities=keep, progress=progress, meaning=meaning
+        )
     print_report(report, as_json)
+    if meaning and report.meaning_problem:
+        sys.exit(1)
 
 
 @click.command()

@@ -14,6 +14,8 @@ STAGES = {
     "vocabulary": N_("Vocabulary"),
     "indexing": N_("Indexing"),
     "publishing": N_("Publishing"),
+    "model": N_("Model"),
+    "embedding": N_("Vectors"),
 }
 _SHOWN_WARNINGS = 20
 

@@ -22,6 +22,8 @@ STAGES = {
     "vocabulary": N_("Vocabulary"),
     "indexing": N_("Indexing"),
     "publishing": N_("Publishing"),
+    "model": N_("Preparing the model"),
+    "embedding": N_("Making the vectors"),
 }
 
 blueprint = Blueprint("runs", __name__)

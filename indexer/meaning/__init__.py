@@ -1,0 +1,1 @@
+"""Text to vectors with a local model, their cache, and the search among them."""

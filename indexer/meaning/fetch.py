@@ -1,0 +1,93 @@
+"""Gets the model that the settings name. It is converted once for each user, then copied into each catalogue, so that
+a server needs neither the network nor the home folder of whoever built it.
+"""
+
+import os
+import shutil
+from contextlib import suppress
+from hashlib import blake2b
+from pathlib import Path
+
+import msgspec
+
+from indexer.durable import checksum, share, write_durably
+from indexer.engine.arrays.checked import checksums
+from indexer.errors import Damaged, SommaireError
+from indexer.i18n import _
+from indexer.meaning.model import GRAPH, TOKENIZER, WORDS, Converted, Model, ModelError, require
+
+CONVERSION = 1
+"""Raise it when `convert` writes something else."""
+_NEEDED = ("config.json", "tokenizer.json", "model.safetensors")
+_OPTIONAL = ("modules.json", "sentence_bert_config.json", "1_Pooling/config.json")
+
+
+def user_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sommaire", "models")
+
+
+def is_local(name: str) -> bool:
+    return Path(name).is_absolute()
+
+
+def is_sound(about: Converted, folder: Path) -> bool:
+    with suppress(Damaged):
+        return bool(about.open(folder))
+    return False
+
+
+def install(name: str, parent: Path) -> Converted:
+    """Put the model in the folder of `parent` that its key names."""
+    require()
+    try:
+        cached, about = _converted(name)
+        if not is_sound(about, target := parent / about.key):
+            shutil.rmtree(target, ignore_errors=True)  # A server may have the old files mapped.
+            target.mkdir()
+            share(target)
+            for file in about.files:
+                share(Path(shutil.copyfile(cached / file, target / file)))
+    except Exception as error:  # The hub's client, safetensors and onnx each have their own.
+        cause = str(error) if isinstance(error, SommaireError | OSError | ValueError) else repr(error)
+        raise ModelError(_("The model %(name)s cannot be used: %(cause)s", name=name, cause=cause)) from error
+    return about
+
+
+def _converted(name: str) -> tuple[Path, Converted]:
+    from filelock import FileLock
+
+    contents = [checksum(path) for path in _files(Path(name))] if is_local(name) else []
+    folder = user_cache() / blake2b(repr((name, contents, CONVERSION)).encode(), digest_size=8).hexdigest()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.with_suffix(".lock")):
+        with suppress(OSError, msgspec.DecodeError):
+            about = msgspec.json.decode((folder / "model.json").read_bytes(), type=Converted)
+            if is_sound(about, folder):
+                return folder, about
+        require("onnx", "safetensors", "huggingface_hub")
+        from indexer.meaning.convert import convert
+
+        source = Path(name) if is_local(name) else _download(name)
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        shape = convert(source, folder)
+        about = Converted(name, shape, {file: checksums(folder / file) for file in (GRAPH, WORDS, TOKENIZER)})
+        Model(folder, about).embed(name)  # Only a model that runs is kept.
+        write_durably(folder / "model.json", msgspec.json.encode(about))
+    return folder, about
+
+
+def _files(folder: Path) -> list[Path]:
+    for name in _NEEDED:
+        if not (folder / name).is_file():
+            raise ModelError(_("%(file)s is missing or damaged.", file=folder / name))
+    return [folder / name for name in (*_NEEDED, *_OPTIONAL) if (folder / name).is_file()]
+
+
+def _download(name: str) -> Path:
+    from huggingface_hub import snapshot_download
+
+    repository, _at, revision = name.partition("@")
+    folder = Path(snapshot_download(repository, revision=revision or None, allow_patterns=[*_NEEDED, *_OPTIONAL]))
+    _files(folder)
+    return folder

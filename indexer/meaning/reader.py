@@ -1,0 +1,116 @@
+"""What a server process holds: the live vectors, and the model that made them. Nothing here uses the network."""
+
+import logging
+import os
+import threading
+from functools import lru_cache
+from pathlib import Path
+
+from indexer.engine.arrays.checked import MappedFile
+from indexer.errors import SommaireError
+from indexer.meaning.model import Converted, Model, Vector
+from indexer.meaning.state import MeaningFolder
+from indexer.meaning.stored import Near, StoredVectors
+from indexer.settings import Settings
+
+__all__ = ["Meaning", "Near", "Vectors"]
+
+_REMEMBERED = 512
+_log = logging.getLogger(__name__)
+_locks: dict[int, threading.Lock] = {}
+
+
+def _loading() -> threading.Lock:
+    """One for each process: a lock that was held during a fork would never be released."""
+    return _locks.setdefault(os.getpid(), threading.Lock())
+
+
+class _Embedder:
+    """Loads the model for the first text."""
+
+    def __init__(self, folder: Path, about: Converted) -> None:
+        self._folder, self._about, self.key = folder, about, about.key
+        self._model: Model | None = None
+        self._failed = False
+        self._embed = lru_cache(_REMEMBERED)(self._vector)
+
+    @property
+    def broken(self) -> bool:
+        return self._failed or bool(self._model and self._model.file.touched())
+
+    def embed(self, text: str) -> Vector | None:
+        try:
+            return None if self.broken else self._embed(text)
+        except (SommaireError, OSError):
+            return None
+
+    def _vector(self, text: str) -> Vector:
+        if self._model is None:
+            with _loading():
+                try:
+                    self._model = self._model or Model(self._folder, self._about)
+                except (SommaireError, OSError) as error:
+                    self._failed = True
+                    _log.warning("Search by meaning is off: %s", error)
+                    raise
+        vector = self._model.embed(text)
+        vector.flags.writeable = False
+        return vector
+
+
+class Vectors(StoredVectors):
+    def __init__(self, file: MappedFile, embedder: _Embedder) -> None:
+        super().__init__(file)
+        self._embedder = embedder
+
+    def embed(self, text: str) -> Vector | None:
+        """Of unit length, and read-only. None if the model fails."""
+        return self._embedder.embed(text)
+
+
+class Meaning:
+    """A query is embedded by the model that made the vectors, whichever the settings name by now."""
+
+    def __init__(self, folder: Path, settings: Settings) -> None:
+        self._folder = MeaningFolder(folder)
+        self._embedder: _Embedder | None = None
+        self._held: tuple[object, Vectors | None] = (None, None)
+
+    def vectors(self, generation: str) -> Vectors | None:
+        """The generation's, or until they are made the latest. None if meaning is off, unfinished or broken."""
+        if (written := self._written()) is None:
+            self._held, self._embedder = (None, None), None
+            return None
+        wanted, (held, vectors) = (generation, written), self._held
+        if held != wanted or (vectors and vectors.file.touched()):
+            with _loading():
+                held, vectors = self._held
+                if held != wanted or (vectors and vectors.file.touched()):
+                    self._held = wanted, (vectors := self._open(generation))
+        return None if (embedder := self._embedder) and embedder.broken else vectors
+
+    def stamp(self) -> object:
+        """Changes when `vectors` would. It is the same in every process, but for one that has met damage."""
+        (held, vectors), embedder = self._held, self._embedder
+        lost = bool(vectors and vectors.file.touched()) or bool(embedder and held and not vectors)
+        return self._written(), lost or bool(embedder and embedder.broken)
+
+    def _written(self) -> tuple[tuple[int, int], ...] | None:
+        try:
+            found = os.stat(self._folder.switch_file), os.stat(self._folder.state_file)
+        except OSError:
+            return None
+        return tuple((status.st_mtime_ns, status.st_ino) for status in found)
+
+    def _open(self, generation: str) -> Vectors | None:
+        try:
+            if not self._folder.is_on() or not (state := self._folder.read()).vectors or not state.model:
+                self._embedder = None
+                return None
+            if not self._embedder or self._embedder.key != state.model.key or self._embedder.broken:
+                self._embedder = _Embedder(self._folder.models / state.model.key, state.model)
+            name = generation if generation in state.vectors else next(reversed(state.vectors))
+            return Vectors(self._folder.mapped(state, name), self._embedder)
+        except (SommaireError, OSError) as error:
+            _log.warning("Search by meaning is off: %s", error)
+            return None
