@@ -1,16 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-cluster lint
+.PHONY: run run-meaning test test-cluster lint
 
 run: .venv/installed
 	$(BIN)/opac demo
+
+run-meaning: .venv/installed-meaning
+	$(BIN)/opac demo --meaning
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-cluster: .venv/installed-dev
-	$(BIN)/pytest --cluster tests/indexer/engine tests/opac/search tests/compatibility
+	$(BIN)/pytest --cluster tests/indexer/engine tests/indexer/meaning/test_changes.py tests/opac/search tests/compatibility
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -24,6 +27,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+.venv/installed-meaning: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[meaning]'
+	touch $@ .venv/installed
+
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@ .venv/installed
+	touch $@ .venv/installed .venv/installed-meaning

@@ -5,6 +5,7 @@ from pathlib import Path
 from indexer.engine import open_store
 from indexer.errors import CatalogueError
 from indexer.generations.rebuild import rebuild
+from indexer.generations.report import Progress, quiet
 from indexer.i18n import _
 from indexer.resources import CONFIG
 from indexer.settings import Settings
@@ -16,11 +17,21 @@ from opac.search.live import LiveCatalogue
 SAMPLE = CONFIG / "sample"
 
 
-def build_sample(folder: Path, settings: Settings) -> None:
+def build_sample(folder: Path, settings: Settings, meaning: bool | None = None, progress: Progress = quiet) -> None:
     store = open_store(folder, settings)
     if store.current() and not store.open_sources().manifest.sample:
         raise CatalogueError(_("%(folder)s holds a real catalogue, which the sample will not replace.", folder=folder))
-    rebuild(folder, [SAMPLE / "records.txt"], settings, authorities=[SAMPLE / "authorities.txt"], sample=True)
+    report = rebuild(
+        folder,
+        [SAMPLE / "records.txt"],
+        settings,
+        authorities=[SAMPLE / "authorities.txt"],
+        sample=True,
+        meaning=meaning,
+        progress=progress,
+    )
+    if meaning and report.meaning_problem:
+        raise CatalogueError(report.meaning_problem)
     _add_test_set(folder, settings)
 
 

@@ -173,7 +173,9 @@ def running(
     try:
         VectorRun(folder, settings, entry.report, progress, own_model=kind == "update").run(build.change, bool(meaning))
     except KeyboardInterrupt as error:
-        error.add_note(note := _("The new generation is live. The next run takes up its vectors where they stopped."))
+        error.add_note(
+            note := _("Search by words is up to date. The next run takes up the vectors where they stopped.")
+        )
         entry.report.warn("", note)
         raise
     finally:

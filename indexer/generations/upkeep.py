@@ -11,10 +11,14 @@ from indexer.errors import CatalogueError, NewerFormat, Unreachable
 from indexer.generations import vocabularies
 from indexer.generations.build import logged
 from indexer.generations.damage import advising, remedy
+from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.revisions import every_key
 from indexer.generations.upgrade import is_outdated, upgrade_notices
+from indexer.generations.vectors import VectorRun
 from indexer.i18n import _
 from indexer.mapping.profile import load_profiles
+from indexer.meaning.health import MeaningStatus, meaning_status
+from indexer.meaning.state import MeaningFolder
 from indexer.settings import Settings
 from indexer.source import source_id
 
@@ -40,6 +44,7 @@ class Status(msgspec.Struct):
     format: int
     upgrade_waiting: bool
     """It was indexed by an earlier release. The next update, harvest or rebuild sees to it."""
+    meaning: MeaningStatus
 
 
 def _created(index: Index) -> str:
@@ -78,8 +83,10 @@ def status(folder: Path, settings: Settings) -> Status:
             "next update, harvest or reindex."
         )
         reasons = [upgrade, *upgrade_notices(live.manifest), *reasons]
-    about = live.manifest
-    return Status(live.name, live.size, about.concepts, _created(live), names, listed, reasons, about.format, waiting)
+    about, meaning = live.manifest, meaning_status(folder, live.name, settings)
+    return Status(
+        live.name, live.size, about.concepts, _created(live), names, listed, reasons, about.format, waiting, meaning
+    )
 
 
 def verify(folder: Path, settings: Settings) -> list[str]:
@@ -116,6 +123,14 @@ def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
         entry.report.records, entry.report.generation = index.size, index.name
         store.switch(wanted[0])
     return wanted[0]
+
+
+def switch_meaning(folder: Path, settings: Settings, on: bool, progress: Progress = quiet) -> Report:
+    """Make the live generation's vectors, or drop them, without indexing again. Later runs remember it."""
+    open_store(folder, settings).open()
+    MeaningFolder(folder).switch(on)
+    VectorRun(folder, settings, report := Report(), progress, own_model=False).run(wait=on)
+    return report
 
 
 def _ancestors(store: Store, kept: list[str]) -> list[str]:

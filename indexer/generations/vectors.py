@@ -33,6 +33,8 @@ from indexer.settings import Settings
 SWEEP_EVERY = 20
 """The cache is swept after each rebuild, and after one update in so many."""
 _CARDS = 500
+_GLANCE_SECONDS = 0.5
+"""Longer than `opac status` holds the lock to see if it is free."""
 
 
 @dataclass
@@ -61,7 +63,7 @@ class VectorRun:
 
         folder = self._folder
         try:
-            if not (on := folder.is_on()) and not folder.state_file.exists():
+            if not (on := folder.is_on()) and not folder.models.is_dir():
                 return
             if on:
                 self._progress("model", 0, 0)
@@ -71,10 +73,9 @@ class VectorRun:
                     share(path)
             done: object = self
             # A run that finds the lock taken leaves its work to the holder, which looks again once it has let go.
-            while done != (wanted := folder.is_on() and self._store.current()):
-                with FileLock(folder.lock, timeout=-1 if wait and on else 0):
-                    self._attempt(wanted, change)
-                done = wanted
+            while done != self._wanted():
+                with FileLock(folder.lock, timeout=-1 if wait and on else _GLANCE_SECONDS):
+                    self._attempt(done := self._wanted(), change)
         except Timeout:
             if on:
                 self._report.warn("", _("another run is making vectors, and will make these too"))
@@ -82,9 +83,12 @@ class VectorRun:
             self._report.meaning_problem = str(error)
             self._report.warn("", _("Search by words works, but the vectors were not made.") + f" {error}")
 
-    def _attempt(self, generation: str | bool | None, change: Change | None) -> None:
+    def _wanted(self) -> str | None:
+        return self._store.current() if self._folder.is_on() else None
+
+    def _attempt(self, generation: str | None, change: Change | None) -> None:
         folder = self._folder
-        if not isinstance(generation, str):
+        if generation is None:
             folder.read()  # What a later release wrote stays.
             folder.state_file.unlink(missing_ok=True)
             self._tidy(State())

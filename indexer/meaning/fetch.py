@@ -4,6 +4,7 @@ a server needs neither the network nor the home folder of whoever built it.
 
 import os
 import shutil
+import tempfile
 from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
@@ -22,8 +23,13 @@ _NEEDED = ("config.json", "tokenizer.json", "model.safetensors")
 _OPTIONAL = ("modules.json", "sentence_bert_config.json", "1_Pooling/config.json")
 
 
-def user_cache() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sommaire", "models")
+def user_cache() -> Path | None:
+    """None for an account with no home to write in, as a service's often is."""
+    with suppress(OSError, RuntimeError):
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sommaire", "models")
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder if os.access(folder, os.W_OK) else None
+    return None
 
 
 def is_local(name: str) -> bool:
@@ -40,25 +46,26 @@ def install(name: str, parent: Path) -> Converted:
     """Put the model in the folder of `parent` that its key names."""
     require()
     try:
-        cached, about = _converted(name)
-        if not is_sound(about, target := parent / about.key):
-            shutil.rmtree(target, ignore_errors=True)  # A server may have the old files mapped.
-            target.mkdir()
-            share(target)
-            for file in about.files:
-                share(Path(shutil.copyfile(cached / file, target / file)))
+        with tempfile.TemporaryDirectory(dir=parent) as scratch:
+            cache = user_cache()
+            cached, about = _converted(name, cache or Path(scratch), None if cache else scratch)
+            if not is_sound(about, target := parent / about.key):
+                shutil.rmtree(target, ignore_errors=True)  # A server may have the old files mapped.
+                target.mkdir()
+                share(target)
+                for file in about.files:
+                    share(Path(shutil.copyfile(cached / file, target / file)))
     except Exception as error:  # The hub's client, safetensors and onnx each have their own.
         cause = str(error) if isinstance(error, SommaireError | OSError | ValueError) else repr(error)
         raise ModelError(_("The model %(name)s cannot be used: %(cause)s", name=name, cause=cause)) from error
     return about
 
 
-def _converted(name: str) -> tuple[Path, Converted]:
+def _converted(name: str, cache: Path, downloads: str | None) -> tuple[Path, Converted]:
     from filelock import FileLock
 
     contents = [checksum(path) for path in _files(Path(name))] if is_local(name) else []
-    folder = user_cache() / blake2b(repr((name, contents, CONVERSION)).encode(), digest_size=8).hexdigest()
-    folder.parent.mkdir(parents=True, exist_ok=True)
+    folder = cache / blake2b(repr((name, contents, CONVERSION)).encode(), digest_size=8).hexdigest()
     with FileLock(folder.with_suffix(".lock")):
         with suppress(OSError, msgspec.DecodeError):
             about = msgspec.json.decode((folder / "model.json").read_bytes(), type=Converted)
@@ -67,7 +74,7 @@ def _converted(name: str) -> tuple[Path, Converted]:
         require("onnx", "safetensors", "huggingface_hub")
         from indexer.meaning.convert import convert
 
-        source = Path(name) if is_local(name) else _download(name)
+        source = Path(name) if is_local(name) else _download(name, downloads)
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         shape = convert(source, folder)
@@ -84,10 +91,14 @@ def _files(folder: Path) -> list[Path]:
     return [folder / name for name in (*_NEEDED, *_OPTIONAL) if (folder / name).is_file()]
 
 
-def _download(name: str) -> Path:
+def _download(name: str, downloads: str | None) -> Path:
     from huggingface_hub import snapshot_download
 
     repository, _at, revision = name.partition("@")
-    folder = Path(snapshot_download(repository, revision=revision or None, allow_patterns=[*_NEEDED, *_OPTIONAL]))
+    folder = Path(
+        snapshot_download(
+            repository, revision=revision or None, cache_dir=downloads, allow_patterns=[*_NEEDED, *_OPTIONAL]
+        )
+    )
     _files(folder)
     return folder

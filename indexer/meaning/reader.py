@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import time
 from functools import lru_cache
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from indexer.settings import Settings
 
 __all__ = ["Meaning", "Near", "Vectors"]
 
+RETRY_SECONDS = 60
+"""How long a failure stands: files may have been on their way from another machine."""
 _REMEMBERED = 512
 _log = logging.getLogger(__name__)
 _locks: dict[int, threading.Lock] = {}
@@ -75,25 +78,30 @@ class Meaning:
         self._folder = MeaningFolder(folder)
         self._embedder: _Embedder | None = None
         self._held: tuple[object, Vectors | None] = (None, None)
+        self._retry_at = 0.0
 
     def vectors(self, generation: str) -> Vectors | None:
         """The generation's, or until they are made the latest. None if meaning is off, unfinished or broken."""
         if (written := self._written()) is None:
             self._held, self._embedder = (None, None), None
             return None
-        wanted, (held, vectors) = (generation, written), self._held
-        if held != wanted or (vectors and vectors.file.touched()):
+        if self._is_stale(wanted := (generation, written)):
             with _loading():
-                held, vectors = self._held
-                if held != wanted or (vectors and vectors.file.touched()):
-                    self._held = wanted, (vectors := self._open(generation))
-        return None if (embedder := self._embedder) and embedder.broken else vectors
+                if self._is_stale(wanted):
+                    self._held = wanted, self._open(generation)
+                    self._retry_at = time.monotonic() + RETRY_SECONDS
+        return None if self._failing() else self._held[1]
 
     def stamp(self) -> object:
         """Changes when `vectors` would. It is the same in every process, but for one that has met damage."""
-        (held, vectors), embedder = self._held, self._embedder
-        lost = bool(vectors and vectors.file.touched()) or bool(embedder and held and not vectors)
-        return self._written(), lost or bool(embedder and embedder.broken)
+        return self._written(), self._failing()
+
+    def _failing(self) -> bool:
+        vectors, embedder = self._held[1], self._embedder
+        return bool(embedder and (embedder.broken or not vectors or vectors.file.touched()))
+
+    def _is_stale(self, wanted: object) -> bool:
+        return self._held[0] != wanted or (time.monotonic() >= self._retry_at and self._failing())
 
     def _written(self) -> tuple[tuple[int, int], ...] | None:
         try:

@@ -2,10 +2,11 @@
 
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from indexer.generations.report import Progress, Report, Stage, quiet
+from indexer.generations.report import Progress, Report, Stage
 from indexer.i18n import N_, _
 from opac.cli.options import print_json, say
 
@@ -18,6 +19,7 @@ STAGES = {
     "embedding": N_("Vectors"),
 }
 _SHOWN_WARNINGS = 20
+LINE_SECONDS = 15
 
 
 @contextmanager
@@ -31,10 +33,25 @@ def progress_bar() -> Iterator[Progress]:
         signal.signal(signal.SIGTERM, previous)
 
 
+def _lines() -> Progress:
+    """For a log: only the vectors, which may take hours, get a line now and then."""
+    told, share = time.monotonic(), -1
+
+    def show(stage: Stage, done: int, total: int) -> None:
+        nonlocal told, share
+        if stage != "embedding" or not done:
+            told = time.monotonic()
+        elif time.monotonic() >= told + LINE_SECONDS and 100 * done // total > share:
+            told, share = time.monotonic(), 100 * done // total
+            say(_("Vectors: %(done)s of %(total)s. Search by words already works.", done=done, total=total), err=True)
+
+    return show
+
+
 @contextmanager
 def _bars() -> Iterator[Progress]:
     if not sys.stderr.isatty():
-        yield quiet
+        yield _lines()
         return
     from rich import console, progress
 

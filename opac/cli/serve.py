@@ -5,14 +5,16 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import click
 
+from indexer.generations.report import quiet
 from indexer.i18n import _
 from indexer.settings import Settings
 from opac.cli.options import PATH, F, catalogue_options, config_option, say
+from opac.cli.progress import progress_bar
 
 DEMO_ACCOUNT = "demo"
 
@@ -46,8 +48,9 @@ def serve(host: str, port: int, workers: int, folder: Path, settings: Settings) 
     metavar="DIR",
     help="Where to put the sample.  [default: a temporary folder]",
 )
+@click.option("--meaning", is_flag=True, help="Search by meaning too. The first time, it downloads a model.")
 @config_option
-def demo(host: str, port: int, workers: int, folder: Path | None, settings: Settings) -> None:
+def demo(host: str, port: int, workers: int, folder: Path | None, meaning: bool, settings: Settings) -> None:
     """Index the sample catalogue and serve it."""
     from opac.demo import build_sample
     from opac.web import server
@@ -55,7 +58,8 @@ def demo(host: str, port: int, workers: int, folder: Path | None, settings: Sett
     temporary, parent = folder is None, os.getpid()
     folder = folder or Path(tempfile.mkdtemp(prefix="sommaire-"))
     try:
-        build_sample(folder, settings)
+        with progress_bar() if meaning else nullcontext(quiet) as progress:
+            build_sample(folder, settings, meaning or None, progress)
         with _demo_account(folder):
             server.serve(folder, settings, host, port, workers)
     finally:

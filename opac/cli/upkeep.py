@@ -35,6 +35,9 @@ def status(folder: Path, settings: Settings, as_json: bool) -> None:
         say(f"{'*' if one.live else ' '} {one.name}  {one.problem or f'{one.created}  {one.records}'}")
     for reason in found.reindex:
         say(reason)
+    if found.meaning.state != "off":
+        for line in filter(None, (found.meaning.message, found.meaning.problem)):
+            say(line)
 
 
 @click.command()

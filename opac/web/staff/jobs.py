@@ -32,7 +32,7 @@ STARTING_SECONDS = 60
 MAX_NAME_BYTES = 120
 UPLOAD_PATH = re.compile(r"\S*[/\\]job[/\\]upload-[0-9a-f]+[/\\]")
 
-Kind = Literal["index", "update", "reindex"]
+Kind = Literal["index", "update", "reindex", "meaning"]
 
 
 class Job(msgspec.Struct):

@@ -22,11 +22,13 @@ from indexer.generations import history
 from indexer.generations.rebuild import rebuild, reindex
 from indexer.generations.report import Stage
 from indexer.generations.update import update
+from indexer.generations.upkeep import switch_meaning
 from indexer.i18n import _, speaking
 from indexer.settings import Settings
 from opac.web.staff.jobs import STARTING_SECONDS, Job, Jobs
 
 TICK_SECONDS = 0.25
+VECTOR_STAGES = ("model", "embedding")
 
 
 class Runner:
@@ -50,6 +52,8 @@ class Runner:
             job.state = "done"
         except KeyboardInterrupt:
             job.state = "cancelled"
+            if job.stage in VECTOR_STAGES:
+                job.message = _("Search by words is up to date. The next run takes up the vectors where they stopped.")
         except WouldShrink as error:
             job.state, job.message = "refused", error.loss
         except (SommaireError, OSError) as error:
@@ -59,7 +63,8 @@ class Runner:
             job.state, job.message = "failed", _("An unexpected error is described in the catalogue’s job/log file.")
         if job.state != "refused":
             shutil.rmtree(self.jobs.uploads(job), ignore_errors=True)
-        job.run = min(self._runs() - earlier, default="") if job.stage or job.state == "done" else ""
+        if job.kind != "meaning" and (job.stage or job.state == "done"):
+            job.run = min(self._runs() - earlier, default="")
         self.jobs.write(job)
 
     def _runs(self) -> set[str]:
@@ -71,6 +76,9 @@ class Runner:
         files = [self.jobs.uploads(job) / name for name in job.files]
         if job.kind == "update":
             update(folder, files, settings, progress=self._progress)
+        elif job.kind == "meaning":
+            if problem := switch_meaning(folder, settings, True, self._progress).meaning_problem:
+                raise SommaireError(problem)
         elif job.kind == "reindex":
             reindex(folder, settings, authorities=files, keep_authorities=True, progress=self._progress)
         else:
@@ -81,9 +89,11 @@ class Runner:
 
     def _progress(self, stage: Stage, done: int, total: int) -> None:
         job = self.job
+        if stage in VECTOR_STAGES and job.stage not in VECTOR_STAGES:  # Published: what is left may be put off.
+            job.stage, self.stoppable, self.told = stage, True, 0
         if self.jobs.cancel_mark(job).exists():
             self._stop()
-        if stage == "publishing":  # From here the run ends, so that “cancelled” always means “unchanged”.
+        if stage == "publishing":  # It goes to its end, so that a cancelled run knows what it changed.
             self.stoppable = False
         if stage != job.stage or time.monotonic() > self.told + TICK_SECONDS:
             job.stage, job.done, job.total, self.told = stage, done, total, time.monotonic()

@@ -15,6 +15,7 @@ KINDS = {
     "reindex": N_("Reindexing"),
     "restore": N_("Restored backup"),
     "rollback": N_("Rollback"),
+    "meaning": N_("Search by meaning"),
 }
 STAGES = {
     "": N_("Starting"),
@@ -71,6 +72,18 @@ def vocabulary() -> ResponseReturnValue:
 def reindex() -> ResponseReturnValue:
     jobs().start("reindex", [], site().settings)
     return to_progress()
+
+
+@blueprint.post("/meaning")
+def meaning() -> ResponseReturnValue:
+    from indexer.generations import upkeep
+
+    if request.form["switch"] == "on":
+        jobs().start("meaning", [], site().settings)
+        return to_progress()
+    if problem := upkeep.switch_meaning(site().index, site().settings, False).meaning_problem:
+        raise SommaireError(problem)
+    return redirect(url_for(".status"), 303)
 
 
 @blueprint.get("/progress")
