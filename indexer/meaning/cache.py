@@ -25,7 +25,7 @@ class Cache:
 
     def get(self, keys: Sequence[int]) -> dict[int, bytes]:
         """One that is damaged counts as missing."""
-        found = {}
+        found: dict[int, bytes] = {}
         for at in range(0, len(keys), _BATCH):
             batch = keys[at : at + _BATCH]
             rows = self._db.execute(f"SELECT * FROM vectors WHERE key IN ({','.join('?' * len(batch))})", batch)

@@ -105,7 +105,7 @@ class _Graph:
         x = self._normalised("tokens", "embeddings")
         for number in range(self._config["num_hidden_layers"]):
             x = self._layer(x, f"encoder.layer.{number}")
-        shape = [1, "length", self._config["hidden_size"]]
+        shape: list[int | str] = [1, "length", self._config["hidden_size"]]
         given, made = (helper.make_tensor_value_info(name, TensorProto.FLOAT, shape) for name in ("tokens", x))
         graph = helper.make_graph(self._nodes, "encoder", [given], [made], self._constants)
         versions = [helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)]

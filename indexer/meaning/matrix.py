@@ -12,7 +12,7 @@ from indexer.meaning.model import Vector
 
 EXACT_ROWS = 12_000
 """Up to so many, every vector is scored."""
-SHORTLIST = 5000
+SHORTLIST = 3000
 _SCORED, _COMPARED = 256, 32_768
 """Rows at a time, so that they stay in the processor's cache."""
 
@@ -50,8 +50,7 @@ class Matrix:
         self._signs = pack[f"{name}.signs"].reshape(-(-self.width // 64), self.size)
 
     def units(self, rows: Array) -> Vector:
-        vectors: Vector = self.rows[rows] * self._scales[rows, None]
-        return vectors
+        return np.asarray(self.rows[rows] * self._scales[rows, None], np.float32)
 
     def best(self, vector: Vector, limit: int, exact: bool = False) -> tuple[Array, Array]:
         """The nearest rows and their cosines, best first."""
@@ -70,8 +69,8 @@ class Matrix:
         return rows[top], cosines[top]
 
     def _shortlist(self, vector: Vector, wanted: int) -> Array:
-        """The query's larger half of dimensions counts double, which finds more of the true neighbours."""
-        centred = vector - self._centre * (vector @ self._centre) / max(self._centre @ self._centre, 1e-12)
+        """The query's larger half of dimensions counts three times, which finds more of the true neighbours."""
+        centred = vector - self._centre * (vector @ self._centre) / max(float(self._centre @ self._centre), 1e-12)
         signs, strong = _signs(np.stack([centred, np.abs(centred) - np.median(np.abs(centred))]))
         distances = np.zeros(self.size, np.uint16)
         for at in range(0, self.size, _COMPARED):

@@ -1,6 +1,7 @@
 """A converted model: its files, and a text's vector."""
 
 import unicodedata
+from contextlib import suppress
 from hashlib import blake2b
 from importlib.util import find_spec
 from pathlib import Path
@@ -59,6 +60,12 @@ def require(*modules: str) -> None:
         raise ModelError(_("Search by meaning needs the “meaning” extra: pip install '.[meaning]'"))
 
 
+def _has_vnni() -> bool:
+    with suppress(OSError):
+        return not {b"avx512_vnni", b"avx_vnni"}.isdisjoint(Path("/proc/cpuinfo").read_bytes().split())
+    return False
+
+
 class Model:
     """Threads may share it. It starts none of its own, so it also survives a fork."""
 
@@ -77,9 +84,12 @@ class Model:
             options = onnxruntime.SessionOptions()
             options.intra_op_num_threads = options.inter_op_num_threads = 1
             options.log_severity_level = 3
-            # Without it, int8 products overflow on processors that lack VNNI.
-            options.add_session_config_entry("session.x64quantprecision", "1")
-            self._session = onnxruntime.InferenceSession(str(folder / GRAPH), options, ["CPUExecutionProvider"])
+            # Without this slower arithmetic, int8 products overflow on x86 processors that lack VNNI.
+            options.add_session_config_entry("session.x64quantprecision", "0" if _has_vnni() else "1")
+            slower = ["SkipLayerNormFusion"]  # Than the two nodes that it replaces.
+            self._session = onnxruntime.InferenceSession(
+                str(folder / GRAPH), options, ["CPUExecutionProvider"], disabled_optimizers=slower
+            )
             tokenizers.set_max_threads(1)
             tokenizer = tokenizers.Tokenizer.from_file(str(folder / TOKENIZER))
             tokenizer.padding, tokenizer.truncation = None, tokenizers.Truncation(about.shape.tokens)
