@@ -1,5 +1,6 @@
 """A converted model: its files, and a text's vector."""
 
+import os
 import unicodedata
 from contextlib import suppress
 from hashlib import blake2b
@@ -19,6 +20,7 @@ GRAPH, WORDS, TOKENIZER = "graph.onnx", "words", "tokenizer.json"
 MAX_TOKENS = 128
 MAX_CHARACTERS = 1500
 """More than `MAX_TOKENS` ever hold, so that a long text is not split into tokens for nothing."""
+_LETTERS_A_TOKEN = 2.5
 
 Vector = NDArray[np.float32]
 
@@ -66,6 +68,10 @@ def _has_vnni() -> bool:
     return False
 
 
+def _clean(text: str) -> str:
+    return unicodedata.normalize("NFC", text[:MAX_CHARACTERS].encode(errors="replace").decode()).strip()
+
+
 class Model:
     """Threads may share it. It starts none of its own, so it also survives a fork."""
 
@@ -76,6 +82,8 @@ class Model:
         pack = Pack(self.file)
         self._words, self._places = (pack[name].reshape(-1, about.shape.width) for name in ("words", "places"))
         self._scales = pack["scales"]
+        # Otherwise importing onnxruntime starts a thread that reports to Microsoft, and that aborts a forked process.
+        os.environ["ORT_DISABLE_TELEMETRY"] = "1"
         try:
             import onnxruntime
             import tokenizers
@@ -97,9 +105,16 @@ class Model:
         except Exception as error:  # Both libraries raise bare exceptions.
             raise ModelError(f"{folder}: {error}") from error
 
+    def knows(self, word: str) -> bool:
+        """Whether it splits into few tokens, as words do and gibberish does not. An ideograph is worth five letters."""
+        word = _clean(word).lower()
+        letters = sum(5 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in word)
+        tokens = len(self._tokenizer.encode(word, add_special_tokens=False).ids)
+        return tokens == 1 or 0 < tokens * _LETTERS_A_TOKEN <= letters
+
     def embed(self, text: str) -> Vector:
         """Of unit length."""
-        text = unicodedata.normalize("NFC", text[:MAX_CHARACTERS].encode(errors="replace").decode()).strip()
+        text = _clean(text)
         try:
             ids = self._tokenizer.encode(text.lower() if self._shape.lower_case else text).ids
             tokens = self._words[ids] * self._scales[ids, None] + self._places[: len(ids)]

@@ -47,6 +47,9 @@ class _Embedder:
         except (SommaireError, OSError):
             return None
 
+    def knows(self, word: str) -> bool:
+        return self.embed("") is not None and self._model is not None and self._model.knows(word)
+
     def _vector(self, text: str) -> Vector:
         if self._model is None:
             with _loading():
@@ -69,6 +72,10 @@ class Vectors(StoredVectors):
     def embed(self, text: str) -> Vector | None:
         """Of unit length, and read-only. None if the model fails."""
         return self._embedder.embed(text)
+
+    def knows(self, word: str) -> bool:
+        """Whether the model reads this as a word, in any language. False if the model fails."""
+        return self._embedder.knows(word)
 
 
 class Meaning:

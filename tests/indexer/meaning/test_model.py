@@ -25,8 +25,9 @@ sys.addaudithook(lambda event, _: event in ("socket.connect", "socket.getaddrinf
 folder, settings = pathlib.Path(sys.argv[1]), load_settings()
 vectors = Meaning(folder, settings).vectors(reindex(folder, settings, meaning=True).generation)
 assert vectors.embed("soldiers") is not None
+assert not list(pathlib.Path(os.environ["HOME"]).rglob("*Microsoft*")), "onnxruntime's telemetry has started"
 if not os.fork():
-    os._exit(vectors.nearest(vectors.embed("cakes"), 1)[0].id != "cook")
+    sys.exit(vectors.nearest(vectors.embed("cakes"), 1)[0].id != "cook")
 assert os.wait()[1] == 0 and "huggingface_hub" not in sys.modules
 """
 
@@ -38,6 +39,8 @@ def test_vectors_agree_with_the_reference_implementation(library):
         made = list(pool.map(vectors.embed, [line["text"] for line in REFERENCE]))
     cosines = [vector @ line["vector"] for vector, line in zip(made, REFERENCE, strict=True)]
     assert len(cosines) == 6 and min(cosines) > 0.99
+    assert all(map(vectors.knows, ("Vegetables", "sommeil", "الجزائر", "历史")))
+    assert not any(map(vectors.knows, ("xqzwvk", "hjkhjk", "")))
     for text in ("", "\x00", "\ud800", "mot " * 100_000):
         assert np.linalg.norm(vectors.embed(text)) == pytest.approx(1)
     assert (vectors.embed("e\u0301te\u0301") == vectors.embed("été")).all()
@@ -47,7 +50,11 @@ def test_vectors_agree_with_the_reference_implementation(library):
 def test_once_fetched_nothing_uses_the_network_and_a_fork_can_embed(library):
     fetch.install(library.settings.meaning.model, library.home)
     library.index()
-    subprocess.run([sys.executable, "-c", OFFLINE, library.folder], check=True)
+    (library.home / ".cache").mkdir()
+    (library.home / ".cache" / "sommaire").symlink_to(fetch.user_cache().parent)
+    unset = ("CI", "XDG_CACHE_HOME", "ORT_DISABLE_TELEMETRY")
+    env = {name: value for name, value in os.environ.items() if name not in unset} | {"HOME": str(library.home)}
+    subprocess.run([sys.executable, "-c", OFFLINE, library.folder], check=True, env=env)
 
 
 def test_a_local_folder_replaces_the_model_even_without_a_home(library, monkeypatch):

@@ -20,6 +20,7 @@ def test_an_import_cancelled_during_its_vectors_says_that_it_is_live(build):
     wait_for(lambda: desk.jobs.current().stage == "embedding")
     assert "Making the vectors" in desk.get("/staff/progress").text
     assert "Search by words is up to date" in desk.press("Cancel the run").outcome()
+    assert "has not changed" not in desk.text
     assert desk.total() == 3000 and "no vectors yet" in desk.get("/staff").text
     desk.press("Switch off")
 
