@@ -20,7 +20,7 @@ GRAPH, WORDS, TOKENIZER = "graph.onnx", "words", "tokenizer.json"
 MAX_TOKENS = 128
 MAX_CHARACTERS = 1500
 """More than `MAX_TOKENS` ever hold, so that a long text is not split into tokens for nothing."""
-_LETTERS_A_TOKEN = 2.5
+_LETTERS_A_TOKEN = 2
 
 Vector = NDArray[np.float32]
 
@@ -110,7 +110,7 @@ class Model:
         word = _clean(word).lower()
         letters = sum(5 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in word)
         tokens = len(self._tokenizer.encode(word, add_special_tokens=False).ids)
-        return tokens == 1 or 0 < tokens * _LETTERS_A_TOKEN <= letters
+        return tokens in (1, 2) or 0 < tokens * _LETTERS_A_TOKEN < letters
 
     def embed(self, text: str) -> Vector:
         """Of unit length."""
