@@ -113,6 +113,8 @@ class Retrieval(Struct, frozen=True):
     """Queries to try on each returned hit."""
     sources: bool = False
     """Return each hit's source in place of its card."""
+    ids: bool = False
+    """Return each hit's id in place of its card."""
 
 
 class Found(Struct):

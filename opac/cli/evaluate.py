@@ -45,6 +45,7 @@ def _floors(_context: click.Context, _option: click.Parameter, values: tuple[str
 @click.option("--topics", "topics_path", type=PATH, metavar="FILE", required=True, help="TREC, CSV or xlsx.")
 @click.option("--qrels", "qrels_path", type=PATH, metavar="FILE", required=True, help="Judgments: TREC, CSV or xlsx.")
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write a self-contained report.")
+@click.option("--related", is_flag=True, help="Take in the related records, as the results page does.")
 @click.option("--access-points", is_flag=True, help="Measure again with each access point switched off.")
 @click.option(
     "--fail-under",
@@ -60,6 +61,7 @@ def evaluate(
     topics_path: Path,
     qrels_path: Path,
     report: Path | None,
+    related: bool,
     access_points: bool,
     floors: list[tuple[str, float]],
     folder: Path,
@@ -75,6 +77,7 @@ def evaluate(
         file_bytes(qrels_path), str(qrels_path), warn=lambda said: warnings.append(f"{qrels_path}: {said}")
     )
     searcher = LiveCatalogue(folder, settings).searcher()
+    searcher = searcher.as_on_the_page() if related else searcher
     run = run_topics(searcher, topics, judgments, name=topics_path.name)
     if not run.measures:
         raise InputError(
@@ -146,6 +149,7 @@ def _document(run: Run, access: AccessTable | None) -> dict[str, object]:
         "depth": run.depth,
         "measured": len(run.measured),
         "measures": run.measures,
+        "related_precision": run.related_precision,
         "unjudged": run.unjudged,
         "curve": run.curve,
         "topics": [msgspec.structs.asdict(r.topic) | {name: getattr(r, name) for name in shown} for r in run.results],
@@ -157,6 +161,14 @@ def _print_measures(run: Run, access: AccessTable | None) -> None:
     say(ngettext("%(num)s topic measured", "%(num)s topics measured", len(run.measured)))
     for name, one in MEASURES.items():
         say(f"  {_(one.label):12} {figure(run.measures[name])}  {_(one.meaning)}")
+    if run.related_precision is not None:
+        say(
+            _(
+                "Precision of the related records: %(share)s. They count in recall and in the ranking, and "
+                "not in the precision above.",
+                share=percent(run.related_precision),
+            )
+        )
     if access:
         say(f"\n{_('Switched off'):32}" + "".join(f"{_(one.label):>12}" for one in MEASURES.values()))
         for row in access.rows:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 @click.option("--filter", "filters", multiple=True, metavar="NAME:VALUE", help="A facet value. Repeatable.")
 @click.option("--sort", type=click.Choice(list(ORDERS)), default="relevance")
 @click.option("--literal", is_flag=True, help="Read no type, language or date in the words.")
+@click.option("--related", is_flag=True, help="Follow the hits with records on the same subject.")
 @click.option("--limit", type=click.IntRange(min=0), default=DEFAULT_SIZE, show_default=True, help="Hits to print.")
 @catalogue_options
 @json_option
@@ -35,6 +36,7 @@ def search(
     filters: tuple[str, ...],
     sort: str,
     literal: bool,
+    related: bool,
     limit: int,
     folder: Path,
     settings: Settings,
@@ -43,7 +45,9 @@ def search(
     """Search the catalogue, as a patron would."""
     try:
         params = [("q", query), ("field", field), ("sort", sort), *(("filter", value) for value in filters)]
-        state = SearchState.from_params(params).change(size=limit, literal="on" if literal else "off")
+        state = SearchState.from_params(params).change(
+            size=limit, literal="on" if literal else "off", related="on" if related else ""
+        )
         results = LiveCatalogue(folder, settings).searcher().search(state)
     except BadRequest as error:
         raise click.UsageError(str(error)) from error

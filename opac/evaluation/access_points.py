@@ -25,6 +25,7 @@ class AccessPoint:
             weights=tuning.weights | dict.fromkeys(self.fields, 0.0),
             references=tuning.references and self.name != "references",
             stemming=tuning.stemming and self.name != "stemming",
+            related=tuning.related and self.name != "related",
         )
 
 
@@ -34,6 +35,7 @@ ACCESS_POINTS = (
     AccessPoint("variant_titles", N_("Variant titles"), ("variant_title", "hidden_title")),
     AccessPoint("uniform_titles", N_("Uniform and form titles"), ("uniform_title", "form_title")),
     AccessPoint("stemming", N_("Other forms of a word")),
+    AccessPoint("related", N_("Related records")),
 )
 
 
@@ -65,6 +67,8 @@ def access_table(
     baseline = baseline or run_topics(searcher, topics, judgments)
     relevant = {(one.topic, one.record) for one in judgments if one.grade}
     for point in ACCESS_POINTS if baseline.measures else ():
+        if point.name == "related" and not searcher.tuning.related:
+            continue
         run = run_topics(searcher, topics, judgments, point.switched_off(searcher.tuning), depth=baseline.depth)
         change = {name: value - baseline.measures[name] for name, value in run.measures.items()}
         lost = len((_found(baseline) & relevant) - _found(run))

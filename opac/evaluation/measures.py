@@ -61,12 +61,15 @@ def measure_topic(result: TopicResult, grades: dict[str, int]) -> TopicResult:
     found, first = len(relevant.intersection([*result.ranking, *result.deeper])), result.ranking[:TOP]
     unjudged = sum(record not in grades for record in first) / len(first) if first else 0.0
     result = replace(result, relevant=len(relevant), found=found, unjudged=unjudged, measures={}, curve=[])
+    result.related_found = len(relevant.intersection(result.related))
     if relevant:
+        # Related records are set apart from the answer, and have a precision of their own.
+        worded, size = found - result.related_found, result.total - result.related_total
         trec = _trec_eval(result.ranking, grades)
         result.measures = {
             "recall": found / len(relevant),
-            "precision": found / result.total if result.total else 0.0,
-            "f1": 2 * found / (len(relevant) + result.total),
+            "precision": worded / size if size else 0.0,
+            "f1": 2 * worded / (len(relevant) + size),
             **{name: trec.get(one.trec_name, 0.0) for name, one in MEASURES.items() if one.trec_name},
         }
         result.curve = [trec.get(f"iprec_at_recall_{level:.2f}", 0.0) for level in RECALL_LEVELS]

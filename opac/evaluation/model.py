@@ -92,6 +92,12 @@ class TopicResult(Struct):
     """By the names of `measures.MEASURES`. Empty when no record is judged relevant."""
     curve: list[float] = []
     """Interpolated precision at recall 0, 0.1 ... 1."""
+    related_total: int = 0
+    """How many of `total` are related records."""
+    related: list[str] = []
+    """Those among `ranking` and `deeper`."""
+    related_found: int = 0
+    """The relevant ones."""
 
 
 class Run(Struct):
@@ -108,6 +114,12 @@ class Run(Struct):
     unjudged: float = 0.0
     id: int = 0
     """Set by the store."""
+
+    @property
+    def related_precision(self) -> float | None:
+        """The share of the related records that are relevant, if there are any."""
+        total = sum(result.related_total for result in self.measured)
+        return sum(result.related_found for result in self.measured) / total if total else None
 
     @property
     def measured(self) -> list[TopicResult]:

@@ -65,7 +65,8 @@ def pool(
 def _rankings(searcher: Searcher, topic: Topic, depth: int, tunings: Iterable[Tuning]) -> Iterator[list[str]]:
     own = searcher.tuning
     level = Tuning(dict.fromkeys(own.weights, 1.0), narrower=True)
-    for tuning in (own, *(point.switched_off(own) for point in ACCESS_POINTS), level, *tunings):
+    others = (point.switched_off(own) for point in ACCESS_POINTS if point.name != "related")
+    for tuning in (own, *others, level, searcher.as_on_the_page().tuning, *tunings):
         yield search_topic(tuned(searcher, tuning), topic, (), depth).ranking
     for field in ("all", "title", "subject", "toc"):
         if field != topic.field:

@@ -29,7 +29,7 @@ def tuned(searcher: Searcher, tuning: Tuning | None) -> Searcher:
         return searcher
     weights = checked_weights(searcher.tuning.weights | tuning.weights)
     whole = Tuning(**{**vars(tuning), "weights": weights})
-    return Searcher(searcher.generation, searcher.settings, whole)
+    return searcher.tuned(whole)
 
 
 def run_topics(
@@ -54,9 +54,12 @@ def search_topic(searcher: Searcher, topic: Topic, judged: Collection[str], dept
         plan.rank_closest = cache(plan.rank_closest) if plan.rank_closest else None
         answer, _partial = searcher.run(state, plan, {}, depth)
         result = TopicResult(topic, answer.total, [_card_id(hit.data).id for hit in answer.hits])
+        result.related_total = searcher.related_total(state, plan, answer.total)
         if answer.total > depth and (unseen := set(judged).difference(result.ranking)):
             among = state.change(filters=tuple(("id", record) for record in unseen))
             result.deeper = [_card_id(hit.data).id for hit in searcher.run(among, plan, {}, len(unseen))[0].hits]
+        if related := plan.related():
+            result.related = [record for record in (*result.ranking, *result.deeper) if record in related.scores]
     except BadRequest as error:
         return TopicResult(topic, 0, [], error=str(error))
     return result

@@ -2,11 +2,13 @@
 
 import logging
 import threading
+from copy import copy
 from pathlib import Path
 
 from indexer.engine import open_store
 from indexer.errors import CatalogueError
 from indexer.generations.generation import Generation
+from indexer.meaning.reader import Meaning
 from indexer.settings import Settings
 from opac.search.ranking.published import PublishedWeights
 from opac.search.ranking.tuning import Tuning
@@ -18,6 +20,7 @@ class LiveCatalogue:
         self.folder, self.settings = index, settings
         self.store = open_store(index, settings)
         self.weights = PublishedWeights(index)
+        self.meaning = Meaning(index, settings)
         self._searcher: Searcher | None = None
         self._stamp: object = None
         self._lock = threading.Lock()
@@ -33,6 +36,9 @@ class LiveCatalogue:
             elif stamp != self._stamp:
                 self._searcher = Searcher(self._searcher.generation, self.settings, self._tuning())
             self._stamp = stamp
+            if (vectors := self.meaning.vectors(self._searcher.index.name)) is not self._searcher.vectors:
+                self._searcher = copy(self._searcher)
+                self._searcher.vectors = vectors
             return self._searcher
 
     def _live_generation(self) -> Generation:

@@ -15,5 +15,7 @@ class Searcher(Finder):
             with limited():
                 results.ways_out = ways_out(self, state, plan, complete)
                 if not complete and not any(way.kind != "field" for way in results.ways_out):
-                    results.suggestions = Speller(self, state, plan.abandoned or plan).suggestions()
+                    results.suggestions = Speller(
+                        self, state.change(related="off"), plan.abandoned or plan
+                    ).suggestions()
         return results

@@ -90,7 +90,9 @@ class Column:
         if isinstance(wanted, range):
             return (held >= wanted.start) & (held < wanted.stop)
         if len(wanted) > 8:
-            return np.isin(held, wanted)
+            chosen = np.zeros(self.values.size, bool)
+            chosen[list(wanted)] = True
+            return chosen.take(held)
         found: Array = held == wanted[0]
         for ordinal in wanted[1:]:
             found |= held == ordinal

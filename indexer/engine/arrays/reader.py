@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import reduce
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 
 import numpy as np
@@ -106,10 +106,12 @@ class ArrayIndex(FolderSources, Index):
     def _hits(self, request: Retrieval, found: Scored, places: Array, sizes: Array) -> list[Found]:
         docs = found.docs.take(places)
         kind: Kind = "source" if request.sources else "card"
-        hits = [
-            Found(self.stored(doc, kind), score, (), size)
-            for doc, score, size in zip(docs.tolist(), found.scores.take(places).tolist(), sizes.tolist(), strict=True)
-        ]
+        if request.ids:
+            ids = self.columns["id"].values
+            data = [ids[ordinal].partition(b"\x01")[0] for ordinal in self._id_ranks(docs).tolist()]
+        else:
+            data = [self.stored(doc, kind) for doc in docs.tolist()]
+        hits = list(map(Found, data, found.scores.take(places).tolist(), repeat(()), sizes.tolist()))
         if request.probes:
             within = np.sort(docs)
             matching = [set(self._matcher.match(probe, within).docs.tolist()) for probe in request.probes]

@@ -57,7 +57,11 @@ class ClusterIndex(Index):
         near = request.offset + request.limit <= WINDOW
         body = selected | {"track_total_hits": True, "track_scores": True, "size": 0, "aggs": aggs}
         if near and request.limit:
-            body |= {"from": request.offset, "size": request.limit, "stored_fields": [_field(request)]}
+            body |= {
+                "from": request.offset,
+                "size": request.limit,
+                "stored_fields": [] if request.ids else [_field(request)],
+            }
         if request.collapse:
             works = {"cardinality": {"field": f"c_{request.collapse}", "precision_threshold": 40_000}}
             aggs["groups"] = {"filter": selected["post_filter"], "aggs": {"groups": works}}
@@ -105,7 +109,8 @@ class ClusterIndex(Index):
         return hits
 
     def _found(self, request: Retrieval, hits: list[Json], matching: Json) -> list[Found]:
-        found = [Found(b64decode(hit["fields"][_field(request)][0]), hit["_score"] or 0.0) for hit in hits]
+        data = (h["sort"][-1].encode() if request.ids else b64decode(h["fields"][_field(request)][0]) for h in hits)
+        found = [Found(one, hit["_score"] or 0.0) for one, hit in zip(data, hits, strict=True)]
         if request.collapse and hits:
             keys = [hit["fields"][f"c_{request.collapse}"][0] for hit in hits]
             sizes = counts_in(self._aggregate(matching, {"top": top_values(request.collapse, len(keys), keys)})["top"])

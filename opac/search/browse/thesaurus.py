@@ -58,7 +58,9 @@ def guidance(finder: Finder, state: SearchState, results: Results) -> Guidance:
     concepts = finder.generation.vocabulary.concepts(results.subjects)
     gain = 0
     if state.narrower == "off" and any(concept.narrower for concept in concepts):
-        gain = max(0, _total(finder, state.change(narrower="on")) - results.total)
+        gain = max(
+            0, _total(finder, state.change(narrower="on", related="off")) - results.total + results.related_total
+        )
     found = _neighbourhoods(finder.generation, concepts, branches=False)
     return Guidance([around for around in found if around.count or around.neighbours][:MAX_SUBJECTS], gain)
 

@@ -120,3 +120,11 @@ def cited(index: Index, fields: Weights, request: Request) -> Query | None:
         title = Boost(Keys("exact_title", (key,)), NAMED + 10 * min(size, 10))
         queries.append(All((title, Either((author, year)) if size > 3 else author), edition))
     return _best(queries)
+
+
+def has_author(index: Index, named: Query) -> bool:
+    """Whether some of these records were named by a title together with its author."""
+    if isinstance(named, All) and len(named.required) == 2 and isinstance(named.required[1], All):
+        return index.count(named) > 0
+    inner = named.queries if isinstance(named, Either) else named.required if isinstance(named, All) else ()
+    return any(has_author(index, query) for query in ((named.query,) if isinstance(named, Boost) else inner))

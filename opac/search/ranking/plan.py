@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import takewhile
+from itertools import groupby, takewhile
 
-from indexer.engine.query import All, Boost, Either, Everything, Query, Weighted
+from indexer.engine.query import All, Boost, Bucket, Either, Everything, Keys, Query, Weighted, Word
 from indexer.generations.generation import Generation
 from indexer.text.tables import ARTICLES
 from opac.search.ranking import known_items
 from opac.search.ranking.boosts import PREFERRED, accent_boosts, number_boosts, subject_boosts, whole_heading
 from opac.search.ranking.clauses import Clause, Translator, conjunction
 from opac.search.ranking.closest import closest
+from opac.search.ranking.feedback import topical
+from opac.search.ranking.related import FEW_WORDS, Related, Topic
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.dates import newest_first
 from opac.search.request.known import Known
@@ -37,14 +39,17 @@ class Plan:
     understood: list[Reading] = field(default_factory=list)
     abandoned: "Plan | None" = None
     """The plan that read facets in the words, if it found nothing."""
+    topic: Topic | None = None
+    """If related records are wanted, and the request is for a subject."""
+    related: Callable[[], Related | None] = lambda: None
 
     @cached_property
     def required(self) -> list[Clause]:
         return list({clause.query: clause for clause in self.clauses if clause.required}.values())
 
 
-def make_plan(generation: Generation, known: Known, tuning: Tuning, request: Request) -> Plan:
-    return _Planner(generation, known, tuning, request).plan() if request.q else Plan([], Everything())
+def make_plan(generation: Generation, known: Known, tuning: Tuning, request: Request, related: bool = False) -> Plan:
+    return _Planner(generation, known, tuning, request, related).plan() if request.q else Plan([], Everything())
 
 
 def _either(*queries: Query | None, best: bool = False) -> Query | None:
@@ -74,9 +79,11 @@ class _Words:
 
 
 class _Planner:
-    def __init__(self, generation: Generation, known: Known, tuning: Tuning, request: Request) -> None:
+    def __init__(self, generation: Generation, known: Known, tuning: Tuning, request: Request, related: bool) -> None:
         self.generation, self.known, self.tuning, self.request = generation, known, tuning, request
         self.index, self.fields = generation.index, tuning.fields(request.field)
+        self._related, self._item = related, False
+        """Whether the text is a citation or a call number."""
 
     def plan(self) -> Plan:
         request, index, literal = self.request, self.index, _Words(self, [])
@@ -84,9 +91,9 @@ class _Planner:
         title = self._in_order(literal, request.terms, title if title and index.count(title) else None)
         cited = known_items.cited(index, self.fields, request)
         named = _either(title, cited if cited and index.count(cited) else None, best=True)
-        titled = named is not None
+        titled, self._item = named is not None, named is not title
         if request.field == "all" and not literal.excluded and (shelved := known_items.shelved(index, request)):
-            named = _either(named, shelved[1], best=True)
+            named, self._item = _either(named, shelved[1], best=True), self._item or " " in shelved[0]
             literal.clauses.append(Clause("", shelved[1], required=False, call_number=shelved[0]))
         # `Le livre de la jungle` asks for no type.
         if not request.understood or (title and request.terms[0] in ARTICLES and len(request.terms) > 2):
@@ -143,7 +150,7 @@ class _Planner:
     def _boosts(self, words: _Words) -> list[Query]:
         clauses, fields = words.clauses, self.fields
         boosts = [*subject_boosts(clauses, fields, words.translator.variant), *accent_boosts(clauses, fields)]
-        boosts += number_boosts(self.request, fields)
+        boosts += [] if self.request.question or _is_long(clauses) else number_boosts(self.request, fields)
         boosts += (Boost(reading.query, PREFERRED) for reading in words.readings if reading.effect != "filter")
         leading = (
             len(list(takewhile(lambda clause: not clause.required, clauses)))
@@ -163,6 +170,39 @@ class _Planner:
                 Boost(heading, 2.0 if by and self.known.people["author", terms] else PREFERRED, constant=True)
             )
         return boosts if clauses else [*boosts, newest_first()]
+
+    def _is_for_a_subject(self, words: _Words, plan: Plan) -> bool:
+        """Plain words, which name no author, volume, series, number or citation."""
+        request, required = self.request, plan.required
+        plain = all(c.token and c.token.kind != "prefix" and c.field in ("all", "subject") for c in required)
+        if (
+            not required
+            or not plain
+            or words.excluded
+            or self._item
+            or any(hint.names_item for hint in request.hints if self.index.count(hint.query))
+        ):
+            return False
+        if any(c.token and c.token.kind == "number" and len(c.token.terms) != 2 for c in required):
+            return False
+        if plan.named and (_is_ordered(plan.named) or known_items.has_author(self.index, plan.named)):
+            return False
+        terms = [term for token in words.tokens for term in token.terms]
+        if request.field == "all" and len(terms) <= _MAX_NAME and not any(hint.tokens for hint in request.hints):
+            written, about = self.known.people["author", tuple(terms)], self.known.concepts(terms)
+            return sum(b.count for b in written) <= max(
+                sum(b.count for b in about), 0 if not written else self._as_word(words, written)
+            )
+        return True
+
+    def _as_word(self, words: _Words, written: list[Bucket]) -> int:
+        """How many titles or summaries have a lone surname, such as `Jardin`, as a word."""
+        if len(words.tokens) > 1:
+            return 0
+        others = Keys("author", tuple(bucket.key for bucket in written))
+        return (
+            self.index.count(All((Word(words.tokens[0].terms[0], topical(self.fields), 1.0),), excluded=(others,))) // 4
+        )
 
     def _ranked(self, words: _Words, named: Query | None, titled: bool, excusing: bool = False) -> Plan:
         request, clauses, excluded = self.request, words.clauses, words.excluded
@@ -186,6 +226,21 @@ class _Planner:
         plan = Plan(
             clauses, whole(conjunction(clauses, tuple(boosts), excluded)), named=_either(named, within), request=request
         )
+        if self._related and not (titled and len(plan.required) > FEW_WORDS) and self._is_for_a_subject(words, plan):
+            heading = whole_heading(plan.required[:1] and clauses[clauses.index(plan.required[0]) :], self.fields)
+            text = " ".join(
+                request.typed(list(run))
+                for out, run in groupby(request.tokens, lambda t: t not in words.tokens)
+                if not out
+            )
+            plan.topic = Topic(
+                text,
+                [clause for clause in clauses if clause.required],
+                plan.complete,
+                words.filters,
+                heading,
+                open_ended,
+            )
         if len(plan.required) > 1:
             plan.open_ended = open_ended
             plan.rank_closest = lambda: whole(closest(self.known, self.tuning, clauses, boosts, excluded))

@@ -14,6 +14,8 @@ class Tuning:
     references: bool = True
     stemming: bool = True
     narrower: bool = False
+    related: bool = False
+    """Whether related records follow, for a search that does not say."""
 
     def fields(self, search_field: str) -> Weights:
         names = (name for name in FIELDS[search_field].covers if self.references or name != "reference")

@@ -23,6 +23,8 @@ class Reading:
     """As `NAME:VALUE`, for a reading that the patron is shown."""
     is_kind: bool = False
     """It names a type or a genre."""
+    names_item: bool = False
+    """It names an author or a volume, so that the request is for what is known already."""
 
 
 @dataclass

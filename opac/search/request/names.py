@@ -39,7 +39,7 @@ def by_whom(reader: Reader) -> None:
             ):
                 request.aside.update(token for token in reader.tokens[cue.start : cue.end] if not token.small)
                 named = reader.tokens[cue.end : cue.end + len(terms)]
-                request.hints.append(Reading(named, _keys("author", people), "also"))
+                request.hints.append(Reading(named, _keys("author", people), "also", names_item=True))
                 return
 
 
@@ -83,7 +83,9 @@ def initials(reader: Reader) -> None:
             if all(map(reader.is_free, range(first, last))) and (
                 people := reader.known.people["author", tuple(reader.terms(first, last))]
             ):
-                reader.request.hints.append(Reading(reader.tokens[first:last], _keys("author", people), "also"))
+                reader.request.hints.append(
+                    Reading(reader.tokens[first:last], _keys("author", people), "also", names_item=True)
+                )
                 break
 
 
@@ -103,7 +105,7 @@ def volume(reader: Reader) -> None:
         if number is not None and named and tokens[place].kind == "word":
             within = (Phrase((volume_term(number), word), (("volume", 1.0),), 1.0, VALUE_GAP // 2) for word in named)
             query = Either(tuple(Boost(phrase, 1 + 1 / len(named), constant=True) for phrase in within))
-            reader.request.hints.append(Reading(tokens[start : place + 1], query, "also"))
+            reader.request.hints.append(Reading(tokens[start : place + 1], query, "also", names_item=True))
             if start < place:
                 tokens[start].small, tokens[place].small = True, False
             return

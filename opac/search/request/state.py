@@ -24,6 +24,7 @@ OPTIONS: dict[str, Collection[str]] = {
     "references": ("on", "off"),
     "narrower": ("on", "off"),
     "literal": ("on", "off"),
+    "related": ("on", "off"),
 }
 """The parameters that take one of a few values."""
 RANGES = {"year_from": (0, 9999), "year_to": (0, 9999), "page": (1, MAX_PAGE), "size": (1, MAX_SIZE)}
@@ -69,6 +70,8 @@ class SearchState:
     """`on` also finds the subjects below those searched."""
     literal: str = "off"
     """`on` searches the words as words: no type, language, audience or date is read in them."""
+    related: str = ""
+    """`on` follows the records that have the words with those on the same subject, as the page does unasked."""
 
     @classmethod
     def from_params(cls, params: Iterable[tuple[str, str]]) -> "SearchState":

@@ -8,7 +8,7 @@ class Match(Struct):
 
     kind: str
     """title, variant_title, uniform_title, form_title, toc, subject, reference, author, series, note,
-    identifier, call_number or other."""
+    identifier, call_number, meaning or other."""
     text: str
     """The matching text; for a reference, the heading reached; empty for a title that is never shown."""
     page: str | None = None
@@ -19,6 +19,9 @@ class Match(Struct):
     """The fragment that leads to the entry on the record page."""
     via: str | None = None
     """For a reference, the patron's own word."""
+    basis: str | None = None
+    """For `meaning`, what the text is: a `heading` shared with the best hits, the `record` that it resembles, or
+    what in it is close to the `request`."""
 
 
 class Hit(Struct):
@@ -41,6 +44,8 @@ class Hit(Struct):
     editions: int = 1
     """How many hits this one stands for, when they are grouped by work."""
     work: str = ""
+    related: bool = False
+    """It lacks some of the words, and is there for being on the same subject."""
 
 
 class FacetValue(Struct):
@@ -84,6 +89,15 @@ class Understood(Struct):
     """The query, less these words."""
 
 
+class Heading(Struct):
+    """A subject heading of the catalogue that is close to a question."""
+
+    label: str
+    count: int
+    filter: str
+    """The search parameter that finds its records."""
+
+
 class Results(Struct):
     total: int
     hits: list[Hit]
@@ -97,3 +111,7 @@ class Results(Struct):
     understood: list[Understood] = field(default_factory=list)
     abandoned: list[Understood] = field(default_factory=list)
     """What was read in the words and found nothing, so that they were searched as words."""
+    related_total: int = 0
+    """How many of `total` are related records. They come last."""
+    headings: list[Heading] = field(default_factory=list)
+    """With related records, for a question or when no record has every word."""

@@ -47,6 +47,10 @@ class Explainer:
                 matches.append(self._match(card, name, place))
         return matches
 
+    def chapter(self, card: Card, number: int) -> list[Match]:
+        """The contents entry of this number, if the record has one."""
+        return [self._match(card, "toc", number - 1)] if 0 < number <= len(card.entries) else []
+
     def _candidates(self, card: Card) -> Iterator[tuple[int, int, int, str, int]]:
         may_hold, found_in = self.highlighter.may_hold, self.highlighter.found_in
         for name, values in card.fields.items():

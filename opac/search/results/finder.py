@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import cache, partial
+from typing import TYPE_CHECKING, Self
 
 from indexer.codes import shipped_label
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
@@ -16,17 +18,20 @@ from indexer.schema import FACETS, column_key
 from indexer.settings import Settings
 from indexer.text.keys import QUALIFIER
 from opac.search.ranking.plan import Plan, make_plan
+from opac.search.ranking.related import Related, find_related
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.declarations import ORDERS
 from opac.search.request.known import Known
 from opac.search.request.state import BadRequest, SearchState
 from opac.search.request.steps import read
 from opac.search.results.answer import FacetValue, Hit, Reference, Results, Understood
-from opac.search.results.explain import Explainer
+from opac.search.results.explain import MAX_MATCHES, Explainer
 from opac.search.results.highlight import Highlighter
+from opac.search.results.likeness import Likeness
 
 if TYPE_CHECKING:
     from indexer.mapping.description import Description
+    from indexer.meaning.reader import Vectors
 
 FACET_SIZE = 10
 EVERY_VALUE = 10_000_000
@@ -34,11 +39,22 @@ _FACET_SIZES = {name: FACET_SIZE for name, facet in FACETS.items() if facet.list
 
 
 class Finder:
-    def __init__(self, generation: Generation, settings: Settings, tuning: Tuning | None = None) -> None:
+    def __init__(
+        self, generation: Generation, settings: Settings, tuning: Tuning | None = None, vectors: "Vectors | None" = None
+    ) -> None:
         self.generation, self.index, self.settings = generation, generation.index, settings
-        self.tuning = tuning or Tuning(settings.weights)
+        self.tuning, self.vectors = tuning or Tuning(settings.weights), vectors
         self.count, self.known = self.index.size, Known(self.index, settings)
         self.sample = self.index.manifest.sample
+
+    def tuned(self, tuning: Tuning) -> Self:
+        other = copy(self)
+        other.tuning = tuning
+        return other
+
+    def as_on_the_page(self) -> Self:
+        """With related records, unless a search says otherwise."""
+        return self.tuned(replace(self.tuning, related=True))
 
     def plan(self, state: SearchState) -> Plan:
         tuning = self.tuning
@@ -47,13 +63,17 @@ class Finder:
             tuning = replace(tuning, references=references, narrower=state.narrower == "on")
         with limited():
             request = read(state.q, state.field, state.literal == "on", self.known)
-            return make_plan(self.generation, self.known, tuning, request)
+            wanted = (state.related == "on" if state.related else tuning.related) and state.sort == "relevance"
+            plan = make_plan(self.generation, self.known, tuning, request, wanted)
+        if plan.topic:
+            plan.related = cache(partial(find_related, self.known, tuning, self.vectors, plan.topic))
+        return plan
 
     def find(self, state: SearchState, plan: Plan, facets: bool = True) -> tuple[Results, int]:
         """The results, and how many complete hits there are: on this page alone if others lack something."""
         with limited():
-            answer, partial = self.run(state, plan, _FACET_SIZES if facets else {}, state.size)
-            explainer = Explainer(plan.clauses, roots=partial)
+            answer, lacking = self.run(state, plan, _FACET_SIZES if facets else {}, state.size)
+            explainer = Explainer(plan.clauses, roots=lacking)
             followed = (one for clause in plan.clauses for one in clause.followed if one.news)
             results = Results(
                 answer.total,
@@ -64,7 +84,38 @@ class Finder:
                 understood=self._understood(plan),
                 abandoned=self._understood(plan.abandoned) if plan.abandoned else [],
             )
-        return results, sum(not hit.missing for hit in results.hits) if partial else answer.total
+        if not (related := plan.related()):
+            return results, sum(not hit.missing for hit in results.hits) if lacking else answer.total
+        self._explain_related(state, plan, related, answer, results)
+        return results, answer.total - results.related_total
+
+    def _explain_related(
+        self, state: SearchState, plan: Plan, related: Related, answer: Answer, results: Results
+    ) -> None:
+        results.related_total = self.related_total(state, plan, answer.total)
+        for hit in (hit for hit in results.hits if hit.id not in related.scores):
+            hit.missing = []
+        wants_headings = state.page == 1 and (plan.open_ended or results.related_total == answer.total)
+        listed = [
+            (hit, found) for hit, found in zip(results.hits, answer.hits, strict=True) if hit.id in related.scores
+        ]
+        if not listed and not wants_headings:
+            return
+        likeness, explainer = Likeness(self.known, self.tuning, related), Explainer(plan.clauses)
+        for hit, found in listed:
+            card = decode_card(found.data)
+            chapter = explainer.chapter(card, related.passages.get(card.id, 0))
+            hit.related, hit.matches = True, [likeness.reason(card), *(hit.matches or chapter)][:MAX_MATCHES]
+        if wants_headings:
+            results.headings = likeness.headings(self.vectors, results.subjects, explainer.highlighter)
+
+    def related_total(self, state: SearchState, plan: Plan, total: int) -> int:
+        """How many of a search's hits are related records."""
+        if not (related := plan.related()):
+            return 0
+        if state.group == "work":
+            return total - self.total(plan.complete, state)
+        return self.total(Keys("id", tuple(related.scores)), state) if state.filtered else len(related.scores)
 
     def _understood(self, plan: Plan) -> list[Understood]:
         """A word that may or may not name a type, such as `musique` in `musique baroque`, is shown only alone."""
@@ -88,6 +139,8 @@ class Finder:
             )
 
         with limited():
+            if related := plan.related():
+                return ask(related.query, (Either(()), *(clause.query for clause in plan.required))), True
             if not plan.open_ended:
                 answer = ask(plan.complete)
                 # Filters never decide between the two, or a facet's counts would not be what its links find.
@@ -123,6 +176,7 @@ class Finder:
     def highlighter(self, state: SearchState) -> Highlighter:
         plan = self.plan(state)
         lacking = plan.rank_closest is not None and (plan.open_ended or not self.index.count(plan.complete))
+        lacking = lacking or plan.topic is not None
         return Explainer(plan.clauses, roots=lacking).highlighter
 
     def label(self, table: str, code: str) -> str:

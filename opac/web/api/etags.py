@@ -13,7 +13,7 @@ import indexer
 from indexer.i18n import language
 from indexer.resources import CONFIG, TEMPLATES
 from indexer.settings import Settings
-from opac.web.site.context import searcher
+from opac.web.site.context import searcher, site
 
 P = ParamSpec("P")
 RELEASE = (Path(indexer.__file__).parent, Path(__file__).parents[2], CONFIG, TEMPLATES / "translations")
@@ -33,7 +33,7 @@ def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]
             # With the address in it, a tag that matches proves that this very request once succeeded.
             causes = [current_app.extensions["etags"], language.get(), request.base_url, request.query_string]
             if reads_catalogue:
-                causes += [searcher().index.name, searcher().tuning]
+                causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp()]
             tag, known = _digest(causes), request.if_none_match
             if tag in known.as_set(include_weak=True):
                 response = Response(status=304)

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from indexer.i18n import _
 from opac.search.ranking.tuning import Tuning
 from opac.web.lab.context import done, measured_run, page, store, text, whole_number
-from opac.web.site.context import searcher
+from opac.web.site.context import page_searcher, searcher
 
 if TYPE_CHECKING:
     from opac.evaluation.model import Run
@@ -22,7 +22,9 @@ def saved_run(set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
 
     if not (topics := store().topics(set_id)):
         raise LabError(_("Add a topic first."))
-    return store().save_run(set_id, run_topics(searcher(), topics, store().judgments(set_id), tuning, name), g.staff)
+    return store().save_run(
+        set_id, run_topics(page_searcher(), topics, store().judgments(set_id), tuning, name), g.staff
+    )
 
 
 @blueprint.get("/runs")
@@ -62,4 +64,4 @@ def compare(set_id: int) -> str:
 def access_points(set_id: int) -> str:
     from opac.evaluation.access_points import access_table
 
-    return page("access", worth=access_table(searcher(), store().topics(set_id), store().judgments(set_id)))
+    return page("access", worth=access_table(page_searcher(), store().topics(set_id), store().judgments(set_id)))

@@ -34,7 +34,7 @@ def _form(weights: dict[str, float], proposal: "Proposal | None" = None) -> str:
 @blueprint.post("")
 def attempt(set_id: int) -> ResponseReturnValue:
     """Runs the public settings too, so that nothing but the weights differs between the two."""
-    public = searcher().tuning
+    public = searcher().as_on_the_page().tuning
     tuning = replace(public, weights=checked_weights({name: _weight(name) for name in public.weights}))
     before = saved_run(set_id, _("Public settings"), public)
     after = saved_run(set_id, text("name") or _("Other weights"), tuning)

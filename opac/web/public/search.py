@@ -14,7 +14,7 @@ from opac.web.public.histogram import year_bars
 from opac.web.public.sample import sample_searches
 from opac.web.public.trail import HitLinks, is_lengthy
 from opac.web.site import counting
-from opac.web.site.context import search_state, searcher
+from opac.web.site.context import page_searcher, search_state, searcher
 from opac.web.site.paging import Pager
 from opac.web.site.templating import marker
 from opac.web.site.urls import search_url, with_params
@@ -54,7 +54,7 @@ def home() -> str:
 def search() -> ResponseReturnValue:
     state = search_state()
     links = HitLinks(state)
-    results = searcher().search(state, facets=not links.lengthy)
+    results = page_searcher().search(state, facets=not links.lengthy)
     pager = Pager(state.page, state.size, results.total, lambda page: search_url(state.change(page=page)))
     if state.page > pager.last:
         return redirect(pager.url(pager.last))
@@ -86,7 +86,7 @@ def facet(name: str) -> ResponseReturnValue:
     find = request.args.get("find", "").strip()
     order = one_of("order", request.args.get("order") or "count", ("count", "label"))
     page = number("values_page", request.args.get("values_page") or None, 1, MAX_PAGE) or 1
-    values = facets.narrowed(searcher().facet_values(state, name), find, order == "label")
+    values = facets.narrowed(page_searcher().facet_values(state, name), find, order == "label")
     url = with_params(url_for(".facet", name=name), [*state.params(), ("find", find), ("order", order)])
     pager = Pager(page, VALUES_PER_PAGE, len(values), lambda n: with_params(url, [("values_page", str(n))]))
     if page > pager.last:

@@ -6,7 +6,7 @@ from flask import request
 
 from indexer.mapping.card import decode_card
 from opac.search.request.state import MAX_PAGE, SearchState, number
-from opac.web.site.context import searcher
+from opac.web.site.context import page_searcher
 from opac.web.site.urls import record_url, search_url, with_params
 
 MAX_REPEATED = 1500
@@ -50,7 +50,7 @@ def trail(state: SearchState, record_id: str) -> Trail | None:
     if rank is None:
         return None
     first = max(1, rank - 1)
-    answer, _partial = searcher().run(state.change(page=first, size=1), searcher().plan(state), {}, 3)
+    answer, _partial = page_searcher().run(state.change(page=first, size=1), page_searcher().plan(state), {}, 3)
     ids = {place: decode_card(hit.data).id for place, hit in enumerate(answer.hits, first)}
     if ids.get(rank) != record_id:
         return None

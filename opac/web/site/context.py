@@ -34,6 +34,11 @@ def searcher() -> "Searcher":
     return cast("Searcher", g.searcher)
 
 
+def page_searcher() -> "Searcher":
+    """For the results page and what follows from it."""
+    return searcher().as_on_the_page()
+
+
 def search_state() -> SearchState:
     return SearchState.from_params(request.args.items(multi=True))
 

@@ -84,7 +84,7 @@ def marker(state: SearchState) -> Callable[[str], Markup]:
     """A function that escapes a text and wraps the searched words in <mark>."""
     if not state.q:
         return escape
-    split = searcher().highlighter(state).split
+    split = searcher().as_on_the_page().highlighter(state).split
 
     def mark(text: str) -> Markup:
         pieces = (f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text))

@@ -103,7 +103,17 @@ def test_the_documented_limits_are_the_real_ones(sample, document, conforms):
 
 
 def test_searches_conform(sample, conforms):
-    queries = ("q=vélos", "q=dormeur+du+val", "q=camuss", "q=camus&filter=type:none", "q=peste+zzzz", "group=work")
+    queries = (
+        "q=vélos",
+        "q=dormeur+du+val",
+        "q=camuss",
+        "q=camus&filter=type:none",
+        "q=peste+zzzz",
+        "group=work",
+        "q=cd",
+        "q=partitions+de+camus",
+        "q=comment+soigner+un+jardin+malade&related=on",
+    )
     answers = [conforms("/search", sample.get(f"/api/v1/search?size=5&{query}")) for query in queries]
     assert [key for key in answers[0] if not any(answer[key] for answer in answers)] == []
     for typed in ("cam", "vélo"):

@@ -31,7 +31,7 @@ RECORDS = """
 001 d
 200 1# $aPromenades
 210 ## $d2004
-327 1# $aLes jardins de Paris
+359 1# $bLes jardins de Paris
 606 ## $aAigles
 """
 AUTHORITIES = "001 1\n250 ## $aOiseaux\n550 ## $5h$aAigles\n\n001 2\n250 ## $aAigles\n450 ## $aPygargues"
@@ -51,17 +51,19 @@ def href(document, text):
 
 
 def test_a_suggestion_and_each_way_out_lead_to_records(client, page):
-    assert ids(page(client, href(page(client, "/search?q=promenafes"), "romenades"))) == ["d"]
-    assert ids(page(client, href(page(client, "/search?q=cayenne&year_to=1900"), "all years"))) == ["c/é"]
-    assert ids(page(client, href(page(client, "/search?q=cayenne&filter=type:map"), "filter “"))) == ["c/é"]
+    assert ids(page(client, href(page(client, "/search?q=promenafes&related=off"), "romenades"))) == ["d"]
+    assert ids(page(client, href(page(client, "/search?q=cayenne&related=off&year_to=1900"), "all years"))) == ["c/é"]
+    assert ids(page(client, href(page(client, "/search?q=cayenne&related=off&filter=type:map"), "filter “"))) == ["c/é"]
     assert ids(page(client, href(page(client, "/search?q=jardins&field=title"), "would find 1 more"))) == ["d"]
 
 
 def test_the_closest_hits_stand_apart_from_the_complete_ones(client, page):
-    complete, closest = page(client, "/search?q=je cherche des livres sur bagnes cayenne").find_class("hits")
+    complete, closest = page(client, "/search?q=je cherche des livres sur bagnes cayenne&related=off").find_class(
+        "hits"
+    )
     assert (complete.xpath(".//button/@value"), closest.xpath(".//button/@value")) == (["c/é"], ["a"])
     assert closest.getprevious().findtext("h2") == "Closest documents"
-    assert not page(client, "/search?q=bagnes").find_class("closest")
+    assert not page(client, "/search?q=bagnes&related=off").find_class("closest")
 
 
 @pytest.mark.parametrize(("query", "reason"), [("pygargues", "used for"), ("oiseaux&narrower=on", "more specific")])
@@ -134,3 +136,17 @@ def test_the_advanced_form_writes_a_query(client, language, form, expected):
 def test_the_server_answers_the_longest_query_with_a_small_page(server, query):
     with urllib.request.urlopen(f"{server}/search?q={quote(query)}", timeout=30) as response:
         assert len(response.read()) < 30_000 + 7 * len(quote(query))
+
+
+def test_related_records_stand_apart_and_out_of_the_count(client, page):
+    shown = page(client, "/search?q=bagnes cayenne")
+    assert shown.findtext(".//h1").strip() == "1 result"
+    assert shown.find_class("closest")[0].findtext("h2") == "On a similar subject"
+    assert not page(client, href(shown, "Leave them out")).find_class("closest")
+    assert client.get("/api/v1/search?q=bagnes cayenne").json["related_total"] == 0
+
+
+def test_a_chip_says_what_was_understood_and_can_be_removed(client, page):
+    shown = page(client, "/search?q=cayenne depuis 1800")
+    assert href(shown, "since 1800") == "/search?q=cayenne"
+    assert "literal=on" in href(shown, "as typed")
