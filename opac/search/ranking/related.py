@@ -89,6 +89,9 @@ def find_related(known: Known, tuning: Tuning, vectors: "Vectors | None", topic:
     signals, related = [(WORDS, _scaled(words))], Related(topic.complete, {}, [])
     if vectors and (vector := vectors.embed(topic.text)) is not None:
         related.vector = vector
+        if words and not complete and len(topic.required) <= 2 * FEW_WORDS:
+            # A question in another language meets a stray word here and there, which says little.
+            signals = [(WORDS * search.share_held(next(iter(words))) ** 2, signals[0][1])]
         signals.append((MEANING, search.nearest(vectors, vector, [*complete, *words], related.passages)))
     related.seeds, headed = search.seeds(_summed(signals))
     if not related.seeds:
@@ -142,6 +145,12 @@ class _Search:
         within = All((query, *(Boost(one, 0) for one in self._topic.filters if filtered)))
         hits = self._index.search(Retrieval(within, limit=limit or self._depth, ids=True)).hits
         return {hit.data.decode(): hit.score for hit in hits}
+
+    def share_held(self, record: str) -> float:
+        """How many of the words a record has, out of 1."""
+        probes = tuple(loose_words(self._topic.required))
+        (hit,) = self._index.search(Retrieval(Keys("id", (record,)), probes=probes, ids=True)).hits
+        return sum(hit.probes) / len(probes)
 
     def makes_sense(self, vectors: "Vectors | None") -> bool:
         """Only words tell gibberish from sense: the catalogue has their root, or the model knows them."""
