@@ -36,8 +36,8 @@ def derived(real: Array, size: int) -> Iterator[Array]:
         yield np.rint(mixed * (127 / np.abs(mixed).max(axis=1, keepdims=True))).astype(np.int8)
 
 
-def rows_of(vectors: Array) -> Rows:
-    ids, numbers = [str(number) for number in range(len(vectors))], np.arange(len(vectors))
+def rows_of(vectors: Array, ids: list[str] | None = None) -> Rows:
+    ids, numbers = ids or [str(number) for number in range(len(vectors))], np.arange(len(vectors))
     return Rows([one.encode() for one in ids], hashed(ids), numbers * 0, numbers, vectors, numbers)
 
 
