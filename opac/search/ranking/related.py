@@ -111,6 +111,8 @@ def find_related(known: Known, tuning: Tuning, vectors: "Vectors | None", topic:
         floor = FLOOR * fused[others[0]]
         others = [key for key in others if fused[key] > floor and (key in vouched or alike.get(key, 0) >= least)]
     related.scores = {key: fused[key] for key in others[: search.limit]}
+    if related.vector is not None:  # The vectors may be those of the generation before.
+        related.scores = search.best(Weighted("id", tuple(related.scores.items())))
     # The complete hits keep their own scores, in which their words already count.
     likeness = _summed(signals[1:])
     scale = min(max(words.values(), default=1) / WORDS, _MAX_REORDERING / (max(likeness.values(), default=0) or 1))
@@ -165,10 +167,12 @@ class _Search:
         return len(unknown) * 2 < len(required) if self._topic.open_ended else not unknown
 
     def nearest(self, vectors: "Vectors", vector: "Array", also: Iterable[str], passages: dict[str, int]) -> Scores:
-        """Cosines, from the least of the nearest records' up. The index says which of them there are."""
+        """Cosines, from the least of the nearest records' up."""
         near = vectors.nearest(vector, self._depth * (4 if self._topic.filters else 1))
         passages |= {one.id: one.entry for one in near if one.entry}
-        cosines = self.best(Weighted("id", tuple((one.id, one.cosine) for one in near if one.cosine > 0)))
+        cosines = {one.id: one.cosine for one in near if one.cosine > 0}
+        if self._topic.filters:
+            cosines = self.best(Weighted("id", tuple(cosines.items())))
         others = [key for key in also if key not in cosines]
         lowest = min(cosines.values(), default=0)
         return _scaled(dict(zip(others, (vectors.of(others) @ vector).tolist(), strict=True)) | cosines, lowest)
