@@ -41,6 +41,7 @@ class Library(Section, frozen=True):
     tagline: str
     language: Literal["fr", "en", "es", "ar"]
     reserve_url: Url
+    availability_url: Annotated[str, Meta(pattern=rf"^(https?://{HOST}([/?][!-~]*)?)?\Z")]
     logo: str
     links: tuple[HeaderLink, ...]
 

@@ -11,7 +11,7 @@ from opac.web import lab
 from opac.web.api import cors, etags, health
 from opac.web.api import routes as api
 from opac.web.protocols import citing, crawlers, oai, opensearch, sru
-from opac.web.public import advanced, browse, exports, records, selection
+from opac.web.public import advanced, availability, browse, exports, records, selection
 from opac.web.public import search as public
 from opac.web.site import assets, context, errors, languages, login, logs, proxy, security, templating, theme, urls
 from opac.web.staff import area, check
@@ -39,6 +39,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
     errors.install(app)
     login.install(app)
     area.install(app)
+    availability.install(app, settings)
     app.register_blueprint(public.blueprint)
     app.register_blueprint(records.blueprint)
     app.register_blueprint(browse.blueprint)

@@ -1,21 +1,25 @@
 """Shares a server process among requests, which each have a thread but take turns to work.
 
-A request holds no turn while it waits for its client, so a slow one delays nobody. Downloads and harvests have lanes of
-their own, so however many there are, a search competes with one of each at most.
+A request holds no turn while it waits for its client or for the library system, so a slow one delays nobody.
+Downloads and harvests have lanes of their own, so however many there are, a search competes with one of each
+at most.
 """
 
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from queue import SimpleQueue
+from threading import BoundedSemaphore
 from typing import IO
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, current_app, g, request
 from werkzeug.exceptions import ServiceUnavailable
 
 AT_ONCE = 4
 MAX_DOWNLOADS, MAX_HARVESTS = 8, 64
 """At work or in line. Further ones are refused."""
+MAX_WAITING = 32
+"""For the library system. Further ones do without its answer."""
 RETRY_SECONDS = 30
 GIVE_WAY_SECONDS = 0.1
 """How long each piece of a download lets pages go first."""
@@ -38,6 +42,14 @@ class Lane:
         self.present.remove(who)
         self._turns.put(None)
 
+    @contextmanager
+    def aside(self, who: object) -> Iterator[None]:
+        self.leave(who)
+        try:
+            yield
+        finally:
+            self.enter(who)
+
 
 class _Body:
     """A request's body, whose reader gives up its turn until the bytes have come."""
@@ -46,20 +58,27 @@ class _Body:
         self._stream, self._lane, self._who = stream, lane, who
 
     def read(self, size: int = -1) -> bytes:
-        with self._aside():
+        with self._lane.aside(self._who):
             return self._stream.read(size)
 
-    @contextmanager
-    def _aside(self) -> Iterator[None]:
-        self._lane.leave(self._who)
-        try:
-            yield
-        finally:
-            self._lane.enter(self._who)
+
+@contextmanager
+def waiting() -> Iterator[bool]:
+    """Gives up the request's turn while it waits for another server. Yields False if too many already do."""
+    seats, (lane, who) = current_app.extensions["waiting"], g.turn
+    if not seats.acquire(blocking=False):
+        yield False
+        return
+    try:
+        with lane.aside(who):
+            yield True
+    finally:
+        seats.release()
 
 
 def install(app: Flask) -> None:
     pages, downloads, harvests = Lane(AT_ONCE), Lane(1, MAX_DOWNLOADS), Lane(1, MAX_HARVESTS)
+    app.extensions["waiting"] = BoundedSemaphore(MAX_WAITING)
     lanes = {
         "exports.results": downloads,
         **dict.fromkeys(("exports.records", "sru.endpoint", "oai.endpoint", "crawlers.sitemap"), harvests),

@@ -1,0 +1,1 @@
+"""Asks the library system whether copies are on the shelf now."""

@@ -1,0 +1,44 @@
+"""The items of one record, from Koha's public REST API."""
+
+import msgspec
+
+from opac.availability.copies import Copy, ServiceError, iso_day, koha_status
+
+Flag = int | bool | str | None
+
+
+class _Item(msgspec.Struct):
+    item_id: int | str
+    callnumber: str | None = None
+    home_library_id: str | None = None
+    holding_library_id: str | None = None
+    location: str | None = None
+    checked_out_date: str | None = None
+    """In spite of its name, the day it is due back."""
+    not_for_loan_status: Flag = None
+    effective_not_for_loan_status: Flag = None
+    """Counts the item type's rule too."""
+    lost_status: Flag = None
+    damaged_status: Flag = None
+    withdrawn: Flag = None
+
+
+def read(body: bytes) -> list[Copy]:
+    try:
+        items = msgspec.json.decode(body, type=list[_Item])
+    except (msgspec.DecodeError, ValueError, RecursionError):
+        raise ServiceError("not a list of Koha items") from None
+    return [
+        Copy(
+            koha_status(
+                (item.lost_status, item.damaged_status, item.withdrawn),
+                item.checked_out_date,
+                item.effective_not_for_loan_status or item.not_for_loan_status,
+            ),
+            iso_day(item.checked_out_date),
+            item.holding_library_id or item.home_library_id or "",
+            item.location or "",
+            item.callnumber or "",
+        )
+        for item in items
+    ]

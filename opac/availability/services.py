@@ -1,0 +1,84 @@
+"""How each kind of service is asked, and which kind an address is."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
+
+from opac.availability import daia, ilsdi, koha_rest
+from opac.availability.copies import Copies
+from opac.availability.transport import get
+
+
+class Service(ABC):
+    numbers = r"[A-Za-z0-9][A-Za-z0-9_.:-]*"
+    """What can be asked for without being read as another record's number, or as two."""
+    batch = 50
+
+    def __init__(self, url: str) -> None:
+        self.address = urlsplit(url)
+        self.parameters = dict(parse_qsl(self.address.query))
+
+    def url(self, path: str = "", **parameters: str) -> str:
+        path = self.address.path.rstrip("/") + path if path else self.address.path
+        return self.address._replace(path=path, query=urlencode(self.parameters | parameters)).geturl()
+
+    @abstractmethod
+    def ask(self, numbers: Sequence[str], deadline: float) -> Copies: ...
+
+
+class IlsDi(Service):
+    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+        parameters = {"id": " ".join(numbers)}
+        if self.parameters.get("service") != "GetRecords":
+            parameters |= {"service": "GetAvailability", "id_type": "bib", "language": "en"}
+        return ilsdi.read(get(self.url(**parameters), deadline).content())
+
+
+class KohaIlsDi(IlsDi):
+    numbers = "[1-9][0-9]*"
+
+
+class Nanook(Service):
+    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+        url = self.url("/service/GetRecords/id/" + "+".join(map(quote, numbers)))
+        return ilsdi.read(get(url, deadline).content())
+
+
+class KohaRest(Service):
+    numbers = KohaIlsDi.numbers
+    batch = 1
+
+    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+        [number] = numbers
+        reply = get(self.url(f"/public/biblios/{number}/items", _per_page="1000"), deadline)
+        return {} if reply.status == 404 or reply.partial else {number: koha_rest.read(reply.content())}
+
+
+class Daia(Service):
+    numbers = r"[^|]+"
+    batch = 20
+
+    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+        pattern = self.parameters.get("id", "{id}")
+        asked = {pattern.replace("{id}", number): number for number in numbers}
+        reply = get(self.url(id="|".join(asked), format="json"), deadline)
+        if reply.status == 422 and len(numbers) > 1:
+            self.batch = 1
+            return {key: copies for number in numbers for key, copies in self.ask([number], deadline).items()}
+        found = {asked.get(key, key): copies for key, copies in daia.read(reply.content(), asked).items()}
+        rest = [number for number in numbers if number not in found]
+        # The link to the rest could lead anywhere, so it is not followed.
+        return found | self.ask(rest, deadline) if reply.partial and 0 < len(rest) < len(numbers) else found
+
+
+def service_at(url: str) -> Service:
+    address = urlsplit(url)
+    path = address.path.rstrip("/")
+    if path.endswith("/ilsdi.pl"):
+        return KohaIlsDi(url)
+    if re.search(r"(^|&)service=Get(Records|Availability)(&|$)", address.query):
+        return IlsDi(url)
+    if path.endswith("/ilsdi"):
+        return Nanook(url)
+    return KohaRest(url) if path.endswith("/api/v1") else Daia(url)
