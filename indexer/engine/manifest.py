@@ -26,6 +26,8 @@ class Origin(Struct):
     name: str
     path: str = ""
     checksum: list[int] | None = None
+    credit: str = ""
+    """The source, its licence and its date, which patrons are shown."""
 
 
 class Manifest(Struct):
