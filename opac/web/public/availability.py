@@ -36,11 +36,11 @@ def install(app: Flask, settings: Settings) -> None:
 
 
 def _number(record: Description) -> str:
-    return record.system_number or record.id
+    return getattr(record, "system_number", "") or record.id
 
 
 def _catalogue_day() -> str:
-    return date.fromtimestamp(searcher().generation.manifest.created).isoformat()
+    return date.fromtimestamp(searcher().generation.index.manifest.created).isoformat()
 
 
 def _pieces(record: Description, copies: list[Copy]) -> dict[str, str]:
