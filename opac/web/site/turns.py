@@ -7,12 +7,12 @@ at most.
 
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from queue import SimpleQueue
 from threading import BoundedSemaphore
 from typing import IO
 
-from flask import Flask, Response, current_app, g, request
+from flask import Flask, Response, g, request
 from werkzeug.exceptions import ServiceUnavailable
 
 AT_ONCE = 4
@@ -23,6 +23,8 @@ MAX_WAITING = 32
 RETRY_SECONDS = 30
 GIVE_WAY_SECONDS = 0.1
 """How long each piece of a download lets pages go first."""
+
+_seats = BoundedSemaphore(MAX_WAITING)
 
 
 class Lane:
@@ -65,20 +67,18 @@ class _Body:
 @contextmanager
 def waiting() -> Iterator[bool]:
     """Gives up the request's turn while it waits for another server. Yields False if too many already do."""
-    seats, (lane, who) = current_app.extensions["waiting"], g.turn
-    if not seats.acquire(blocking=False):
+    if not _seats.acquire(blocking=False):
         yield False
         return
     try:
-        with lane.aside(who):
+        with g.turn[0].aside(g.turn[1]) if "turn" in g else nullcontext():
             yield True
     finally:
-        seats.release()
+        _seats.release()
 
 
 def install(app: Flask) -> None:
     pages, downloads, harvests = Lane(AT_ONCE), Lane(1, MAX_DOWNLOADS), Lane(1, MAX_HARVESTS)
-    app.extensions["waiting"] = BoundedSemaphore(MAX_WAITING)
     lanes = {
         "exports.results": downloads,
         **dict.fromkeys(("exports.records", "sru.endpoint", "oai.endpoint", "crawlers.sitemap"), harvests),
