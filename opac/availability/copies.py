@@ -73,7 +73,9 @@ def laid_over(exported: Sequence[Item], copies: Sequence[Copy], library_name: Ca
     single = [item for item in exported if not item.holdings]
     for copy in copies:
         place = fold(copy.library)
-        alike = [item for item in single if place in (fold(item.library), fold(library_name(item.library)))] or single
+        here = [item for item in single if place in ("", fold(item.library), fold(library_name(item.library)))]
+        # Another library's section and notes would mislead.
+        alike = here or [Item(call_number=item.call_number) for item in single]
         alike = [item for item in alike if copy.call_number in ("", item.call_number)]
         agreed: dict[str, Any] = {}
         for name in Item.__struct_fields__ if alike else ():

@@ -1,0 +1,135 @@
+import json
+import time
+
+import pytest
+
+from indexer.mapping.description import Item
+from opac.availability import circulation, transport
+from opac.availability.circulation import Circulation
+from opac.availability.copies import Copy, laid_over
+
+DUE = "2031-03-04"
+GOOD = "<GetRecords><record><bibId>1</bibId><items><item><available>1</available></item></items></record></GetRecords>"
+
+
+def tags(**values):
+    return "".join(f"<{name}>{value}</{name}>" for name, value in values.items())
+
+
+def statuses(system, path, numbers=("1", "2")):
+    return [copy.status for copy in Circulation(system.url + path).copies(numbers)["1"]]
+
+
+def test_koha_get_availability(system):
+    said = [("available", ""), ("not available", "Checked out"), ("Non disponible", "Exclu du prêt")]
+    said += [("not available", "Available"), ("unknown", ""), ("possibly available", "")]
+    items = "".join(tags(item=tags(simpleavailability=tags(availabilitystatus=a, availabilitymsg=b))) for a, b in said)
+    system.answer = (
+        f'<collection xmlns="urn:x"><record><bibliographic id="1"/>{tags(items=items)}</record></collection>'
+    )
+    found = statuses(system, "/ilsdi.pl", ["1", "2", "3x", "4 5"])
+    assert found == ["available", "on_loan", "reference", "unavailable", "", ""]
+    assert system.asked == ["/ilsdi.pl?id=1+2&service=GetAvailability&id_type=bib&language=en"]
+
+
+def test_koha_get_records_keeps_no_borrower(system):
+    rows = [{}, {"onloan": DUE, "cardnumber": "Dupont"}, {"damaged": 1}, {"withdrawn": 1}, {"notforloan": -1}]
+    items = "".join(
+        tags(item=tags(**{"notforloan": 0} | row)) for row in [*rows, {"notforloan": 2}, {"notforloan": "?"}]
+    )
+    system.answer = tags(GetRecords=tags(record=tags(biblionumber=1, issues=tags(surname="Dupont"), items=items)))
+    out = Copy("unavailable")
+    expected = [Copy("available"), Copy("on_loan", DUE), out, out, out, Copy("reference"), Copy("")]
+    assert Circulation(system.url + "/ilsdi.pl?service=GetRecords").copies(["1"]) == {"1": expected}
+
+
+def test_nanook(system):
+    rows = [(1, 1, ""), (0, 1, DUE), (0, 1, ""), ("InTransit", 1, ""), ("Novel", 1, ""), (1, 0, "")]
+    items = "".join(tags(item=tags(available=a, visible=v, dueDate=d)) for a, v, d in rows)
+    system.answer = tags(GetRecords=tags(record=tags(bibId=1, items=items)))
+    assert statuses(system, "/n/ilsdi/", ["1", "2", "../x"]) == ["available", "on_loan", *["unavailable"] * 2, ""]
+    assert system.asked == ["/n/ilsdi/service/GetRecords/id/1+2"]
+
+
+def test_biblixnet(system):
+    words = ("Disponible", "Sorti", "Bientôt disponible")
+    fields = "".join(f'<datafield tag="995"><subfield code="o">{word}</subfield></datafield>' for word in words)
+    system.answer = tags(collection=tags(record=f'<bibliographic id="1">{tags(record=fields)}</bibliographic>'))
+    assert statuses(system, "/ws?service=GetRecords") == ["available", "on_loan", ""]
+
+
+def test_koha_rest(system):
+    rows = [{}, {"checked_out_date": DUE}, {"lost_status": 1}, {"effective_not_for_loan_status": 1}]
+    items = [{"item_id": 1, "not_for_loan_status": 0} | row for row in rows] + [{"item_id": 2}]
+    system.answer = lambda path: json.dumps(items) if "/api/v1/public/biblios/1/items" in path else (404, {}, "")
+    assert statuses(system, "/api/v1") == ["available", "on_loan", "unavailable", "reference", ""]
+
+
+@pytest.mark.parametrize("several", ["refused", "linked"])
+def test_daia_servers_that_take_one_id_at_a_time(system, several):
+    loan, read = {"service": "loan"}, {"service": "presentation"}
+    items = [{"available": [loan]}, {"available": [read], "unavailable": [loan]}, {"unavailable": [loan]}, {}]
+    items.append({"available": [loan | {"delay": "P2W"}], "unavailable": [read | {"expected": DUE}]})
+
+    def answer(path):
+        body = json.dumps({"document": [{"id": "urn:x", "requested": path.split("id=")[1][:3], "item": items}]})
+        link = {"Link": f'<{system.url}/elsewhere>; rel="next"'}
+        return body if "|" not in path else (422, {}, "") if several == "refused" else (200, link, body)
+
+    system.answer = answer
+    found = Circulation(system.url + "/daia?id=p:{id}").copies(["1", "2"])
+    expected = [Copy("available"), Copy("reference"), Copy("unavailable"), Copy(""), Copy("on_loan", DUE)]
+    assert found == {"1": expected, "2": expected}
+    assert all(path.startswith("/daia?") for path in system.asked)
+
+
+def test_daia_in_xml(system):
+    system.answer = (
+        '<daia><document id="1"><item><label> R A </label><available service="loan"/></item></document></daia>'
+    )
+    assert Circulation(system.url).copies(["1"]) == {"1": [Copy("available", call_number="R A")]}
+
+
+@pytest.mark.parametrize("path", ["/ilsdi", "/api/v1", "/daia"])
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (500, {}, GOOD),
+        (302, {"Location": "/Dupont"}, GOOD),
+        "<Dupont><a></Dupont>",
+        '{"Dupont": 1}',
+        '<!DOCTYPE GetRecords [<!ENTITY a "Dupont">]>' + GOOD,
+        (200, {}, [GOOD, " " * transport.MAX_BYTES]),
+    ],
+    ids=["error", "redirect", "broken", "other", "doctype", "huge"],
+)
+def test_a_wrong_answer_gives_nothing_and_is_not_quoted(system, caplog, path, answer):
+    system.answer = answer
+    assert Circulation(system.url + path).copies(["1"]) == {}
+    assert len(system.asked) == 1
+    assert "No live availability" in caplog.text
+    assert "Dupont" not in caplog.text
+
+
+def test_an_answer_that_drips_for_ever_is_cut(system):
+    system.answer = 200, {}, iter(lambda: time.sleep(0.01) or " ", None)
+    with pytest.raises(transport.ServiceError, match="too slow"):
+        transport.get(system.url, time.monotonic() + 0.2)
+
+
+def test_answers_are_cached_for_a_while_and_use_no_proxy(system, monkeypatch):
+    monkeypatch.setenv("http_proxy", system.url)
+    system.answer, live = GOOD, Circulation(system.url + "/ilsdi")
+    assert live.copies(["2"]) == {}
+    assert live.copies(["1", "2"]) == live.copies(["1"]) == {"1": [Copy("available")]}
+    monkeypatch.setattr(circulation, "CACHE_SECONDS", 0)
+    live.copies(["1"])
+    assert system.asked == [f"/ilsdi/service/GetRecords/id/{number}" for number in "211"]
+
+
+def test_the_export_completes_a_copy_but_lends_it_no_status():
+    exported = [Item("A", "J", "R 1", "on_loan", DUE), Item("B", "K", "R 2", "available"), Item(holdings="1990-")]
+    found = laid_over(exported, [Copy("available", library="a"), Copy("", library="B"), Copy("on_loan")], str)
+    assert found == [Item("a", "J", "R 1", "available"), Item("B", "K", "R 2"), Item(status="on_loan"), exported[2]]
+    elsewhere = laid_over(exported[:1], [Copy("available", library="C")], str)
+    assert elsewhere == [Item("C", "", "R 1", "available")]

@@ -1,0 +1,88 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from werkzeug.serving import make_server
+
+from opac.availability import circulation
+from opac.web.site import turns
+
+RECORDS = """
+001 1
+245 10 $a Tides
+952    $a MED $b MED $o R TID $7 0
+
+001 other
+245 10 $a Tides again
+952    $a MED $b MED $o R AGA $7 0
+999    $c 2
+
+001 3
+245 10 $a Tides withheld
+942    $n 1
+952    $a MED $b MED $o R WIT $7 0
+"""
+ANSWER = """<GetRecords><record><biblionumber>1</biblionumber><items><item><onloan>2031-03-04</onloan>
+<cardnumber>Dupont</cardnumber><itemcallnumber>&lt;b&gt;R</itemcallnumber></item></items></record></GetRecords>"""
+
+
+@pytest.fixture
+def client(site, system):
+    system.answer = ANSWER
+    return site(RECORDS, config=f'library.availability_url = "{system.url}/ilsdi.pl?service=GetRecords"')
+
+
+def test_without_a_service_statuses_are_dated(site, page):
+    client = site(RECORDS)
+    for address in ("/search?q=tides", "/record/1"):
+        assert "as of" in page(client, address).find_class("as-of")[0].text_content()
+        assert "availability.js" not in client.get(address).text
+
+
+def test_only_records_of_the_catalogue_are_asked_for(client, system):
+    response = client.get("/availability?id=1&id=4&copies=on")
+    assert system.asked == ["/ilsdi.pl?service=GetRecords&id=1"]
+    assert list(response.json) == ["1"]
+    assert "&lt;b&gt;R" in response.json["1"]["copies"]
+    assert "Dupont" not in response.text
+    assert client.get("/availability", query_string={"id": list(range(101))}).status_code == 400
+
+
+def test_waiting_holds_no_turn_and_is_bounded(client, system, monkeypatch):
+    monkeypatch.setattr(turns, "AT_ONCE", 1)
+    monkeypatch.setattr(turns, "_seats", threading.Semaphore(1))
+    monkeypatch.setattr(circulation, "TIMEOUT_SECONDS", 20)
+    turns.install(client.application)
+    system.open.clear()
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(client.application.test_client().get, "/availability?id=1")
+        assert system.reached.wait(20)
+        assert "Tides again" in client.get("/search?q=tides").text
+        assert client.get("/availability?id=other").json == {}
+        assert len(system.asked) == 1
+        system.open.set()
+        assert "on_loan" in first.result().json["1"]["summary"]
+
+
+def test_the_page_comes_first_and_the_status_follows(client, system, browser, monkeypatch):
+    monkeypatch.setattr(circulation, "TIMEOUT_SECONDS", 20)
+    server = make_server("127.0.0.1", 0, client.application, threaded=True)
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    with browser.new_context(base_url=f"http://127.0.0.1:{server.port}", locale="en") as context:
+        tab = context.new_page()
+        system.open.clear()
+        tab.goto("/search?q=tides")
+        expect(tab.locator("[data-availability='1']")).to_contain_text("Available as of")
+        system.open.set()
+        expect(tab.locator("[data-availability='1']")).to_have_text("On loan checked just now")
+        expect(tab.locator("[data-availability='other']")).to_contain_text("Available as of")
+        assert len(system.asked) == 1
+        assert Axe().run(tab).violations_count == 0
+        tab.goto("/record/1")
+        expect(tab.locator(".items")).to_contain_text("March 4, 2031")
+        expect(tab.locator(".record-actions .status")).to_have_text("On loan")
+        expect(tab.locator(".as-of")).to_have_text("Availability checked just now.")
+        assert Axe().run(tab).violations_count == 0
+    server.shutdown()
