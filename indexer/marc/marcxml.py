@@ -1,4 +1,4 @@
-"""MARCXML and MarcXchange, bare or inside an SRU or OAI-PMH response.
+"""MARCXML, MarcXchange and PMB's XML, bare or inside an SRU or OAI-PMH response.
 
 Each record is cut out of the file and parsed alone, so that a malformed one costs no other. The parser never sees
 a document type, hence no entity that it could resolve.
@@ -15,6 +15,7 @@ from typing import BinaryIO
 from lxml import etree
 
 from indexer.i18n import _
+from indexer.marc import pmb
 from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
@@ -22,16 +23,16 @@ from indexer.marc.textfile import TextFile, declared_charset, too_long
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _BOUNDARY = re.compile(
-    rf"<(?:/?{_PREFIX}record(?=[\s>/])|(?P<skip>!--.{{0,60000}}?-->|!\[CDATA\[(?!\s*<)[^\n]{{0,9999}}?\]\]>))".encode(),
+    rf"<(?:/?{_PREFIX}(?:record|notice)(?=[\s>/])|(?P<skip>!--.{{0,60000}}?-->|!\[CDATA\[(?!\s*<)[^\n]{{0,9999}}?\]\]>))".encode(),
     re.S,
 )
-_RECORD_TAG = re.compile(rf"</?{_PREFIX}record(?:[\s/][^<>]*)?>".encode())
-_FIELD = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield|subfield)\b".encode())
-_STRING_PACKED = re.compile(rf"&(?:lt|#60|#x3[cC]);{_PREFIX}record\b[^<]*".encode())
-_FOLLOWERS = re.compile(rf"</{_PREFIX}(?:collection|recordData|metadata)>".encode())
-_COLLECTION = re.compile(rf"<{_PREFIX}collection[\s>]".encode())
+_RECORD_TAG = re.compile(rf"</?{_PREFIX}(?:record|notice)(?:[\s/][^<>]*)?>".encode())
+_FIELD = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield|subfield)\b|{pmb.FIELD}".encode())
+_STRING_PACKED = re.compile(rf"&(?:lt|#60|#x3[cC]);{_PREFIX}(?:record|notice)\b[^<]*".encode())
+_FOLLOWERS = re.compile(rf"</{_PREFIX}(?:collection|unimarc|recordData|metadata)>".encode())
+_COLLECTION = re.compile(rf"<{_PREFIX}(?:collection|unimarc)[\s>]".encode())
 _COMMENT = re.compile(rb"<!--.{0,60000}?-->", re.S)
-_ID = re.compile(rb"""tag=["']001["'][^<>]*>([^<]{1,200})<""")
+_ID = re.compile(rb"""(?:tag|c)=["']001["'][^<>]*>([^<]{1,200})<""")
 _PREFIXED = re.compile(r"<(/?)[\w.-]{1,40}:(?=leader|controlfield|datafield|subfield|embeddeddata)")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MENDABLE = re.compile(
@@ -42,7 +43,7 @@ _MENDABLE = re.compile(
 
 
 def sniff(text: str) -> bool:
-    names = r"record|collection|leader|controlfield|datafield|searchRetrieveResponse|OAI-PMH"
+    names = r"record|collection|unimarc|notice|leader|controlfield|datafield|searchRetrieveResponse|OAI-PMH"
     return text.lstrip("\ufeff \t\r\n").startswith("<") and bool(re.search(rf"<{_PREFIX}(?:{names})[\s>/]", text))
 
 
@@ -86,7 +87,7 @@ def _unpacked(reference: re.Match[str]) -> str:
 
 
 def _is_unclosed(tail: bytes) -> bool:
-    return tail.startswith(b"</") and not _FOLLOWERS.search(tail)
+    return tail.startswith(b"</") and not _FOLLOWERS.search(tail) and b"OAI-PMH>" not in tail
 
 
 def _is_cut(tail: bytes) -> bool:
@@ -108,7 +109,7 @@ def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLPars
         body = body[: follower.start()]
     if follower or not following.startswith(b"</") or not opening or data.startswith(b"</"):
         repairs.append(_("the record’s start or end tag is missing"))
-    text = _PREFIXED.sub(r"<\1", file.decode(body))
+    text = _PREFIXED.sub(r"<\1", pmb.as_marcxml(file.decode(body)))
     if "\ufffd" in text:
         repairs.append(_("some bytes are not characters"))
     try:
