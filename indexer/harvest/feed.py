@@ -1,14 +1,18 @@
 """A repository's list of records, followed from token to token."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from io import BytesIO
 from typing import NamedTuple
 
 from lxml import etree
 
 from indexer.generations.report import Progress
-from indexer.harvest.transport import OAI, FeedError, ask
+from indexer.harvest.transport import OAI, FeedError, ask, printable
 from indexer.i18n import _
+from indexer.marc import marcxml
+from indexer.marc.reading import Place, Reading, Rejection
 
 OVERLAP = timedelta(minutes=5)
 """A change is dated a little before it can be seen, so each harvest reaches back this far into the last."""
@@ -23,6 +27,16 @@ class FeedRecord(NamedTuple):
     deleted: bool
     metadata: bytes
 
+    def read(self) -> Reading | Rejection:
+        name = printable(self.identifier)
+        item = next(marcxml.read(BytesIO(self.metadata), name, "utf-8"), None) if self.metadata else None
+        return item or Rejection(Place(name, 1), _("the record is not in MARCXML or MarcXchange"), b"", "")
+
+
+def _moment(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+
 
 def _text(parent: etree._Element, *path: str) -> str:
     return (parent.findtext("/".join(OAI + name for name in path)) or "").strip()
@@ -34,30 +48,51 @@ class Feed:
         about = ask(url, {"verb": "Identify"})
         self._to_the_second = "T" in _text(about, "Identify", "granularity")
         self.tells_deletions = _text(about, "Identify", "deletedRecord") != "no"
+        self.earliest: datetime | None = None
+        with suppress(ValueError, OverflowError):
+            self.earliest = max(_moment(_text(about, "Identify", "earliestDatestamp")), datetime.fromtimestamp(0, UTC))
         try:
-            now = datetime.fromisoformat(_text(about, "responseDate"))
-            self.next_from = now.replace(tzinfo=now.tzinfo or UTC).astimezone(UTC) - OVERLAP
+            self.now = _moment(_text(about, "responseDate"))
+            self.next_from = self.now - OVERLAP
             """Where the next harvest starts, by the repository's own clock."""
         except (ValueError, OverflowError):
             raise FeedError(url, _("the response is not OAI-PMH 2.0")) from None
 
     def marc_prefix(self) -> str:
-        """UNIMARC if it is offered by name, else the first format that is MARC."""
+        """UNIMARC if it is offered by name, else the first format that is MARC. PMB's conversions come last."""
         listed = ask(self._url, {"verb": "ListMetadataFormats"}).iter(f"{OAI}metadataFormat")
         formats = {_text(one, "metadataPrefix"): _text(one, "metadataNamespace") for one in listed}
         marc = [name for name, space in formats.items() if "marc" in (name + space).lower() and name != "oai_marc"]
         if not marc:
             raise FeedError(self._url, _("no MARC format is offered, only: %(names)s", names=", ".join(formats)))
-        return min(marc, key=lambda name: "unimarc" not in name.lower())
+        return min(marc, key=lambda name: (name.startswith("convert:"), "unimarc" not in name.lower()))
 
-    def entries(self, prefix: str, set_spec: str, since: datetime | None, progress: Progress) -> Iterator[FeedRecord]:
-        """When a token expires the list begins again, so an entry may come more than once."""
+    def entries(
+        self,
+        prefix: str,
+        set_spec: str,
+        since: datetime | None,
+        progress: Progress,
+        until: datetime | None = None,
+        token: str = "",
+        turn: Callable[[str], None] = lambda _token: None,
+    ) -> Iterator[FeedRecord]:
+        """When a token expires the list begins again, so an entry may come more than once.
+
+        `turn` is given the token that follows each page, from which a later call can go on.
+        """
         arguments = {"metadataPrefix": prefix} | ({"set": set_spec} if set_spec else {})
-        if since:
-            arguments["from"] = f"{since:%Y-%m-%dT%H:%M:%SZ}" if self._to_the_second else f"{since:%Y-%m-%d}"
+        for name, moment in (("from", since), ("until", until)):
+            if moment:
+                arguments[name] = f"{moment:%Y-%m-%dT%H:%M:%SZ}" if self._to_the_second else f"{moment:%Y-%m-%d}"
+        if token:
+            # An old token is refused in many ways. A failure that is not the token's will come again below.
+            with suppress(FeedError):
+                yield from self._list({"resumptionToken": token}, progress, turn)
+                return
         for restarts in range(_RESTARTS + 1):
             try:
-                yield from self._list(arguments, progress)
+                yield from self._list(arguments, progress, turn)
                 return
             except FeedError as error:
                 if error.code == "noRecordsMatch":
@@ -65,7 +100,7 @@ class Feed:
                 if error.code != "badResumptionToken" or restarts == _RESTARTS:
                     raise
 
-    def _list(self, arguments: dict[str, str], progress: Progress) -> Iterator[FeedRecord]:
+    def _list(self, arguments: dict[str, str], progress: Progress, turn: Callable[[str], None]) -> Iterator[FeedRecord]:
         tokens, identifiers, idle = set[int](), set[int](), 0
         while True:
             page = ask(self._url, {"verb": "ListRecords", **arguments}).find(f"{OAI}ListRecords")
@@ -76,7 +111,8 @@ class Feed:
                 identifiers.add(hash(entry.identifier))
                 yield entry
             progress("reading", len(identifiers), 0)
-            if not (token := _text(page, "resumptionToken")):
+            turn(token := _text(page, "resumptionToken"))
+            if not token:
                 return
             idle = idle + 1 if len(identifiers) == before else 0
             if hash(token) in tokens or idle > MAX_IDLE_PAGES or len(identifiers) > MAX_RECORDS:

@@ -1,17 +1,13 @@
 """Takes a feed's entries into the spool, and keeps track of the record that each identifier stands for."""
 
-from io import BytesIO
-
 from indexer.engine.interface import Index
 from indexer.generations.build import Build
 from indexer.generations.intake import Intake, IntakeOptions, suffixed
 from indexer.harvest.feed import FeedRecord
 from indexer.harvest.state import FeedState
-from indexer.harvest.transport import printable
 from indexer.i18n import _
 from indexer.mapping.profile import Profile
-from indexer.marc import marcxml
-from indexer.marc.reading import Place, Rejection
+from indexer.marc.reading import Rejection
 from indexer.source import Source, decode_source
 
 
@@ -33,11 +29,7 @@ class FeedIntake(Intake):
         if entry.deleted:
             self.withdraw(entry.identifier)
             return
-        name = printable(entry.identifier)
-        item = next(marcxml.read(BytesIO(entry.metadata), name, "utf-8"), None) if entry.metadata else None
-        if item is None:
-            self._reject(Rejection(Place(name, 1), _("the record is not in MARCXML or MarcXchange"), b"", ""))
-        elif isinstance(item, Rejection):
+        if isinstance(item := entry.read(), Rejection):
             self._reject(item)
         elif item.record.label[5] == "d" and entry.identifier in self._feed.ids:
             self.withdraw(entry.identifier)

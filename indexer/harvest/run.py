@@ -14,6 +14,7 @@ from indexer.generations.rebuild import publish_whole
 from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.update import publish_changes
 from indexer.harvest import state as states
+from indexer.harvest.copies import keep_copies
 from indexer.harvest.feed import Feed
 from indexer.harvest.intake import FeedIntake
 from indexer.harvest.transport import base_url
@@ -69,6 +70,7 @@ def harvest(
                 intake.delete(record_id)
                 report.read += 1
 
+        keep_copies(build, base, profiles, known, whole=not since)
         if base:
             publish_changes(build, base, intake.deletions, skip_unchanged=True)  # A quiet night makes no generation.
         elif build.spool.places:

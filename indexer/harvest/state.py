@@ -28,6 +28,8 @@ class FeedState(Struct):
     ids: dict[str, str] = field(default_factory=dict)
     withdrawn: dict[str, str] = field(default_factory=dict)
     """Like `ids`, for deleted records, which a rollback may bring back."""
+    copy_tags: list[str] = field(default_factory=list)
+    """The tags in which the feed has been seen to carry copies."""
 
     def mark(self, index: Index) -> None:
         times = epoch_times(index)

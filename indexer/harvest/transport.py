@@ -99,7 +99,9 @@ def _download(url: str, address: str) -> bytes:
                 if time.monotonic() > deadline:
                     raise FeedError(url, _("a response takes too long"))
     except HTTPError as error:
-        error.close()
+        with error:
+            if 400 <= error.code < 500 and error.code not in _PASSING:
+                _raise_refusal(url, error)
         if error.code in _PASSING:
             raise _Passing(f"HTTP {error.code}", _retry_after(error.headers.get("Retry-After", ""))) from error
         raise FeedError(url, f"HTTP {error.code}") from error
@@ -112,6 +114,17 @@ def _download(url: str, address: str) -> bytes:
     except (OSError, HTTPException) as error:
         raise _Passing(str(error)) from error
     return bytes(data)
+
+
+def _raise_refusal(url: str, response: HTTPError) -> None:
+    """Some repositories give the protocol's errors, `noRecordsMatch` among them, an HTTP status of their own."""
+    try:
+        _parsed(url, response.read(1 << 16))
+    except FeedError as error:
+        if error.code:
+            raise
+    except (_Passing, OSError, HTTPException):
+        return
 
 
 def _retry_after(value: str) -> float:

@@ -13,15 +13,14 @@ from indexer.marc import limits
 from indexer.marc.containers import NotMarc, container_of
 from indexer.marc.textfile import declared_charset, whole_text
 from indexer.spreadsheets import is_workbook, text_lines, text_rows, workbook_rows
+from indexer.vocabulary import dumps
 from indexer.vocabulary.lists import read_list
 from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.sheets import looks_like_sheet, read_sheet
-from indexer.vocabulary.skos import read_skos
+from indexer.vocabulary.skos import Document, plain_xml, read_skos, syntax_of
 
 _HEAD = 1 << 16
 _MAX_BYTES = 1 << 30
-_RDF_XML = re.compile(r"<(?:[\w.-]+:)?RDF[\s>]|xmlns[^=\s]*=.http://www\.w3\.org/2004/02/skos/core#")
-_TURTLE = re.compile(r"@prefix\s|@base\s|(?i:prefix\s+\S*:|base)\s*<|(?:<[^\s<>]*[:/#][^\s<>]*>|_:\S+)\s*(?:<|a\s)")
 _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1d-\x1f]")
 
 
@@ -46,6 +45,8 @@ def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]
 def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
     """None for what is left to the MARC reader: records, archives, and whatever is not text."""
     name, head = str(path), _bytes(path, _HEAD)
+    if head[257:262] == b"ustar":
+        return _read_dump(path, doubts) if dumps.is_dump(path) else None
     if head.startswith(b"PK\x03\x04"):
         data = _whole(path)
         return read_sheet(workbook_rows(data, name), name) if is_workbook(data) else None
@@ -53,10 +54,11 @@ def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
         raise InputError(_("%(file)s: save this document as text, CSV or xlsx", file=name))
     first = text_lines(head.lstrip(b"\r\n" if b"\0" not in head else b"")[: _HEAD // 4])
     start = "\n".join(line for line in first if not line.lstrip().startswith("#")).lstrip()
-    if _TURTLE.match(start):
-        return read_skos(_as_utf8(_whole(path), doubts), name, xml=False)
-    if start.startswith("<") and _RDF_XML.search(start):
-        return read_skos(_xml_as_utf8(_whole(path), doubts), name, xml=True)
+    if (syntax := syntax_of(first)) == "xml":
+        return read_skos([Document(name, plain_xml(_xml_as_utf8(_whole(path), doubts), name), syntax)], name)
+    if syntax:
+        syntax = "n3" if ".n3" in path.suffixes else syntax
+        return read_skos([Document(name, _as_utf8(_whole(path), doubts), syntax)], name)
     if start.startswith(("<", "{", '["', "[{")) or _BINARY.search(start):
         return None
     if looks_like_sheet(list(text_rows(first, name))):
@@ -66,6 +68,11 @@ def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
     except NotMarc:
         return read_list(text_lines(_whole(path), name, doubts.append), name)
     return None
+
+
+def _read_dump(path: Path, doubts: list[str]) -> Iterator[Assertion]:
+    with dumps.reading(path):
+        yield from read_skos(dumps.documents(path, doubts), str(path))
 
 
 def _bytes(path: Path, size: int) -> bytes:

@@ -1,8 +1,10 @@
-"""SKOS and SKOS-XL, in Turtle, N-Triples or RDF/XML."""
+"""SKOS and SKOS-XL, in Turtle, N-Triples, N3 or RDF/XML."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from typing import IO, Literal, NamedTuple
 
 from indexer.errors import InputError
 from indexer.i18n import _
@@ -30,34 +32,94 @@ _Node = dict[str, list[tuple[str | None, str]]]
 """By property: a language and a text, or None and another node's name."""
 
 
-def read_skos(data: bytes, name: str, xml: bool) -> Iterator[Assertion]:
-    nodes, typed, groups = _parse(_plain_xml(data, name) if xml else data, name, xml)
-    concepts = {
-        uri: concept
-        for uri, node in nodes.items()
-        if uri not in groups and (concept := _concept(uri, node, nodes, f"{name}, <{uri}>"))
-    }
-    if not concepts:
-        raise InputError(_("%(file)s: no SKOS concept was found", file=name))
-    for uri in sorted(typed - groups - concepts.keys()):
-        yield Problem(f"{name}, <{uri}>", _("this concept has no preferred label"))
-    for uri, concept in concepts.items():
-        missing = []
-        for link in _LINKS:
-            targets = dict.fromkeys(target for _language, target in nodes[uri].get(link, ()))
-            getattr(concept, link).extend(dict.fromkeys(concepts[t].label for t in targets if t in concepts))
-            missing += [target for target in targets if target not in concepts and target not in groups]
-        yield concept
-        if missing:
-            listed = ", ".join(missing[:3]) + ("…" if missing[3:] else "")
-            yield Problem(concept.where, _("links to concepts not in the file are left out: %(uris)s", uris=listed))
+_RDF_XML = re.compile(r"<(?:[\w.-]+:)?RDF[\s>]|xmlns[^=\s]*=.http://www\.w3\.org/2004/02/skos/core#")
+_TURTLE = re.compile(r"@prefix\s|@base\s|(?i:prefix\s+\S*:|base)\s*<|(?:<[^\s<>]*[:/#][^\s<>]*>|_:\S+)\s*(?:<|a\s)")
+
+Syntax = Literal["turtle", "n3", "xml"]
 
 
-def _plain_xml(data: bytes, name: str) -> bytes:
+class Document(NamedTuple):
+    name: str
+    data: bytes | IO[bytes]
+    """If XML, as `plain_xml` leaves it."""
+    syntax: Syntax
+
+
+def syntax_of(first_lines: Iterable[str]) -> Syntax | None:
+    start = "\n".join(line for line in first_lines if not line.lstrip().startswith("#")).lstrip()
+    return "turtle" if _TURTLE.match(start) else "xml" if start.startswith("<") and _RDF_XML.search(start) else None
+
+
+class _Graph:
+    """The statements that matter, in a temporary database that goes to disk once it outgrows its cache."""
+
+    def __init__(self, database: sqlite3.Connection, documents: Iterable[Document]) -> None:
+        self._database = database
+        database.execute("CREATE TABLE said (subject, property, language, text)")
+        database.execute("CREATE TABLE headings (uri PRIMARY KEY, label) WITHOUT ROWID")
+        for number, document in enumerate(documents):
+            database.executemany("INSERT INTO said VALUES (?, ?, ?, ?)", _statements(document, number))
+        database.execute("CREATE INDEX by_subject ON said (subject)")
+        headings = ((uri, heading[1]) for uri, node in self.nodes() if (heading := _heading(node, self)))
+        self.size = database.executemany("INSERT INTO headings VALUES (?, ?)", headings).rowcount
+
+    def node(self, uri: str) -> _Node:
+        node: _Node = {}
+        query = "SELECT property, language, text FROM said WHERE subject = ? ORDER BY rowid"
+        for name, language, text in self._database.execute(query, (uri,)):
+            node.setdefault(name, []).append((language, text))
+        return node
+
+    def nodes(self) -> Iterator[tuple[str, _Node]]:
+        """In the order of the file, without those that only group concepts."""
+        for (uri,) in self._database.execute("SELECT subject FROM said GROUP BY subject ORDER BY min(rowid)"):
+            if "group" not in (node := self.node(uri)):
+                yield uri, node
+
+    def label(self, uri: str) -> str:
+        row = self._database.execute("SELECT label FROM headings WHERE uri = ?", (uri,)).fetchone()
+        return _subdivided(row[0]) if row else ""
+
+
+def read_skos(documents: Iterable[Document], name: str) -> Iterator[Assertion]:
+    """The documents make one graph: a concept may be spread over several."""
+    try:
+        with closing(sqlite3.connect("")) as database:
+            graph = _Graph(database, documents)
+            if graph.size < 1:
+                raise InputError(_("%(file)s: no SKOS concept was found", file=name))
+            for uri, node in graph.nodes():
+                if concept := _concept(uri, node, graph, f"{name}, <{uri}>"):
+                    yield from _linked(concept, node, graph)
+                elif "concept" in node:
+                    yield Problem(f"{name}, <{uri}>", _("this concept has no preferred label"))
+    except sqlite3.OperationalError as error:  # The temporary folder is full.
+        raise InputError(f"{name}: {error}") from error
+
+
+def _linked(concept: Concept, node: _Node, graph: _Graph) -> Iterator[Assertion]:
+    missing = []
+    for link in _LINKS:
+        labels = {target: graph.label(target) for _language, target in node.get(link, ())}
+        getattr(concept, link).extend(dict.fromkeys(filter(None, labels.values())))
+        missing += [target for target, label in labels.items() if not label and "group" not in graph.node(target)]
+    yield concept
+    if missing:
+        listed = ", ".join(missing[:3]) + ("…" if missing[3:] else "")
+        yield Problem(concept.where, _("links to concepts not in the file are left out: %(uris)s", uris=listed))
+
+
+def is_plain_xml(data: bytes) -> bool:
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    is_utf8 = declared[1].lower() == b"utf-8" if declared else data.startswith(b"<?xml ") or not data
+    return is_utf8 and b"<!DOCTYPE" not in data
+
+
+def plain_xml(data: bytes, name: str) -> bytes:
     """As UTF-8 without a DTD. libxml2 bounds the expansion of entities, which the RDF parser may not."""
     from lxml import etree
 
-    if b"<!DOCTYPE" not in data and re.match(rb"""<\?xml[^>]*encoding=["']utf-8""", data, re.IGNORECASE):
+    if is_plain_xml(data):
         return data
     parser = etree.XMLParser(resolve_entities="internal", no_network=True)  # type: ignore[arg-type]
     try:
@@ -71,51 +133,59 @@ def _unreadable(name: str, error: SyntaxError) -> InputError:
     return InputError(_("%(where)s: this is not valid RDF: %(cause)s", where=where, cause=error.msg))
 
 
-def _parse(data: bytes, name: str, xml: bool) -> tuple[dict[str, _Node], set[str], set[str]]:
-    """The nodes, those said to be concepts, and those that only group concepts."""
-    from pyoxigraph import Literal, RdfFormat, parse
+def _statements(document: Document, number: int) -> Iterator[tuple[str, str, str | None, str]]:
+    import pyoxigraph as rdf
 
-    nodes: dict[str, _Node] = defaultdict(dict)
-    typed, groups = set[str](), set[str]()
+    def named(term: object) -> str:
+        """A blank node's name holds only within its document."""
+        value: str = getattr(term, "value", "")
+        return f"{value}.{number}" if number and isinstance(term, rdf.BlankNode) else value
+
+    syntax = {"turtle": rdf.RdfFormat.TURTLE, "n3": rdf.RdfFormat.N3, "xml": rdf.RdfFormat.RDF_XML}[document.syntax]
     try:
-        for quad in parse(data, RdfFormat.RDF_XML if xml else RdfFormat.TURTLE, base_iri="file:///", lenient=True):
-            predicate, value = quad.predicate.value, quad.object
-            subject, text = getattr(quad.subject, "value", ""), getattr(value, "value", "")
+        for quad in rdf.parse(document.data, syntax, base_iri="file:///", lenient=True):
+            predicate = quad.predicate.value
             if known := _PROPERTIES.get(predicate):
-                language = (value.language or "").lower() if isinstance(value, Literal) else None
-                nodes[subject].setdefault(known, []).append((language, text))
-            elif predicate in _GROUPING or (predicate == _RDF + "type" and _GROUP.search(text)):
-                groups.add(subject)
-            elif predicate == _RDF + "type" and text == _SKOS + "Concept":
-                typed.add(subject)
+                value = quad.object
+                language = (value.language or "").lower() if isinstance(value, rdf.Literal) else None
+                yield named(quad.subject), known, language, named(value)
+            elif predicate in _GROUPING or (predicate == _RDF + "type" and _GROUP.search(named(quad.object))):
+                yield named(quad.subject), "group", None, ""
+            elif predicate == _RDF + "type" and named(quad.object) == _SKOS + "Concept":
+                yield named(quad.subject), "concept", None, ""
     except SyntaxError as error:
-        raise _unreadable(name, error) from error
-    return dict(nodes), typed, groups
+        raise _unreadable(document.name, error) from error
+    except MemoryError as error:  # One term is larger than the parser's buffer.
+        raise _unreadable(document.name, SyntaxError(str(error))) from error
 
 
-def _texts(node: _Node, names: tuple[str, ...], nodes: dict[str, _Node]) -> list[tuple[str, str]]:
+def _texts(node: _Node, names: tuple[str, ...], graph: _Graph) -> list[tuple[str, str]]:
     """(language, text), given directly or through a node of its own."""
     found = []
     for name in names:
         for value in node.get(name, ()):
-            for tag, text in [value] if value[0] is not None else nodes.get(value[1], {}).get("value", ()):
+            for tag, text in [value] if value[0] is not None else graph.node(value[1]).get("value", ()):
                 if tag is not None and (text := tidy(text)):
                     found.append(("fr" if tag.partition("-")[0] in ("fr", "fre", "fra") else tag, text))
     return list(dict.fromkeys(found))
 
 
-def _concept(uri: str, node: _Node, nodes: dict[str, _Node], where: str) -> Concept | None:
-    preferred = _texts(node, _LABELS[:1], nodes)
-    if not preferred:
+def _heading(node: _Node, graph: _Graph) -> tuple[str, str] | None:
+    preferred = _texts(node, _LABELS[:1], graph)
+    return min(preferred, key=lambda pair: (pair[0] != "fr", pair[0] != "", pair[0][:2] != "en", pair[0]), default=None)
+
+
+def _concept(uri: str, node: _Node, graph: _Graph, where: str) -> Concept | None:
+    if not (heading := _heading(node, graph)):
         return None
-    language, label = min(preferred, key=lambda pair: (pair[0] != "fr", pair[0] != "", pair[0][:2] != "en", pair[0]))
+    language, label = heading
     concept = Concept(_subdivided(label), where=where)
-    for tag, text in _texts(node, _LABELS, nodes):
+    for tag, text in _texts(node, _LABELS, graph):
         if tag not in ("fr", "", language):
             concept.translations.append((tag, _subdivided(text)))
         elif text != label:
             concept.variants.append(_subdivided(text))
-    concept.notes = [text for tag, text in _texts(node, _NOTES, nodes) if tag in ("fr", "", language)]
+    concept.notes = [text for tag, text in _texts(node, _NOTES, graph) if tag in ("fr", "", language)]
     concept.numbers = [uri, *(other for _tag, other in node.get("exactMatch", ()))]
     return concept
 

@@ -1,11 +1,14 @@
 """The command that harvests another system."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from indexer.generations.intake import IntakeOptions
 from indexer.harvest import run
+from indexer.harvest.authorities import harvest_authorities
+from indexer.i18n import _
 from indexer.settings import Settings
 from opac.cli.options import catalogue_options, json_option
 from opac.cli.progress import print_report, progress_bar
@@ -13,6 +16,9 @@ from opac.cli.progress import print_report, progress_bar
 
 @click.command()
 @click.argument("url")
+@click.option("--authorities", is_flag=True, help="Take a vocabulary. URL may be the name of a known one: rameau.")
+@click.option("--address", default="", metavar="URL", help="With --authorities, ask there for a known vocabulary.")
+@click.option("--credit", default="", metavar="TEXT", help="With --authorities, the source and licence to show.")
 @click.option("--prefix", default="", metavar="NAME", help="The metadata format. By default, one that is MARC.")
 @click.option("--set", "set_spec", default="", metavar="SET", help="Only this set.")
 @click.option("--full", is_flag=True, help="Ask for every record, and delete those that are no longer listed.")
@@ -23,6 +29,9 @@ from opac.cli.progress import print_report, progress_bar
 @json_option
 def harvest(
     url: str,
+    authorities: bool,
+    address: str,
+    credit: str,
     prefix: str,
     set_spec: str,
     full: bool,
@@ -34,16 +43,14 @@ def harvest(
     as_json: bool,
 ) -> None:
     """Take in what changed in an OAI-PMH repository, all or nothing."""
+    if profile if authorities else address or credit:
+        raise click.UsageError(_("--address and --credit go with --authorities, and --profile does not."))
     with progress_bar() as progress:
-        report = run.harvest(
-            folder,
-            url,
-            settings,
-            prefix=prefix,
-            set_spec=set_spec,
-            full=full,
-            force=force,
-            options=IntakeOptions(profile=profile, strict=strict),
-            progress=progress,
+        if authorities:
+            take = partial(harvest_authorities, address=address, credit=credit, strict=strict)
+        else:
+            take = partial(run.harvest, options=IntakeOptions(profile=profile, strict=strict))
+        report = take(
+            folder, url, settings, prefix=prefix, set_spec=set_spec, full=full, force=force, progress=progress
         )
     print_report(report, as_json)

@@ -13,11 +13,10 @@ from indexer.generations.generation import Generation
 from indexer.i18n import language
 from indexer.mapping.description import Description
 from indexer.mapping.public import public_record
-from indexer.marc.export import declared_unicode
-from indexer.marc.marcxml import to_element
 from indexer.settings import Settings
 from indexer.source import Source
 from opac.protocols.dublin_core import dublin_core
+from opac.protocols.marc_records import marc_element
 from opac.protocols.oai.arguments import Refusal, checked, datestamp, selection, stale_token
 from opac.protocols.oai.items import Items, OaiItem, set_spec
 
@@ -54,8 +53,11 @@ class Repository:
         self._url, self._record_url = url, record_url
         self._items = Items(generation, rolled_back)
         self._scheme = f"oai:{settings.oai.repository_identifier}:"
+        self._metadata: list[bytes] = []
+        """Written apart, since each must declare its own namespaces, which lxml would leave to the envelope."""
 
     def answer(self, pairs: Iterable[tuple[str, str]], now: float) -> bytes:
+        self._metadata.clear()
         root = _root("OAI-PMH", OAI, f"{OAI}OAI-PMH.xsd", {None: OAI})
         _add(root, "responseDate", datestamp(now))
         request = _add(root, "request", self._url)
@@ -76,7 +78,9 @@ class Repository:
             if refusal.code == "badArgument":
                 request.attrib.clear()
             _add(root, "error", str(refusal), code=refusal.code)
-        return etree.tostring(root, encoding="UTF-8", xml_declaration=True)
+        head, *tails = etree.tostring(root, encoding="UTF-8", xml_declaration=True).split(b"<metadata/>")
+        filled = (b"<metadata>%b</metadata>%b" % pair for pair in zip(self._metadata, tails, strict=False))
+        return head + b"".join(filled)
 
     def _identify(self, body: Element, _arguments: dict[str, str]) -> None:
         _add(body, "repositoryName", self._settings.library.name or "Sommaire")
@@ -157,7 +161,8 @@ class Repository:
         record = _add(parent, "record")
         if (description := self._header(record, item)) and item.source:
             metadata = self._dublin_core(description) if prefix == "oai_dc" else self._marc(item.source, prefix)
-            _add(record, "metadata").append(metadata)
+            _add(record, "metadata")
+            self._metadata.append(etree.tostring(metadata, encoding="utf-8"))
 
     def _dublin_core(self, description: Description) -> Element:
         root = _root("dc", *FORMATS["oai_dc"], {"oai_dc": FORMATS["oai_dc"][0], "dc": DC})
@@ -166,11 +171,9 @@ class Repository:
         return root
 
     def _marc(self, source: Source, prefix: str) -> Element:
-        record = declared_unicode(public_record(source, self._generation.profiles[source.profile]))
-        root = to_element(record, FORMATS[prefix][0])
+        record = public_record(source, self._generation.profiles[source.profile])
+        root = marc_element(record, source.profile, FORMATS[prefix][0])
         root.set(f"{{{XSI}}}schemaLocation", " ".join(FORMATS[prefix]))
-        if prefix == "marcxchange" and source.profile in ("unimarc", "marc21", "intermarc"):
-            root.set("format", source.profile.upper())
         return root
 
 

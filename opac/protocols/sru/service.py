@@ -33,6 +33,9 @@ class Service:
     record_url: Callable[[str], str]
 
     def answer(self, asked: Parameters) -> bytes:
+        return etree.tostring(self.respond(asked), encoding="UTF-8", xml_declaration=True)
+
+    def respond(self, asked: Parameters) -> etree._Element:
         namespace = _OASIS + ("scan" if asked.operation == "scan" else "sruResponse")
         response = root(namespace if asked.version == "2.0" else _SRW, f"{asked.operation}Response", "sru")
         if asked.version != "2.0":
@@ -47,7 +50,7 @@ class Service:
             # The cause names folders of the server: it is for the log.
             logging.getLogger(__name__).error("%s", error)
             self._refuse(response, asked, Diagnostic(Code.SYSTEM_TEMPORARILY_UNAVAILABLE))
-        return etree.tostring(response, encoding="UTF-8", xml_declaration=True)
+        return response
 
     def _fill(self, response: etree._Element, asked: Parameters) -> None:
         asked.check()

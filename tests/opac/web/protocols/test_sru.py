@@ -228,7 +228,7 @@ def test_a_missing_catalogue_is_a_diagnostic(tmp_path):
 
 def test_post_takes_a_small_form(client):
     assert ids(etree.fromstring(client.post("/sru", data={"query": "dc.creator=émile", "x-any": "1"}).data)) == "c"
-    assert client.post("/sru", data="<Envelope/>", content_type="text/xml").status_code == 415
+    assert client.post("/sru", data="<Envelope/>", content_type="text/plain").status_code == 415
     assert client.post("/sru", data={"query": "a" * 70_000}).status_code == 413
 
 
@@ -237,3 +237,33 @@ def test_any_term_gets_an_answer(client, index, relation, term):
     clause = f'{index} {relation} "{term}"'
     assert children(ask(client, query=clause))[0] == "numberOfRecords"
     assert children(ask(client, scanClause=clause)) in ([], ["terms"], ["diagnostics"])
+
+
+SOAP_11, SOAP_12 = "http://schemas.xmlsoap.org/soap/envelope/", "http://www.w3.org/2003/05/soap-envelope"
+SOAP = (
+    '<S:Envelope xmlns:S="{}"><S:Body><searchRetrieveRequest xmlns="http://www.loc.gov/zing/srw/"><version>1.2</version>'
+    "<query>{}</query><extraRequestData>x</extraRequestData></searchRetrieveRequest></S:Body></S:Envelope>"
+)
+
+
+@pytest.mark.parametrize(("soap", "media_type"), [(SOAP_11, "text/xml"), (SOAP_12, "application/soap+xml")])
+def test_soap_is_answered_in_its_own_version(client, soap, media_type):
+    response = client.post("/sru", data=SOAP.format(soap, "dc.creator=émile"), content_type=media_type)
+    assert response.mimetype == media_type
+    assert ids(etree.fromstring(response.data).find(f"{{{soap}}}Body")[0]) == "c"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "",
+        "<a",
+        "<Envelope/>",
+        f'<Envelope xmlns="{SOAP_11}"/>',
+        '<!DOCTYPE a [<!ENTITY e "x">]>' + SOAP.format(SOAP_11, "&e;"),
+    ],
+)
+def test_what_is_no_soap_request_gets_a_fault(client, body):
+    response = client.post("/sru", data=body, content_type="text/xml")
+    assert response.status_code == 500
+    assert etree.fromstring(response.data).findtext(".//faultstring")

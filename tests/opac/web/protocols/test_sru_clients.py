@@ -16,7 +16,9 @@ def expected(sample):
     return sample.get("/api/v1/search", query_string={"q": '"dormeur du val"', "field": "toc"}).json["hits"]
 
 
-@pytest.mark.parametrize("binding", ["get 1.1", "get 1.2", "post 1.2", "get 2.0", "post 2.0"])
+@pytest.mark.parametrize(
+    "binding", ["soap 1.1", "soap 1.2", "soap 2.0", "get 1.1", "get 1.2", "post 1.2", "get 2.0", "post 2.0"]
+)
 def test_yaz_client(server, expected, binding, tmp_path):
     if not shutil.which("yaz-client"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("yaz-client is not installed (Debian package yaz)")

@@ -1,0 +1,26 @@
+"""The published vocabularies that are known by name."""
+
+from functools import cache
+
+from msgspec import Struct
+
+from indexer.resources import CONFIG
+from indexer.settings import checked, read_toml
+
+
+class Preset(Struct, forbid_unknown_fields=True, frozen=True):
+    """See `config/vocabularies.toml`."""
+
+    url: str
+    prefix: str = ""
+    sets: tuple[str, ...] = ("",)
+    days: int = 0
+    keep: dict[str, str] = {}
+    credit: str = ""
+    uris: str = ""
+    dump_credit: str = ""
+
+
+@cache
+def presets() -> dict[str, Preset]:
+    return checked(read_toml(CONFIG / "vocabularies.toml"), dict[str, Preset], "vocabularies.toml")
