@@ -137,7 +137,9 @@ class Unpacker:
             archive = stack.enter_context(zipfile.ZipFile(copy))
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                 copy.seek(0)
-                yield Member(name, copy.read(_HEAD), io.BytesIO(), alone)
+                head = copy.read(_HEAD)
+                copy.seek(0)
+                yield Member(name, head, copy, alone)
                 return
             for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
                 if entry.is_dir() or _hidden(entry.filename):

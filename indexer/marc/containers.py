@@ -12,11 +12,18 @@ from indexer.marc.reading import Reading, Rejection
 
 Reader = Callable[[BinaryIO, str, str | None], Iterator[Reading | Rejection]]
 
-CONTAINERS = {"iso2709": "iso2709", "xml": "marcxml", "json": "marcjson", "text": "linemode"}
+CONTAINERS = {
+    "iso2709": "iso2709",
+    "xml": "marcxml",
+    "json": "marcjson",
+    "text": "linemode",
+    "aleph": "aleph",
+    "table": "table",
+}
 """The module that reads each container."""
 
 _SNIFFED = 8192
-_OFFICE = N_("this is a spreadsheet or an office document, not MARC; export the records from the library system")
+_OFFICE = N_("this is an office document, not MARC; save a spreadsheet as CSV, xlsx or ods")
 _BINARY = (
     (rb"%PDF-", N_("this is a PDF document, not MARC")),
     (rb"PK\x03\x04|\xd0\xcf\x11\xe0|\{\\rtf", _OFFICE),
@@ -35,6 +42,17 @@ class NotMarc(Exception):
 
 def only_ids() -> str:
     return _("this is a list of ids, not records; to delete those records, use “opac update --delete-from FILE”")
+
+
+def office_document() -> str:
+    return _(_OFFICE)
+
+
+def no_catalogue() -> str:
+    return _(
+        "this is a table (CSV, xlsx or ods) with no header for a title and for an author, an ISBN or the like; "
+        "name its columns in the setting [columns], or give a vocabulary with --authorities"
+    )
 
 
 def reader(container: str) -> Reader:
@@ -57,7 +75,7 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
         return "iso2709"
     if _HTML.match(text):
         raise NotMarc(_("this is a web page, not MARC; the download may have failed"))
-    for container in ("xml", "json", "text"):
+    for container in ("xml", "aleph", "json", "text"):
         if import_module(f"indexer.marc.{CONTAINERS[container]}").sniff(text):
             return container
     if _SKOS.search(text):
@@ -67,7 +85,7 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
     if _is_list_of_ids(text):
         raise NotMarc(only_ids())
     if _is_table(text):
-        raise NotMarc(_("this is a table (CSV), not MARC; export the records from the library system"))
+        raise NotMarc(no_catalogue())
     raise NotMarc(_("this is not MARC: neither ISO 2709, MARCXML, MARC-in-JSON nor line mode"))
 
 

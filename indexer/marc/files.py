@@ -7,6 +7,7 @@ from typing import BinaryIO, cast
 
 from indexer.errors import InputError, NoRecords
 from indexer.i18n import _
+from indexer.marc import table
 from indexer.marc.archives import Damage, Member, Unpacker
 from indexer.marc.containers import NotMarc, container_of, reader, wide_encoding
 from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
@@ -51,6 +52,8 @@ def read_records(
 
 
 def _read(member: Member, options: ReadOptions) -> Iterator[Reading | Rejection]:
+    if options.container == "table" or (not options.container and table.sniff(member.head, options)):
+        return table.read(member.stream, member.name, options)
     container = options.container or container_of(member.head, options.encoding)
     if container == "iso2709" and (wide := wide_encoding(member.head)):  # Saved again by a text editor.
         narrow = codecs.EncodedFile(member.stream, "utf-8", wide, "replace")

@@ -8,3 +8,6 @@ MAX_EXPANSION = 500
 EXPANSION_GRACE_BYTES = 64 << 20
 MAX_NESTING = 4
 """Archives within archives."""
+
+MAX_TABLE_BYTES = 128 << 20
+"""A spreadsheet is held whole, since the copies of a title may be anywhere in it."""

@@ -11,6 +11,8 @@ class ReadOptions(Struct, frozen=True):
 
     container: str | None = None
     encoding: str | None = None
+    columns: dict[str, str] = {}
+    """The meaning of a spreadsheet's columns, by header."""
 
 
 class Place(Struct, frozen=True):

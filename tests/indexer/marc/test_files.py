@@ -93,7 +93,7 @@ def test_a_folder_is_read_in_order_and_a_stray_file_is_reported(tmp_path):
         (b"%PDF-1.7\n", "PDF"),
         (zipped(b"<Types/>", "[Content_Types].xml"), "spreadsheet"),
         (b"\n<!DOCTYPE html><html><p>404", "web page"),
-        (b"titre;auteur\nNana;Zola\n", "CSV"),
+        (b"ville;pays\nLille;France\n", "CSV"),
         (b"Bonjour.\n", "not MARC"),
         (random.Random(1).randbytes(70_000), "not MARC"),
         (zipped(DATA)[:500], "cut short"),
