@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 
 from indexer.text.words import words
-from opac.export.citation import Agent, Citation, cite
+from opac.export.citation import CHAPTER, Agent, Citation, cite
 from opac.export.entry import Exported
 
 # BibTeX counts braces even after a backslash, so they are spelt out.
@@ -20,10 +20,12 @@ def write_bibtex(entries: Iterable[Exported]) -> Iterator[bytes]:
         people = {"author": cited.authors, "editor": cited.having("editor"), "translator": cited.having("translator")}
         texts = {
             "title": cited.title,
-            "journal": cited.container,
+            "booktitle" if cited.kind == CHAPTER else "journal": cited.container,
+            "volume": cited.volume,
+            "pages": cited.pages.replace("-", "--"),
             "edition": cited.edition,
             "series": cited.series,
-            "number": cited.number,
+            "number": cited.issue or cited.number,
             "address": cited.place,
             "publisher": cited.publisher,
             "year": cited.year,

@@ -2,7 +2,7 @@
 
 from urllib.parse import quote, urlencode
 
-from opac.export.citation import Agent, Citation
+from opac.export.citation import CHAPTER, Agent, Citation
 
 _SCHEMA_ROLES = ("editor", "translator")
 
@@ -15,10 +15,14 @@ def coins(cited: Citation, url: str) -> str:
         form = "book"
         pairs = [("genre", "book"), ("btitle", cited.title), *people, ("place", cited.place), ("pub", cited.publisher)]
         pairs += [("edition", cited.edition), ("series", cited.series), ("isbn", cited.isbn)]
+    elif cited.kind == CHAPTER:
+        form = "book"
+        pairs = [("genre", "bookitem"), ("atitle", cited.title), ("btitle", cited.container), *people]
+        pairs += [("place", cited.place), ("pub", cited.publisher), ("isbn", cited.isbn), ("pages", cited.pages)]
     elif cited.kind.csl == "article-journal":
         form = "journal"
         pairs = [("genre", "article"), ("atitle", cited.title), ("jtitle", cited.container), *people]
-        pairs += [("issn", cited.issn)]
+        pairs += [("issn", cited.issn), ("volume", cited.volume), ("issue", cited.issue), ("pages", cited.pages)]
     else:
         form = "dc"
         pairs = [("title", cited.title), *(("creator", name) for name in authors), ("publisher", cited.publisher)]
@@ -32,6 +36,7 @@ def json_ld(cited: Citation, url: str) -> dict[str, object]:
     book = cited.kind.schema in ("Book", "Audiobook")
     others = [agent for agent in cited.agents if not agent.credited and agent.role not in _SCHEMA_ROLES]
     series = cited.series and {"@type": "CreativeWorkSeries", "name": cited.series}
+    host = {"@type": "Book" if cited.kind == CHAPTER else "Periodical", "name": cited.container}
     thing = {
         "@context": "https://schema.org",
         "@type": cited.kind.schema,
@@ -46,7 +51,8 @@ def json_ld(cited: Citation, url: str) -> dict[str, object]:
         "inLanguage": cited.language,
         "description": cited.abstract,
         "keywords": cited.keywords,
-        "isPartOf": {"@type": "Periodical", "name": cited.container} if cited.container else series,
+        "isPartOf": host if cited.container else series,
+        "pagination": cited.pages,
         "isbn": book and cited.isbn,
         "bookEdition": book and cited.edition,
         "issn": cited.kind.schema == "Periodical" and cited.issn,

@@ -15,6 +15,7 @@ def write_ris(entries: Iterable[Exported]) -> Iterator[bytes]:
 def _tags(entry: Exported) -> list[tuple[str, str]]:
     cited = cite(entry.record)
     book = cited.kind.ris == "BOOK"
+    first_page, _dash, last_page = cited.pages.partition("-")
     return [
         ("TY", cited.kind.ris),
         ("TI", cited.title),
@@ -25,6 +26,10 @@ def _tags(entry: Exported) -> list[tuple[str, str]]:
         ("T2", cited.series if book else cited.container),
         ("T3", "" if book else cited.series),
         ("M1", cited.number if book else ""),
+        ("VL", cited.volume),
+        ("IS", cited.issue),
+        ("SP", first_page),
+        ("EP", last_page),
         ("ET", cited.edition),
         ("CY", cited.place),
         ("PB", cited.publisher),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from indexer.i18n import _
+from opac.export.citation import one_line
 from opac.export.entry import Exported
 
 
@@ -12,5 +13,6 @@ def write_text(entries: Iterable[Exported]) -> Iterator[bytes]:
 
 
 def _paragraph(entry: Exported) -> str:
-    filled = ((label, value) for label, value in entry.columns().items() if value)
+    filled = [(label, value) for label, value in entry.columns().items() if value]
+    filled[1:1] = [(_(host.label), one_line(host.title)) for host in entry.record.relations if host.code == "host"]
     return "".join(_("%(label)s: %(value)s", label=label, value=value) + "\n" for label, value in filled)
