@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO, cast
 
+from msgspec.structs import replace
+
 from indexer.errors import InputError, NoRecords
 from indexer.i18n import _
 from indexer.marc import table
@@ -14,13 +16,19 @@ from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
 
 
 def read_records(
-    path: Path, options: ReadOptions | None = None, progress: Callable[[int], None] | None = None
+    path: Path,
+    options: ReadOptions | None = None,
+    progress: Callable[[int], None] | None = None,
+    columns: dict[str, str] | None = None,
 ) -> Iterator[Reading | Rejection]:
     """Every record of a file, an archive, a folder, or standard input (`-`).
 
     `progress` is told now and then how many of its bytes have been read. A file that is not MARC is an `InputError`;
-    among others that are, in a folder or an archive, it is a rejection.
+    among others that are, in a folder or an archive, it is a rejection. `columns` is the setting of that name.
     """
+    options = options or ReadOptions()
+    if columns:
+        options = replace(options, columns=columns)
     unpacker, total, number = Unpacker(), 0, 0
     held: list[Rejection] = []  # Until a record shows that the whole is worth reading.
     try:
@@ -30,7 +38,7 @@ def read_records(
             else:
                 number = 0
                 try:
-                    for item in _read(member, options or ReadOptions()):
+                    for item in _read(member, options):
                         if progress and total % 200 == 0:
                             progress(unpacker.done)
                         if held:
