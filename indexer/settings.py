@@ -139,6 +139,7 @@ class Settings(Section, frozen=True):
     api: Api
     weights: dict[str, Annotated[float, Meta(ge=0, le=1000)]]
     codes: dict[str, dict[str, str]]
+    columns: dict[str, str]
     profiles: dict[str, dict[str, Any]]
     wording: Wording
 
