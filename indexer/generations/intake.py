@@ -93,7 +93,7 @@ class Intake:
 
             authorities, read, bare = len(self.authorities), self._report.read, self._bare
             try:
-                for item in read_records(path, self._options.reading, tell):
+                for item in read_records(path, self._options.reading, tell, self._build.settings.columns):
                     if isinstance(item, Rejection):
                         self._reject(item)
                     else:
