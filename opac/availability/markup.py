@@ -14,7 +14,7 @@ def parse(body: bytes) -> Element:
         root = etree.fromstring(body.lstrip(), parser)
     except etree.XMLSyntaxError:
         raise ServiceError("not XML") from None
-    if root.getroottree().docinfo.doctype:
+    if root.getroottree().docinfo.internalDTD is not None:
         raise ServiceError("a web page, or XML with a DOCTYPE")
     for element in root.iter():
         element.tag = str(element.tag).rpartition("}")[2]

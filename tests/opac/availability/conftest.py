@@ -5,8 +5,6 @@ from urllib.parse import unquote
 
 import pytest
 
-from tests.opac.web.conftest import browser, page, site  # noqa: F401
-
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):

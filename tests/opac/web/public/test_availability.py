@@ -8,6 +8,9 @@ from werkzeug.serving import make_server
 
 from opac.availability import circulation
 from opac.web.site import turns
+from tests.opac.availability import conftest
+
+system = conftest.system
 
 RECORDS = """
 001 1
