@@ -32,6 +32,7 @@ _STRING_PACKED = re.compile(rf"&(?:lt|#60|#x3[cC]);{_PREFIX}(?:record|notice)\b[
 _FOLLOWERS = re.compile(rf"</{_PREFIX}(?:collection|unimarc|recordData|metadata)>".encode())
 _COLLECTION = re.compile(rf"<{_PREFIX}(?:collection|unimarc)[\s>]".encode())
 _COMMENT = re.compile(rb"<!--.{0,60000}?-->", re.S)
+_DIAGNOSTIC = re.compile(rf"(?:<|&lt;){_PREFIX}diagnostic(?:[\s>]|&gt;)".encode())
 _ID = re.compile(rb"""(?:tag|c)=["']001["'][^<>]*>([^<]{1,200})<""")
 _PREFIXED = re.compile(r"<(/?)[\w.-]{1,40}:(?=leader|controlfield|datafield|subfield|embeddeddata)")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -55,6 +56,9 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
     )
     for number, (line, data, following) in enumerate(_records(file), 1):
         place = Place(name, number, line=line)
+        if _is_diagnostic(data):
+            yield Rejection(place, _diagnosis(file.decode(data[:9999])), b"", "")
+            continue
         try:
             record, repairs = _record(file, data, following, parser)
         except ValueError as error:
@@ -70,7 +74,7 @@ def _records(file: TextFile, unpack: bool = True) -> Iterator[tuple[int, bytes, 
     collected = _COLLECTION.search(file.head) is not None
     for (line, data), (_line, following) in pairwise(chain(file.pieces(_BOUNDARY), [(0, b"")])):
         bare = _COMMENT.sub(b"", data) if b"<!--" in data else data
-        if _FIELD.search(bare):
+        if _FIELD.search(bare) or _is_diagnostic(bare):
             yield line, data, following
         elif unpack and (packed := _STRING_PACKED.search(bare)):
             # Latin-1 carries the bytes through, whatever their character set.
@@ -79,6 +83,21 @@ def _records(file: TextFile, unpack: bool = True) -> Iterator[tuple[int, bytes, 
                 yield line, inner, after
         elif len(data) > MAX_RECORD_BYTES or (not following and (_is_cut(bare) or (collected and _is_unclosed(bare)))):
             yield line, data, following
+
+
+def _is_diagnostic(data: bytes) -> bool:
+    """What an SRU server sends in place of a record that it cannot give."""
+    return (
+        b"diagnostic" in data
+        and data[:2] != b"</"
+        and bool(_RECORD_TAG.match(data) and _DIAGNOSTIC.search(data) and not _FIELD.search(data))
+    )
+
+
+def _diagnosis(text: str) -> str:
+    parts = re.findall(rf"<{_PREFIX}(?:uri|details|message)\b[^<>]*>([^<]+)", html.unescape(text))
+    cause = " ".join(_FORBIDDEN.sub(" ", ", ".join(parts)).split())[:300]
+    return _("the SRU server sent a diagnostic in place of this record: %(cause)s", cause=cause)
 
 
 def _unpacked(reference: re.Match[str]) -> str:
