@@ -88,6 +88,7 @@ def _split(texts: Iterable[str], marks: str) -> list[str]:
 
 
 def _year(text: str) -> str:
+    text = re.sub(r"^([12])[\s,.](\d{3})$", r"\1\2", text)  # Formatted as a number.
     return found[0] if (found := re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)) else ""
 
 

@@ -137,3 +137,8 @@ def test_damage_gives_records_rejections_or_an_error_that_names_the_file(read, s
 def test_an_imprint_in_one_cell_is_taken_apart(read):
     (one,) = read(csv([["Titre", "Editions"], ["Revue", "Paris : Vrin, 1948-2004Lyon : Roy, 1958"]]))
     assert fields(one, "210") == ["  $aParis$cVrin$d1948-2004"]
+
+
+def test_notes_are_for_staff_and_a_year_may_be_formatted(read):
+    (one,) = read(csv([["Titre", "Année", "Note d'exemplaire"], ["Nana", "1 880", "à pilonner"]]))
+    assert fields(one, "210", "990", "995") == ["  $d1880", "  $aNote d'exemplaire$bà pilonner"]
