@@ -36,7 +36,7 @@ def install(app: Flask, settings: Settings) -> None:
 
 
 def _number(record: Description) -> str:
-    return getattr(record, "system_number", "") or record.id
+    return record.system_number or record.id
 
 
 def _catalogue_day() -> str:

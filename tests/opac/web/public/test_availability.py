@@ -22,6 +22,9 @@ RECORDS = """
 952    $a MED $b MED $o R AGA $7 0
 999    $c 2
 
+001 5
+245 10 $a Dunes
+
 001 3
 245 10 $a Tides withheld
 942    $n 1
@@ -53,6 +56,12 @@ def test_only_records_of_the_catalogue_are_asked_for(client, system):
     assert client.get("/availability", query_string={"id": list(range(101))}).status_code == 400
 
 
+def test_kohas_own_number_is_asked_for_and_never_a_suppressed_record(client, system):
+    system.answer = ANSWER.replace("<biblionumber>1", "<biblionumber>2")
+    assert list(client.get("/availability?id=other&id=3").json) == ["other"]
+    assert system.asked == ["/ilsdi.pl?service=GetRecords&id=2"]
+
+
 def test_waiting_holds_no_turn_and_is_bounded(client, system, monkeypatch):
     monkeypatch.setattr(turns, "AT_ONCE", 1)
     monkeypatch.setattr(turns, "_seats", threading.Semaphore(1))
@@ -63,7 +72,7 @@ def test_waiting_holds_no_turn_and_is_bounded(client, system, monkeypatch):
         first = pool.submit(client.application.test_client().get, "/availability?id=1")
         assert system.reached.wait(20)
         assert "Tides again" in client.get("/search?q=tides").text
-        assert client.get("/availability?id=other").json == {}
+        assert client.get("/availability?id=5").json == {}
         assert len(system.asked) == 1
         system.open.set()
         assert "on_loan" in first.result().json["1"]["summary"]
