@@ -4,6 +4,9 @@ from hashlib import blake2b
 
 import msgspec
 
+Holding = tuple[str, list[tuple[str, str]]]
+"""A MARC holdings record: its leader and its fields."""
+
 
 class Source(msgspec.Struct):
     id: str
@@ -13,6 +16,15 @@ class Source(msgspec.Struct):
     """As in `marc.record.Packed`."""
     epoch: int = 0
     """When its content last changed in this catalogue: see `revisions`."""
+    # What is unset is not encoded, and leaves the digest alone.
+    system: str | msgspec.UnsetType = msgspec.UNSET
+    """The layout of its copies, if it was forced."""
+    holdings: list[Holding] | msgspec.UnsetType = msgspec.UNSET
+
+
+def holding_number(holding: Holding, tag: str = "001") -> str:
+    """Its own number, or with 004 its title's."""
+    return "".join(filter(str.isprintable, next((data for found, data in holding[1] if found == tag), ""))).strip()
 
 
 class _Identified(msgspec.Struct):

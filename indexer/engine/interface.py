@@ -15,8 +15,12 @@ from indexer.engine.query import Answer, Bucket, Keys, Query, Retrieval
 from indexer.errors import SommaireError
 
 GENERATION = re.compile(r"[0-9]{6}-[0-9a-f]{4}")
-DELETED, STATEMENTS = "deleted", "statements"
-"""The tables that are sources, as opposed to derived: deleted ids with their epochs, and vocabularies as read."""
+DELETED, STATEMENTS, WITHHELD = "deleted", "statements", "withheld"
+"""The tables that are sources, as opposed to derived: deleted ids with their epochs, vocabularies as read, and the
+records that the public must not get.
+"""
+JOINED = "joined"
+"""By title, the numbers of its holdings records."""
 K1 = 1.2
 B = 0.75
 MAX_PREFIX_TERMS = 5000
@@ -56,7 +60,7 @@ class Sources(ABC):
 
     @abstractmethod
     def sources(self) -> Iterator[bytes]:
-        """Every record's source."""
+        """The source of every record in the index."""
 
     @abstractmethod
     def table(self, name: str) -> Table:

@@ -49,3 +49,7 @@ class Manifest(Struct):
     own_references: list[int] | None = None
     """The checksum of the library's own list."""
     concepts: int = 0
+    withheld: int = 0
+    """Sources kept outside the index, which `records` does not count."""
+    suppressed: int = 0
+    """The titles among those."""

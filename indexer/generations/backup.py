@@ -25,11 +25,12 @@ from indexer.generations.build import running
 from indexer.generations.damage import advising
 from indexer.generations.rebuild import publish_whole, spool_sources
 from indexer.generations.report import Progress, Report, quiet
+from indexer.generations.withheld import every_source
 from indexer.i18n import _
 from indexer.mapping.profile import load_profiles
 from indexer.meaning.state import SWITCH_FILE
 from indexer.settings import Settings
-from indexer.source import Source, decode_source
+from indexer.source import Source
 from indexer.vocabulary.model import Concept, StatedReference
 
 FORMAT = 2
@@ -67,9 +68,11 @@ def backup(folder: Path, settings: Settings, target: Path, config: Path | None =
         with tempfile.TemporaryDirectory(dir=target.absolute().parent) as scratch:
             made = Path(scratch, "backup.zip")
             with zipfile.ZipFile(made, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-                contents = _Contents(FORMAT, about.records, about.own_mapping, about.vocabularies, about.sample)
+                contents = _Contents(
+                    FORMAT, about.records + about.withheld, about.own_mapping, about.vocabularies, about.sample
+                )
                 archive.writestr("backup.json", msgspec.json.encode(contents))
-                _write_lines(archive, "records.jsonl", map(decode_source, index.sources()))
+                _write_lines(archive, "records.jsonl", every_source(index))
                 for number, given in enumerate(vocabularies.stored(index)):
                     _write_lines(archive, f"vocabulary{number}.jsonl", given.statements)
                 for path in filter(Path.is_file, (folder / name for name in OWN_FILES)):
@@ -81,7 +84,7 @@ def backup(folder: Path, settings: Settings, target: Path, config: Path | None =
             made.replace(target)
     except (OSError, sqlite3.Error) as error:
         raise CatalogueError(f"{target}: {getattr(error, 'strerror', None) or error}") from error
-    return about.records
+    return about.records + about.suppressed
 
 
 def _write_lines(archive: zipfile.ZipFile, name: str, items: Iterable[object]) -> None:
@@ -145,7 +148,7 @@ def restore(folder: Path, settings: Settings, file: Path, *, force: bool = False
             ]
             with running(folder, settings, "restore", [file], progress, force) as build:
                 spool_sources(build, _read_lines(archive, "records.jsonl", Source), about.records, profiles)
-                build.report.read = build.report.indexed = about.records
+                build.report.read = build.report.indexed = len(build.spool.places)
                 publish_whole(build, about.own_mapping, inputs, about.sample, Path(scratch, vocabularies.OWN_FILE))
                 for path in own:
                     _put_back(path, folder / path.name)

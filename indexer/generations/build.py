@@ -2,16 +2,17 @@
 
 import time
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
-from msgspec import structs
+from msgspec import msgpack, structs
 
 from indexer.engine import open_store
-from indexer.engine.interface import DELETED, Draft, Index, Sources, Store
+from indexer.engine.interface import DELETED, JOINED, WITHHELD, Draft, Index, Sources, Store
 from indexer.engine.manifest import Manifest
 from indexer.errors import CatalogueError, Damaged, SommaireError
 from indexer.generations import history, revisions
@@ -24,9 +25,24 @@ from indexer.generations.upgrade import is_outdated, upgrade_notices
 from indexer.generations.vectors import Change, VectorRun
 from indexer.generations.worker import Share
 from indexer.i18n import _, language
+from indexer.mapping.profile import Profile
+from indexer.mapping.systems import Layout
 from indexer.meaning.state import MeaningFolder
 from indexer.settings import Settings
+from indexer.source import Source, decode_source, encode_source, holding_number
 from indexer.vocabulary.lookup import TABLE
+
+
+class Waiting(NamedTuple):
+    """A holdings record that is not joined yet."""
+
+    key: str
+    """In `Build.holdings`."""
+    number: str
+    title: str
+    after: str
+    stored: bool
+    """It comes from the catalogue, and not from this run's files."""
 
 
 @dataclass
@@ -43,7 +59,49 @@ class Build:
     report: Report
     progress: Progress
     rejects: Path
+    holdings: Spool
     change: Change | None = None
+    waiting: list[Waiting] = field(default_factory=list)
+    hidden: set[str] = field(default_factory=set)
+    """The spooled ids that must stay out of the index."""
+    joined: dict[str, list[str]] = field(default_factory=dict)
+    withheld: dict[str, bytes] = field(default_factory=dict)
+    """The next generation's table, once `withhold` has run."""
+
+    def keep(self, source: Source, profile: Profile) -> str:
+        """Spool a record, and note whether it is public. Returns the name of its layout."""
+        self.spool.add(source)
+        layout = Layout(source, profile)
+        (self.hidden.add if layout.suppressed or not source.fields else self.hidden.discard)(source.id)
+        self.joined.pop(source.id, None)
+        if source.holdings and source.fields:
+            self.joined[source.id] = sorted(set(map(holding_number, source.holdings)))
+        return layout.name
+
+    def withhold(self, base: Index | None = None, deletions: Collection[str] = ()) -> bool:
+        """Move what is not public out of the spool, to join what stays of `base`. Returns whether that changes."""
+        places = self.spool.places
+        before = dict(base.table(WITHHELD).scan()) if base else {}
+        joined = {key: msgpack.decode(value) for key, value in base.table(JOINED).scan()} if base else {}
+        self.joined = {key: numbers for key, numbers in self.joined.items() if key in places} | {
+            key: numbers for key, numbers in joined.items() if key not in places and key not in deletions
+        }
+        # Holdings that had no title have been through the run again.
+        self.withheld = {
+            key: data
+            for key, data in before.items()
+            if key not in places and key not in deletions and decode_source(data).fields
+        }
+        for record_id in self.hidden & places.keys():
+            source = self.spool.get(record_id)
+            self.withheld[record_id] = encode_source(source)
+            self.report.suppressed += bool(source.fields)
+            del places[record_id]
+        return self.withheld != before
+
+    def _put_if_needed(self, name: str, items: dict[str, bytes]) -> None:
+        if items or (self.base and next(self.base.table(name).scan(), None)):
+            self.draft.put_table(name, sorted(items.items()))
 
     def publish(self, manifest: Manifest, expected: int, known: Iterable[Revision]) -> None:
         """Index the spool by the manifest's mapping, check that `expected` records result, and switch.
@@ -52,7 +110,11 @@ class Build:
         """
         draft, live, spool = self.draft, self.live, self.spool
         earlier = revisions.epoch_times(live) if live else []
-        epochs = self._date_changes(known, len(earlier))
+        suppressed = [record_id for record_id, data in self.withheld.items() if decode_source(data).fields]
+        manifest = structs.replace(manifest, withheld=len(self.withheld), suppressed=len(suppressed))
+        self._put_if_needed(WITHHELD, self.withheld)
+        self._put_if_needed(JOINED, {title: msgpack.encode(numbers) for title, numbers in self.joined.items()})
+        epochs = self._date_changes(known, suppressed, len(earlier))
         vocabulary, mapping = draft.table(TABLE), manifest.own_mapping
         share = Share(spool.path, spool.finish(), epochs, mapping, vocabulary, draft.part_writer(), language.get())
         parts = index_in_parts(share, draft.part_size, self.settings.build.workers, self.progress)
@@ -74,9 +136,9 @@ class Build:
                 with suppress(OSError, CatalogueError):  # The change is published; the next run tries again.
                     self.store.remove(name)
 
-    def _date_changes(self, known: Iterable[Revision], now: int) -> Sequence[int]:
+    def _date_changes(self, known: Iterable[Revision], suppressed: list[str], now: int) -> Sequence[int]:
         """Write the table of deletions, and return the epoch of each spooled record."""
-        spool, deleted, unchanged = self.spool, dict[str, int](), dict[str, int]()
+        spool, deleted, unchanged = self.spool, dict.fromkeys(suppressed, now), dict[str, int]()
         try:
             deleted |= revisions.deletions(self.live) if self.live else ()
             for record_id, digest, epoch in known:
@@ -162,12 +224,14 @@ def running(
         base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
         with store.draft(base) as draft:
             spool, rejects = Spool(draft.workspace / "spool"), history.rejects_path(folder, entry.name)
-            build = Build(folder, settings, store, live, base, draft, spool, entry.report, progress, rejects)
+            holdings = Spool(draft.workspace / "holdings")
+            build = Build(folder, settings, store, live, base, draft, spool, entry.report, progress, rejects, holdings)
             try:
                 yield build
             finally:
-                with suppress(OSError):
-                    spool.close()
+                for one in (spool, holdings):
+                    with suppress(OSError):
+                        one.close()
         if meaning is not None:
             MeaningFolder(folder).switch(meaning)
     try:

@@ -34,8 +34,12 @@ class Generation:
         return None if self.vocabulary.empty else Resolver(self.vocabulary)
 
     def source(self, record_id: str) -> Source | None:
+        """A public record. The index of an earlier release may hold a suppressed one."""
+        from indexer.mapping.systems import Layout
+
         data = self.index.source(record_id) if record_id.isprintable() else None
-        return decode_source(data) if data else None
+        source = decode_source(data) if data else None
+        return source if source and not Layout(source, self.profiles[source.profile]).suppressed else None
 
     def describe(self, source: Source) -> "Description":
         from indexer.mapping.describe import describe

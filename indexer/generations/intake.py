@@ -9,14 +9,16 @@ from msgspec import Struct, field
 from indexer.engine.interface import Index
 from indexer.errors import ConfigError, InputError, NoRecords
 from indexer.generations.build import Build
+from indexer.generations.holdings import set_aside
 from indexer.generations.report import MAX_WARNINGS
+from indexer.generations.withheld import has_title
 from indexer.i18n import _
 from indexer.mapping.authorities import to_concept
 from indexer.mapping.cleaning import split
 from indexer.mapping.profile import Profile
 from indexer.marc.containers import only_ids
 from indexer.marc.files import read_records
-from indexer.marc.flavour import flavour
+from indexer.marc.flavour import flavour, is_holdings
 from indexer.marc.reading import Reading, ReadOptions, Rejection, spoken_place
 from indexer.marc.record import MarcRecord, Packed
 from indexer.source import Source
@@ -32,6 +34,8 @@ class IntakeOptions(Struct, frozen=True):
     """Use this mapping profile for every record, where otherwise each record's flavour is detected."""
     strict: bool = False
     """Fail at the first record that cannot be read."""
+    system: str | None = None
+    """Read every record's copies in this system's layout."""
 
 
 def _digest(text: str, size: int) -> str:
@@ -77,12 +81,15 @@ class Intake:
     ) -> None:
         if options.profile and options.profile not in profiles:
             raise ConfigError(f"--profile: {_('must be one of: %(allowed)s', allowed=', '.join(profiles))}")
+        systems = sorted({name for profile in profiles.values() for name in profile.systems})
+        if options.system and options.system not in systems:
+            raise ConfigError(f"--system: {_('must be one of: %(allowed)s', allowed=', '.join(systems))}")
         self._build, self._spool, self._report = build, build.spool, build.report
         self._profiles, self._options, self._base = profiles, options, base
         self.deletions: set[str] = set()
         self.authorities: list[Concept] = []
         """Authority records that came among the others."""
-        self._bare = 0
+        self._bare, self._last = 0, ""
 
     def read(self, paths: Sequence[Path], may_be_empty: bool = False) -> None:
         sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
@@ -125,6 +132,11 @@ class Intake:
 
     def _take(self, reading: Reading) -> None:
         record, report = reading.record, self._report
+        if is_holdings(record.label, record.packed):
+            set_aside(self._build, (record.label, record.packed), "marc21", self._last)
+            for note in reading.repairs:
+                report.warn(spoken_place(reading.place), note)
+            return
         name, is_authority = (self._options.profile, False) if self._options.profile else flavour(record)
         profile = self._profiles[name]
         if is_authority and (concept := to_concept(record, name, profile, spoken_place(reading.place))):
@@ -146,7 +158,11 @@ class Intake:
             notes.append(_("the record has no title"))
         self._identify(source, notes)
         self._forget(record_id := source.id)
-        self._spool.add(source)
+        if self._options.system and self._options.system in profile.systems:
+            source.system = self._options.system
+        if layout := self._build.keep(source, profile):
+            report.layouts[layout] = report.layouts.get(layout, 0) + 1
+        self._last = record_id
         self.deletions.discard(record_id)
         report.indexed += 1
         for note in notes:
@@ -175,7 +191,7 @@ class Intake:
         self._report.deleted += 1
 
     def _exists(self, record_id: str) -> bool:
-        return record_id in self._spool.places or bool(self._base and self._base.buckets("id", [record_id]))
+        return record_id in self._spool.places or bool(self._base and has_title(self._base, record_id))
 
     def _forget(self, record_id: str) -> None:
         if self._spool.places.pop(record_id, None) is not None:

@@ -8,14 +8,17 @@ from indexer.engine.manifest import Origin
 from indexer.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink
 from indexer.generations import vocabularies
 from indexer.generations.build import Build, running
+from indexer.generations.holdings import join_holdings, set_aside
 from indexer.generations.intake import Intake, IntakeOptions
 from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.revisions import every_revision
 from indexer.generations.vocabularies import FROM_EXPORT, OWN_FILE, Input
+from indexer.generations.withheld import every_source
 from indexer.i18n import _
 from indexer.mapping.profile import Profile, load_profiles, mapping_digest
+from indexer.marc.flavour import is_holdings
 from indexer.settings import Settings
-from indexer.source import Source, decode_source
+from indexer.source import Source
 
 
 def rebuild(
@@ -65,8 +68,9 @@ def reindex(
     profiles = load_profiles(settings.profiles)
     with running(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
         assert build.live
-        spool_sources(build, map(decode_source, build.live.sources()), build.live.manifest.records, profiles)
-        build.report.read = build.report.indexed = build.live.manifest.records
+        about = build.live.manifest
+        spool_sources(build, every_source(build.live), about.records + about.withheld, profiles)
+        build.report.read = build.report.indexed = len(build.spool.places)
         inputs = vocabularies.from_files(authorities, profiles)
         inputs = _with_stored(build, inputs) if keep_authorities or not inputs else inputs
         publish_whole(build, settings.profiles, inputs, build.live.manifest.sample)
@@ -75,16 +79,24 @@ def reindex(
 
 def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
     """Stored records, of which there must be `total`."""
-    before = len(build.spool.places)
+    before, holdings = len(build.spool.places), 0
     for done, source in enumerate(sources):
         if source.profile not in profiles:
             raise ConfigError(
                 _("Record %(id)s needs the profile “%(name)s”: give its --config.", id=source.id, name=source.profile)
             )
-        build.spool.add(source)
+        if not source.fields and source.holdings:
+            holdings += 1
+            for holding in source.holdings:
+                set_aside(build, holding, source.profile, stored=True)
+        elif is_holdings(source.leader, source.fields):  # An earlier release took it for a title.
+            holdings += 1
+            set_aside(build, (source.leader, source.fields), source.profile, stored=True)
+        else:
+            build.keep(source, profiles[source.profile])
         if done % 1000 == 0:
             build.progress("reading", done, total)
-    if (found := len(build.spool.places) - before) != total:
+    if (found := len(build.spool.places) - before + holdings) != total:
         raise CatalogueError(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=total))
 
 
@@ -94,7 +106,9 @@ def publish_whole(
     """`own` is the library's list of references, if not the one in the catalogue's folder."""
     manifest = vocabularies.put_vocabulary(build, inputs, own or build.folder / OWN_FILE)
     manifest.own_mapping, manifest.sample = own_mapping, sample
-    manifest.mapping_digest = mapping_digest(load_profiles(own_mapping))
+    manifest.mapping_digest = mapping_digest(profiles := load_profiles(own_mapping))
+    join_holdings(build, profiles)
+    build.withhold()
     if build.live and build.live.manifest.own_mapping and not own_mapping:
         build.report.warn("", _("the library’s own mapping is dropped; give its --config to keep it"))
     build.publish(manifest, len(build.spool.places), every_revision(build.live) if build.live else ())
@@ -116,15 +130,14 @@ def _refuse_loss(build: Build) -> None:
     if not report.indexed:
         reasons = [f"{reason}." for reason in report.rejections[:1] or report.warnings[:1]]
         raise InputError(" ".join([_("There is no record to index."), *reasons, _forcing()]))
-    if (
-        live
-        and not live.manifest.sample
-        and (live.manifest.records - report.indexed) * 100
-        > live.manifest.records * build.settings.build.max_shrink_percent
-    ):
-        message = _(
-            "The catalogue would shrink from %(before)s records to %(after)s.",
-            before=live.manifest.records,
-            after=report.indexed,
-        )
-        raise WouldShrink(message, _forcing())
+    if not live or live.manifest.sample:
+        return
+    about, hidden = live.manifest, len(build.hidden & build.spool.places.keys())
+    if about.format == 1:  # It counted suppressed records and holdings records as titles.
+        sizes = [(about.records, report.indexed + len(build.waiting))]
+    else:
+        sizes = [(about.records + about.suppressed, report.indexed), (about.records, report.indexed - hidden)]
+    for before, after in sizes:
+        if (before - after) * 100 > before * build.settings.build.max_shrink_percent:
+            message = _("The catalogue would shrink from %(before)s records to %(after)s.", before=before, after=after)
+            raise WouldShrink(message, _forcing())

@@ -31,7 +31,7 @@ class Report(Struct):
     rejects_file: str | None = None
     concepts: int = 0
     records: int = 0
-    """In the catalogue afterwards."""
+    """In the public catalogue afterwards."""
     generation: str = ""
     seconds: float = 0.0
     upgraded: bool = False
@@ -40,6 +40,12 @@ class Report(Struct):
     """Texts that went through the model, as opposed to those found in the cache."""
     meaning_problem: str | None = None
     """Why the vectors were not made."""
+    suppressed: int = 0
+    """Of the records indexed or replaced, those that are kept from the public."""
+    holdings: int = 0
+    """Holdings records joined to a title. They are not counted as read."""
+    layouts: dict[str, int] = field(default_factory=dict)
+    """Records read, by the system whose layout they have."""
 
     def warn(self, where: str, message: str) -> None:
         self.warning_count += 1

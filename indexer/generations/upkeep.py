@@ -15,6 +15,7 @@ from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.revisions import every_key
 from indexer.generations.upgrade import is_outdated, upgrade_notices
 from indexer.generations.vectors import VectorRun
+from indexer.generations.withheld import withheld_sources
 from indexer.i18n import _
 from indexer.mapping.profile import load_profiles
 from indexer.meaning.health import MeaningStatus, meaning_status
@@ -98,8 +99,12 @@ def verify(folder: Path, settings: Settings) -> list[str]:
     index = store.open(name)
     stored = len(set(map(source_id, index.sources())))
     counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}
-    expected = index.manifest.records
-    return [
+    expected, withheld = index.manifest.records, sum(1 for _source in withheld_sources(index))
+    problems = []
+    if withheld != index.manifest.withheld:
+        found, due = stored + withheld, expected + index.manifest.withheld
+        problems.append(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=due))
+    return problems + [
         _("The index has %(found)s records instead of %(expected)s.", found=found, expected=expected)
         for found in counts - {expected}
     ]

@@ -26,6 +26,7 @@ class Card(msgspec.Struct, array_like=True, gc=False):
     subjects: list[str]
     """Subject and genre headings in their preferred forms."""
     other_call_numbers: list[str] = []
+    system_number: str = ""
 
 
 encode_card = msgspec.msgpack.Encoder().encode

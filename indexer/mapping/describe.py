@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 from msgspec import structs
 
 from indexer.codes import role_kind
-from indexer.mapping import contents, details, headings, titles
+from indexer.mapping import contents, copies, details, headings, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.profile import Profile
+from indexer.mapping.public import meant_tag, public_data
 from indexer.mapping.resolve import Resolver
+from indexer.mapping.systems import Layout
 from indexer.source import Source
 from indexer.text.keys import heading_key
 from indexer.text.words import Memo
@@ -43,7 +45,10 @@ ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "link": details.link,
     "cover": details.link,
     "relation": details.relation,
-    "item": details.item,
+    "item": copies.item,
+    "holdings": copies.holdings,
+    "captions": copies.captions,
+    "enumeration": copies.enumeration,
     "facet": details.facet,
     "type": details.document_type,
     "year": details.year,
@@ -68,17 +73,24 @@ class Mapper:
 
     def __init__(self, profile: Profile, resolver: Resolver | None = None) -> None:
         self._profile, self._resolver = profile, resolver
-        self._recurring = {tag for tag, rules in profile.fields.items() if all(r.role in _ALONE for r in rules)}
+        self._recurring = {
+            tag for tag, rules in profile.fields.items() if all(r.role in _ALONE and not r.leader for r in rules)
+        }
+        self._recurring -= {tag for system in profile.systems.values() for tag in system.fields}
         self._known: dict[tuple[str, str], _Yield | None] = {}
 
     def describe(self, source: Source) -> Description:
-        profile, known, leader = self._profile, self._known, source.leader
+        layout = Layout(source, self._profile)
+        if layout.suppressed:  # Only the index of an earlier release holds one.
+            return Description(source.id)
+        profile, known, leader = layout.profile, self._known, source.leader
         kind = profile.types.get(leader[6:8]) or profile.types.get(leader[6:7]) or profile.types.get("", "other")
-        sheet = Worksheet(description := Description(source.id, kind))
+        sheet = Worksheet(description := Description(source.id, kind), kind=leader[6:7] or " ")
+        description.system_number = layout.system_number()
         partners: dict[tuple[str, str], Name | Heading] = {}
         if len(known) > _MAX_KNOWN:
             self._known = known = dict(islice(filter(itemgetter(1), known.items()), _MAX_KNOWN // 2))
-        for field in source.fields:
+        for field in layout.fields:
             tag, data = field
             if tag not in profile.fields and tag != profile.other_script:
                 continue
@@ -89,34 +101,38 @@ class Mapper:
                 for name, items in given:
                     getattr(description, name).extend(items)
             elif "\x1f6" in data and (pairing := _PAIRING.search(data)):
-                tag = pairing[1] or tag if tag == profile.other_script else tag
+                tag = meant_tag(tag, data, profile)
                 before = len(description.names), len(description.subjects), len(description.genres)
-                self._apply(sheet, tag, data)
+                self._apply(sheet, tag, data, profile)
                 if int(pairing[2]):
                     _pair(description, before, partners, (tag, pairing[2]))
             else:
-                self._apply(sheet, tag, data)
+                self._apply(sheet, tag, data, profile)
                 if tag in self._recurring:
                     known[field] = None
         _finish(sheet, self._resolver)
         return description
 
-    def _apply(self, sheet: Worksheet, tag: str, data: str) -> None:
-        if hidden := self._profile.withheld[tag][1]:
-            head, *parts = data.split("\x1f")
-            data = "\x1f".join([head, *(part for part in parts if part[:1].lower() not in hidden.lower())])
+    def _apply(self, sheet: Worksheet, tag: str, whole: str, profile: Profile) -> None:
+        data = (
+            public_data(tag, whole, profile, for_rules=True) if profile.withheld[tag][1] or "\x1f1" in whole else whole
+        )
+        if data is None:
+            return
         sheet.tag, subfields = tag, split(data) if "\x1f" in data else []
-        for rule in self._profile.fields.get(tag, ()):
+        for rule in profile.fields.get(tag, ()):
+            if rule.leader and not _pattern(rule.leader).match(sheet.kind):
+                continue
             if rule.when and not _pattern(rule.when).match(data):
                 continue
             if rule.match and rule.role not in _CODED and not _pattern(rule.match).search(data):
                 continue
-            ROLES[rule.role](sheet, Field(data, subfields, rule, self._profile))
+            ROLES[rule.role](sheet, Field(data, subfields, rule, profile))
             if rule.stop:
                 break
 
     def _yield(self, tag: str, data: str) -> _Yield:
-        self._apply(sheet := Worksheet(Description("")), tag, data)
+        self._apply(sheet := Worksheet(Description("")), tag, data, self._profile)
         return [(name, items) for name in _LISTS if (items := getattr(sheet.description, name))]
 
 
@@ -145,9 +161,8 @@ def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
         description.year = min(description.years, key=_RANK)[1]
     if sheet.dates:
         description.added = min(sheet.dates)[1]
-    if sheet.items:
-        best = min(map(_RANK, sheet.items))
-        description.items = [item for rank, item in sheet.items if rank == best]
+    if sheet.items or sheet.runs:
+        description.items = copies.shown_items(sheet)
     if description.contents or description.parts:
         contents.number_entries(description)
     if resolver:

@@ -166,6 +166,9 @@ class Item(Struct):
     """A code of the `availability` table, or empty when the record does not say."""
     due: str = ""
     holdings: str = ""
+    """The volumes or the years held."""
+    note: str = ""
+    """For the public."""
 
 
 class Description(Struct):
@@ -207,6 +210,8 @@ class Description(Struct):
     """Coded values by facet name: `language`, `original_language`, `audience`..."""
     texts: dict[str, list[str]] = field(default_factory=dict)
     """What rules add to index fields, by field."""
+    system_number: str = ""
+    """The library system's own number for the record, where it is kept apart from the 001."""
 
     @property
     def title(self) -> str:

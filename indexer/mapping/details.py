@@ -1,10 +1,10 @@
-"""The roles that take a few lines each: statements, numbers, links, items and coded values."""
+"""The roles that take a few lines each: statements, numbers, links and coded values."""
 
 import re
 
 from indexer.codes import language_code
 from indexer.mapping.cleaning import web_address, without_at
-from indexer.mapping.description import Identifier, Item, Link, Relation, Statement
+from indexer.mapping.description import Identifier, Link, Relation, Statement
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.titles import unembedded
 
@@ -74,22 +74,6 @@ def relation(sheet: Worksheet, field: Field) -> None:
         sheet.description.relations.append(found)
 
 
-def item(sheet: Worksheet, field: Field) -> None:
-    rule = field.rule
-    status = next(
-        (
-            status.code
-            for status in field.profile.status.get(rule.status, ())
-            if any(re.fullmatch(status.match, text, re.IGNORECASE) for text in field.all(status.subfield))
-        ),
-        "",
-    )
-    due = _iso_date(field.first(rule.due)) if status == "on_loan" else ""
-    found = Item(field.first(rule.library), field.first(rule.location), field.text(), status, due)
-    if found != Item():
-        sheet.items.append((rule.rank, found))
-
-
 def _coded(field: Field) -> list[str]:
     """The rule's values: what `match` captures, looked up in `values`, or replaced by `value`."""
     rule, values = field.rule, field.values()
@@ -129,7 +113,7 @@ def year(sheet: Worksheet, field: Field) -> None:
             return
 
 
-def _iso_date(text: str) -> str:
+def iso_date(text: str) -> str:
     if found := _FRENCH_DATE.match(text):
         return f"{found[3]}-{found[2]}-{found[1]}"
     if found := _DATE.match(text):
@@ -140,4 +124,4 @@ def _iso_date(text: str) -> str:
 
 
 def added(sheet: Worksheet, field: Field) -> None:
-    sheet.dates += ((field.rule.rank, date) for date in map(_iso_date, field.values()) if date)
+    sheet.dates += ((field.rule.rank, date) for date in map(iso_date, field.values()) if date)

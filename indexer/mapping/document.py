@@ -187,4 +187,5 @@ def _card(d: Description, fields: dict[str, list[str]], columns: dict[str, list[
         [entry.number for entry, _, _ in walked if entry.info],
         [heading.text for heading in d.subjects + d.genres],
         list(dict.fromkeys(item.call_number for item in d.items[1:] if item.call_number != d.items[0].call_number)),
+        d.system_number,
     )

@@ -63,3 +63,10 @@ class Worksheet(Struct):
     continues_contents: str = ""
     """The tag of the last contents field, if another may continue it."""
     tag: str = ""
+    kind: str = " "
+    """Position 6 of the leader."""
+    places: dict[str, Item] = field(default_factory=dict)
+    """Locations by their number, and under none the last one."""
+    captions: dict[str, dict[str, str]] = field(default_factory=dict)
+    runs: list[tuple[str, Item | None, str, str]] = field(default_factory=list)
+    """Statements of holdings: their location's number, the location before them, their text and their note."""

@@ -7,7 +7,7 @@ from hashlib import blake2b
 from typing import Any, Literal
 
 import msgspec
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
 from indexer.errors import ConfigError
 from indexer.i18n import _
@@ -20,7 +20,9 @@ Role = Literal[
     "title", "variant_title", "uniform_title", "form_title", "name", "subject", "genre", "series",
     "contents", "contents_note", "part", "publication", "area", "summary", "note", "class", "identifier",
     "number", "link", "cover", "relation", "item", "facet", "type", "year", "added", "text",
+    "holdings", "captions", "enumeration",
 ]  # fmt: skip
+_LEAD = 10
 _LISTS = ("staff", "public")
 _DIRECT = [name for name, column in FACETS.items() if not column.derived]
 
@@ -61,12 +63,31 @@ class Rule(Struct, forbid_unknown_fields=True, frozen=True):
     location: str = ""
     due: str = ""
     status: str = ""
+    note: str = ""
+    note_opens: str = ""
+    otherwise: str = ""
+    leader: str = ""
 
 
 class StatusRule(Struct, forbid_unknown_fields=True, frozen=True):
     subfield: str
     match: str
-    code: Literal["available", "on_loan", "reference", "unavailable"] = field(name="is")
+    code: Literal["available", "on_loan", "reference", "unavailable", "unknown"] = field(name="is")
+    when: str = ""
+
+
+class System(Struct, forbid_unknown_fields=True):
+    """How one library system writes its copies. Each key is explained in docs/systems.md."""
+
+    order: int = 0
+    always: bool = False
+    recognise: dict[str, str] = field(default_factory=dict)
+    hints: dict[str, str] = field(default_factory=dict)
+    suppressed: dict[str, str] = field(default_factory=dict)
+    hidden: dict[str, str] = field(default_factory=dict)
+    ties: str = ""
+    number: dict[str, str] = field(default_factory=dict)
+    fields: dict[str, tuple[Rule, ...]] = field(default_factory=dict)
 
 
 class Profile(Struct, forbid_unknown_fields=True, dict=True):
@@ -78,6 +99,31 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
     public: tuple[str, ...] = ()
     punctuated: bool = False
     other_script: str = ""
+    defined: tuple[str, ...] = ()
+    systems: dict[str, System] = field(default_factory=dict)
+
+    @cached_property
+    def signs(self) -> dict[str, list[tuple[tuple[int, int], str, re.Pattern[str]]]]:
+        """By tag, what points to a system. Its own copies count most, then its hints, then what any system writes."""
+        signs: dict[str, list[tuple[tuple[int, int], str, re.Pattern[str]]]] = {}
+        for name, system in self.systems.items():
+            for weight, patterns in ((2 if system.always else 0, system.recognise), (1, system.hints)):
+                for tag, pattern in patterns.items():
+                    signs.setdefault(tag, []).append(((weight, system.order), name, re.compile(pattern)))
+        return signs
+
+    @cached_property
+    def layouts(self) -> dict[str, "Profile"]:
+        """The profile with each system's rules, and under no name without any."""
+        return {"": self} | {
+            name: structs.replace(self, fields=self.fields | system.fields) for name, system in self.systems.items()
+        }
+
+    @cached_property
+    def copy_tags(self) -> frozenset[str]:
+        """Those that hold copies, in any layout."""
+        every = (pair for layout in self.layouts.values() for pair in layout.fields.items())
+        return frozenset(tag for tag, rules in every if any(rule.role == "item" for rule in rules))
 
     @cached_property
     def title_rules(self) -> dict[str, Rule]:
@@ -91,7 +137,8 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
             staff, public = _named(self.staff, tag), _named(self.public, tag)
             if "" in public:
                 return False, ""
-            return "" in staff, "".join(code for code in "".join(staff) if code not in "".join(public))
+            defined = re.fullmatch("|".join(self.defined).replace(" ", "|") or "[0-9]{3}", tag)
+            return "" in staff or not defined, "".join(code for code in "".join(staff) if code not in "".join(public))
 
         return Memo(withheld)
 
@@ -108,13 +155,27 @@ def _named(entries: Iterable[str], tag: str) -> list[str]:
 
 @cache
 def _shipped() -> dict[str, dict[str, Any]]:
-    return {path.stem: read_toml(path) for path in sorted((CONFIG / "profiles").glob("*.toml"))}
+    tables = {path.stem: read_toml(path) for path in sorted((CONFIG / "profiles").glob("*.toml"))}
+    for path in sorted((CONFIG / "systems").glob("*.toml")):
+        about = read_toml(path)
+        common = {key: about.pop(key) for key in ("order", "always") if key in about}
+        for name, system in about.items():
+            table = tables[name]
+            table.setdefault("status", {}).update(system.pop("status", {}))
+            table.setdefault("systems", {})[path.stem] = common | system
+            if common.get("always"):
+                table["fields"] |= system["fields"]
+    return tables
+
+
+def _listed(rules: Any) -> list[Any]:
+    return [] if rules is False else rules if isinstance(rules, list) else [rules]
 
 
 def load_profiles(own: dict[str, dict[str, Any]]) -> dict[str, Profile]:
     """The shipped profiles, with a library's changes and its own profiles."""
-    tables = _shipped() | {name: _changed(name, _shipped().get(name, {}), changes) for name, changes in own.items()}
-    return {name: _profile(name, table) for name, table in tables.items()}
+    shipped = _shipped()
+    return {name: _profile(name, _changed(name, shipped.get(name, {}), own.get(name, {}))) for name in shipped | own}
 
 
 def mapping_digest(profiles: dict[str, Profile]) -> str:
@@ -128,13 +189,32 @@ def _changed(name: str, shipped: dict[str, Any], changes: dict[str, Any]) -> dic
     for entry in (*staff, *public):
         _check_pattern(entry.partition("$")[0], name)
     shipped_staff, shipped_public = (shipped.get(key, []) for key in _LISTS)
-    kept = {
-        tag: rules
-        for tag, rules in shipped.get("fields", {}).items()
-        if "" not in _named(staff, tag) or "" in _named(shipped_staff, tag)
+
+    def kept(table: dict[str, Any]) -> dict[str, Any]:
+        return {
+            tag: _listed(rules)
+            for tag, rules in table.get("fields", {}).items()
+            if tag not in fields and ("" not in _named(staff, tag) or "" in _named(shipped_staff, tag))
+        }
+
+    # A record's own layout comes before the others, unless the library has said how to read its copies.
+    own_items = any(isinstance(r, dict) and r.get("as") == "item" for rules in fields.values() for r in _listed(rules))
+    lead = 0 if own_items else _LEAD
+    systems = {
+        key: system
+        | {
+            "fields": {
+                tag: [r | {"rank": r.get("rank", 0) - lead * (r["as"] == "item")} for r in rules]
+                for tag, rules in kept(system).items()
+            }
+        }
+        for key, system in shipped.get("systems", {}).items()
     }
-    return overlaid(shipped, changes) | {
-        "fields": kept | {tag: _coded(rules) for tag, rules in fields.items()},
+    merged = overlaid(shipped | {"systems": systems}, changes)
+    defined = checked(merged.get("defined", ["[0-9]{3}"]), list[str], "profiles", f"{name}.defined")
+    return merged | {
+        "fields": kept(shipped) | {tag: _coded(rules) for tag, rules in fields.items()},
+        "defined": defined + [entry for entry in public if "$" not in entry and entry not in staff],
         "staff": [entry for entry in dict.fromkeys(shipped_staff + staff) if entry not in public],
         "public": [entry for entry in shipped_public + public if entry not in shipped_staff + staff],
     }
@@ -159,12 +239,20 @@ def _profile(name: str, table: dict[str, Any]) -> Profile:
         key = f"{name}.fields.{tag}"
         if len(tag) != 3:
             raise ConfigError(f"profiles: {key}: " + _("a tag has three characters"))
-        listed = [] if rules is False else rules if isinstance(rules, list) else [rules]
-        profile.fields[tag] = tuple(checked(rule, Rule, "profiles", key) for rule in listed)
+        profile.fields[tag] = tuple(checked(rule, Rule, "profiles", key) for rule in _listed(rules))
         for rule in profile.fields[tag]:
             _check(rule, profile, key)
     for status in (status for listed in profile.status.values() for status in listed):
         _check_pattern(status.match, name)
+        _check_pattern(status.when, name)
+    for pattern in profile.defined:
+        _check_pattern(pattern, f"{name}.defined")
+    for key, system in profile.systems.items():
+        for patterns in (system.recognise, system.hints, system.suppressed, system.hidden, system.number):
+            for pattern in patterns.values():
+                _check_pattern(pattern, f"{name}.systems.{key}")
+        for rule in (rule for rules in system.fields.values() for rule in rules):
+            _check(rule, profile, f"{name}.systems.{key}")
     return profile
 
 
@@ -180,7 +268,7 @@ def _check(rule: Rule, profile: Profile, key: str) -> None:
         if (value or (rule.role, attribute) in (("facet", "facet"), ("text", "into"))) and value not in known:
             cause = _("must be one of: %(allowed)s", allowed=", ".join(known))
             raise ConfigError(f"profiles: {key}.{attribute}: {cause}")
-    for attribute in ("when", "match", "browse"):
+    for attribute in ("when", "match", "browse", "leader"):
         _check_pattern(getattr(rule, attribute), f"{key}.{attribute}")
 
 

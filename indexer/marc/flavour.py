@@ -2,7 +2,7 @@
 
 import re
 
-from indexer.marc.record import MarcRecord
+from indexer.marc.record import MarcRecord, Packed
 
 _UNIMARC_HEADINGS = {str(tag) for tag in (200, 210, 215, 216, 220, 230, 231, 235, 240, 241, 245, 250, 260, 280)}
 _MARC21_HEADINGS = {"100", "110", "111", "130", "147", "148", "150", "151", "155", "180", "181", "182", "185"}
@@ -25,6 +25,16 @@ def flavour(record: MarcRecord) -> tuple[str, bool]:
     if fields.keys() & _ONLY_BIBLIOGRAPHIC or not fields.keys() & _UNIMARC_HEADINGS:
         return ("marc21" if "008" in fields and not coded_100 else "unimarc"), False
     return "unimarc", True
+
+
+def is_holdings(leader: str, fields: Packed) -> bool:
+    """A MARC holdings record. UNIMARC gives its authorities two of the same types."""
+    if leader[6:7] not in ("u", "v", "x", "y"):
+        return False
+    tags = {tag for tag, _data in fields}
+    if tags & (_UNIMARC_HEADINGS | {"245"}):
+        return {"004", "852"} <= tags
+    return bool(tags & {"004", "852", "853", "863", "866"}) or all(tag < "010" for tag in tags)
 
 
 def _is_name_authority(fields: dict[str, str], kind: str) -> bool:

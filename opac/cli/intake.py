@@ -31,9 +31,18 @@ def intake_options(command: Callable[..., None]) -> Callable[..., None]:
         help="The character set, if misjudged: utf-8, iso5426, marc8, cp1252, cp1251...",
     )
     @click.option("--profile", metavar="NAME", help="One mapping profile for all: unimarc, marc21, intermarc...")
+    @click.option("--system", metavar="NAME", help="One layout of copies for all: koha, pmb, symphony, alma...")
     @click.option("--strict", is_flag=True, help="Fail at the first record that cannot be read.")
     @wraps(command)
-    def run(*, container: str | None, encoding: str | None, profile: str | None, strict: bool, **others: Any) -> None:
-        command(options=IntakeOptions(ReadOptions(container, encoding), profile, strict), **others)
+    def run(
+        *,
+        container: str | None,
+        encoding: str | None,
+        profile: str | None,
+        system: str | None,
+        strict: bool,
+        **others: Any,
+    ) -> None:
+        command(options=IntakeOptions(ReadOptions(container, encoding), profile, strict, system), **others)
 
     return run

@@ -96,6 +96,14 @@ def print_report(report: Report, as_json: bool) -> None:
             **counts,
         )
     )
+    layouts = ", ".join(f"{name} ({count})" for name, count in report.layouts.items())
+    for line, shown in (
+        (_("Suppressed records: %(count)s.", count=report.suppressed), report.suppressed),
+        (_("Holdings records joined: %(count)s.", count=report.holdings), report.holdings),
+        (_("Layouts of copies: %(layouts)s.", layouts=layouts), layouts),
+    ):
+        if shown:
+            say(line)
     say(
         _(
             "Generation %(generation)s published in %(seconds).1f s. Records: %(records)s. Concepts: %(concepts)s.",

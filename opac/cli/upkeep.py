@@ -10,11 +10,11 @@ from indexer.errors import CatalogueError
 from indexer.generations import backup as backups
 from indexer.generations import upkeep
 from indexer.generations.damage import advising
+from indexer.generations.withheld import every_source
 from indexer.i18n import _
 from indexer.marc.export import WRITERS
 from indexer.marc.record import MarcRecord
 from indexer.settings import Settings
-from indexer.source import decode_source
 from opac.cli.options import CONFIG_FILE, PATH, catalogue_options, json_option, print_json, say
 from opac.cli.progress import print_report, progress_bar
 
@@ -75,12 +75,14 @@ def rollback(to: str | None, folder: Path, settings: Settings, as_json: bool) ->
 )
 @catalogue_options
 def export(file: Path, container: str | None, folder: Path, settings: Settings) -> None:
-    """Write every record whole, staff fields included, to FILE or standard output."""
+    """Write every record whole, suppressed ones and staff fields included, to FILE or standard output."""
     with advising(store := open_store(folder, settings)):
         (stored := store.open_sources()).check()
-    sources = map(decode_source, stored.sources())
+    records = (
+        one for source in every_source(stored) for one in [(source.leader, source.fields), *(source.holdings or ())]
+    )
     write = WRITERS[container or ("marcxml" if file.suffix.lower() == ".xml" else "iso2709")]
-    pieces = write(MarcRecord(source.leader, source.fields) for source in sources)
+    pieces = write(MarcRecord(leader, fields) for leader, fields in records if fields)
     if str(file) == "-":
         sys.stdout.buffer.writelines(pieces)
         return

@@ -8,7 +8,7 @@ from indexer.engine.arrays.checked import MappedFile
 from indexer.engine.arrays.layout import Layout
 from indexer.engine.arrays.stored import STORED, Kind, Stored
 from indexer.engine.arrays.table import EmptyTable, FileTable
-from indexer.engine.interface import DELETED, STATEMENTS, Sources, Table
+from indexer.engine.interface import DELETED, STATEMENTS, WITHHELD, Sources, Table
 from indexer.source import source_id
 from indexer.text.words import Memo
 
@@ -19,7 +19,7 @@ class FolderSources(Sources):
         self.segments = layout.segments
         self._kinds = format1.STORED if self.manifest.format == 1 else STORED
         self._files: dict[str, MappedFile] = {}
-        self._map(self._kinds["source"][0], f"{DELETED}.table", f"{STATEMENTS}.table")
+        self._map(self._kinds["source"][0], f"{DELETED}.table", f"{STATEMENTS}.table", f"{WITHHELD}.table")
         self._stored = Memo(self._open_stored)
         self._tables = Memo(self._open_table)
 

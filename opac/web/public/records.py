@@ -56,5 +56,5 @@ def _reserve_url(description: Description) -> str:
     isbn = next(iter(description.standard_numbers("isbn")), "")
     if "{isbn}" in template and not isbn and "{id}" not in template:
         return ""
-    url = template.replace("{id}", quote(description.id, safe=""))
+    url = template.replace("{id}", quote(description.system_number or description.id, safe=""))
     return url.replace("{isbn}", quote(isbn.replace("-", "").replace(" ", ""), safe=""))

@@ -1,0 +1,76 @@
+"""Which library system wrote a record, and what that system keeps from the public."""
+
+import re
+
+from indexer.mapping.profile import Profile
+from indexer.marc.record import Packed, subfields
+from indexer.source import Source
+
+_HOLDINGS_TAGS = ("852", "853", "854", "855", "856", "863", "864", "865", "866", "867", "868")
+"""What a title takes from its holdings records."""
+
+
+class Layout:
+    """One record, as its system means it."""
+
+    __slots__ = ("fields", "name", "profile", "suppressed")
+
+    def __init__(self, source: Source, profile: Profile) -> None:
+        self.fields = source.fields
+        """With those of its holdings records, and without the copies that its system hides."""
+        if source.holdings:
+            joined = (field for _leader, fields in source.holdings for field in fields if field[0] in _HOLDINGS_TAGS)
+            self.fields = [*source.fields, *joined]
+        names = [source.system] if source.system and source.system in profile.systems else self._recognised(profile)
+        self.name = names[0] if names else ""
+        self.profile = profile.layouts[self.name]
+        self.suppressed = False
+        for name in names:
+            system = profile.systems[name]
+            if system.suppressed and any(_fits(system.suppressed, *field) for field in self.fields):
+                self.suppressed = True
+            if system.hidden and (hidden := [field for field in self.fields if _fits(system.hidden, *field)]):
+                before = _has_copies(self.fields, profile, name)
+                self.fields = _without(self.fields, hidden, system.ties)
+                self.suppressed |= before and not _has_copies(self.fields, profile, name)
+
+    def _recognised(self, profile: Profile) -> list[str]:
+        """The likeliest first."""
+        signs, found = profile.signs, dict[tuple[int, int], str]()
+        for tag, data in self.fields:
+            if tag in signs:
+                for rank, name, pattern in signs[tag]:
+                    if rank not in found and pattern.search(data):
+                        found[rank] = name
+        return list(dict.fromkeys(found[rank] for rank in sorted(found)))
+
+    def system_number(self) -> str:
+        for wanted, pattern in self.profile.systems[self.name].number.items() if self.name else ():
+            for tag, data in self.fields:
+                if tag == wanted and (found := re.search(pattern, data)):
+                    return found[1]
+        return ""
+
+
+def _fits(patterns: dict[str, str], tag: str, data: str) -> bool:
+    return tag in patterns and re.search(patterns[tag], data) is not None
+
+
+def _has_copies(fields: Packed, profile: Profile, name: str) -> bool:
+    return any(_fits(profile.systems[name].recognise, *field) for field in fields)
+
+
+def _without(fields: Packed, hidden: Packed, ties: str) -> Packed:
+    """A hidden field takes with it those that carry its number, and a hidden location its statements of holdings."""
+
+    def numbers(data: str) -> set[str]:
+        return {text.partition(".")[0] for code, text in subfields(data) if code in ties} if ties else set()
+
+    tied = {number for _tag, data in hidden for number in numbers(data)}
+    kept, gone, under_hidden = [], set(hidden), False
+    for tag, data in fields:
+        if tag == "852":
+            under_hidden = (tag, data) in gone
+        if not ((tag, data) in gone or tied & numbers(data) or (under_hidden and "863" <= tag <= "868")):
+            kept.append((tag, data))
+    return kept
