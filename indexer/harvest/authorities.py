@@ -14,6 +14,7 @@ from indexer.generations.build import running
 from indexer.generations.damage import advising
 from indexer.generations.rebuild import publish_whole, spool_sources
 from indexer.generations.report import MAX_WARNINGS, Progress, Report, quiet
+from indexer.generations.withheld import every_source
 from indexer.harvest.feed import Feed, FeedRecord
 from indexer.harvest.terms import Bookmark, Terms, opened
 from indexer.harvest.transport import base_url, printable
@@ -24,7 +25,6 @@ from indexer.marc.flavour import flavour
 from indexer.marc.reading import Rejection
 from indexer.marc.record import MarcRecord, subfields
 from indexer.settings import Settings
-from indexer.source import decode_source
 from indexer.vocabulary.presets import Preset, presets
 
 
@@ -86,7 +86,7 @@ def _publish(folder: Path, settings: Settings, given: vocabularies.Input, taken:
         for name in ("read", "indexed", "replaced", "deleted", "rejected", "rejections", "warnings", "warning_count"):
             setattr(report, name, getattr(taken, name))
         mapping = live.manifest.own_mapping
-        spool_sources(build, map(decode_source, live.sources()), live.manifest.records, load_profiles(mapping))
+        spool_sources(build, every_source(live), live.manifest.records + live.manifest.withheld, load_profiles(mapping))
         others = [kept for kept in vocabularies.stored(live) if kept.origin.name != given.origin.name]
         publish_whole(build, mapping, [*others, given], live.manifest.sample)
     return report

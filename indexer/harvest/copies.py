@@ -2,17 +2,13 @@
 
 from indexer.engine.interface import Index
 from indexer.generations.build import Build
+from indexer.generations.withheld import stored_source
 from indexer.harvest.state import FeedState
 from indexer.i18n import _
 from indexer.mapping.profile import Profile
-from indexer.source import decode_source
 
 _FEW = 20
 """Up to this many records may all have lost their last copy. More, and the feed has stopped carrying copies."""
-
-
-def _copy_tags(profile: Profile) -> set[str]:
-    return {tag for tag, rules in profile.fields.items() if any(rule.role == "item" for rule in rules)}
 
 
 def keep_copies(build: Build, base: Index | None, profiles: dict[str, Profile], feed: FeedState, whole: bool) -> None:
@@ -20,13 +16,12 @@ def keep_copies(build: Build, base: Index | None, profiles: dict[str, Profile], 
 
     A tag that earlier harvests carried is trusted, unless this one is `whole` and shows otherwise.
     """
-    spool, tags = build.spool, {name: _copy_tags(profile) for name, profile in profiles.items()}
-    carried, lacking = set[str](), dict[str, set[str]]()
+    spool, tags = build.spool, {name: profile.copy_tags for name, profile in profiles.items()}
+    carried, lacking = set[str](), dict[str, frozenset[str]]()
     for record_id in spool.places:
         source = spool.get(record_id)
         carried |= (present := tags[source.profile] & {tag for tag, _data in source.fields})
-        if base and (data := base.source(record_id)):
-            stored = decode_source(data)
+        if base and (stored := stored_source(base, record_id)):
             held = {tag for tag, _data in stored.fields} if stored.profile == source.profile else set()
             if missing := (tags[source.profile] & held) - present:
                 lacking[record_id] = missing
@@ -36,13 +31,14 @@ def keep_copies(build: Build, base: Index | None, profiles: dict[str, Profile], 
     feed.copy_tags = sorted(carried)
     keeping = {record_id: missing - carried for record_id, missing in lacking.items() if missing - carried}
     for record_id, missing in keeping.items():
-        assert base
-        source, before = spool.get(record_id), decode_source(base.source(record_id) or b"").fields
-        if [field for field in before if field[0] not in missing] == source.fields:
-            source.fields = before  # In the same order, so that the record keeps its digest.
+        source, before = spool.get(record_id), base and stored_source(base, record_id)
+        assert before
+        if [field for field in before.fields if field[0] not in missing] == source.fields:
+            source.fields = before.fields  # In the same order, so that the record keeps its digest.
         else:
-            source.fields += [field for field in before if field[0] in missing]
-        spool.add(source)
+            source.fields += [field for field in before.fields if field[0] in missing]
+        source.system = source.system or before.system
+        build.keep(source, profiles[source.profile])
     if keeping:
         message = _(
             "the feed carries no copies (%(tags)s), so those in the catalogue are kept and may be out of date; "

@@ -3,12 +3,13 @@
 from indexer.engine.interface import Index
 from indexer.generations.build import Build
 from indexer.generations.intake import Intake, IntakeOptions, suffixed
+from indexer.generations.withheld import stored_source
 from indexer.harvest.feed import FeedRecord
 from indexer.harvest.state import FeedState
 from indexer.i18n import _
 from indexer.mapping.profile import Profile
 from indexer.marc.reading import Rejection
-from indexer.source import Source, decode_source
+from indexer.source import Source
 
 
 class FeedIntake(Intake):
@@ -61,5 +62,5 @@ class FeedIntake(Intake):
         self._feed.withdrawn.pop(self._identifier, None)
 
     def _is_another_title(self, source: Source) -> bool:
-        stored = self._base.source(source.id) if self._base else None
-        return stored is not None and self._identity(decode_source(stored)) != self._identity(source)
+        stored = stored_source(self._base, source.id) if self._base else None
+        return stored is not None and self._identity(stored) != self._identity(source)

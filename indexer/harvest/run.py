@@ -13,6 +13,7 @@ from indexer.generations.intake import IntakeOptions
 from indexer.generations.rebuild import publish_whole
 from indexer.generations.report import Progress, Report, quiet
 from indexer.generations.update import publish_changes
+from indexer.generations.withheld import has_title
 from indexer.harvest import state as states
 from indexer.harvest.copies import keep_copies
 from indexer.harvest.feed import Feed
@@ -66,7 +67,7 @@ def harvest(
         released = intake.released | set(known.withdrawn.values() if undone else ())
         released -= {record_id for other in state.feeds for record_id in other.ids.values()}
         for record_id in released - intake.deletions:
-            if record_id in build.spool.places or (base and base.buckets("id", [record_id])):
+            if record_id in build.spool.places or (base and has_title(base, record_id)):
                 intake.delete(record_id)
                 report.read += 1
 

@@ -128,3 +128,10 @@ def test_the_vocabulary_and_its_credit_last(idref, tmp_path):
     idref.opac("restore", tmp_path / "backup.zip")
     assert idref.terms() == {"Chats": ["Matous"]}
     assert CREDIT in create_app(idref.folder, load_settings()).test_client().get("/search?q=matous").text
+
+
+def test_suppressed_records_outlast_the_harvest(idref):
+    idref.export.write_text("001 s\n200 1  $a Secret\n942    $n 1\n")
+    idref.opac("update", idref.export)
+    idref.harvest(page(CATS))
+    assert open_store(idref.folder, load_settings()).open().manifest.suppressed == 1

@@ -6,9 +6,10 @@ from werkzeug import Request, Response
 from indexer.engine import open_store
 from indexer.errors import InputError
 from indexer.generations.rebuild import rebuild
+from indexer.generations.withheld import every_source
 from indexer.harvest.run import harvest
 from indexer.settings import load_settings
-from tests.indexer.harvest.test_harvester import ONE, Remote, oai, page, record
+from tests.indexer.harvest.test_harvester import ONE, Remote, deleted, oai, page, record
 
 COPY = '<datafield tag="995" ind1=" " ind2=" "><subfield code="k">NEW</subfield></datafield>'
 
@@ -84,3 +85,17 @@ def test_pmbs_format_is_chosen_and_read(remote, serve, namespace):
 
     harvest(remote.folder, serve(Request.application(pmb)) + "?source_id=1", load_settings())
     assert remote.titles() == {"7": "Été"}
+
+
+def test_a_suppressed_record_keeps_its_copies_and_can_be_deleted(remote):
+    def stored():
+        return {one.id: dict(one.fields) for one in every_source(open_store(remote.folder, remote.settings).open())}
+
+    hold(remote, 2)
+    hidden = tome(0, COPY.replace("995", "942").replace('"k">NEW', '"n">1'))
+    remote.harvest(page(hidden))
+    remote.harvest(page(hidden.replace("Tome 0", "Tome zéro")))
+    assert remote.titles().keys() == {"1"}
+    assert "OLD" in stored()["0"]["995"]
+    remote.harvest(page(deleted("koha:0")))
+    assert stored().keys() == {"1"}
