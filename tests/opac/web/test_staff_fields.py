@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 RECORDS = """
@@ -32,6 +34,63 @@ def test_staff_fields_and_hidden_titles_are_on_no_page(site, url):
     response = site(RECORDS).get(url)
     assert response.status_code == 200
     assert "secret" not in response.text and "Horslà" not in response.text
+
+
+PLANTED = """
+001 u
+200 1# $aPoésies
+299 ## $azqlocal
+318 ## $aReliure$pzqaction
+463 #1 $12001 $aRecueil$18564 $uhttps://example.org/$xzqembedded$1830  $azqinner
+650 ## $azqundefined
+852 ## $aBM$jM 1$xzqlocation
+995 ## $bA$kR 1$oExclu, zqstatus$nzqdue
+
+001 k
+245 10 $aPoems.
+526 0# $aReader$xzqprogram
+866 40 $av.1$xzqrun
+880 ## $6590-00$azqscript
+880 ## $6526-00$xzqpaired
+999 ## $aP 1$wLC$lSTACKS$mMAIN$o.STAFF. zqnote
+999 ## $azqshadowed$wLC$lSHADOW$mMAIN
+CAT ## $azqoperator
+
+LDR 00000nx##a22000003n#4500
+001 h
+004 k
+852 0# $bMAIN$hP 2$xzqholding
+
+001 s
+245 10 $aPoems.
+100 1# $aZqsuppressed.
+650 #0 $aZqsubject.
+942 ## $n1
+"""
+
+
+def test_no_public_route_gives_a_marker_planted_in_a_private_place(site):
+    client = site(PLANTED)
+    asked = ["q=poems", "q=zq", "q=zq*", "format=marcxml", "format=csv"]
+    for one in "uks":
+        asked += [f"id={one}&format={kind}" for kind in ("marcxml", "ris")]
+    special = {
+        "/oai": [f"verb=ListRecords&metadataPrefix={prefix}" for prefix in ("oai_dc", "marcxchange")],
+        "/sru": [f"operation=searchRetrieve&version=1.2&query={word}" for word in ("poems", "poesies")],
+    }
+    values = {"record_id": "uks", "name": ["author", "subject", "title"], "page": "1"}
+    answered = ""
+    for rule in client.application.url_map.iter_rules():
+        if "GET" not in rule.methods or rule.rule.startswith(("/static", "/staff", "/lab")):
+            continue
+        for value in values.get(next(iter(rule.arguments), ""), ["marcxml"]):
+            path = re.sub("<[^>]+>", value, rule.rule)
+            for query in special.get(path, [""] if "record_id" in rule.arguments else asked):
+                text = client.get(f"{path}?{query}").get_data().decode(errors="replace")
+                assert not [one for one in re.findall("zq[a-z]+", PLANTED.lower()) if one in text.lower()], path
+                answered += text
+    assert "Reliure" in answered and "STACKS" in answered and 'status="deleted"' in answered
+    assert client.get("/record/s").status_code == 404
 
 
 def test_staff_fields_are_not_searched(site):
