@@ -39,11 +39,15 @@ def file_checksum(path: Path) -> list[int] | None:
 
 def from_files(paths: Sequence[Path], profiles: dict[str, Profile]) -> list[Input]:
     from indexer.mapping.authorities import read_authorities
+    from indexer.vocabulary.dumps import dump_credit
     from indexer.vocabulary.files import read_vocabulary
 
     read_marc = partial(read_authorities, profiles=profiles)
     return [
-        Input(Origin(path.name, str(path.absolute()), file_checksum(path)), read_vocabulary(path, read_marc))
+        Input(
+            Origin(path.name, str(path.absolute()), file_checksum(path), dump_credit(path)),
+            read_vocabulary(path, read_marc),
+        )
         for path in paths
     ]
 

@@ -17,7 +17,7 @@ SITEMAP_SIZE = 10_000
 _NAMESPACE = "http://www.sitemaps.org/schemas/sitemap/0.9"
 _CLOSED = (
     *("/search", "/advanced", "/selection", "/export/", "/marc/", "/record/*?", "/*?lang=", "/*&lang="),
-    *("/suggestions", "/unapi", "/api/", "/sru", "/staff", "/lab"),
+    *("/suggestions", "/unapi", "/api/", "/sru", "/staff", "/lab", "/availability"),
 )
 
 
