@@ -11,13 +11,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from indexer.durable import create_private
 from indexer.errors import CatalogueError, SommaireError
 from indexer.i18n import _
-from opac.database import Database
+from opac.database import Database, statements
+
+Role = Literal["manager", "judge"]
+"""A judge works in the lab. A manager may also change what patrons see, and the accounts."""
 
 MIN_PASSWORD, MAX_PASSWORD, MAX_NAME = 10, 1000, 64
 SESSION_SECONDS = 12 * 3600
@@ -31,6 +35,9 @@ _TABLES = (
     "sessions (digest TEXT PRIMARY KEY, name TEXT NOT NULL, expires REAL NOT NULL)",
     "failures (name TEXT NOT NULL, address TEXT NOT NULL, at REAL NOT NULL)",
 )
+_ROLES = statements(
+    "ALTER TABLE accounts ADD COLUMN role TEXT NOT NULL DEFAULT 'manager'; CREATE TABLE invitation (digest TEXT NOT NULL)"
+)
 
 
 class AccountError(SommaireError):
@@ -42,25 +49,31 @@ class Throttled(SommaireError):
 
 
 class Accounts:
-    """Only `add` creates the file."""
+    """Only `add` and `invite` create the file."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "accounts.sqlite"
-        self._database = Database(self.path, [_first_format], patience=15, create=False)
+        self._database = Database(self.path, [_first_format, _ROLES], patience=15, create=False)
 
     def names(self) -> list[str]:
+        return list(self.roles())
+
+    def roles(self) -> dict[str, Role]:
         if not os.path.exists(self.path):
-            return []
+            return {}
         with self._open() as db:
-            return [name for (name,) in db.execute("SELECT name FROM accounts ORDER BY name")]
+            return dict(db.execute("SELECT name, role FROM accounts ORDER BY name"))
 
     def secret(self) -> str:
         """The key that signs cookies and forms."""
         with self._open() as db:
             return str(db.execute("SELECT value FROM secret").fetchone()[0])
 
-    def add(self, name: str, password: str) -> bool:
-        """Create an account, or else reset its password and end its sessions. True if it is new."""
+    def add(self, name: str, password: str, role: Role | None = None, invitation: str | None = None) -> bool:
+        """Create an account, or else reset its password and end its sessions. True if it is new.
+
+        With no `role`, an account keeps its own, and a new one is a manager. Any account uses up the invitation.
+        """
         name = _folded(name)
         if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@-]*", name):
             raise AccountError(_("A name has up to %(limit)s letters, digits or signs among . @ - _", limit=MAX_NAME))
@@ -71,9 +84,35 @@ class Accounts:
         hashed = generate_password_hash(_composed(password), "scrypt")
         self._create()
         with self._open(write=True) as db:
-            existed = _forget(db, name)
-            db.execute("INSERT INTO accounts VALUES (?, ?)", (name, hashed))
-        return not existed
+            if invitation is not None and not _invited(db, invitation):
+                raise AccountError(_("This link is no longer valid."))
+            held = db.execute("SELECT role FROM accounts WHERE name = ?", (name,)).fetchone()
+            _forget(db, name)
+            db.execute("DELETE FROM invitation")
+            db.execute(
+                "INSERT INTO accounts VALUES (?, ?, ?)", (name, hashed, role or (held[0] if held else "manager"))
+            )
+        return not held
+
+    def assign(self, name: str, role: Role) -> None:
+        with self._open(write=True) as db:
+            if not db.execute("UPDATE accounts SET role = ? WHERE name = ?", (role, _folded(name))).rowcount:
+                raise AccountError(_("There is no account named “%(name)s”.", name=name))
+
+    def invite(self) -> str | None:
+        """While there is no account, a token that lets its holder create the first. It replaces any earlier one."""
+        if self.names():
+            return None
+        self._create()
+        token = secrets.token_urlsafe(24)
+        with self._open(write=True) as db:
+            db.execute("DELETE FROM invitation")
+            db.execute("INSERT INTO invitation VALUES (?)", (_digest(token),))
+        return token
+
+    def invited(self, token: str) -> bool:
+        with self._open() as db:
+            return _invited(db, token)
 
     def remove(self, name: str) -> None:
         if _folded(name) not in self.names():
@@ -144,10 +183,15 @@ def _first_format(db: sqlite3.Connection) -> None:
     db.execute("INSERT INTO secret VALUES (?)", (secrets.token_hex(32),))
 
 
-def _forget(db: sqlite3.Connection, name: str) -> bool:
+def _invited(db: sqlite3.Connection, token: str) -> bool:
+    query = "SELECT 1 FROM invitation WHERE digest = ? AND NOT EXISTS (SELECT 1 FROM accounts)"
+    return bool(db.execute(query, (_digest(token),)).fetchone())
+
+
+def _forget(db: sqlite3.Connection, name: str) -> None:
     db.execute("DELETE FROM sessions WHERE name = ?", (name,))
     db.execute("DELETE FROM failures WHERE name = ?", (name,))
-    return bool(db.execute("DELETE FROM accounts WHERE name = ?", (name,)).rowcount)
+    db.execute("DELETE FROM accounts WHERE name = ?", (name,))
 
 
 def _composed(text: str) -> str:

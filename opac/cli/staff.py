@@ -2,12 +2,13 @@
 
 import sys
 from pathlib import Path
+from typing import get_args
 
 import click
 
 from indexer.i18n import _
 from indexer.settings import Settings
-from opac.accounts import Accounts
+from opac.accounts import Accounts, Role
 from opac.cli.options import catalogue_options, json_option, print_json, say
 
 
@@ -18,14 +19,19 @@ def staff() -> None:
 
 @staff.command()
 @click.argument("name")
+@click.option(
+    "--role",
+    type=click.Choice(get_args(Role)),
+    help="A judge works in the lab, and cannot change what patrons see.  [default: manager, or unchanged]",
+)
 @catalogue_options
-def add(name: str, folder: Path, settings: Settings) -> None:
+def add(name: str, role: Role | None, folder: Path, settings: Settings) -> None:
     """Create an account, or reset its password. The password is asked for, or read from standard input."""
     if sys.stdin.isatty():
         password = click.prompt(_("Password"), hide_input=True, confirmation_prompt=_("Password again"), err=True)
     else:
         password = sys.stdin.readline().rstrip("\r\n")
-    if Accounts(folder).add(name, password):
+    if Accounts(folder).add(name, password, role):
         say(_("The account “%(name)s” is created. Log in at /lab.", name=name))
     else:
         say(_("The password of “%(name)s” is changed, and its sessions are ended.", name=name))
@@ -45,9 +51,9 @@ def remove(name: str, folder: Path, settings: Settings) -> None:
 @catalogue_options
 def list_accounts(as_json: bool, folder: Path, settings: Settings) -> None:
     """Print the names of the accounts."""
-    names = Accounts(folder).names()
+    roles = Accounts(folder).roles()
     if as_json:
-        print_json({"accounts": names})
+        print_json({"accounts": list(roles), "roles": roles})
     else:
-        for name in names:
+        for name in roles:
             say(name)

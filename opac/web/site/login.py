@@ -2,10 +2,13 @@
 
 A staff area lives under /staff or /lab, calls `guard(blueprint, label, endpoint)` and extends `staff/layout.html`.
 Its views find the account's name in `g.staff`, and its forms call the `csrf()` macro of `staff/forms.html`.
+A view that changes what patrons see is `@managers_only`, and templates hide its form unless `may_manage()`.
 """
 
 import re
 from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec
 
 from flask import Blueprint, Flask, Response, current_app, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -15,6 +18,7 @@ from opac.accounts import THROTTLE_SECONDS, AccountError, Throttled
 from opac.web.site.context import site
 from opac.web.site.sessions import PREFIXES, StaffSessions, accounts
 
+P = ParamSpec("P")
 LANGUAGES = ("fr", "en")
 MAX_LOGIN_BYTES = 64 * 1024
 MAX_UPLOAD_BYTES = 32 * 1024 * 1024
@@ -25,7 +29,9 @@ blueprint = Blueprint("login", __name__, url_prefix="/staff")
 def install(app: Flask) -> None:
     app.session_interface = StaffSessions()
     app.config["WTF_CSRF_TIME_LIMIT"] = None  # a form lasts as long as its session
-    app.jinja_env.globals.update(csrf_token=_csrf_token, staff_areas=_areas, STAFF_LANGUAGES=LANGUAGES)
+    app.jinja_env.globals.update(
+        csrf_token=_csrf_token, staff_areas=_areas, may_manage=may_manage, STAFF_LANGUAGES=LANGUAGES
+    )
     app.register_blueprint(blueprint)
 
 
@@ -34,6 +40,27 @@ def guard(area: Blueprint, label: str, endpoint: str, max_bytes: int | Callable[
     area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update({endpoint: label}))
     area.before_request(lambda: _closed() or _anonymous() or _forged(max_bytes() if callable(max_bytes) else max_bytes))
     area.after_request(_private)
+
+
+def may_manage() -> bool:
+    return g.get("role") == "manager"
+
+
+def refuse_judges() -> Response | None:
+    if may_manage():
+        return None
+    message = _("Your account may judge in the lab, but not change what patrons see. Nothing was changed.")
+    return notice(403, _("This is for a manager to do"), message)
+
+
+def managers_only(view: Callable[P, ResponseReturnValue]) -> Callable[P, ResponseReturnValue]:
+    """For a view of a guarded blueprint. It goes below the route's decorator."""
+
+    @wraps(view)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> ResponseReturnValue:
+        return refuse_judges() or view(*args, **kwargs)
+
+    return checked
 
 
 def notice(status: int, title: str, message: str, command: str = "") -> Response:
@@ -71,6 +98,7 @@ def _unusable() -> Response:
 def _anonymous() -> ResponseReturnValue | None:
     g.staff = accounts().holder(session.get("token", ""))
     if g.staff:
+        g.role = accounts().roles().get(g.staff)
         return None
     wanted = request.full_path.rstrip("?") if request.method == "GET" else None
     return redirect(url_for("login.form", next=wanted), 303)

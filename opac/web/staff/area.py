@@ -10,7 +10,7 @@ from indexer.errors import SommaireError
 from indexer.i18n import N_, _, language
 from opac.web.site import counting
 from opac.web.site.context import site
-from opac.web.site.login import guard, notice
+from opac.web.site.login import guard, notice, refuse_judges
 from opac.web.staff import indexing, misses, references, runs
 from opac.web.staff.jobs import UPLOAD_PATH
 
@@ -27,6 +27,11 @@ def _allow_long_lists() -> None:
 
 
 guard(blueprint, N_("Administration"), "staff.runs.status", lambda: site().settings.staff.max_upload_megabytes << 20)
+
+
+@blueprint.before_request
+def _only_managers_change() -> Response | None:
+    return None if request.method in ("GET", "HEAD", "OPTIONS") else refuse_judges()
 
 
 def install(app: Flask) -> None:
