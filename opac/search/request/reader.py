@@ -34,6 +34,7 @@ class Reader:
 
     def _lay_out(self) -> None:
         self._line = " ".join(self._plain) + " "
+        self._found: dict[Pattern, list[Span]] = {}
         self._offsets = list(accumulate((len(word) + 1 for word in self._plain), initial=0))
         self._places = {offset: place for place, offset in enumerate(self._offsets)}
         self._present = {*self._line.split(), *(word.lstrip("0123456789") or "#" for word in self._plain)}
@@ -52,6 +53,11 @@ class Reader:
         pattern = self.phrasebook.patterns[what] if isinstance(what, str) else what
         if pattern.anchors.isdisjoint(self._present):
             return []
+        if pattern not in self._found:
+            self._found[pattern] = self._match(pattern)
+        return self._found[pattern]
+
+    def _match(self, pattern: Pattern) -> list[Span]:
         spans = {
             Span(start, self._places[found.end()], tuple(int(number[:9]) for number in found.groups() if number))
             for expression in pattern.expressions
@@ -88,7 +94,10 @@ class Reader:
 
     def withdraw(self, tokens: list[Token]) -> None:
         """No later step reads them."""
-        self._plain = [_GONE if token in tokens else word for token, word in zip(self.tokens, self._plain, strict=True)]
+        if not tokens:
+            return
+        gone = set(tokens)
+        self._plain = [_GONE if token in gone else word for token, word in zip(self.tokens, self._plain, strict=True)]
         self._lay_out()
 
     def understand(self, reading: Reading) -> None:

@@ -8,7 +8,7 @@ from opac.search.request.declarations import FIELDS
 from opac.search.request.known import Known
 from opac.search.request.model import Request
 from opac.search.request.reader import Reader
-from opac.search.request.syntax import Text, parse, plain, texts
+from opac.search.request.syntax import Text, parse, texts
 
 Step = Callable[[Reader], None]
 
@@ -39,22 +39,21 @@ WORDS: tuple[Step, ...] = (
 
 def read(q: str, field: str, literal: bool, known: Known) -> Request:
     terms, book = words(q), known.phrasebook
-    as_typed = field == "call_number" or sentences.is_shouted(q, terms, book)
-    tree = plain(q, field) if as_typed else parse(q, field)
+    tree = parse(q, field, as_words=field == "call_number" or sentences.is_shouted(q, terms, book))
     tokens = sorted((token for text in texts(tree) for token in text.tokens), key=lambda token: token.start)
     request = Request(q, field, terms, tree, tokens, sentences.is_question(q, terms, book))
     if not tokens or not FIELDS[field].worded:
         return request
     reader = Reader(request, known)
     _run(reader, ALWAYS)
-    if len(tokens) - len(request.aside) > MAX_READ:
+    if len(tokens) - min(len(request.aside), MAX_READ) > MAX_READ:
         return request
     if field == "all" and not literal and (request.aside or not request.question):
         # A facet or a role is read only in words that stand alone: not in one field, a choice or an exclusion.
         alone = {t for node in tree.wanted if isinstance(node, Text) and node.field == "all" for t in node.tokens}
         reader.withdraw([token for token in tokens if token not in alone])
         _run(reader, FACETS + ROLES)
-        reader = Reader(request, known)
+        reader = Reader(request, known) if len(alone) < len(tokens) else reader
         reader.withdraw([token for reading in request.understood for token in reading.tokens])
     if not request.understood and all(token in request.aside for token in tokens):
         request.aside.clear()

@@ -82,9 +82,11 @@ def plain(q: str, field: str) -> Group:
     return Group([Text(q, field)])
 
 
-def parse(q: str, field: str) -> Group:
+def parse(q: str, field: str, as_words: bool = False) -> Group:
     if len(re.findall(r"[^\W_]{2}\*(?![\w*])", q)) > MAX_TRUNCATED:
         raise BadRequest(_("A search is limited to %(limit)s words that end in *.", limit=MAX_TRUNCATED))
+    if as_words:
+        return plain(q, field)
     try:
         parser = _Parser(q)
         group = parser.expression(field)

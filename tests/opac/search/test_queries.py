@@ -167,6 +167,7 @@ def test_limits(books):
         ("a" * (MAX_QUERY_LENGTH + 1), MAX_QUERY_LENGTH),
         ("(" * 21 + "a" + ")" * 21, 20),
         ("zol* " * 21, 20),
+        ("ZOL* " * 21 + "?", 20),
     ):
         with pytest.raises(BadRequest, match=str(limit)):
             books.search(q)
