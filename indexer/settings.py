@@ -55,6 +55,7 @@ class Colours(Section, frozen=True):
 class Covers(Section, frozen=True):
     hosts: tuple[Annotated[str, Meta(pattern=rf"^https?://(\*\.)?{HOST}/?\Z")], ...]
     url: Annotated[str, Meta(pattern=rf"^(https?://{HOST}/\S*\{{isbn\}}\S*)?\Z")]
+    source: Literal["", "bnf", "openlibrary"] = ""
 
 
 class Search(Section, frozen=True):
@@ -142,6 +143,8 @@ class Settings(Section, frozen=True):
     columns: dict[str, str]
     profiles: dict[str, dict[str, Any]]
     wording: Wording
+    configured: tuple[str, ...] = ()
+    """The keys that the library's file sets, such as `library.name`. It is not one itself."""
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -183,7 +186,9 @@ def checked(data: object, kind: type[T], where: str, key: str = "") -> T:
 def load_settings(path: Path | None = None) -> Settings:
     data = overlaid({"weights": dict.fromkeys(schema.SEARCHED_FIELDS, 1.0)}, read_toml(CONFIG / "defaults.toml"))
     if path:
-        data = overlaid(data, read_toml(path))
+        if "configured" in (own := read_toml(path)):
+            raise ConfigError(f"{path}: configured: {_('no such key')}")
+        data = overlaid(data, own) | {"configured": _keys(own)}
     refuse_later(path, checked(data["format"], int, str(path), "format"), FORMAT)
     # msgspec does not name the keys of a free table, so those are checked one by one.
     for name, weight in checked(data["weights"], dict[str, Any], str(path), "weights").items():
@@ -201,6 +206,14 @@ def load_settings(path: Path | None = None) -> Settings:
             )
     settings = _with_model_found(settings, path) if path else settings
     return _with_logo_found(settings, path) if path and settings.library.logo else settings
+
+
+def _keys(table: dict[str, Any], within: str = "") -> list[str]:
+    return [
+        key
+        for name, value in table.items()
+        for key in (_keys(value, f"{within}{name}.") if isinstance(value, dict) else [within + name])
+    ]
 
 
 def _with_model_found(settings: Settings, path: Path) -> Settings:

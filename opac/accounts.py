@@ -36,7 +36,8 @@ _TABLES = (
     "failures (name TEXT NOT NULL, address TEXT NOT NULL, at REAL NOT NULL)",
 )
 _ROLES = statements(
-    "ALTER TABLE accounts ADD COLUMN role TEXT NOT NULL DEFAULT 'manager'; CREATE TABLE invitation (digest TEXT NOT NULL)"
+    "ALTER TABLE accounts ADD COLUMN role TEXT NOT NULL DEFAULT 'manager';"
+    "CREATE TABLE invitation (digest TEXT NOT NULL)"
 )
 
 

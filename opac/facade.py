@@ -75,12 +75,12 @@ class Catalogue:
     """An open catalogue. It follows rebuilds and updates, threads may share it, and it needs no closing."""
 
     def __init__(self, index: File, *, config: File | None = None, language: Language = "fr") -> None:
-        from opac.search import live
+        from opac.search.following import Following
 
         self._language = language
         with _speaking(language):
-            self._live = live.LiveCatalogue(Path(index), _settings(config))
-            self._live.searcher()  # A missing catalogue fails here, not at the first search.
+            self._following = Following(Path(index), _settings(config))
+            self._following.catalogue().searcher()  # A missing catalogue fails here, not at the first search.
 
     def search(
         self,
@@ -119,12 +119,12 @@ class Catalogue:
         for name, chosen in (("filter", filters or {}), ("exclude", excludes or {})):
             params += [(name, f"{facet}:{value}") for facet, values in chosen.items() for value in _values(values)]
         with speaking(self._language):
-            return self._live.searcher().search(SearchState.from_params(params))
+            return self._following.catalogue().searcher().search(SearchState.from_params(params))
 
     def record(self, record_id: str) -> Record | None:
         """The record that `/api/v1/records/ID` gives, or None if there is none with this id."""
         with speaking(self._language):
-            description = self._live.searcher().record(record_id)
+            description = self._following.catalogue().searcher().record(record_id)
         return record_json(description) if description else None
 
 

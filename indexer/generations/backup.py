@@ -15,6 +15,7 @@ from typing import IO, Any
 
 import msgspec
 
+from indexer import stored_settings
 from indexer.durable import create_private, flush, share, write_durably
 from indexer.engine import format1, open_store
 from indexer.engine.manifest import Origin
@@ -43,6 +44,8 @@ OWN_FILES = (
     "harvest.json",
     SWITCH_FILE,
     vocabularies.OWN_FILE,
+    *stored_settings.LOGOS,
+    stored_settings.FILE,
 )
 _SECRET = ("accounts.sqlite", SETTINGS_FILE)
 _MAX_LINE = 1 << 27

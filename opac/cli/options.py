@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ import click
 import msgspec
 
 from indexer.settings import Settings, load_settings
+from indexer.stored_settings import with_stored
 
 CONFIG_FILE = "sommaire.config"
 """Where the context's `meta` keeps the path given to --config."""
@@ -20,30 +22,32 @@ def _settings(context: click.Context, _option: click.Parameter, path: Path | Non
     return load_settings(path)
 
 
+def _settings_and_stored(context: click.Context, option: click.Parameter, path: Path | None) -> Settings:
+    return with_stored(_settings(context, option, path), context.params["folder"])
+
+
 PATH = click.Path(path_type=Path, allow_dash=True)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-config_option = click.option(
-    "--config",
-    "settings",
+_config_option = partial(
+    click.option, "--config", "settings", type=PATH, metavar="FILE", help="The library's settings (TOML)."
+)
+config_option = _config_option(callback=_settings)
+"""Without the settings stored in the catalogue's folder, which a server follows by itself."""
+index_option = click.option(
+    "--index",
+    "folder",
     type=PATH,
-    metavar="FILE",
-    callback=_settings,
-    help="The library's settings (TOML).",
+    metavar="DIR",
+    default="catalogue",
+    show_default=True,
+    is_eager=True,
+    help="The catalogue.",
 )
 
 
 def catalogue_options(command: F) -> F:
     """Gives the command `folder` and `settings`."""
-    index = click.option(
-        "--index",
-        "folder",
-        type=PATH,
-        metavar="DIR",
-        default="catalogue",
-        show_default=True,
-        help="The catalogue.",
-    )
-    return index(config_option(command))
+    return index_option(_config_option(callback=_settings_and_stored)(command))
 
 
 def print_json(document: object) -> None:

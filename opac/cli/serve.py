@@ -13,7 +13,7 @@ import click
 from indexer.generations.report import quiet
 from indexer.i18n import _
 from indexer.settings import Settings
-from opac.cli.options import PATH, F, catalogue_options, config_option, say
+from opac.cli.options import PATH, F, config_option, index_option, say
 from opac.cli.progress import progress_bar
 
 DEMO_ACCOUNT = "demo"
@@ -31,7 +31,8 @@ def _server_options(command: F) -> F:
 
 @click.command()
 @_server_options
-@catalogue_options
+@index_option
+@config_option
 def serve(host: str, port: int, workers: int, folder: Path, settings: Settings) -> None:
     """Serve the catalogue with a production server."""
     from opac.web import server

@@ -51,9 +51,9 @@ def remove(name: str, folder: Path, settings: Settings) -> None:
 @catalogue_options
 def list_accounts(as_json: bool, folder: Path, settings: Settings) -> None:
     """Print the names of the accounts."""
-    roles = Accounts(folder).roles()
+    names = Accounts(folder).names()
     if as_json:
-        print_json({"accounts": list(roles), "roles": roles})
+        print_json({"accounts": names})
     else:
-        for name in roles:
+        for name in names:
             say(name)

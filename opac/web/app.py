@@ -6,7 +6,6 @@ from flask import Flask
 
 from indexer.resources import TEMPLATES
 from indexer.settings import Settings
-from opac.search.live import LiveCatalogue
 from opac.web import lab
 from opac.web.api import cors, etags, health
 from opac.web.api import routes as api
@@ -21,7 +20,7 @@ from opac.web.staff.jobs import Jobs
 def create_app(index: Path, settings: Settings) -> Flask:
     """The site for one catalogue folder, which need not exist yet: pages answer 503 until it does."""
     app = Flask(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
-    app.extensions["sommaire"] = context.Site(index, settings, LiveCatalogue(index, settings))
+    context.install(app, index, settings)
     try:
         Jobs(index).remove_copied_settings()
     except OSError as error:
@@ -30,10 +29,10 @@ def create_app(index: Path, settings: Settings) -> Flask:
     logs.install(app, settings.server)
     urls.install(app)
     languages.install(app)
-    security.install(app, settings)
+    security.install(app)
     cors.install(app, settings.api)
-    etags.install(app, settings)
-    theme.install(app, settings)
+    etags.install()
+    theme.install(app)
     assets.install(app)
     templating.install(app)
     errors.install(app)

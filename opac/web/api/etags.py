@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import ParamSpec
 
 import msgspec
-from flask import Flask, Response, current_app, request
+from flask import Response, request
 
 import indexer
 from indexer.i18n import language
@@ -20,8 +20,13 @@ RELEASE = (Path(indexer.__file__).parent, Path(__file__).parents[2], CONFIG, TEM
 """A release is known by its files: a checkout changes without changing its version number."""
 
 
-def install(app: Flask, settings: Settings) -> None:
-    app.extensions["etags"] = _digest([_files_digest(RELEASE), settings])
+def install() -> None:
+    """Reads the release's files now, while they are those that the server runs."""
+    _files_digest(RELEASE)
+
+
+def _site_digest(settings: Settings) -> str:
+    return _digest([_files_digest(RELEASE), settings])
 
 
 def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:
@@ -31,7 +36,12 @@ def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]
         @wraps(view)
         def answer(*args: P.args, **kwargs: P.kwargs) -> Response:
             # With the address in it, a tag that matches proves that this very request once succeeded.
-            causes = [current_app.extensions["etags"], language.get(), request.base_url, request.query_string]
+            causes: list[object] = [
+                site().derived(_site_digest),
+                language.get(),
+                request.base_url,
+                request.query_string,
+            ]
             if reads_catalogue:
                 causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp()]
             tag, known = _digest(causes), request.if_none_match

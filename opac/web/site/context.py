@@ -1,30 +1,55 @@
 """What every view needs: the site's settings, this request's searcher and its search state."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
-from flask import abort, current_app, g, request
+from flask import Flask, abort, current_app, g, request
 
 from indexer.i18n import _
 from indexer.mapping.description import Description
 from indexer.settings import Settings
+from opac.search.following import Following
 from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 if TYPE_CHECKING:
     from opac.search.searcher import Searcher
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Site:
+    """Replaced when staff change the settings."""
+
     index: Path
     settings: Settings
     catalogue: LiveCatalogue
+    _derived: dict[object, object] = field(default_factory=dict)
+
+    def derived(self, make: Callable[[Settings], T]) -> T:
+        """What follows from the settings alone, made once."""
+        if make not in self._derived:
+            self._derived[make] = make(self.settings)
+        return cast(T, self._derived[make])
+
+
+def install(app: Flask, index: Path, settings: Settings) -> None:
+    app.extensions["following"] = following = Following(index, settings)
+    catalogue = following.catalogue()
+    app.extensions["sommaire"] = Site(index, catalogue.settings, catalogue)
 
 
 def site() -> Site:
-    return cast(Site, current_app.extensions["sommaire"])
+    """The same throughout a request."""
+    if "site" not in g:
+        held, catalogue = current_app.extensions["sommaire"], current_app.extensions["following"].catalogue()
+        if held.catalogue is not catalogue:
+            held = current_app.extensions["sommaire"] = Site(held.index, catalogue.settings, catalogue)
+        g.site = held
+    return cast(Site, g.site)
 
 
 def searcher() -> "Searcher":

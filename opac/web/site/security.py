@@ -4,6 +4,7 @@ from flask import Flask, Response
 
 from indexer.settings import Settings
 from opac.web.site import covers
+from opac.web.site.context import site
 
 POLICY = {
     "default-src": "'self'",
@@ -14,18 +15,20 @@ POLICY = {
 }
 
 
-def install(app: Flask, settings: Settings) -> None:
+def install(app: Flask) -> None:
+    @app.after_request
+    def protect(response: Response) -> Response:
+        for name, value in site().derived(_headers).items():
+            response.headers.setdefault(name, value)
+        return response
+
+
+def _headers(settings: Settings) -> dict[str, str]:
     policy = dict(POLICY)
     if origins := covers.origins(settings.covers):
         policy["img-src"] = " ".join(("'self'", *origins))
-    headers = {
+    return {
         "Content-Security-Policy": "; ".join(f"{name} {sources}" for name, sources in policy.items()),
         "X-Content-Type-Options": "nosniff",
         "Referrer-Policy": "same-origin",
     }
-
-    @app.after_request
-    def protect(response: Response) -> Response:
-        for name, value in headers.items():
-            response.headers.setdefault(name, value)
-        return response

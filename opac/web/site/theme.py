@@ -1,15 +1,15 @@
-"""The library's logo and colours, read at start-up and cached by browsers like the static files."""
+"""The library's logo and colours, cached by browsers like the static files."""
 
+import logging
 import zlib
 from pathlib import Path
-from typing import Any
 
-from flask import Blueprint, Flask, Response
+from flask import Blueprint, Flask, Response, abort, url_for
 
-from indexer.errors import ConfigError
 from indexer.settings import LOGO_TYPES, Settings
 from opac.web.site.assets import CACHE_SECONDS
 from opac.web.site.colours import stylesheet
+from opac.web.site.context import site
 
 HEADERS = {
     "Cache-Control": f"public, max-age={CACHE_SECONDS}",
@@ -18,32 +18,35 @@ HEADERS = {
 }
 
 
-def install(app: Flask, settings: Settings) -> None:
+blueprint = Blueprint("theme", __name__, url_prefix="/theme")
+
+
+def install(app: Flask) -> None:
+    app.register_blueprint(blueprint)
+    app.jinja_env.globals["theme_url"] = theme_url
+
+
+def theme_url(name: str) -> str:
+    """An address that changes with the content, or nothing if the library has no such file."""
+    found = site().derived(_files).get(name)
+    return url_for("theme.send", name=name, v=found[2]) if found else ""
+
+
+@blueprint.get("/<name>")
+def send(name: str) -> Response:
+    content, mimetype, _version = site().derived(_files).get(name) or abort(404)
+    return Response(content, mimetype=mimetype, headers=HEADERS)
+
+
+def _files(settings: Settings) -> dict[str, tuple[bytes, str, str]]:
+    """The content, type and version of each."""
     files: dict[str, tuple[bytes, str]] = {}
     if css := stylesheet(settings.colours):
         files["colours"] = css.encode(), "text/css"
     if settings.library.logo:
-        files["logo"] = _read_logo(Path(settings.library.logo))
-    versions = {f"theme.{name}": f"{zlib.crc32(content):08x}" for name, (content, _type) in files.items()}
-
-    def send(name: str) -> Response:
-        content, mimetype = files[name]
-        return Response(content, mimetype=mimetype, headers=HEADERS)
-
-    blueprint = Blueprint("theme", __name__, url_prefix="/theme")
-    for name in files:
-        blueprint.add_url_rule(f"/{name}", name, send, defaults={"name": name})
-
-    @blueprint.url_defaults
-    def add_version(endpoint: str, values: dict[str, Any]) -> None:
-        values.setdefault("v", versions[endpoint])
-
-    app.register_blueprint(blueprint)
-    app.jinja_env.globals["themed"] = "colours" in files
-
-
-def _read_logo(path: Path) -> tuple[bytes, str]:
-    try:
-        return path.read_bytes(), LOGO_TYPES[path.suffix.lower()]
-    except OSError as error:
-        raise ConfigError(f"library.logo: {path}: {error.strerror}") from error
+        path = Path(settings.library.logo)
+        try:
+            files["logo"] = path.read_bytes(), LOGO_TYPES[path.suffix.lower()]
+        except OSError as error:
+            logging.getLogger(__name__).warning("library.logo: %s: %s", path, error.strerror)
+    return {name: (content, kind, f"{zlib.crc32(content):08x}") for name, (content, kind) in files.items()}
