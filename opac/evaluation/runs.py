@@ -1,6 +1,7 @@
 """Searches each topic exactly as a patron would, closest records included."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextvars import ContextVar
 from functools import cache
 
 import msgspec
@@ -14,6 +15,9 @@ from opac.search.searcher import Searcher
 
 DEPTH = 1000
 """How far the ranking is read. Recall, precision and F1 are of the whole answer, however long."""
+
+on_search: ContextVar[Callable[[], None] | None] = ContextVar("on_search", default=None)
+"""Called before each topic is searched, for whoever shows progress."""
 
 
 class _CardId(msgspec.Struct, array_like=True, gc=False):
@@ -48,6 +52,8 @@ def run_topics(
 
 
 def search_topic(searcher: Searcher, topic: Topic, judged: Collection[str], depth: int = DEPTH) -> TopicResult:
+    if told := on_search.get():
+        told()
     try:
         state = topic.state()
         plan = searcher.plan(state)

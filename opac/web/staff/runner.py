@@ -1,77 +1,50 @@
-"""The process that carries out a job.
+"""The process that carries out an import or a reindexing.
 
 Run as a module, with the catalogue's folder and the job's id, and the settings on standard input.
 """
 
-import os
 import shutil
-import signal
 import sys
-import threading
 import time
-import traceback
 from contextlib import suppress
 from pathlib import Path
 
-import msgspec
-from filelock import FileLock
-
 from indexer.engine import open_store
-from indexer.errors import CatalogueError, SommaireError, WouldShrink
+from indexer.errors import CatalogueError, SommaireError
 from indexer.generations import history
 from indexer.generations.rebuild import rebuild, reindex
 from indexer.generations.report import Stage
 from indexer.generations.update import update
 from indexer.generations.upkeep import switch_meaning
-from indexer.i18n import _, speaking
+from indexer.i18n import _
 from indexer.settings import Settings
-from opac.web.staff.jobs import STARTING_SECONDS, Job, Jobs
+from opac.web.site.jobs import Job
+from opac.web.site.runner import Runner, taking
+from opac.web.staff.jobs import Jobs
 
-TICK_SECONDS = 0.25
 VECTOR_STAGES = ("model", "embedding")
 
 
-class Runner:
+class Import(Runner):
     def __init__(self, jobs: Jobs, job: Job, settings: Settings) -> None:
-        self.jobs, self.job, self.settings = jobs, job, settings
-        self.stoppable = False
-        self.told = 0.0
+        super().__init__(jobs, job)
+        self.jobs, self.settings = jobs, settings
+        self.earlier = self._runs()
 
-    def run(self) -> None:
-        job, earlier = self.job, self._runs()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda _number, _frame: self._stop())
-        threading.Thread(target=self._watch, daemon=True).start()
-        try:
-            try:
-                job.state, self.stoppable = "running", True
-                self.jobs.write(job)
-                self._build()
-            finally:
-                self.stoppable = False
-            job.state = "done"
-        except KeyboardInterrupt:
-            job.state = "cancelled"
-            if job.stage in VECTOR_STAGES:
-                job.message = _("Search by words is up to date. The next run takes up the vectors where they stopped.")
-        except WouldShrink as error:
-            job.state, job.message = "refused", error.loss
-        except (SommaireError, OSError) as error:
-            job.state, job.message = "failed", str(error)
-        except Exception:
-            traceback.print_exc()
-            job.state, job.message = "failed", _("An unexpected error is described in the catalogue’s job/log file.")
+    def conclude(self) -> None:
+        job = self.job
+        if job.state == "cancelled" and job.stage in VECTOR_STAGES:
+            job.message = _("Search by words is up to date. The next run takes up the vectors where they stopped.")
         if job.state != "refused":
             shutil.rmtree(self.jobs.uploads(job), ignore_errors=True)
         if job.kind != "meaning" and (job.stage or job.state == "done"):
-            job.run = min(self._runs() - earlier, default="")
-        self.jobs.write(job)
+            job.run = min(self._runs() - self.earlier, default="")
 
     def _runs(self) -> set[str]:
         since = time.strftime("%Y%m%dT%H%M%S", time.gmtime(self.job.started))
         return {entry.name for entry in history.entries(self.jobs.catalogue) if entry.name >= since}
 
-    def _build(self) -> None:
+    def work(self) -> None:
         job, folder, settings = self.job, self.jobs.catalogue, self.settings
         files = [self.jobs.uploads(job) / name for name in job.files]
         if job.kind == "update":
@@ -95,31 +68,13 @@ class Runner:
             self._stop()
         if stage == "publishing":  # It goes to its end, so that a cancelled run knows what it changed.
             self.stoppable = False
-        if stage != job.stage or time.monotonic() > self.told + TICK_SECONDS:
-            job.stage, job.done, job.total, self.told = stage, done, total, time.monotonic()
-            self.jobs.write(job)
-
-    def _watch(self) -> None:
-        """Stops even a stage that tells no progress."""
-        while not self.jobs.cancel_mark(self.job).exists():
-            time.sleep(TICK_SECONDS)
-        signal.raise_signal(signal.SIGINT)
-
-    def _stop(self) -> None:
-        if self.stoppable:
-            self.stoppable = False
-            raise KeyboardInterrupt
+        self.tell(stage, done, total)
 
 
 def main(catalogue: str, job_id: str) -> None:
-    if hasattr(os, "nice"):
-        os.nice(5)  # Patrons come first.
-    jobs, settings = Jobs(Path(catalogue)), msgspec.json.decode(sys.stdin.buffer.read(), type=Settings)
-    with FileLock(jobs.lock, timeout=STARTING_SECONDS):
-        job = jobs.read()
-        if job and (job.id, job.state) == (job_id, "starting"):
-            with speaking(job.language):
-                Runner(jobs, job, settings).run()
+    jobs = Jobs(Path(catalogue))
+    with taking(jobs, job_id, Settings) as (job, settings):
+        Import(jobs, job, settings).run()
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ for (const input of document.querySelectorAll("input[data-limit]")) {
 async function follow() {
   try {
     const response = await fetch(location.href);
-    if (response.ok) {
+    if (response.status < 500) {
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       const bar = page.getElementById("progress");
       if (!bar) return location.reload();

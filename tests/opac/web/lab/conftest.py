@@ -1,4 +1,5 @@
 import shutil
+import time
 
 import lxml.html
 import pytest
@@ -45,7 +46,15 @@ class Librarian:
         self.client = app.test_client()
         self.client.environ_base["HTTP_ACCEPT_LANGUAGE"] = "en"
 
+    patient = True
+    """Waits on the progress page of a lab task, as the browser's refresh does."""
+
     def _land(self, response, status):
+        for _attempt in range(3000 if self.patient else 0):
+            if not response.request.path.startswith("/lab/") or 'http-equiv="refresh"' not in response.text:
+                break
+            time.sleep(0.03)
+            response = self.client.get(response.request.full_path, follow_redirects=True)
         assert response.status_code == status, response.text
         self.response, self.url = response, response.request.full_path
         self.page = lxml.html.fromstring(response.text)

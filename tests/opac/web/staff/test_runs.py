@@ -2,7 +2,8 @@ import subprocess
 
 import pytest
 
-from opac.web.staff.jobs import Job, safe_name
+from opac.web.site.jobs import Job
+from opac.web.staff.jobs import safe_name
 from tests.opac.web.staff.desk import Desk, records, wait_for
 
 

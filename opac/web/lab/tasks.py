@@ -1,0 +1,104 @@
+"""Long work in the background, with a page that shows its progress and then leads to its result.
+
+    def count(bench: Bench, set_id: int) -> Outcome:  # At the top level of its module.
+        topics = bench.store.topics(set_id)
+        bench.stage(_("Searching"), len(topics))
+        return Outcome("lab.runs.shown", {"set_id": set_id}, run_topics(bench.searcher, topics, []))
+
+One view returns `tasks.start(_("Run"), count, set_id=set_id)`, and `shown` reads `tasks.result(Run)`.
+"""
+
+import re
+import secrets
+import shutil
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import msgspec
+from flask import Blueprint, g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.i18n import _, language
+from opac.search.request.state import BadRequest
+from opac.web.lab.bench import Orders, Outcome, Task
+from opac.web.lab.context import done, page, store
+from opac.web.site.context import site
+from opac.web.site.jobs import Job
+
+MAX_ACTIVE = 3
+KEPT = 30
+"""How many ended tasks keep their result."""
+
+T = TypeVar("T")
+
+blueprint = Blueprint("tasks", __name__, url_prefix="/tasks")
+
+
+def start(title: str, work: Callable[..., Outcome], /, **arguments: Any) -> ResponseReturnValue:
+    """Calls `work(bench, **arguments)` in another process. The arguments travel as JSON."""
+    known = _known()
+    if sum(job.active for _task, job in known) >= MAX_ACTIVE:
+        raise BadRequest(_("The lab is busy with %(count)s other tasks. Wait for one to end.", count=MAX_ACTIVE))
+    for task in [task for task, job in known if not job.active][KEPT:]:
+        shutil.rmtree(task.folder, ignore_errors=True)
+    job = Job(secrets.token_hex(6), title, [], language.get())
+    orders = Orders(site().settings, f"{work.__module__}:{work.__name__}", arguments, g.staff)
+    Task(site().index, job.id).start(job, orders)
+    return done("", "lab.tasks.progress", task_id=job.id, set=(request.view_args or {}).get("set_id"))
+
+
+def result(kind: type[T]) -> T:
+    """What the task named in the query string gave as its `Outcome.result`."""
+    task, _job = _find(request.args.get("task", ""))
+    try:
+        return msgspec.convert(_outcome(task).result, kind, str_keys=True)
+    except msgspec.ValidationError:
+        raise _gone() from None
+
+
+def under_way() -> list[Job]:
+    return [job for _task, job in _known() if job.active]
+
+
+def _known() -> list[tuple[Task, Job]]:
+    """The latest first."""
+    tasks = (Task(site().index, path.name) for path in Task(site().index, "").folder.glob("*"))
+    return sorted(((task, job) for task in tasks if (job := task.current())), key=lambda one: -one[1].started)
+
+
+def _gone() -> Exception:
+    from opac.evaluation.model import NotFound
+
+    return NotFound(_("This result is no longer kept. Start the work again."))
+
+
+def _find(task_id: str) -> tuple[Task, Job]:
+    if re.fullmatch("[0-9a-f]{12}", task_id) and (job := (task := Task(site().index, task_id)).current()):
+        return task, job
+    raise _gone()
+
+
+def _outcome(task: Task) -> Outcome:
+    try:
+        return msgspec.json.decode(task.outcome.read_bytes(), type=Outcome)
+    except (OSError, msgspec.DecodeError):
+        raise _gone() from None
+
+
+@blueprint.get("/<task_id>")
+def progress(task_id: str) -> ResponseReturnValue:
+    task, job = _find(task_id)
+    if job.state == "done":
+        outcome = _outcome(task)
+        return redirect(url_for(outcome.endpoint, **outcome.values, task=None if outcome.result is None else task_id))
+    origin = next((one for one in store().test_sets() if str(one.id) == request.args.get("set")), None)
+    shown = page("task", job=job, stopping=task.cancel_mark(job).exists(), origin=origin)
+    return shown, 400 if job.state == "failed" else 200
+
+
+@blueprint.post("/<task_id>")
+def cancel(task_id: str) -> ResponseReturnValue:
+    task, job = _find(task_id)
+    if job.active:
+        task.cancel_mark(job).touch()
+    return done("", ".progress", task_id=task_id, set=request.args.get("set"))

@@ -1,0 +1,17 @@
+"""The process that carries out a task of the lab."""
+
+import sys
+from pathlib import Path
+
+from opac.web.lab.bench import Bench, Orders, Task
+from opac.web.site.runner import taking
+
+
+def main(catalogue: str, task_id: str) -> None:
+    task = Task(Path(catalogue), task_id)
+    with taking(task, task_id, Orders) as (job, orders):
+        Bench(task, job, orders).run()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

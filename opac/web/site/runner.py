@@ -1,0 +1,97 @@
+"""Inside a job's process: telling its progress, stopping when asked, and recording how it ended."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import msgspec
+
+from indexer.errors import SommaireError, WouldShrink
+from indexer.i18n import _, speaking
+from opac.web.site.jobs import STARTING_SECONDS, Job, Slot
+
+TICK_SECONDS = 0.25
+
+T = TypeVar("T")
+
+
+@contextmanager
+def taking(slot: Slot, job_id: str, orders: type[T]) -> Iterator[tuple[Job, T]]:
+    """Holds the job's lock, and speaks its language. Exits if the job was given up meanwhile."""
+    from filelock import FileLock
+
+    if hasattr(os, "nice"):
+        os.nice(5)  # Patrons come first.
+    given = msgspec.json.decode(sys.stdin.buffer.read(), type=orders)
+    with FileLock(slot.lock, timeout=STARTING_SECONDS):
+        job = slot.read()
+        if not job or (job.id, job.state) != (job_id, "starting"):
+            sys.exit()
+        with speaking(job.language):
+            yield job, given
+
+
+class Runner(ABC):
+    def __init__(self, slot: Slot, job: Job) -> None:
+        self.slot, self.job = slot, job
+        self.stoppable = False
+        self.told = 0.0
+
+    @abstractmethod
+    def work(self) -> None:
+        """Cancelling raises `KeyboardInterrupt` in it, as long as `stoppable` holds."""
+
+    @abstractmethod
+    def conclude(self) -> None:
+        """Tidies up however the work ended, before that is made known."""
+
+    def run(self) -> None:
+        job = self.job
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda _number, _frame: self._stop())
+        try:
+            try:
+                job.state, self.stoppable = "running", True
+                threading.Thread(target=self._watch, daemon=True).start()
+                self.slot.write(job)
+                self.work()
+            finally:
+                self.stoppable = False
+            job.state = "done"
+        except KeyboardInterrupt:
+            job.state = "cancelled"
+        except WouldShrink as error:
+            job.state, job.message = "refused", error.loss
+        except (SommaireError, OSError) as error:
+            job.state, job.message = "failed", str(error)
+        except Exception:
+            traceback.print_exc()
+            log = (self.slot.folder / "log").relative_to(self.slot.catalogue).as_posix()
+            job.state = "failed"
+            job.message = _("An unexpected error is described in the catalogue’s %(log)s file.", log=log)
+        self.conclude()
+        self.slot.write(job)
+
+    def tell(self, stage: str, done: int, total: int) -> None:
+        job = self.job
+        if stage != job.stage or time.monotonic() > self.told + TICK_SECONDS:
+            job.stage, job.done, job.total, self.told = stage, done, total, time.monotonic()
+            self.slot.write(job)
+
+    def _watch(self) -> None:
+        """Stops even a stage that tells no progress."""
+        while not self.slot.cancel_mark(self.job).exists():
+            time.sleep(TICK_SECONDS)
+        signal.raise_signal(signal.SIGINT)
+
+    def _stop(self) -> None:
+        if self.stoppable:
+            self.stoppable = False
+            raise KeyboardInterrupt
