@@ -1,9 +1,10 @@
 """`site.json`: the settings that staff choose on pages. They lie between the defaults and `--config`."""
 
 import logging
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 
@@ -15,13 +16,34 @@ from indexer.settings import LOGO_TYPES, Settings, checked, load_settings, overl
 
 FORMAT = 1
 FILE = "site.json"
-LOGOS = tuple(f"site-logo{suffix}" for suffix in LOGO_TYPES)
+LOGO = "site-logo"
+LOGOS = tuple(LOGO + suffix for suffix in LOGO_TYPES)
 KEYS = (
     *("library.name", "library.tagline", "library.logo", "library.links", "library.reserve_url"),
     *("colours.band", "colours.accent", "colours.link", "covers.source", "staff.count_failed_searches"),
-    *("codes.library", "codes.location", "codes.availability"),
+    *("codes.library", "codes.location", "codes.availability", "profiles.statuses"),
 )
 """All that a page may set: never an address that the server calls, nor a path on it."""
+
+
+Meaning = Literal["available", "on_loan", "reference", "unavailable", "unknown"]
+
+
+class StatusCode(NamedTuple):
+    """A status as a library system writes it. `profiles.statuses` gives meanings by `key`."""
+
+    profile: str
+    table: str
+    subfield: str
+    text: str
+
+    @property
+    def key(self) -> str:
+        return "/".join(self)
+
+    @property
+    def setting(self) -> str:
+        return f"profiles.{self.profile}.status.{self.table}"
 
 
 class _Stored(msgspec.Struct):
@@ -92,8 +114,33 @@ def _laid(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:
         section, name = key.split(".")
         if section == "codes":
             data[section][name] = checked(value, dict[str, str], where, key) | data[section].get(name, {})
+        elif section == "profiles":
+            data[section] = _with_meanings(settings, checked(value, dict[str, Meaning], where, key))
         elif key == "library.logo" and value not in LOGOS:
             raise ConfigError(f"{where}: {key}: " + _("must be one of: %(allowed)s", allowed=", ".join(LOGOS)))
         elif not overruled(settings, key):
             data[section][name] = str(folder.absolute() / value) if key == "library.logo" else value
     return checked(data, Settings, where)
+
+
+def _with_meanings(settings: Settings, meanings: Mapping[str, str]) -> dict[str, Any]:
+    """Each becomes a rule, just before the one that read its code: a lost copy stays lost, whatever its other codes."""
+    from indexer.mapping.profile import load_profiles
+
+    profiles, own = load_profiles(settings.profiles), dict[str, Any]()
+    for key, meaning in sorted(meanings.items()):
+        code = StatusCode._make([*key.split("/", 3), "", "", ""][:4])
+        shipped = profiles[code.profile].status.get(code.table) if code.profile in profiles else None
+        if not shipped or overruled(settings, code.setting):
+            continue
+        tables = own.setdefault(code.profile, {"status": {}})["status"]
+        rules = tables.setdefault(code.table, list(msgspec.to_builtins(shipped)))
+        reading = (
+            (place, rule["when"])
+            for place, rule in enumerate(rules)
+            if code.subfield in rule["subfield"] and re.fullmatch(rule["match"], code.text, re.IGNORECASE)
+        )
+        new = {"subfield": code.subfield, "match": re.escape(code.text), "is": meaning}
+        for place, when in reversed([*reading, (len(rules), "")]):
+            rules.insert(place, new | {"when": when})
+    return overlaid(settings.profiles, own)

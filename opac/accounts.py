@@ -37,7 +37,7 @@ _TABLES = (
 )
 _ROLES = statements(
     "ALTER TABLE accounts ADD COLUMN role TEXT NOT NULL DEFAULT 'manager';"
-    "CREATE TABLE invitation (digest TEXT NOT NULL)"
+    "CREATE TABLE spent_invitations (digest TEXT NOT NULL)"
 )
 
 
@@ -50,7 +50,7 @@ class Throttled(SommaireError):
 
 
 class Accounts:
-    """Only `add` and `invite` create the file."""
+    """Only `add` creates the file."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "accounts.sqlite"
@@ -65,6 +65,9 @@ class Accounts:
         with self._open() as db:
             return dict(db.execute("SELECT name, role FROM accounts ORDER BY name"))
 
+    def exists(self, name: str) -> bool:
+        return _folded(name) in self.names()
+
     def secret(self) -> str:
         """The key that signs cookies and forms."""
         with self._open() as db:
@@ -73,7 +76,7 @@ class Accounts:
     def add(self, name: str, password: str, role: Role | None = None, invitation: str | None = None) -> bool:
         """Create an account, or else reset its password and end its sessions. True if it is new.
 
-        With no `role`, an account keeps its own, and a new one is a manager. Any account uses up the invitation.
+        With no `role`, an account keeps its own, and a new one is a manager. An invitation makes only the first.
         """
         name = _folded(name)
         if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@-]*", name):
@@ -85,11 +88,12 @@ class Accounts:
         hashed = generate_password_hash(_composed(password), "scrypt")
         self._create()
         with self._open(write=True) as db:
-            if invitation is not None and not _invited(db, invitation):
-                raise AccountError(_("This link is no longer valid."))
+            if invitation is not None:
+                if _spent(db, invitation) or db.execute("SELECT 1 FROM accounts").fetchone():
+                    raise AccountError(_("This link is no longer valid."))
+                db.execute("INSERT INTO spent_invitations VALUES (?)", (_digest(invitation),))
             held = db.execute("SELECT role FROM accounts WHERE name = ?", (name,)).fetchone()
             _forget(db, name)
-            db.execute("DELETE FROM invitation")
             db.execute(
                 "INSERT INTO accounts VALUES (?, ?, ?)", (name, hashed, role or (held[0] if held else "manager"))
             )
@@ -100,23 +104,12 @@ class Accounts:
             if not db.execute("UPDATE accounts SET role = ? WHERE name = ?", (role, _folded(name))).rowcount:
                 raise AccountError(_("There is no account named “%(name)s”.", name=name))
 
-    def invite(self) -> str | None:
-        """While there is no account, a token that lets its holder create the first. It replaces any earlier one."""
-        if self.names():
-            return None
-        self._create()
-        token = secrets.token_urlsafe(24)
-        with self._open(write=True) as db:
-            db.execute("DELETE FROM invitation")
-            db.execute("INSERT INTO invitation VALUES (?)", (_digest(token),))
-        return token
-
-    def invited(self, token: str) -> bool:
+    def spent(self, invitation: str) -> bool:
         with self._open() as db:
-            return _invited(db, token)
+            return _spent(db, invitation)
 
     def remove(self, name: str) -> None:
-        if _folded(name) not in self.names():
+        if not self.exists(name):
             raise AccountError(_("There is no account named “%(name)s”.", name=name))
         with self._open(write=True) as db:
             _forget(db, _folded(name))
@@ -184,9 +177,8 @@ def _first_format(db: sqlite3.Connection) -> None:
     db.execute("INSERT INTO secret VALUES (?)", (secrets.token_hex(32),))
 
 
-def _invited(db: sqlite3.Connection, token: str) -> bool:
-    query = "SELECT 1 FROM invitation WHERE digest = ? AND NOT EXISTS (SELECT 1 FROM accounts)"
-    return bool(db.execute(query, (_digest(token),)).fetchone())
+def _spent(db: sqlite3.Connection, invitation: str) -> bool:
+    return bool(db.execute("SELECT 1 FROM spent_invitations WHERE digest = ?", (_digest(invitation),)).fetchone())
 
 
 def _forget(db: sqlite3.Connection, name: str) -> None:

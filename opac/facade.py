@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from indexer.generations.report import Report
 from indexer.i18n import speaking
 from indexer.settings import Settings, load_settings
+from indexer.stored_settings import with_stored
 from opac.search.request.state import DEFAULT_SIZE, SearchState, one_of
 from opac.search.results.answer import Results
 from opac.search.results.record_json import Record, record_json
@@ -39,7 +40,7 @@ def build(
         return rebuild(
             Path(index),
             _paths(files),
-            _settings(config),
+            with_stored(_settings(config), Path(index)),
             authorities=_paths(authorities),
             keep_authorities=keep_authorities,
             options=IntakeOptions(strict=strict),
@@ -63,7 +64,8 @@ def update(
 
     with _speaking(language):
         options = IntakeOptions(strict=strict)
-        return updating.update(Path(index), _paths(files), _settings(config), delete=_values(delete), options=options)
+        settings = with_stored(_settings(config), Path(index))
+        return updating.update(Path(index), _paths(files), settings, delete=_values(delete), options=options)
 
 
 def open(index: File, *, config: File | None = None, language: Language = "fr") -> "Catalogue":

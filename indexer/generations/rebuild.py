@@ -77,6 +77,18 @@ def reindex(
     return build.report
 
 
+def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Progress = quiet) -> Report:
+    """Reindex without it, by the catalogue's own mapping."""
+    with running(folder, settings, "reindex", [], progress) as build:
+        assert build.live
+        about = build.live.manifest
+        spool_sources(build, every_source(build.live), about.records + about.withheld, load_profiles(about.own_mapping))
+        build.report.read = build.report.indexed = len(build.spool.places)
+        kept = [given for given in vocabularies.stored(build.live) if given.origin.name != name]
+        publish_whole(build, about.own_mapping, kept, about.sample)
+    return build.report
+
+
 def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
     """Stored records, of which there must be `total`."""
     before, holdings = len(build.spool.places), 0

@@ -12,8 +12,21 @@ from opac.web.api import routes as api
 from opac.web.protocols import citing, crawlers, oai, opensearch, sru
 from opac.web.public import advanced, availability, browse, exports, records, selection
 from opac.web.public import search as public
-from opac.web.site import assets, context, errors, languages, login, logs, proxy, security, templating, theme, urls
-from opac.web.staff import area, check
+from opac.web.site import (
+    assets,
+    context,
+    errors,
+    first_account,
+    languages,
+    login,
+    logs,
+    proxy,
+    security,
+    templating,
+    theme,
+    urls,
+)
+from opac.web.staff import area, check, setup
 from opac.web.staff.jobs import Jobs
 
 
@@ -54,4 +67,6 @@ def create_app(index: Path, settings: Settings) -> Flask:
     app.register_blueprint(health.blueprint)
     app.register_blueprint(check.blueprint)
     app.register_blueprint(lab.blueprint)
+    app.register_blueprint(setup.blueprint)
+    app.register_blueprint(first_account.blueprint)
     return app

@@ -3,16 +3,19 @@
 import logging
 import socket
 import sys
+from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urljoin
 
 from flask import Flask
 
 from indexer.errors import SommaireError
 from indexer.i18n import _
 from indexer.settings import Settings
+from opac.accounts import AccountError, Accounts
 from opac.search.request.state import MAX_QUERY_LENGTH
 from opac.web.app import create_app
-from opac.web.site import turns
+from opac.web.site import first_account, turns
 from opac.web.site.logs import without_requests, without_silent_clients
 
 MAX_REQUEST_LINE = 12 * MAX_QUERY_LENGTH + 8192
@@ -31,6 +34,12 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
     listener = _listen(host, port)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{settings.server.root}/"
     print(_("The catalogue is at %(url)s (Ctrl+C stops it).", url=url), file=sys.stderr, flush=True)
+    with suppress(AccountError):  # The staff pages tell of it.
+        if not Accounts(index).names():
+            base = settings.server.base_url and urljoin(settings.server.base_url, f"{settings.server.root}/")
+            link = (base or url) + first_account.invite(app)
+            print(_("To create the first staff account, open this link. It works only once:"), file=sys.stderr)
+            print(link, file=sys.stderr, flush=True)
     logging.getLogger("gunicorn.error").addFilter(without_silent_clients)
     if not settings.server.log_queries:
         logging.getLogger("gunicorn.error").addFilter(without_requests)

@@ -3,6 +3,8 @@
 from indexer.settings import Colours
 
 BLACK, WHITE = "#000000", "#ffffff"
+SHIPPED = {"band": "#14333c", "accent": "#a5371f", "link": "#14566b"}
+"""As in `tokens.css`."""
 MINIMUM_CONTRAST = 4.5
 LIGHT_TINT, DARK_TINT = "#f2ecdf", "#232c2f"
 """The background of each scheme in `tokens.css` on which coloured text is hardest to read."""
@@ -14,6 +16,11 @@ def stylesheet(colours: Colours) -> str:
         return ""
     light, dark = (_tokens(colours, background) for background in (LIGHT_TINT, DARK_TINT))
     return f":root {{ {light} }}\n@media screen and (prefers-color-scheme: dark) {{ :root {{ {dark} }} }}\n"
+
+
+def long_colour(colour: str) -> str:
+    """With six digits, as a colour field wants."""
+    return colour and f"#{_channels(colour).hex()}"
 
 
 def contrast(one: str, other: str) -> float:

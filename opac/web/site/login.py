@@ -35,11 +35,20 @@ def install(app: Flask) -> None:
     app.register_blueprint(blueprint)
 
 
-def guard(area: Blueprint, label: str, endpoint: str, max_bytes: int | Callable[[], int] = MAX_UPLOAD_BYTES) -> None:
+def guard(
+    area: Blueprint,
+    label: str,
+    endpoint: str,
+    max_bytes: int | Callable[[], int] = MAX_UPLOAD_BYTES,
+    managers: bool = False,
+) -> None:
     """Require a login and a CSRF token throughout a blueprint, and list its first page in the staff navigation."""
-    area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update({endpoint: label}))
+    entry = {endpoint: (label, managers)}
+    area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update(entry))
     area.before_request(lambda: _closed() or _anonymous() or _forged(max_bytes() if callable(max_bytes) else max_bytes))
-    area.after_request(_private)
+    if managers:
+        area.before_request(refuse_judges)
+    area.after_request(private)
 
 
 def may_manage() -> bool:
@@ -69,7 +78,8 @@ def notice(status: int, title: str, message: str, command: str = "") -> Response
 
 
 def _areas() -> dict[str, str]:
-    return dict(current_app.extensions.get("staff_areas", {}))
+    areas = current_app.extensions.get("staff_areas", {})
+    return {endpoint: label for endpoint, (label, managers) in areas.items() if may_manage() or not managers}
 
 
 def _csrf_token() -> str:
@@ -78,16 +88,25 @@ def _csrf_token() -> str:
     return str(generate_csrf(g.secret))
 
 
-def _closed() -> Response | None:
+def speak() -> None:
     if language.get() not in LANGUAGES:
         own = site().settings.library.language
         language.set(request.accept_languages.best_match(LANGUAGES) or (own if own in LANGUAGES else LANGUAGES[0]))
+
+
+def _closed() -> Response | None:
+    speak()
     if "accounts_unusable" in g:
         return _unusable()
-    if "secret" not in g:
-        message = _("There is no staff account yet. To create one, run this on the server:")
-        return notice(403, _("Staff pages are closed"), message, "opac staff add NAME --index DIR")
-    return None
+    return None if "secret" in g else closed_notice()
+
+
+def closed_notice() -> Response:
+    message = _(
+        "There is no staff account yet. To create the first, open the link that the server printed when it last"
+        " started. Restarting it prints a new one."
+    )
+    return notice(403, _("Staff pages are closed"), message)
 
 
 def _unusable() -> Response:
@@ -123,14 +142,14 @@ def _forged(max_bytes: int) -> Response | None:
     return None
 
 
-def _private(response: Response) -> Response:
+def private(response: Response) -> Response:
     response.headers["Cache-Control"] = "no-store"
     response.headers["X-Robots-Tag"] = "noindex"
     return response
 
 
 blueprint.before_request(lambda: _closed() or _forged(MAX_LOGIN_BYTES))
-blueprint.after_request(_private)
+blueprint.after_request(private)
 
 
 @blueprint.errorhandler(AccountError)
@@ -139,7 +158,7 @@ def _failed(error: AccountError) -> Response:
     return _unusable()
 
 
-def _destination() -> str:
+def destination() -> str:
     """The staff page that was asked for, and never another site."""
     wanted = request.args.get("next", "")
     if re.fullmatch(rf"/({'|'.join(PREFIXES)})([/?][^\\\x00-\x20\x7f]*)?", wanted) and "/." not in wanted:
@@ -151,7 +170,7 @@ def _destination() -> str:
 def form() -> ResponseReturnValue:
     if request.method != "POST":
         if accounts().holder(session.get("token", "")):
-            return redirect(_destination(), 303)
+            return redirect(destination(), 303)
         return render_template("staff/login.html")
     name, password = request.form.get("name", ""), request.form.get("password", "")
     try:
@@ -162,7 +181,7 @@ def form() -> ResponseReturnValue:
         return render_template("staff/login.html", error=_("The name or the password is wrong.")), 403
     session.clear()
     session["token"] = token
-    return redirect(_destination(), 303)
+    return redirect(destination(), 303)
 
 
 @blueprint.post("/logout")

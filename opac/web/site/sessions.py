@@ -1,7 +1,8 @@
 """The session cookie, which exists under staff addresses only: public pages never open the accounts."""
 
-from flask import Flask, Request, current_app, g, request
+from flask import Flask, Request, Response, current_app, g, request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
+from flask.typing import ResponseReturnValue
 from itsdangerous import URLSafeTimedSerializer
 
 from opac.accounts import AccountError, Accounts
@@ -13,6 +14,14 @@ PREFIXES = ("staff", "lab")
 
 def accounts() -> Accounts:
     return Accounts(site().index)
+
+
+def begin(token: str, answer: ResponseReturnValue) -> Response:
+    """Set the cookie in a request that began before there was any account, and so has no session."""
+    g.secret, session = accounts().secret(), SecureCookieSession()
+    session["token"] = token
+    current_app.session_interface.save_session(current_app, session, response := current_app.make_response(answer))
+    return response
 
 
 class StaffSessions(SecureCookieSessionInterface):

@@ -37,6 +37,8 @@ def install(app: Flask) -> None:
         label=lambda table, code: searcher().label(table, code),
         facet_label=lambda name, value: searcher().facet_label(name, value),
         cover_url=lambda address, isbn: covers.cover_url(site().settings.covers, address, isbn),
+        cover_source=lambda: covers.source(site().settings.covers),
+        today=lambda: date.today().isoformat(),
         icon=assets.icon,
         search_url=urls.search_url,
         filter_url=urls.filter_url,

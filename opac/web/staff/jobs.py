@@ -18,7 +18,7 @@ from opac.web.site.jobs import Job, Slot
 MAX_NAME_BYTES = 120
 UPLOAD_PATH = re.compile(r"\S*[/\\]job[/\\]upload-[0-9a-f]+[/\\]")
 
-Kind = Literal["index", "update", "reindex", "meaning"]
+Kind = Literal["index", "update", "reindex", "meaning", "removal", "preset"]
 
 
 def safe_name(given: str) -> str:
@@ -54,6 +54,12 @@ class Jobs(Slot):
             except OSError:
                 self._clear()
                 raise
+
+    def start_on(self, kind: Kind, vocabulary: str, settings: Settings) -> None:
+        """A job on a vocabulary that is known by name, with no upload."""
+        with self._alone():
+            self._clear()
+            self._spawn(Job(secrets.token_hex(6), kind, [vocabulary], language.get()), settings)
 
     def confirm(self, job_id: str, settings: Settings) -> None:
         """Run a refused rebuild again, forced, on the files it was given."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from indexer.engine import open_store
 from indexer.errors import CatalogueError, SommaireError
 from indexer.generations import history
-from indexer.generations.rebuild import rebuild, reindex
+from indexer.generations.rebuild import rebuild, reindex, remove_vocabulary
 from indexer.generations.report import Stage
 from indexer.generations.update import update
 from indexer.generations.upkeep import switch_meaning
@@ -52,6 +52,12 @@ class Import(Runner):
         elif job.kind == "meaning":
             if problem := switch_meaning(folder, settings, True, self._progress).meaning_problem:
                 raise SommaireError(problem)
+        elif job.kind == "removal":
+            remove_vocabulary(folder, settings, job.files[0], self._progress)
+        elif job.kind == "preset":
+            from indexer.harvest.authorities import harvest_authorities
+
+            harvest_authorities(folder, job.files[0], settings, force=job.force, progress=self._progress)
         elif job.kind == "reindex":
             reindex(folder, settings, authorities=files, keep_authorities=True, progress=self._progress)
         else:

@@ -16,6 +16,8 @@ KINDS = {
     "restore": N_("Restored backup"),
     "rollback": N_("Rollback"),
     "meaning": N_("Search by meaning"),
+    "removal": N_("Removal of a vocabulary"),
+    "preset": N_("Download of a vocabulary"),
 }
 STAGES = {
     "": N_("Starting"),
@@ -44,7 +46,8 @@ def status() -> str:
     from indexer.generations import upkeep
 
     try:
-        found, error = upkeep.status(site().index, site().settings), None
+        found = upkeep.status(site().index, site().settings) if site().catalogue.store.current() else None
+        error = None
     except SommaireError as problem:
         found, error = None, problem
     return render_template("staff/status.html", status=found, error=error, job=jobs().current())

@@ -1,0 +1,46 @@
+"""The page that creates the first account, for whoever holds the link that the server printed."""
+
+import secrets
+
+from flask import Blueprint, Flask, current_app, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.i18n import _
+from opac.accounts import MIN_PASSWORD, AccountError
+from opac.web.site import login
+from opac.web.site.sessions import accounts, begin
+
+PATH = "staff/welcome"
+
+blueprint = Blueprint("first_account", __name__)
+blueprint.before_request(login.speak)
+blueprint.after_request(login.private)
+
+
+def invite(app: Flask) -> str:
+    """The link, from the site's root. It is kept in memory alone, so it ends with the server."""
+    token = app.extensions["invitation"] = secrets.token_urlsafe(24)
+    return f"{PATH}?key={token}"
+
+
+@blueprint.route(f"/{PATH}", methods=["GET", "POST"])
+def form() -> ResponseReturnValue:
+    """No other site knows the key, so it stands for a CSRF token too."""
+    key, error = current_app.extensions.get("invitation", ""), None
+    request.max_content_length = login.MAX_LOGIN_BYTES
+    try:
+        if accounts().names():
+            return redirect(url_for("login.form"), 303)
+        given = request.args.get("key", "").encode(errors="replace")
+        if not (key and secrets.compare_digest(given, key.encode())) or accounts().spent(key):
+            return login.closed_notice()
+        if request.method == "POST":
+            name, password = request.form.get("name", ""), request.form.get("password", "")
+            if password != request.form.get("again"):
+                raise AccountError(_("The two passwords differ."))
+            accounts().add(name, password, "manager", invitation=key)
+            token = accounts().log_in(name, password, request.remote_addr or "")
+            return begin(token or "", redirect(login.destination(), 303))
+    except AccountError as problem:
+        error = problem
+    return render_template("staff/first_account.html", error=error, least=MIN_PASSWORD), 400 if error else 200

@@ -1,0 +1,61 @@
+"""Staff accounts and their roles."""
+
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.i18n import N_, _
+from opac.accounts import MIN_PASSWORD, AccountError, Role
+from opac.web.site.sessions import accounts
+
+ROLES: dict[Role, str] = {"judge": N_("Judge"), "manager": N_("Manager")}
+
+blueprint = Blueprint("people", __name__, url_prefix="/accounts")
+
+
+@blueprint.get("")
+def page() -> str:
+    return render_template("staff/people.html", accounts=accounts().roles(), ROLES=ROLES, least=MIN_PASSWORD)
+
+
+def _done(message: str) -> ResponseReturnValue:
+    flash(message)
+    return redirect(url_for(".page"), 303)
+
+
+def _role() -> Role:
+    return next((role for role in ROLES if role == request.form["role"]), None) or abort(400)
+
+
+def _colleague() -> str:
+    """Never oneself, so that a manager is always left."""
+    if (name := request.form["name"]) == g.staff or name not in accounts().names():
+        raise AccountError(_("Choose a colleague’s account."))
+    return name
+
+
+@blueprint.post("/add")
+def add() -> ResponseReturnValue:
+    if accounts().exists(name := request.form["name"]):
+        raise AccountError(_("There is already an account named “%(name)s”.", name=name))
+    accounts().add(name, request.form["password"], _role())
+    return _done(_("The account “%(name)s” is created.", name=name))
+
+
+@blueprint.post("/password")
+def password() -> ResponseReturnValue:
+    if not accounts().exists(name := request.form["name"]):
+        raise AccountError(_("There is no account named “%(name)s”.", name=name))
+    accounts().add(name, request.form["password"])
+    return _done(_("The password of “%(name)s” is changed, and its sessions are ended.", name=name))
+
+
+@blueprint.post("/role")
+def role() -> ResponseReturnValue:
+    accounts().assign(name := _colleague(), _role())
+    return _done(_("The role of “%(name)s” is changed.", name=name))
+
+
+@blueprint.post("/remove")
+def remove() -> ResponseReturnValue:
+    accounts().remove(name := _colleague())
+    return _done(_("The account “%(name)s” is removed.", name=name))

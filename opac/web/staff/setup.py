@@ -1,0 +1,30 @@
+"""The managers' settings: their pages under one guard."""
+
+from flask import Blueprint, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer import stored_settings
+from indexer.errors import SommaireError
+from indexer.i18n import N_, _
+from opac.web.site.context import site
+from opac.web.site.login import guard, notice
+from opac.web.staff import appearance, labels, people, vocabularies
+
+blueprint = Blueprint("setup", __name__, url_prefix="/staff/settings")
+for pages in (appearance, labels, vocabularies, people):
+    blueprint.register_blueprint(pages.blueprint)
+guard(blueprint, N_("Settings"), "setup.appearance.page", managers=True)
+
+
+@blueprint.app_template_global()
+def overruled(key: str) -> bool:
+    return stored_settings.overruled(site().settings, key)
+
+
+@blueprint.errorhandler(SommaireError)
+@blueprint.errorhandler(OSError)
+def _failed(error: Exception) -> ResponseReturnValue:
+    if request.method != "POST":
+        return notice(503, _("The catalogue is unavailable"), str(error))
+    flash(str(error), "error")
+    return redirect(url_for(".page"), 303)

@@ -1,0 +1,35 @@
+"""The vocabularies in use: removing one, and downloading RAMEAU."""
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from indexer.errors import InputError
+from indexer.i18n import _
+from opac.web.site.context import searcher, site
+from opac.web.staff.runs import jobs, to_progress
+
+blueprint = Blueprint("vocabularies", __name__, url_prefix="/vocabularies")
+
+
+@blueprint.get("")
+def page() -> str:
+    from indexer.generations.vocabularies import FROM_EXPORT
+
+    origins = searcher().index.manifest.vocabularies if site().catalogue.store.current() else None
+    return render_template("staff/vocabularies.html", origins=origins, FROM_EXPORT=FROM_EXPORT)
+
+
+@blueprint.post("/remove")
+def remove() -> ResponseReturnValue:
+    name = request.form["name"]
+    if all(origin.name != name for origin in searcher().index.manifest.vocabularies):
+        raise InputError(_("“%(name)s” is no longer in use.", name=name))
+    jobs().start_on("removal", name, site().settings)
+    return to_progress()
+
+
+@blueprint.post("/rameau")
+def rameau() -> ResponseReturnValue:
+    """Its address is the preset's: nothing that the form sends is read."""
+    jobs().start_on("preset", "rameau", site().settings)
+    return to_progress()
