@@ -13,9 +13,10 @@ from indexer.spreadsheets import file_bytes
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
 from opac.evaluation.access_points import AccessTable, access_table
 from opac.evaluation.charts import figure, percent
+from opac.evaluation.headings import SEED, STEPS, HeadingTest, heading_test
 from opac.evaluation.imports import read_judgments, read_topics
 from opac.evaluation.measures import MEASURES
-from opac.evaluation.model import Judgment, Run
+from opac.evaluation.model import Judgment, Run, Topic
 from opac.evaluation.records import gone
 from opac.evaluation.report import html_report
 from opac.evaluation.runs import run_topics
@@ -42,8 +43,10 @@ def _floors(_context: click.Context, _option: click.Parameter, values: tuple[str
 
 
 @click.command()
-@click.option("--topics", "topics_path", type=PATH, metavar="FILE", required=True, help="TREC, CSV or xlsx.")
-@click.option("--qrels", "qrels_path", type=PATH, metavar="FILE", required=True, help="Judgments: TREC, CSV or xlsx.")
+@click.option("--topics", "topics_path", type=PATH, metavar="FILE", help="TREC, CSV or xlsx.")
+@click.option("--qrels", "qrels_path", type=PATH, metavar="FILE", help="Judgments: TREC, CSV or xlsx.")
+@click.option("--from-headings", is_flag=True, help="Take subject headings as topics and judgments.")
+@click.option("--seed", type=click.IntRange(0, 999_999_999), metavar="N", help="Draw other headings.")
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write a self-contained report.")
 @click.option("--related", is_flag=True, help="Take in the related records, as the results page does.")
 @click.option("--access-points", is_flag=True, help="Measure again with each access point switched off.")
@@ -58,8 +61,10 @@ def _floors(_context: click.Context, _option: click.Parameter, values: tuple[str
 @catalogue_options
 @json_option
 def evaluate(
-    topics_path: Path,
-    qrels_path: Path,
+    topics_path: Path | None,
+    qrels_path: Path | None,
+    from_headings: bool,
+    seed: int | None,
     report: Path | None,
     related: bool,
     access_points: bool,
@@ -69,22 +74,23 @@ def evaluate(
     as_json: bool,
 ) -> None:
     """Measure recall, precision and ranking on judged topics."""
+    if (topics_path or qrels_path) if from_headings else not (topics_path and qrels_path and seed is None):
+        raise click.UsageError(_("Give either --topics and --qrels, or --from-headings and perhaps --seed."))
     warnings: list[str] = []
-    topics = read_topics(
-        file_bytes(topics_path), str(topics_path), lambda said: warnings.append(f"{topics_path}: {said}")
-    )
-    judgments = read_judgments(
-        file_bytes(qrels_path), str(qrels_path), warn=lambda said: warnings.append(f"{qrels_path}: {said}")
-    )
+    topics, judgments = _read(topics_path, qrels_path, warnings) if topics_path and qrels_path else ([], [])
     searcher = LiveCatalogue(folder, settings).searcher()
     searcher = searcher.as_on_the_page() if related else searcher
-    run = run_topics(searcher, topics, judgments, name=topics_path.name)
+    if test := heading_test(searcher, SEED if seed is None else seed) if from_headings else None:
+        run, topics, judgments = test.run, test.topics, test.judgments
+        warnings.append(_("This precision is a lower bound: a record without the heading may still be on the subject."))
+    else:
+        run = run_topics(searcher, topics, judgments, name=topics_path.name if topics_path else "")
     if not run.measures:
         raise InputError(
             _("%(qrels)s has no relevant record for any topic of %(topics)s.", qrels=qrels_path, topics=topics_path)
         )
     access = access_table(searcher, topics, judgments, run) if access_points else None
-    warnings += _warnings(searcher, run, judgments)
+    warnings += [] if test else _warnings(searcher, run, judgments)
     failed = [(name, floor) for name, floor in floors if run.measures[name] < floor - 1e-9]
     if report:
         try:
@@ -92,9 +98,12 @@ def evaluate(
         except OSError as error:
             raise InputError(f"{report}: {error.strerror or error}") from error
     if as_json:
-        print_json(_document(run, access) | {"warnings": warnings, "failed": [name for name, _floor in failed]})
+        more = {"seed": test.seed, "steps": test.steps, "references": _references(test)} if test else {}
+        print_json(_document(run, access) | more | {"warnings": warnings, "failed": [name for name, _floor in failed]})
     else:
         _print_measures(run, access)
+        if test:
+            _print_steps(test)
     for warning in warnings:
         say(warning, err=True)
     for name, floor in failed:
@@ -102,6 +111,13 @@ def evaluate(
         say(_("%(measure)s is %(value)s, under %(floor)s.", measure=name, value=value, floor=least), err=True)
     if failed:
         sys.exit(1)
+
+
+def _read(topics: Path, qrels: Path, warnings: list[str]) -> tuple[list[Topic], list[Judgment]]:
+    return (
+        read_topics(file_bytes(topics), str(topics), lambda said: warnings.append(f"{topics}: {said}")),
+        read_judgments(file_bytes(qrels), str(qrels), warn=lambda said: warnings.append(f"{qrels}: {said}")),
+    )
 
 
 def _warnings(searcher: Searcher, run: Run, judgments: list[Judgment]) -> list[str]:
@@ -173,3 +189,19 @@ def _print_measures(run: Run, access: AccessTable | None) -> None:
         say(f"\n{_('Switched off'):32}" + "".join(f"{_(one.label):>12}" for one in MEASURES.values()))
         for row in access.rows:
             say(f"{row.label:32}" + "".join(f"{figure(row.change[name], signed=True):>12}" for name in MEASURES))
+
+
+def _references(test: HeadingTest) -> dict[str, object] | None:
+    found = test.references
+    return {"measured": found.measured, "on": found.on, "off": found.off} if found else None
+
+
+def _print_steps(test: HeadingTest) -> None:
+    names = ("recall", "precision", "map")
+    tables = {_("Headings hidden"): [(_(STEPS[step.name][0]), step.measures) for step in test.steps]}
+    if found := test.references:
+        tables[_("Rejected forms")] = [(_("Without references"), found.off), (_("With references"), found.on)]
+    for title, rows in tables.items():
+        say(f"\n{title:42}" + "".join(f"{_(MEASURES[name].label):>12}" for name in names))
+        for label, measures in rows:
+            say(f"  {label:40}" + "".join(f"{figure(measures[name]):>12}" for name in names))

@@ -71,11 +71,7 @@ def access_table(
             continue
         run = run_topics(searcher, topics, judgments, point.switched_off(searcher.tuning), depth=baseline.depth)
         change = {name: value - baseline.measures[name] for name, value in run.measures.items()}
-        lost = len((_found(baseline) & relevant) - _found(run))
+        lost = len((baseline.found & relevant) - run.found)
         p_value = compare(baseline, run, judgments).p_value
         rows.append(Worth(point.name, _(point.label), run.measures, change, lost, p_value))
     return AccessTable(baseline, rows)
-
-
-def _found(run: Run) -> set[tuple[str, str]]:
-    return {(result.topic.id, record) for result in run.results for record in (*result.ranking, *result.deeper)}

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from indexer.errors import SommaireError
 from indexer.i18n import N_, _
+from opac.search.ranking.blind import BlindState
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import SearchState
 
@@ -14,6 +15,8 @@ GRADES = {0: N_("Not relevant"), 1: N_("Partly relevant"), 2: N_("Relevant"), 3:
 """From 1 up, a record counts as relevant. Imported judgments may use other grades, up to `MAX_GRADE`."""
 MAX_GRADE = 100
 MAX_ID = 100
+LITERAL, BLIND = "literal", "no_headings"
+"""In place of a topic's field: everywhere, with no facet read in the words; and the same, with the headings hidden."""
 
 Grades = dict[str, dict[str, int]]
 """By topic, then by record."""
@@ -45,8 +48,16 @@ class Topic(Struct, frozen=True):
     need: str = ""
     field: str = "all"
 
+    @property
+    def blind(self) -> bool:
+        return self.field == BLIND
+
     def state(self) -> SearchState:
         """The search that a patron who typed this would make."""
+        if self.field in (LITERAL, BLIND):
+            return (BlindState if self.field == BLIND else SearchState).from_params(
+                [("q", self.query), ("literal", "on")]
+            )
         return SearchState.from_params([("q", self.query), ("field", self.field)])
 
     def check(self) -> None:
@@ -120,6 +131,11 @@ class Run(Struct):
         """The share of the related records that are relevant, if there are any."""
         total = sum(result.related_total for result in self.measured)
         return sum(result.related_found for result in self.measured) / total if total else None
+
+    @property
+    def found(self) -> set[tuple[str, str]]:
+        """Each topic, with each record that it is known to find."""
+        return {(result.topic.id, record) for result in self.results for record in (*result.ranking, *result.deeper)}
 
     @property
     def measured(self) -> list[TopicResult]:

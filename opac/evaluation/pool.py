@@ -1,8 +1,8 @@
 """The records to judge for a topic. Several ways of searching feed it, so that judgments favour none of them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import zip_longest
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from indexer.engine.interface import TooManyTerms
 from indexer.engine.query import Either, Keys
 from opac.evaluation.access_points import ACCESS_POINTS
+from opac.evaluation.measures import TOP
 from opac.evaluation.model import Judgment, Topic
 from opac.evaluation.records import cards
 from opac.evaluation.runs import search_topic, tuned
@@ -39,12 +40,13 @@ def pool(
     depth: int = POOL_DEPTH,
     tunings: Iterable[Tuning] = (),
 ) -> list[Candidate]:
-    """Each way's first record, then each one's second, and so on; then the other judged records.
+    """The records most likely to change the figures first; last, the judged ones that no way finds.
 
     `tunings` are further ways, such as those of saved runs. Judging does not move a pooled record.
     """
     judged = {one.record: one for one in judgments if one.topic == topic.id}
-    pooled = (record for rank in zip_longest(*_rankings(searcher, topic, depth, tunings)) for record in rank if record)
+    rankings = list(_rankings(searcher, topic, depth, tunings))
+    pooled = by_influence(rankings[0], rankings)
     records = list(dict.fromkeys([*pooled, *judged]))
     found, hits = cards(searcher, records), {h.id: h for h in searcher.hits(Keys("id", tuple(records)), len(records))}
     explainer, candidates = Explainer([]), []
@@ -62,11 +64,23 @@ def pool(
     return candidates
 
 
+def by_influence(patrons: list[str], rankings: Iterable[list[str]]) -> list[str]:
+    """The patron's first ten, on which most measures rest. Then those that many ways rank high: they are the likeliest
+    to be relevant, and only a relevant record moves a figure.
+    """
+    votes: dict[str, float] = defaultdict(float)
+    for ranking in dict.fromkeys(map(tuple, rankings)):  # Ways that agree throughout have one vote between them.
+        for rank, record in enumerate(ranking, 1):
+            votes[record] += 1 / (TOP + rank)
+    return list(dict.fromkeys([*patrons[:TOP], *sorted(votes, key=lambda record: -votes[record])]))
+
+
 def _rankings(searcher: Searcher, topic: Topic, depth: int, tunings: Iterable[Tuning]) -> Iterator[list[str]]:
+    """The results page's first."""
     own = searcher.tuning
     level = Tuning(dict.fromkeys(own.weights, 1.0), narrower=True)
     others = (point.switched_off(own) for point in ACCESS_POINTS if point.name != "related")
-    for tuning in (own, *others, level, searcher.as_on_the_page().tuning, *tunings):
+    for tuning in (searcher.as_on_the_page().tuning, own, *others, level, *tunings):
         yield search_topic(tuned(searcher, tuning), topic, (), depth).ranking
     for field in ("all", "title", "subject", "toc"):
         if field != topic.field:

@@ -10,6 +10,7 @@ import msgspec
 
 from indexer.i18n import _
 from opac.database import Database, statements
+from opac.evaluation.headings import HeadingTest
 from opac.evaluation.model import Judgment, LabError, NotFound, Run, RunSummary, TestSet, Topic, now
 
 FILE = "lab.sqlite"
@@ -28,6 +29,7 @@ CREATE TABLE runs (
     id INTEGER PRIMARY KEY AUTOINCREMENT, set_id INTEGER NOT NULL REFERENCES sets ON DELETE CASCADE,
     name TEXT NOT NULL, created TEXT NOT NULL, author TEXT NOT NULL, measures TEXT NOT NULL, body BLOB NOT NULL)
 """
+_HEADING_TEST = "CREATE TABLE heading_test (id INTEGER PRIMARY KEY CHECK (id = 1), body BLOB NOT NULL)"
 
 
 class LabStore:
@@ -35,7 +37,7 @@ class LabStore:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE
-        self._database = Database(self.path, [statements(_SCHEMA)], patience=30)
+        self._database = Database(self.path, [statements(_SCHEMA), statements(_HEADING_TEST)], patience=30)
 
     def test_sets(self) -> list[TestSet]:
         with self._open() as db:
@@ -147,6 +149,16 @@ class LabStore:
     def delete_run(self, set_id: int, run_id: int) -> None:
         with self._open(set_id, write=True) as db:
             db.execute("DELETE FROM runs WHERE set_id = ? AND id = ?", (set_id, _key(run_id)))
+
+    def save_heading_test(self, test: HeadingTest) -> None:
+        """In place of the last one."""
+        with self._open(write=True) as db:
+            db.execute("REPLACE INTO heading_test VALUES (1, ?)", (zlib.compress(msgspec.json.encode(test)),))
+
+    def heading_test(self) -> HeadingTest | None:
+        with self._open() as db:
+            row = db.execute("SELECT body FROM heading_test").fetchone()
+        return msgspec.json.decode(zlib.decompress(row[0]), type=HeadingTest) if row else None
 
     @contextmanager
     def _open(self, set_id: int | None = None, write: bool = False) -> Iterator[sqlite3.Connection]:

@@ -17,6 +17,7 @@ from indexer.mapping.card import decode_card
 from indexer.schema import FACETS, column_key
 from indexer.settings import Settings
 from indexer.text.keys import QUALIFIER
+from opac.search.ranking.blind import BlindIndex, BlindState, blind_tuning
 from opac.search.ranking.plan import Plan, make_plan
 from opac.search.ranking.related import Related, find_related
 from opac.search.ranking.tuning import Tuning
@@ -46,6 +47,7 @@ class Finder:
         self.tuning, self.vectors = tuning or Tuning(settings.weights), vectors
         self.count, self.known = self.index.size, Known(self.index, settings)
         self.sample = self.index.manifest.sample
+        self._blind = cache(partial(_blind_finder, generation, settings))
 
     def tuned(self, tuning: Tuning) -> Self:
         other = copy(self)
@@ -56,7 +58,14 @@ class Finder:
         """With related records, unless a search says otherwise."""
         return self.tuned(replace(self.tuning, related=True))
 
+    def _seeing(self, state: SearchState) -> "Finder":
+        """For a blind search, one with no headings, references or vectors, whose text holds the headings."""
+        return self._blind().tuned(blind_tuning(self.tuning)) if isinstance(state, BlindState) else self
+
     def plan(self, state: SearchState) -> Plan:
+        return self._seeing(state)._plan(state)
+
+    def _plan(self, state: SearchState) -> Plan:
         tuning = self.tuning
         if state.references == "off" or state.narrower == "on":
             references = tuning.references and state.references == "on"
@@ -131,10 +140,11 @@ class Finder:
 
     def run(self, state: SearchState, plan: Plan, facets: dict[str, int], limit: int) -> tuple[Answer, bool]:
         """The engine's answer, and whether it takes in records that lack something."""
+        index = self._seeing(state).index
 
         def ask(query: Query, probes: tuple[Query, ...] = ()) -> Answer:
             query, collapse = _without_excluded(query, state), "work" if state.group == "work" else None
-            return self.index.search(
+            return index.search(
                 Retrieval(query, filters_of(state), _sort(state), state.offset, limit, facets, collapse, probes)
             )
 
@@ -144,7 +154,7 @@ class Finder:
             if not plan.open_ended:
                 answer = ask(plan.complete)
                 # Filters never decide between the two, or a facet's counts would not be what its links find.
-                if answer.total or not plan.rank_closest or (state.filtered and self.index.count(plan.complete)):
+                if answer.total or not plan.rank_closest or (state.filtered and index.count(plan.complete)):
                     return answer, False
             assert plan.rank_closest
             return ask(
@@ -208,6 +218,10 @@ class Finder:
             count = self.run(alone, self.plan(alone), {}, 0)[0].total
             values.append(FacetValue(chosen[key], self.facet_label(name, chosen[key]), count, True))
         return values
+
+
+def _blind_finder(generation: Generation, settings: Settings) -> Finder:
+    return Finder(Generation(BlindIndex(generation.index)), settings)
 
 
 def period_label(first: object, last: object) -> str:

@@ -8,10 +8,10 @@ from flask.typing import ResponseReturnValue
 from indexer.i18n import _, ngettext
 from opac.search.request.state import BadRequest, SearchState, number
 from opac.web.lab.context import asked_topic, done, page, store, text, whole_number
-from opac.web.site.context import searcher
+from opac.web.site.context import page_searcher, searcher
 
 if TYPE_CHECKING:
-    from opac.evaluation.model import Topic
+    from opac.evaluation.model import Topic, TopicResult
     from opac.evaluation.pool import Candidate
 
 PAGE_SIZE = 100
@@ -33,6 +33,7 @@ def records(set_id: int) -> str:
     return page(
         "judge",
         topic=topic,
+        result=_result(set_id, topic),
         following=next(iter(topics[topics.index(topic) + 1 :]), None),
         candidates=candidates[start : start + PAGE_SIZE],
         total=len(candidates),
@@ -41,6 +42,18 @@ def records(set_id: int) -> str:
         size=PAGE_SIZE,
         deeper=min(depth + POOL_DEPTH, MAX_DEPTH) if depth <= len(candidates) and depth < MAX_DEPTH else None,
     )
+
+
+@blueprint.get("/figures")
+def figures(set_id: int) -> str:
+    """The part of the judging page that its script renews."""
+    return page("so_far", result=_result(set_id, asked_topic(set_id)))
+
+
+def _result(set_id: int, topic: "Topic") -> "TopicResult":
+    from opac.evaluation.runs import run_topics
+
+    return run_topics(page_searcher(), [topic], store().judgments(set_id, topic.id)).results[0]
 
 
 @blueprint.get("/find")
@@ -76,6 +89,20 @@ def judge(set_id: int) -> ResponseReturnValue:
         return "", 204
     kept = {name: text(name) or None for name in ("q", "depth", "start")}
     return done("", ".find" if text("q") else ".records", topic=topic.id, _anchor=text("next") or None, **kept)
+
+
+@blueprint.post("/rest")
+def rest(set_id: int) -> ResponseReturnValue:
+    """Of the records that the page showed, those that are still unjudged."""
+    from opac.evaluation.model import Judgment
+    from opac.evaluation.records import with_titles
+
+    topic = asked_topic(set_id)
+    judged = {one.record for one in store().judgments(set_id, topic.id)}
+    left = [record for record in dict.fromkeys(request.form.getlist("record")[:PAGE_SIZE]) if record not in judged]
+    store().put(set_id, judgments=with_titles(searcher(), (Judgment(topic.id, one, 0, g.staff) for one in left)))
+    message = ngettext("%(num)s record marked as not relevant.", "%(num)s records marked as not relevant.", len(left))
+    return done(message, ".records", topic=topic.id, **{name: text(name) or None for name in ("depth", "start")})
 
 
 @blueprint.post("/heading")

@@ -14,7 +14,7 @@ blueprint = Blueprint("sets", __name__)
 @blueprint.get("")
 @blueprint.get("/")
 def home() -> str:
-    return page("home", test_sets=store().test_sets())
+    return page("home", test_sets=store().test_sets(), last=store().heading_test())
 
 
 @blueprint.post("/sets")
@@ -50,9 +50,10 @@ def add_topic(set_id: int) -> ResponseReturnValue:
 
 @blueprint.post("/sets/<int:set_id>/topic/edit")
 def edit_topic(set_id: int) -> ResponseReturnValue:
-    from opac.evaluation.model import Topic
+    from opac.evaluation.model import BLIND, Topic
 
-    topic = Topic(asked_topic(set_id).id, text("query"), text("need"), text("field") or "all")
+    field = BLIND if text("blind") else text("field") or "all"
+    topic = Topic(asked_topic(set_id).id, text("query"), text("need"), field)
     store().put(set_id, [topic])
     return done(_("Saved."), "lab.judging.records", topic=topic.id)
 

@@ -3,6 +3,7 @@ const list = document.querySelector(".candidates");
 const rows = [...(list?.children ?? [])];
 const progress = document.querySelector("#progress");
 const failure = document.querySelector("#unsaved");
+const soFar = document.querySelector("#so-far");
 const isJudged = (row) => row.dataset.grade !== "none";
 let saving = Promise.resolve();
 let pending = 0;
@@ -34,8 +35,26 @@ function save(row, grade) {
     if (response?.status === 204) show(row, grade);
     else failure.hidden = false;
     pending -= 1;
+    if (!pending) measure();
   });
 }
+
+let measured = 0;
+async function measure() {
+  if (!soFar) return;
+  const turn = ++measured;
+  const text = await fetch(soFar.dataset.source, { redirect: "manual" })
+    .then((response) => response.ok && response.text())
+    .catch(() => null);
+  if (text && turn === measured) soFar.innerHTML = text;
+}
+
+// A grade on its way, or lost, must not be taken for one of the rest.
+document.querySelector("#rest")?.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  await saving;
+  if (failure.hidden) event.target.submit();
+});
 
 list?.addEventListener("submit", (event) => {
   event.preventDefault();

@@ -1,0 +1,155 @@
+"""Recall and precision with no judging: a heading is searched for, and the records under it are the relevant ones."""
+
+import random
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import islice
+
+from msgspec import Struct
+
+from indexer.engine.query import Bucket
+from indexer.i18n import N_, _
+from indexer.text.keys import loose_key
+from indexer.text.words import words
+from opac.evaluation.model import BLIND, LITERAL, Judgment, LabError, Run, Topic, TopicResult
+from opac.evaluation.records import heading_judgments
+from opac.evaluation.runs import run_topics
+from opac.search.searcher import Searcher
+
+SAMPLE, SEED = 100, 1
+FEWEST, MOST = 3, 500
+"""The records of a heading worth drawing: one or two are found by luck, and hundreds make a shelf, not a subject."""
+_ENOUGH, _COMMONEST, _HARDEST = 10, 10_000, 10
+_QUALIFIERS = re.compile(r"\([^()]*\)")
+_SYNTAX = re.compile(r'[()\[\]"«»“”*?|:&]|(?<!\w)[-+]')
+
+STEPS = {
+    "titles": (N_("Titles alone"), ("title", "uniform_title", "form_title", "variant_title", "hidden_title")),
+    "summaries": (N_("With summaries"), ("summary",)),
+    "contents": (N_("With tables of contents"), ("toc", "part")),
+    "rest": (N_("With authors, series and notes"), ()),
+    "related": (N_("With related records"), ()),
+}
+"""Each with the fields that it adds to those before it. `rest` adds all that are left."""
+
+
+class Step(Struct):
+    name: str
+    measures: dict[str, float]
+    gained: int
+    """The relevant records that the step before did not find, over all topics."""
+
+
+class ReferenceTest(Struct):
+    """Rejected forms, searched in the whole catalogue, headings included."""
+
+    measured: int
+    on: dict[str, float]
+    off: dict[str, float]
+    examples: list[tuple[Topic, int, int]]
+    """Those that references help most, with the relevant records found without them and with them."""
+
+
+class HeadingTest(Struct):
+    seed: int
+    run: Run
+    judgments: list[Judgment]
+    steps: list[Step]
+    references: ReferenceTest | None
+    """None if no rejected form leads to a heading in use."""
+
+    @property
+    def topics(self) -> list[Topic]:
+        return [result.topic for result in self.run.results]
+
+    @property
+    def hardest(self) -> list[TopicResult]:
+        missed = (result for result in self.run.measured if result.found < result.relevant)
+        return sorted(missed, key=lambda result: (result.measures["recall"], -result.relevant))[:_HARDEST]
+
+
+def heading_test(
+    searcher: Searcher, seed: int = SEED, size: int = SAMPLE, announce: Callable[[int], object] = lambda _searches: None
+) -> HeadingTest:
+    """Its run takes in related records if the searcher does. Its steps give the figures both ways.
+
+    `announce` is told how many searches are to come.
+    """
+    headings = _drawn(searcher, seed)
+    topics, judgments = _judged(searcher, _as_topics(headings, size))
+    if not topics:
+        raise LabError(_("The records have no subject headings to measure with. Judge a test set instead."))
+    forms, under_forms = _judged(searcher, _rejected_forms(searcher, headings, seed, size))
+    announce(len(topics) * len(STEPS) + len(forms) * 2)
+    own = replace(searcher.tuning, related=False)
+    weights, runs, steps = dict.fromkeys(own.weights, 0.0), dict[str, Run](), []
+    relevant, before = {(one.topic, one.record) for one in judgments}, set[tuple[str, str]]()
+    for name, (_label, fields) in STEPS.items():
+        weights = weights | {field: own.weights[field] for field in fields or own.weights}
+        tuning = replace(own, weights=weights, related=name == "related")
+        runs[name] = run_topics(searcher, topics, judgments, tuning, _("Subject headings"))
+        found = relevant & runs[name].found
+        steps.append(Step(name, runs[name].measures, len(found - before)))
+        before = found
+    references = None
+    if forms:
+        on, off = (
+            run_topics(searcher, forms, under_forms, replace(own, references=followed)) for followed in (True, False)
+        )
+        helped = [
+            (a.topic, b.found, a.found) for a, b in zip(on.results, off.results, strict=True) if a.found > b.found
+        ]
+        helped.sort(key=lambda example: example[1] - example[2])
+        references = ReferenceTest(len(on.measured), on.measures, off.measures, helped[:5])
+    return HeadingTest(seed, runs["related" if searcher.tuning.related else "rest"], judgments, steps, references)
+
+
+def _drawn(searcher: Searcher, seed: int) -> list[Bucket]:
+    """Entry elements of subject headings, shuffled."""
+    used = sorted(searcher.index.commonest("subject", "", _COMMONEST), key=lambda bucket: bucket.key)
+    used = [bucket for bucket in used if bucket.count <= MOST and words(bucket.label)]
+    random.Random(seed).shuffle(used)
+    return used
+
+
+def _typed(text: str) -> str:
+    return " ".join(_SYNTAX.sub(" ", text).split())
+
+
+def _as_topics(headings: list[Bucket], size: int) -> list[Topic]:
+    """Nobody types `Hugo, Victor (1802-1885)`. A qualifier stays only where it tells two headings apart."""
+    bare = {heading.label: _typed(_QUALIFIERS.sub(" ", heading.label)) for heading in headings}
+    namesakes = Counter(bare.values())
+    queries = {label: text if words(text) and namesakes[text] == 1 else _typed(label) for label, text in bare.items()}
+    fitting = [heading for heading in headings if heading.count >= FEWEST]
+    drawn = (fitting if len(fitting) >= _ENOUGH else headings)[:size]
+    return [Topic(str(number), queries[one.label], one.label, BLIND) for number, one in enumerate(drawn, 1)]
+
+
+def _rejected_forms(searcher: Searcher, headings: list[Bucket], seed: int, size: int) -> list[Topic]:
+    """One form for each heading, so that a heading with dozens does not speak for all."""
+    vocabulary, chance = searcher.generation.vocabulary, random.Random(seed)
+
+    def forms(heading: str) -> list[str]:
+        same = ("", loose_key(words(heading)))
+        return sorted(form for form in vocabulary.forms_leading_to(heading) if loose_key(words(form)) not in same)
+
+    reached = ((one.label, found) for one in headings if not vocabulary.empty and (found := forms(one.label)))
+    return [
+        Topic(str(number), _typed(chance.choice(found).replace(" -- ", " ")), heading, LITERAL)
+        for number, (heading, found) in enumerate(islice(reached, size), 1)
+    ]
+
+
+def _judged(searcher: Searcher, topics: list[Topic]) -> tuple[list[Topic], list[Judgment]]:
+    """Less the topics whose heading is so common as a subdivision or a genre that it cannot be taken whole."""
+    kept, judgments = [], []
+    for topic in topics:
+        try:
+            judgments += heading_judgments(searcher, topic.id, topic.need)
+        except LabError:
+            continue
+        kept.append(topic)
+    return kept, judgments

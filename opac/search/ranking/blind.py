@@ -1,0 +1,91 @@
+"""Searching as if no record had a subject or genre heading, so that the headings can serve as the answer key.
+
+They are hidden at the index itself: whatever a search asks, and whichever step asks it, it learns nothing of them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from msgspec import structs
+
+from indexer.engine.interface import Index, Table
+from indexer.engine.query import (
+    All,
+    Answer,
+    Boost,
+    Bucket,
+    Either,
+    Keys,
+    Phrase,
+    Prefix,
+    Query,
+    Range,
+    Retrieval,
+    Weighted,
+    Word,
+)
+from indexer.schema import SEARCHED_FIELDS
+from opac.search.ranking.tuning import Tuning
+from opac.search.request.state import SearchState
+
+HEADING_FIELDS = frozenset({"subject", "reference", "accented", "rejected_form"})
+HEADING_COLUMNS = frozenset({"subject", "genre", "heading", "concept", "subject_word"})
+_OTHER_FIELDS = tuple((name, 1.0) for name in SEARCHED_FIELDS if name not in HEADING_FIELDS)
+
+
+class BlindState(SearchState):
+    """A search that does not see the headings. No address leads to one."""
+
+
+def blind_tuning(tuning: Tuning) -> Tuning:
+    weights = {name: 0.0 if name in HEADING_FIELDS else weight for name, weight in tuning.weights.items()}
+    return replace(tuning, weights=weights, references=False, narrower=False)
+
+
+class BlindIndex(Index):
+    """Cards still hold their headings. Ranking reads only those of a card's fields that `blind_tuning` weighs."""
+
+    def __init__(self, index: Index) -> None:
+        self._index, self.name, self.manifest, self.size = index, index.name, index.manifest, index.size
+
+    def search(self, request: Retrieval) -> Answer:
+        filters = {name: _blind(query) for name, query in request.filters.items()}
+        probes = tuple(map(_blind, request.probes))
+        return self._index.search(structs.replace(request, query=_blind(request.query), filters=filters, probes=probes))
+
+    def browse(self, column: str, start: str, limit: int, backwards: bool = False) -> list[Bucket]:
+        return [] if column in HEADING_COLUMNS else self._index.browse(column, start, limit, backwards)
+
+    def commonest(self, column: str, prefix: str, limit: int) -> list[Bucket]:
+        return [] if column in HEADING_COLUMNS else self._index.commonest(column, prefix, limit)
+
+    def buckets(self, column: str, keys: Sequence[str]) -> dict[str, Bucket]:
+        return {} if column in HEADING_COLUMNS else self._index.buckets(column, keys)
+
+    def frequencies(self, terms: Sequence[str]) -> list[int]:
+        """The index's own figures count the headings' words."""
+        return [self._index.count(Word(term, _OTHER_FIELDS)) for term in terms]
+
+    def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
+        near = self._index.similar_terms(term, edits)
+        counts = self.frequencies([other for other, _distance, _count in near])
+        return [(other, distance, count) for (other, distance, _), count in zip(near, counts, strict=True) if count]
+
+    def sources(self) -> Iterator[bytes]:
+        return self._index.sources()
+
+    def table(self, name: str) -> Table:
+        return self._index.table(name)
+
+
+def _blind(query: Query) -> Query:
+    if isinstance(query, Word | Prefix | Phrase):
+        fields = tuple(field for field in query.fields if field[0] not in HEADING_FIELDS)
+        return structs.replace(query, fields=fields) if fields else Either(())
+    if isinstance(query, Keys | Weighted | Range):
+        return Either(()) if query.column in HEADING_COLUMNS else query
+    if isinstance(query, All):
+        return All(*(tuple(map(_blind, part)) for part in (query.required, query.optional, query.excluded)))
+    if isinstance(query, Either):
+        return Either(tuple(map(_blind, query.queries)), query.best)
+    return structs.replace(query, query=_blind(query.query)) if isinstance(query, Boost) else query

@@ -1,0 +1,56 @@
+"""The one button: recall and precision from the cataloguers' headings."""
+
+from flask import Blueprint
+from flask.typing import ResponseReturnValue
+
+from indexer.i18n import _
+from opac.search.request.state import number
+from opac.web.lab import tasks
+from opac.web.lab.bench import Bench, Outcome
+from opac.web.lab.context import done, page, store, text
+from opac.web.site.context import searcher
+
+blueprint = Blueprint("headings", __name__, url_prefix="/headings")
+
+
+def measure(bench: Bench, seed: int) -> Outcome:
+    from opac.evaluation.headings import heading_test
+
+    test = heading_test(
+        bench.searcher, seed, announce=lambda total: bench.stage(_("Searching for the headings"), total)
+    )
+    bench.commit()
+    bench.store.save_heading_test(test)
+    return Outcome("lab.headings.results")
+
+
+@blueprint.post("")
+def start() -> ResponseReturnValue:
+    from opac.evaluation.headings import SEED
+
+    seed = number("seed", text("seed") or None, 0, 999_999_999)
+    return tasks.start(_("Recall and precision, with no judging"), measure, seed=SEED if seed is None else seed)
+
+
+@blueprint.get("")
+def results() -> ResponseReturnValue:
+    from opac.evaluation.headings import STEPS
+
+    if not (test := store().heading_test()):
+        return done("", "lab.sets.home")
+    taken = {one.name for one in store().test_sets()}
+    names = (_("Subject headings") + (f" ({count})" if count > 1 else "") for count in range(1, len(taken) + 2))
+    name = next(name for name in names if name not in taken)
+    return page("headings", test=test, STEPS=STEPS, name=name, generation=searcher().index.name)
+
+
+@blueprint.post("/keep")
+def keep() -> ResponseReturnValue:
+    from opac.evaluation.model import NotFound
+
+    test = store().heading_test()
+    if not test or text("seed") != str(test.seed):
+        raise NotFound(_("This result is no longer kept. Start the work again."))
+    description = _("Drawn from the subject headings, and measured with them hidden. Open a topic to correct it.")
+    kept = store().create_set(text("name"), description, topics=test.topics, judgments=test.judgments)
+    return done(_("Saved."), "lab.sets.topics", set_id=kept.id)
