@@ -3,7 +3,12 @@
 import tomllib
 from pathlib import Path
 
+import click
 from babel.messages import extract, pofile
+
+from indexer.generations.messages import table
+from opac.cli import main
+from opac.cli.speech import help_texts, subcommands
 
 ROOT = Path(__file__).parent.parent
 TRANSLATIONS = ROOT / "templates" / "translations"
@@ -12,6 +17,7 @@ LANGUAGES = sorted(path.name for path in TRANSLATIONS.iterdir())
 
 PUBLIC = ("config/", "opac/search/", "opac/web/", "templates/", "indexer/mapping/contents.py")
 STAFF = (
+    "config/messages",
     "opac/web/lab/",
     "opac/web/staff/",
     "opac/web/protocols/",
@@ -21,6 +27,13 @@ STAFF = (
     "opac/web/site/sessions.py",
 )
 """Staff pages and the command line are in French and English only."""
+
+
+def commands(command=main, path=()):
+    """Every command, with the words that call it."""
+    yield path, command
+    for below in subcommands(command, click.Context(command)):
+        yield from commands(below, (*path, below.name))
 
 
 def source_messages():
@@ -42,6 +55,11 @@ def source_messages():
             for rule in rules if isinstance(rules, list) else [rules]:
                 if "label" in rule:
                     yield "config/profiles", rule["label"]
+    for _path, command in commands():
+        yield from (("opac/cli", text) for _owner, text in help_texts(command, click.Context(command)))
+    worded = [kind[key] for kind in table("warnings").values() for key in ("label", "advice")]
+    worded += [one["page"] for one in table("pages")["message"]] + list(table("columns").values())
+    yield from (("config/messages", text) for text in worded)
 
 
 def translated(language):

@@ -1,11 +1,16 @@
 """What a run did, and how it tells of its progress."""
 
+import re
 from collections.abc import Callable
 from typing import Literal
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
+
+from indexer.generations.messages import table
+from indexer.generations.warning_kinds import OTHER, Column, WarningGroup, kind_of, place_and_message
 
 MAX_WARNINGS = 5000
+MAX_EXAMPLES = 20
 
 Stage = Literal["reading", "vocabulary", "indexing", "publishing", "model", "embedding"]
 Progress = Callable[[Stage, int, int], None]
@@ -46,8 +51,42 @@ class Report(Struct):
     """Holdings records joined to a title. They are not counted as read."""
     layouts: dict[str, int] = field(default_factory=dict)
     """Records read, by the system whose layout they have."""
+    warning_groups: list[WarningGroup] = field(default_factory=list)
+    """Every warning, counted by kind, the most pressing kind first."""
+    columns: list[Column] = field(default_factory=list)
+    """How the columns of spreadsheets were read."""
 
     def warn(self, where: str, message: str) -> None:
+        line = f"{where}: {message}" if where else message
         self.warning_count += 1
         if len(self.warnings) < MAX_WARNINGS:
-            self.warnings.append(f"{where}: {message}" if where else message)
+            self.warnings.append(line)
+        kind, values = kind_of(message)
+        group = self._group(kind)
+        group.count += 1
+        if len(group.examples) < MAX_EXAMPLES:
+            group.examples.append(line)
+        if kind in ("columns", "private_columns"):
+            said = values["columns"]
+            read = re.findall(r"(.+?) → (\w+)(?:, |$)", said) if kind == "columns" else [(said, "private")]
+            self.columns += [Column(*pair) for pair in dict.fromkeys(read) if Column(*pair) not in self.columns]
+
+    def _group(self, kind: str) -> WarningGroup:
+        for group in self.warning_groups:
+            if group.kind == kind:
+                return group
+        self.warning_groups.append(group := WarningGroup(kind, 0, []))
+        order = list(table("warnings"))
+        self.warning_groups.sort(key=lambda one: order.index(one.kind))
+        return group
+
+    def grouped(self) -> "Report":
+        """A report of an earlier release gets groups from the warnings it kept. The rest count as others."""
+        if self.warning_groups or not self.warnings:
+            return self
+        again = Report()
+        for line in self.warnings:
+            again.warn(*place_and_message(line))
+        if lost := self.warning_count - again.warning_count:
+            again._group(OTHER).count += lost
+        return structs.replace(self, warning_groups=again.warning_groups, columns=again.columns)

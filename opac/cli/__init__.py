@@ -9,6 +9,7 @@ import click
 
 from indexer.errors import SommaireError
 from indexer.i18n import DEFAULT_LANGUAGE, speaking
+from opac.cli.speech import translated_click
 
 COMMANDS = {
     "backup": "upkeep",
@@ -48,20 +49,23 @@ class _Commands(click.Group):
         command: click.Command = getattr(importlib.import_module(f"opac.cli.{COMMANDS[cmd_name]}"), cmd_name)
         return command
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with speaking(_language()), translated_click():
+            return super().main(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
         # Nothing here multiplies matrices, and NumPy would start a thread for each processor.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        with speaking(_language()):
-            try:
-                return super().invoke(ctx)
-            except SommaireError as error:
-                click.echo(f"opac: {error}", err=True)
-                sys.exit(1)
-            except KeyboardInterrupt as error:
-                if not hasattr(error, "__notes__"):
-                    raise
-                click.echo(f"opac: {error.__notes__[0]}", err=True)  # A run says how far it got.
-                sys.exit(1)
+        try:
+            return super().invoke(ctx)
+        except SommaireError as error:
+            click.echo(f"opac: {error}", err=True)
+            sys.exit(1)
+        except KeyboardInterrupt as error:
+            if not hasattr(error, "__notes__"):
+                raise
+            click.echo(f"opac: {error.__notes__[0]}", err=True)  # A run says how far it got.
+            sys.exit(1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

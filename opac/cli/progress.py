@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from indexer.generations.report import Progress, Report, Stage
+from indexer.generations.report import MAX_EXAMPLES, Progress, Report, Stage
+from indexer.generations.warning_kinds import OTHER
 from indexer.i18n import N_, _
 from opac.cli.options import print_json, say
 
@@ -18,7 +19,6 @@ STAGES = {
     "model": N_("Model"),
     "embedding": N_("Vectors"),
 }
-_SHOWN_WARNINGS = 20
 LINE_SECONDS = 15
 
 
@@ -75,14 +75,20 @@ def _bars() -> Iterator[Progress]:
             bars.update(task, total=1, completed=1)
 
 
+def _print_warnings(report: Report) -> None:
+    """A few are all shown. Of many, one of each kind is."""
+    shown = MAX_EXAMPLES if report.warning_count <= MAX_EXAMPLES else 1
+    for group in report.warning_groups:
+        say(f"{group.label} ({group.count})", err=True)
+        for line in group.examples[: MAX_EXAMPLES if group.kind == OTHER else shown]:
+            say(f"  {line}", err=True)
+        say(f"  → {group.advice}", err=True)
+    if report.warning_count > MAX_EXAMPLES:
+        say(_("Warnings in all: %(count)s. --json lists them.", count=report.warning_count), err=True)
+
+
 def print_report(report: Report, as_json: bool) -> None:
-    for warning in report.warnings[:_SHOWN_WARNINGS]:
-        say(warning, err=True)
-    if report.warning_count > _SHOWN_WARNINGS:
-        say(
-            _("More warnings, listed by --json: %(count)s", count=report.warning_count - _SHOWN_WARNINGS),
-            err=True,
-        )
+    _print_warnings(report)
     if report.rejects_file:
         say(_("Rejected records are saved in %(file)s", file=report.rejects_file), err=True)
     if as_json:

@@ -7,7 +7,7 @@ import click
 import msgspec
 
 from indexer.errors import InputError
-from indexer.i18n import _, ngettext
+from indexer.i18n import N_, _, ngettext
 from indexer.settings import Settings
 from opac.cli.options import catalogue_options, json_option, print_json, say
 from opac.search.live import LiveCatalogue
@@ -18,6 +18,21 @@ from opac.search.results.record_json import record_json
 
 if TYPE_CHECKING:
     from indexer.mapping.description import Description
+
+MATCHES = {
+    "variant_title": N_("Other title"),
+    "uniform_title": N_("Uniform title"),
+    "form_title": N_("Form title"),
+    "toc": N_("Table of contents"),
+    "subject": N_("Subject"),
+    "reference": N_("Subject, through a reference"),
+    "author": N_("Author"),
+    "series": N_("Series"),
+    "note": N_("Note"),
+    "identifier": N_("Standard number"),
+    "call_number": N_("Call number"),
+    "meaning": N_("Close in subject"),
+}
 
 
 @click.command()
@@ -57,8 +72,14 @@ def search(
         _print_results(results)
 
 
+def _labelled(label: str, text: str) -> str:
+    return _("%(label)s: %(text)s", label=label, text=text)
+
+
 def _print_results(results: Results) -> None:
     say(ngettext("%(num)s record found", "%(num)s records found", results.total))
+    if results.related_total:
+        say(_("Of these, on the same subject without all the words: %(count)s", count=results.related_total))
     for understood in results.understood:
         say(f"{understood.typed} → {understood.label}")
     if results.abandoned:
@@ -77,7 +98,8 @@ def _print_results(results: Results) -> None:
         for match in hit.matches:
             if match.kind != "title":
                 text = " › ".join([*match.parents, match.text or _("another form of the title")])
-                say(f"    {match.kind}: {text}" + (f" ({match.page})" if match.page else ""))
+                label = _(MATCHES.get(match.kind, N_("Elsewhere in the record")))
+                say(f"    {_labelled(label, text)}" + (f" ({match.page})" if match.page else ""))
         if hit.missing:
             say("    " + _("lacks: %(words)s", words=", ".join(hit.missing)))
 
@@ -110,7 +132,7 @@ def show(record_id: str, explain: bool, folder: Path, settings: Settings, as_jso
 def _print_record(d: "Description") -> None:
     say(" / ".join([d.title, *d.responsibility[:1]]))
     for statement in (*d.publication, *d.areas, *d.notes):
-        say(f"{_(statement.label)}: {statement.text}")
+        say(_labelled(_(statement.label), statement.text))
     lines = (
         (_("Author"), [name.text for name in d.names]),
         (_("Uniform title"), [title.text for title in d.uniform_titles]),
@@ -122,7 +144,7 @@ def _print_record(d: "Description") -> None:
     )
     for label, texts in lines:
         for text in texts:
-            say(f"{label}: {text}")
+            say(_labelled(label, text))
     for table in d.contents:
         say(f"\n{_('Table of contents')} {table.volume or ''}")
         for entry, parents in table.walk():

@@ -9,8 +9,11 @@ from babel import Locale
 from babel.dates import format_date
 from babel.numbers import get_group_symbol
 from flask import Flask
+from jinja2 import pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
+from indexer.generations.messages import for_pages
 from indexer.i18n import _, language, ngettext
 from indexer.mapping.description import SUBDIVISION
 from indexer.schema import FACETS
@@ -23,6 +26,7 @@ from opac.web.site.context import searcher, site
 def install(app: Flask) -> None:
     environment = app.jinja_env
     environment.trim_blocks = environment.lstrip_blocks = True
+    environment.finalize = _worded_for_staff
     environment.globals.update(
         _=_,
         ngettext=ngettext,
@@ -46,6 +50,14 @@ def install(app: Flask) -> None:
     )
     environment.filters.update(number=number, day=day, upper_first=upper_first, heading=heading)
     environment.tests["web_address"] = is_web_address
+
+
+@pass_context
+def _worded_for_staff(context: Context, value: object) -> object:
+    """Whatever a staff page prints of the indexer's messages names a button, and not a command."""
+    if (context.name or "").startswith(("staff/", "lab/")) and (type(value) is str or isinstance(value, Exception)):
+        return for_pages(str(value))
+    return value
 
 
 @cache
