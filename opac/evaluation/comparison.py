@@ -12,6 +12,8 @@ from opac.search.request.state import one_of
 
 SIGNIFICANT = 0.05
 RESAMPLES = 10_000
+NOTICEABLE = 0.0005
+"""The least change that shows in a figure of three decimals."""
 _TIE = 1e-9
 
 

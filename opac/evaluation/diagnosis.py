@@ -9,25 +9,28 @@ from msgspec import Struct
 from indexer.engine.query import Keys, Retrieval
 from indexer.i18n import _, ngettext
 from indexer.mapping.card import Card, decode_card
+from opac.evaluation.advice import MAX_FORM, Judged, is_common, significant, try_reference
 from opac.evaluation.measures import TOP, measure_topic
 from opac.evaluation.model import Judgment, Topic, TopicResult
 from opac.evaluation.records import FIELD_LABELS, cards, under_heading
 from opac.evaluation.runs import DEPTH, search_topic, tuned
+from opac.search.live import leading
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.plan import Plan
 from opac.search.ranking.tuning import Tuning
+from opac.search.request.phrasebook import Lead
 from opac.search.results.answer import Match
 from opac.search.results.explain import Explainer
 from opac.search.results.highlight import Highlighter
 from opac.search.searcher import Searcher
 
 LISTED = 50
-_MAX_FORM = 4
-"""More words than this would not make a reference that anyone types again."""
+MAX_REMEDIES = 4
+"""How many references are tried for a topic."""
 
 
 class Remedy(Struct):
-    """A reference, `source` voir `heading`, that would have caught a record."""
+    """A reference, `source` voir `heading`, that was tried: it catches the record and does the topic no harm."""
 
     source: str
     heading: str
@@ -110,6 +113,10 @@ class Diagnosis(Struct):
     noise_count: int
     """The lists stop at a limit; these counts do not."""
 
+    @property
+    def leads(self) -> list[Lead]:
+        return _leads(self.silence)
+
 
 def diagnose(
     searcher: Searcher,
@@ -136,10 +143,28 @@ def diagnose(
     for miss in silence:
         if result.error and miss.cause != "gone":
             miss.cause = "refused"
+    _try_remedies(searcher, topic, grades, silence)
     noisy = [record for record in result.ranking if not grades.get(record)][:limit]
     shown, explainer = cards(searcher, noisy), Explainer(plan.clauses)
     noise = [_intruder(shown[record], ranks[record], record in judged, plan, explainer) for record in noisy]
     return Diagnosis(result, silence, buried, noise, len(missed), len(low), result.total - result.found)
+
+
+def _leads(misses: list[Miss]) -> list[Lead]:
+    """Those that catch the most first."""
+    leads = Counter(Lead(miss.remedy.source, miss.remedy.heading) for miss in misses if miss.remedy)
+    return [lead for lead, _count in leads.most_common(MAX_REMEDIES)]
+
+
+def _try_remedies(searcher: Searcher, topic: Topic, grades: dict[str, int], misses: list[Miss]) -> None:
+    caught: dict[tuple[str, str], set[str]] = {}
+    for lead in _leads(misses):
+        if not try_reference(searcher, lead, [Judged("", [topic], {topic.id: grades})]).objections:
+            result = search_topic(leading(searcher, [lead]), topic, grades)
+            caught[lead] = {*result.ranking, *result.deeper}
+    for miss in misses:
+        if miss.remedy and miss.record not in caught.get((miss.remedy.source, miss.remedy.heading), ()):
+            miss.remedy = None
 
 
 def _misses(
@@ -182,12 +207,18 @@ def _form(searcher: Searcher, plan: Plan, absent: list[Clause]) -> str:
         return ""
     places = [plan.clauses.index(clause) for clause in absent]
     span = plan.clauses[min(places) : max(places) + 1]
-    # Words that the vocabulary already knows lead where it says, and a new form must not cut into them.
-    known = any(clause.followed or clause.subjects for clause in span)
+    # Part of a query makes a form only if it means something alone, and does not cut into one that is known.
+    if len(significant(searcher, _typed(span))) < 2 or any(clause.followed or clause.subjects for clause in span):
+        span = [clause for clause in plan.clauses if clause.typed]
     plain = all(clause.token and clause.token.kind != "prefix" for clause in span)
     by_subject = all("subject" in dict(searcher.tuning.fields(clause.field)) for clause in span)
-    usable = plain and by_subject and not known and len(span) <= _MAX_FORM
-    return " ".join(clause.typed for clause in span) if usable else ""
+    form = _typed(span)
+    usable = plain and by_subject and len(significant(searcher, form)) <= MAX_FORM
+    return form if usable and not is_common(searcher, form) else ""
+
+
+def _typed(clauses: list[Clause]) -> str:
+    return " ".join(clause.typed for clause in clauses)
 
 
 def _holding(card: Card, clauses: list[Clause], searched: bool) -> list[str]:

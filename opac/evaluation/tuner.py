@@ -80,6 +80,7 @@ def tune(
     measure: str = "ndcg10",
     seconds: float = 20,
     clock: Callable[[], float] = time.monotonic,
+    progress: Callable[[int, int], None] = lambda _done, _total: None,
 ) -> Proposal:
     """Coordinate ascent from the searcher's weights, once for each fold and once on all the topics."""
     one_of("measure", measure, MEASURES)
@@ -97,8 +98,10 @@ def tune(
     trainings = [[topic for n, topic in enumerate(topics) if n % FOLDS != fold] for fold in range(FOLDS + 1)]
     learners, finished = [start] * len(trainings), True
     in_use = {name for card in cards(searcher, scores.seen).values() for name in card.fields}
+    steps = [(factor, name) for factor in FACTORS for name in start if start[name] and name in in_use]
     try:
-        for factor, name in ((factor, name) for factor in FACTORS for name in start if start[name] and name in in_use):
+        for number, (factor, name) in enumerate(steps):
+            progress(number, len(steps))
             moved = [_step(scores, *learner, name, factor) for learner in zip(learners, trainings, strict=True)]
             for weights in moved:
                 scores.mean(weights, topics)

@@ -1,8 +1,11 @@
-"""A catalogue that stays open while it is rebuilt, and while its weights are changed."""
+"""A catalogue that stays open while it is rebuilt, and while its weights and accepted references are changed."""
 
+import hashlib
 import logging
 import threading
+from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 
 from indexer.engine import open_store
@@ -10,9 +13,22 @@ from indexer.errors import CatalogueError
 from indexer.generations.generation import Generation
 from indexer.meaning.reader import Meaning
 from indexer.settings import Settings
+from opac.search.ranking.accepted import AcceptedReferences
 from opac.search.ranking.published import PublishedWeights
 from opac.search.ranking.tuning import Tuning
+from opac.search.request.phrasebook import Lead
 from opac.search.searcher import Searcher
+
+
+def leading(searcher: Searcher, leads: Sequence[Lead]) -> Searcher:
+    """The same searcher, following these references too."""
+    if not leads:
+        return searcher
+    digest = hashlib.blake2b(repr((searcher.tuning.accepted, leads)).encode(), digest_size=8).hexdigest()
+    other = searcher.tuned(replace(searcher.tuning, accepted=digest))
+    other.known = copy(searcher.known)
+    other.known.phrasebook = searcher.known.phrasebook.leading(leads)
+    return other
 
 
 class LiveCatalogue:
@@ -20,6 +36,7 @@ class LiveCatalogue:
         self.folder, self.settings = index, settings
         self.store = open_store(index, settings)
         self.weights = PublishedWeights(index)
+        self.accepted = AcceptedReferences(index)
         self.meaning = Meaning(index, settings)
         self._searcher: Searcher | None = None
         self._stamp: object = None
@@ -27,19 +44,28 @@ class LiveCatalogue:
 
     def searcher(self) -> Searcher:
         """For the live generation and weights. Whoever holds a searcher keeps them, whatever happens next."""
-        name, stamp = self.store.current(), self.weights.stamp()
+        name, stamp = self.store.current(), (self.weights.stamp(), self.accepted.stamp())
         with self._lock:
             if self._searcher and self._searcher.index.touched():
                 self._searcher = None  # What was checked no longer holds.
             if self._searcher is None or self._searcher.index.name != name:
-                self._searcher = Searcher(self._live_generation(), self.settings, self._tuning())
+                self._searcher = self._on(self._live_generation())
             elif stamp != self._stamp:
-                self._searcher = Searcher(self._searcher.generation, self.settings, self._tuning())
+                self._searcher = self._on(self._searcher.generation)
             self._stamp = stamp
             if (vectors := self.meaning.vectors(self._searcher.index.name)) is not self._searcher.vectors:
                 self._searcher = copy(self._searcher)
                 self._searcher.vectors = vectors
             return self._searcher
+
+    def _on(self, generation: Generation) -> Searcher:
+        searcher = Searcher(generation, self.settings, self._tuning())
+        try:
+            return leading(searcher, [one.lead for one in self.accepted.history()])
+        except CatalogueError as error:
+            # Patrons go on searching, without those references.
+            logging.getLogger(__name__).warning("%s", error)
+            return searcher
 
     def _live_generation(self) -> Generation:
         """Asks again which is live: another may have been published while this thread waited for the lock."""

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 import msgspec
 
@@ -18,6 +19,8 @@ FORMAT = 1
 MAX_WEIGHT = 1000
 MAX_HISTORY = 100
 
+T = TypeVar("T")
+
 
 class Publication(msgspec.Struct, frozen=True):
     weights: dict[str, float]
@@ -29,7 +32,7 @@ class Publication(msgspec.Struct, frozen=True):
 
 class _File(msgspec.Struct):
     format: int
-    history: list[Publication]
+    history: list[Any]
 
 
 def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
@@ -43,9 +46,11 @@ def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
     return {name: float(weight) for name, weight in weights.items()}
 
 
-class PublishedWeights:
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / FILE
+class LiveFile(Generic[T]):
+    """A list in the catalogue's folder, which any worker may change and all of them follow."""
+
+    def __init__(self, path: Path, version: int, entry: type[T]) -> None:
+        self.path, self._version, self._entry = path, version, entry
 
     def stamp(self) -> tuple[int, int, int] | None:
         """Changes with the file. Cheap enough to ask at every request."""
@@ -55,17 +60,37 @@ class PublishedWeights:
             return None
         return status.st_ino, status.st_mtime_ns, status.st_size
 
-    def history(self) -> list[Publication]:
-        """The one in force first."""
+    def history(self) -> list[T]:
+        """The latest first."""
         try:
-            history = decode_versioned(self.path.read_bytes(), _File, self.path, FORMAT).history
-            for publication in history:
-                checked_weights(publication.weights)
+            listed = decode_versioned(self.path.read_bytes(), _File, self.path, self._version).history
+            return [self._checked(msgspec.convert(one, self._entry)) for one in listed]
         except FileNotFoundError:
             return []
         except (OSError, ValueError, msgspec.DecodeError, ConfigError) as error:
             raise CatalogueError(f"{self.path}: {error}") from error
-        return history
+
+    def _checked(self, entry: T) -> T:
+        return entry
+
+    def _change(self, change: Callable[[list[T]], list[T]]) -> None:
+        from filelock import FileLock
+
+        try:
+            with FileLock(self.path.with_suffix(".lock"), timeout=30):
+                data = msgspec.json.format(msgspec.json.encode(_File(self._version, change(self.history()))))
+                write_durably(self.path, data)
+        except OSError as error:
+            raise CatalogueError(f"{self.path}: {error}") from error
+
+
+class PublishedWeights(LiveFile[Publication]):
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder / FILE, FORMAT, Publication)
+
+    def _checked(self, entry: Publication) -> Publication:
+        checked_weights(entry.weights)
+        return entry
 
     def current(self) -> dict[str, float]:
         return next((publication.weights for publication in self.history()), {})
@@ -77,13 +102,3 @@ class PublishedWeights:
     def undo(self) -> None:
         """Back to the publication before, or to the settings."""
         self._change(lambda history: history[1:])
-
-    def _change(self, change: Callable[[list[Publication]], list[Publication]]) -> None:
-        from filelock import FileLock
-
-        try:
-            with FileLock(self.path.with_suffix(".lock"), timeout=30):
-                data = msgspec.json.format(msgspec.json.encode(_File(FORMAT, change(self.history()))))
-                write_durably(self.path, data)
-        except OSError as error:
-            raise CatalogueError(f"{self.path}: {error}") from error

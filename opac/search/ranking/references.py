@@ -10,6 +10,7 @@ from indexer.text.keys import QUALIFIER, concept_key, heading_key, loose_key, sa
 from indexer.text.words import words
 from indexer.vocabulary.model import CompiledReference
 from indexer.vocabulary.names import bare_name
+from opac.search.request.phrasebook import Lead
 from opac.search.request.tokens import Token
 
 Everyday = Mapping[str, list[tuple[str, str]]]
@@ -92,9 +93,10 @@ def find_spans(
     references = generation.vocabulary.compiled(list(forms))
     for form in sorted(forms.keys() & everyday.keys()) if "subject" in searched else ():
         # An everyday name serves where the vocabulary has no say, and for a heading that is in use.
-        stocked = [(name, heading) for name, heading in everyday[form] if concept_buckets(generation, heading)]
-        if stocked and form not in references:
-            references[form] = [CompiledReference(name, heading, "see", "subject") for name, heading in stocked]
+        serving = [one for one in everyday[form] if form not in references or isinstance(one, Lead)]
+        for name, heading in serving:
+            if concept_buckets(generation, heading):
+                references[form] = [*references.get(form, ()), CompiledReference(name, heading, "see", "subject")]
     known = [(start, end, listed) for form, listed in references.items() for start, end in forms[form]]
     spans: list[Span] = []
     for start, end, listed in sorted(known, key=lambda found: (found[0] - found[1], found[0])):

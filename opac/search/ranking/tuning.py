@@ -16,6 +16,8 @@ class Tuning:
     narrower: bool = False
     related: bool = False
     """Whether related records follow, for a search that does not say."""
+    accepted: str = ""
+    """A digest of the accepted references in force, which tells apart the answers given before and after a change."""
 
     def fields(self, search_field: str) -> Weights:
         names = (name for name in FIELDS[search_field].covers if self.references or name != "reference")

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from copy import copy
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from indexer.resources import CONFIG
 from indexer.settings import checked, read_toml
@@ -12,6 +14,13 @@ from indexer.text.words import Memo, words
 from indexer.wording import FacetWords, Wording
 
 _NUMBER = "([0-9]+)(?![0-9]) ?"
+
+
+class Lead(NamedTuple):
+    """A see-reference that a librarian accepted. Unlike an everyday name, it adds to what the vocabulary says."""
+
+    source: str
+    heading: str
 
 
 def plain(terms: Iterable[str]) -> str:
@@ -59,6 +68,14 @@ class Phrasebook:
         self.terms = Memo[str, frozenset[str]](lambda key: frozenset(words(" ".join(self._entries(key)))))
         self.facet_words = Memo(self._facet_words)
         """For `kinds` or `qualities`: by anchor, the patterns to try."""
+
+    def leading(self, leads: Iterable[Lead]) -> "Phrasebook":
+        other = copy(self)
+        other.everyday = dict(self.everyday)
+        for lead in leads:
+            key = loose_key(words(lead.source))
+            other.everyday[key] = [*other.everyday.get(key, ()), lead]
+        return other
 
     def _entries(self, key: str) -> list[str]:
         return [entry for table in self._tables for entry in getattr(table, key)]

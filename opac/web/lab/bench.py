@@ -36,6 +36,8 @@ class Outcome(msgspec.Struct):
     """For `url_for`."""
     result: Any = None
     """If given, the page also gets `task` in its query string, and reads this back with `tasks.result`."""
+    message: str = ""
+    """Shown at the top of the page."""
 
 
 class Task(Slot):
@@ -75,6 +77,11 @@ class Bench(Runner):
         """Says what is being done. The bar advances by itself with each of the `searches` topics searched."""
         self._done, self._total, self.told = 0, searches, 0
         self.tell(text, 0, searches)
+
+    def step(self, text: str, done: int, total: int) -> None:
+        """For work that counts its own progress."""
+        self._total = 0
+        self.tell(text, done, total)
 
     def commit(self) -> None:
         """Call it before storing anything: from here on the task goes to its end."""

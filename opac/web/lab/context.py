@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from indexer.errors import CatalogueError, SommaireError
 from indexer.i18n import _
 from opac.search.request.state import BadRequest, number
+from opac.web.site import advice
 from opac.web.site.context import site
 from opac.web.site.login import notice
 
@@ -32,7 +33,13 @@ def page(template: str, **values: Any) -> str:
     if "set_id" in (address := request.view_args or {}):
         values["test_set"] = store().test_set(address["set_id"])
     return render_template(
-        f"lab/{template}.html", charts=charts, MEASURES=MEASURES, GRADES=GRADES, FIELD_LABELS=FIELD_LABELS, **values
+        f"lab/{template}.html",
+        advice=advice,
+        charts=charts,
+        MEASURES=MEASURES,
+        GRADES=GRADES,
+        FIELD_LABELS=FIELD_LABELS,
+        **values,
     )
 
 

@@ -2,13 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from flask import Blueprint, g
+from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _
 from opac.search.ranking.tuning import Tuning
+from opac.web.lab import tasks
+from opac.web.lab.bench import Bench, Outcome
 from opac.web.lab.context import done, measured_run, page, store, text, whole_number
-from opac.web.site.context import page_searcher, searcher
+from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
     from opac.evaluation.model import Run
@@ -16,25 +18,36 @@ if TYPE_CHECKING:
 blueprint = Blueprint("runs", __name__, url_prefix="/sets/<int:set_id>")
 
 
-def saved_run(set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
+def require_topics(set_id: int) -> None:
     from opac.evaluation.model import LabError
+
+    if not store().topics(set_id):
+        raise LabError(_("Add a topic first."))
+
+
+def searched(bench: Bench, set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
     from opac.evaluation.runs import run_topics
 
-    if not (topics := store().topics(set_id)):
-        raise LabError(_("Add a topic first."))
-    return store().save_run(
-        set_id, run_topics(page_searcher(), topics, store().judgments(set_id), tuning, name), g.staff
-    )
+    topics = bench.store.topics(set_id)
+    bench.stage(_("Searching the topics: %(name)s", name=name), len(topics))
+    return run_topics(bench.searcher.as_on_the_page(), topics, bench.store.judgments(set_id), tuning, name)
 
 
 @blueprint.get("/runs")
 def history(set_id: int) -> str:
-    return page("runs", runs=store().runs(set_id))
+    return page("runs", runs=store().runs(set_id), under_way=tasks.under_way())
 
 
 @blueprint.post("/runs")
 def start(set_id: int) -> ResponseReturnValue:
-    return done("", ".results", run_id=saved_run(set_id, text("name") or _("Public settings")).id)
+    require_topics(set_id)
+    return tasks.start(_("Run"), _run, set_id=set_id, name=text("name") or _("Public settings"))
+
+
+def _run(bench: Bench, set_id: int, name: str) -> Outcome:
+    run = searched(bench, set_id, name)
+    bench.commit()
+    return Outcome("lab.runs.results", {"set_id": set_id, "run_id": bench.store.save_run(set_id, run, bench.author).id})
 
 
 @blueprint.get("/runs/<int:run_id>")
@@ -62,6 +75,22 @@ def compare(set_id: int) -> str:
 
 @blueprint.get("/access-points")
 def access_points(set_id: int) -> str:
-    from opac.evaluation.access_points import access_table
+    from opac.evaluation.access_points import AccessTable
 
-    return page("access", worth=access_table(page_searcher(), store().topics(set_id), store().judgments(set_id)))
+    return page("access", worth=tasks.result(AccessTable) if text("task") else None)
+
+
+@blueprint.post("/access-points")
+def measure_access_points(set_id: int) -> ResponseReturnValue:
+    require_topics(set_id)
+    return tasks.start(_("What each access point is worth"), _access_table, set_id=set_id)
+
+
+def _access_table(bench: Bench, set_id: int) -> Outcome:
+    from opac.evaluation.access_points import ACCESS_POINTS, access_table
+
+    topics = bench.store.topics(set_id)
+    bench.stage(_("Searching without each access point"), len(topics) * (len(ACCESS_POINTS) + 1))
+    table = access_table(bench.searcher.as_on_the_page(), topics, bench.store.judgments(set_id))
+    table.baseline.results = []  # The page shows only its measures.
+    return Outcome("lab.runs.access_points", {"set_id": set_id}, table)

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import msgspec
-from flask import Blueprint, g, redirect, request, url_for
+from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _, language
@@ -90,7 +90,8 @@ def progress(task_id: str) -> ResponseReturnValue:
     task, job = _find(task_id)
     if job.state == "done":
         outcome = _outcome(task)
-        return redirect(url_for(outcome.endpoint, **outcome.values, task=None if outcome.result is None else task_id))
+        kept = None if outcome.result is None else task_id
+        return done(outcome.message, outcome.endpoint, **outcome.values, task=kept)
     origin = next((one for one in store().test_sets() if str(one.id) == request.args.get("set")), None)
     shown = page("task", job=job, stopping=task.cancel_mark(job).exists(), origin=origin)
     return shown, 400 if job.state == "failed" else 200

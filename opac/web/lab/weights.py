@@ -1,27 +1,41 @@
 """Field weights: trying some, having them tuned, publishing them and undoing it."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flask import Blueprint, g
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _
-from opac.search.ranking.published import MAX_WEIGHT, checked_weights
-from opac.search.request.state import BadRequest
+from indexer.settings import Settings
+from opac.search.ranking.published import MAX_WEIGHT, PublishedWeights, checked_weights
+from opac.search.request.state import BadRequest, one_of
+from opac.web.lab import tasks
+from opac.web.lab.bench import Bench, Outcome
 from opac.web.lab.context import done, page, store, text, whole_number
-from opac.web.lab.runs import saved_run
+from opac.web.lab.runs import require_topics, searched
 from opac.web.site.context import searcher, site
+from opac.web.site.login import managers_only
 
 if TYPE_CHECKING:
     from opac.evaluation.tuner import Proposal
+
+TUNING_SECONDS = 600
+WATCHED = ("recall", "map", "ndcg10")
+"""Weights that lower one of these, in any test set, are published only once confirmed."""
 
 blueprint = Blueprint("weights", __name__, url_prefix="/sets/<int:set_id>/weights")
 
 
 @blueprint.get("")
 def form(set_id: int) -> str:
-    """With `run`, starts from that run's weights."""
+    """With `run`, starts from that run's weights; with `task`, from those that a tuning proposed."""
+    if text("task"):
+        from opac.evaluation.tuner import Proposal
+
+        proposal = tasks.result(Proposal)
+        return _form(proposal.weights, proposal)
     tuning = store().run(set_id, whole_number("run")).tuning if text("run") else None
     return _form(tuning.weights if tuning else {})
 
@@ -33,14 +47,21 @@ def _form(weights: dict[str, float], proposal: "Proposal | None" = None) -> str:
 
 @blueprint.post("")
 def attempt(set_id: int) -> ResponseReturnValue:
+    weights = checked_weights({name: _weight(name) for name in searcher().tuning.weights})
+    require_topics(set_id)
+    name = text("name") or _("Other weights")
+    return tasks.start(_("Try and compare"), _attempt, set_id=set_id, weights=weights, name=name)
+
+
+def _attempt(bench: Bench, set_id: int, weights: dict[str, float], name: str) -> Outcome:
     """Runs the public settings too, so that nothing but the weights differs between the two."""
-    public = searcher().as_on_the_page().tuning
-    tuning = replace(public, weights=checked_weights({name: _weight(name) for name in public.weights}))
-    before = saved_run(set_id, _("Public settings"), public)
-    after = saved_run(set_id, text("name") or _("Other weights"), tuning)
+    tuning = replace(bench.searcher.as_on_the_page().tuning, weights=weights)
+    runs = searched(bench, set_id, _("Public settings")), searched(bench, set_id, name, tuning)
+    bench.commit()
+    before, after = (bench.store.save_run(set_id, run, bench.author) for run in runs)
     if not after.measures:
-        return done("", "lab.runs.results", run_id=after.id)
-    return done("", "lab.runs.compare", before=before.id, after=after.id)
+        return Outcome("lab.runs.results", {"set_id": set_id, "run_id": after.id})
+    return Outcome("lab.runs.compare", {"set_id": set_id, "before": before.id, "after": after.id})
 
 
 def _weight(field: str) -> float:
@@ -51,25 +72,74 @@ def _weight(field: str) -> float:
 
 
 @blueprint.post("/tune")
-def tune(set_id: int) -> str:
+def tune(set_id: int) -> ResponseReturnValue:
+    from opac.evaluation.measures import MEASURES
+
+    one_of("measure", measure := text("measure") or "ndcg10", MEASURES)
+    return tasks.start(_("Have them tuned"), _tune, set_id=store().test_set(set_id).id, measure=measure)
+
+
+def _tune(bench: Bench, set_id: int, measure: str) -> Outcome:
     from opac.evaluation import tuner
 
-    proposal = tuner.tune(searcher(), store().topics(set_id), store().judgments(set_id), text("measure") or "ndcg10")
-    return _form(proposal.weights, proposal)
+    topics, judgments = bench.store.topics(set_id), bench.store.judgments(set_id)
+    bench.stage(_("Searching the topics: %(name)s", name=_("Public settings")), min(len(topics), tuner.MAX_TOPICS))
+
+    def progress(step: int, steps: int) -> None:
+        bench.step(_("Trying other weights"), step, steps)
+
+    proposal = tuner.tune(bench.searcher, topics, judgments, measure, TUNING_SECONDS, progress=progress)
+    return Outcome("lab.weights.form", {"set_id": set_id}, proposal)
 
 
 @blueprint.post("/publish")
+@managers_only
 def publish(set_id: int) -> ResponseReturnValue:
-    """Only weights that were run can be published. Those left as in the settings go on following them."""
+    """Only weights that were run can be published. Unless confirmed, they are measured first."""
     run = store().run(set_id, whole_number("run"))
     if run.tuning is None:
         raise BadRequest(_("An imported run has no weights."))
-    changed = {name: value for name, value in run.tuning.weights.items() if value != site().settings.weights.get(name)}
-    site().catalogue.weights.publish(changed, g.staff, run.name)
-    return done(_("The public catalogue now uses these weights."), ".form")
+    if text("confirm"):
+        return done(_publish(site().index, site().settings, run.tuning.weights, g.staff, run.name), ".form")
+    values = {"set_id": set_id, "run_id": run.id, "weights": run.tuning.weights, "name": run.name}
+    return tasks.start(_("Checking the weights before publishing them"), _publish_unless_worse, **values)
+
+
+def _publish(folder: Path, settings: Settings, weights: dict[str, float], author: str, note: str) -> str:
+    """Those left as in the settings go on following them."""
+    changed = {name: value for name, value in weights.items() if value != settings.weights.get(name)}
+    PublishedWeights(folder).publish(changed, author, note)
+    return _("The public catalogue now uses these weights.")
+
+
+def _publish_unless_worse(bench: Bench, set_id: int, run_id: int, weights: dict[str, float], name: str) -> Outcome:
+    """Against today's public weights, catalogue and judgments, in every test set: a saved run may be stale."""
+    from opac.evaluation.comparison import NOTICEABLE, compare
+
+    tuning, losses = replace(bench.searcher.as_on_the_page().tuning, weights=weights), []
+    for one in bench.store.test_sets():
+        judgments = bench.store.judgments(one.id)
+        if any(judgment.grade for judgment in judgments):
+            before, after = searched(bench, one.id, one.name), searched(bench, one.id, one.name, tuning)
+            compared = (compare(before, after, judgments, measure) for measure in WATCHED if before.measures)
+            losses += [(one.name, found) for found in compared if found.change <= -NOTICEABLE]
+    if losses:
+        return Outcome("lab.weights.confirmation", {"set_id": set_id, "run": run_id}, losses)
+    bench.commit()
+    message = _publish(bench.folder, bench.settings, weights, bench.author, name)
+    return Outcome("lab.weights.form", {"set_id": set_id}, message=message)
+
+
+@blueprint.get("/publish")
+def confirmation(set_id: int) -> str:
+    from opac.evaluation.comparison import Comparison
+
+    losses = tasks.result(list[tuple[str, Comparison]])
+    return page("worse", run=store().run(set_id, whole_number("run")), losses=losses)
 
 
 @blueprint.post("/undo")
+@managers_only
 def undo(set_id: int) -> ResponseReturnValue:
     """The form says which publication it showed, so that a second click or a stale page undoes no other."""
     history = site().catalogue.weights.history()

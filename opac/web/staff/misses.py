@@ -10,13 +10,17 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
+from indexer import stored_settings
 from indexer.i18n import _
 from opac.search.request.state import SearchState
-from opac.web.site.context import site
+from opac.web.site.context import page_searcher, site
 from opac.web.site.counting import counted
-from opac.web.staff import references
+from opac.web.site.login import managers_only
 
 SHOWN = 100
+ADVISED = 20
+"""For how many of the commonest a reference is looked for."""
+SWITCH = "staff.count_failed_searches"
 
 blueprint = Blueprint("misses", __name__, url_prefix="/searches")
 
@@ -27,14 +31,26 @@ def _back() -> ResponseReturnValue:
 
 @blueprint.get("")
 def listed() -> str:
-    return render_template("staff/misses.html", misses=counted().commonest(SHOWN))
+    from opac.evaluation.advice import for_failed_search, judged_sets
+    from opac.evaluation.store import LabStore
+
+    misses, known = counted().commonest(SHOWN), site().catalogue.accepted.history()
+    accepted = {miss: [one for one in known if one.is_for(miss.query)] for miss in misses}
+    pending = [miss for miss in misses if not accepted[miss]][:ADVISED]
+    sets = judged_sets(LabStore(site().index)) if pending else []
+    trials = {miss: for_failed_search(page_searcher(), miss.query, miss.field, sets) for miss in pending}
+    return render_template("staff/misses.html", misses=misses, accepted=accepted, trials=trials)
 
 
-@blueprint.post("/reference")
-def reference() -> ResponseReturnValue:
-    references.add(request.form["q"], request.form["heading"])
-    counted().forget(request.form["q"], request.form["field"])
-    flash(_("The reference is in the list. Apply it from the References tab."))
+@blueprint.app_template_global()
+def counting_is_configured() -> bool:
+    return stored_settings.overruled(site().settings, SWITCH)
+
+
+@blueprint.post("/counting")
+@managers_only
+def switch() -> ResponseReturnValue:
+    stored_settings.change(site().index, SWITCH, request.form["switch"] == "on")
     return _back()
 
 
@@ -52,12 +68,14 @@ def topic() -> ResponseReturnValue:
 
 
 @blueprint.post("/forget")
+@managers_only
 def forget() -> ResponseReturnValue:
     counted().forget(request.form["q"], request.form["field"])
     return _back()
 
 
 @blueprint.post("/erase")
+@managers_only
 def erase() -> ResponseReturnValue:
     counted().erase()
     return _back()

@@ -1,23 +1,28 @@
-"""Editing the library's own see-references."""
+"""The library's own see-references: its typed list, and those accepted one by one."""
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.durable import write_durably
 from indexer.errors import InputError, SommaireError
-from indexer.i18n import _
+from indexer.i18n import _, ngettext
 from indexer.text.words import words
-from indexer.vocabulary.model import Problem, StatedReference
+from indexer.vocabulary.model import Problem
+from opac.search.request.phrasebook import Lead
+from opac.web.site import advice
 from opac.web.site.context import searcher, site
+from opac.web.site.login import managers_only
 from opac.web.staff.runs import jobs, to_progress
 
 MAX_PROBLEMS = 200
+MAX_SOURCE = 200
 
 blueprint = Blueprint("references", __name__)
 
@@ -66,21 +71,6 @@ def _is_applied() -> bool:
     return bool(file_checksum(_path()) == searcher().index.manifest.own_references)
 
 
-def add(typed: str, heading: str) -> None:
-    """Append a line that leads from a patron's words to a heading."""
-    from indexer.vocabulary.lists import read_list
-
-    form, heading = " ".join(re.sub(r"[^\w'’-]+", " ", typed).split()), " ".join(heading.split())
-    line = f"{form[:1].upper()}{form[1:]} {_('see')} {heading}"
-    with _editing() as text:
-        text = f"{text}\n{line}".lstrip("\n")
-        # The list's own keywords, among the patron's words, would make the line mean something else.
-        sources = [words(one.source) for one in read_list(text.split("\n"), "") if isinstance(one, StatedReference)]
-        if not heading or words(form) not in sources or _problems(line):
-            raise InputError(_("“%(line)s” would not be understood. Write this reference in the list.", line=line))
-        _write(text)
-
-
 def _page(text: str, version: str, error: str = "") -> str:
     return render_template(
         "staff/references.html",
@@ -89,6 +79,7 @@ def _page(text: str, version: str, error: str = "") -> str:
         problems=_problems(text)[:MAX_PROBLEMS],
         applied=_is_applied(),
         error=error,
+        accepted=site().catalogue.accepted.history(),
     )
 
 
@@ -99,6 +90,7 @@ def edit() -> str:
 
 
 @blueprint.post("/references")
+@managers_only
 def save() -> ResponseReturnValue:
     text = re.sub(r"\r\n?", "\n", request.form["entries"]).rstrip()
     with _editing() as stored:
@@ -114,3 +106,59 @@ def save() -> ResponseReturnValue:
             flash(str(error), "error")
     flash(_("The list is saved."))
     return redirect(url_for(".edit"), 303)
+
+
+def _back() -> str:
+    """The staff page that the form was on, and never another site."""
+    wanted = request.values.get("back", "")
+    plain = re.fullmatch(r"/(lab|staff)/[\w/-]*(\?[!-~]*)?", wanted, re.ASCII)
+    return wanted if plain else "/staff/references"
+
+
+def _lead() -> Lead:
+    from opac.evaluation.advice import heading_in_use
+
+    source = " ".join(re.sub(r"[^\w'’-]+", " ", unicodedata.normalize("NFC", request.values["source"])).split())
+    if not words(source) or len(source) > MAX_SOURCE:
+        raise InputError(_("A reference starts from a few words."))
+    return Lead(source, heading_in_use(searcher(), request.values["heading"]))
+
+
+@blueprint.post("/references/try")
+def attempt() -> ResponseReturnValue:
+    try:
+        return render_template("staff/trial.html", trial=advice.tried([_lead()])[0], back=_back())
+    except SommaireError as error:
+        flash(str(error), "error")
+        return redirect(request.script_root + _back(), 303)
+
+
+@blueprint.post("/references/accept")
+@managers_only
+def accept() -> ResponseReturnValue:
+    """It is tried again, since the page may be stale, and one that is not advised waits for confirmation."""
+    try:
+        trial = advice.tried([lead := _lead()])[0]
+        if not any(one.is_for(*lead) for one in site().catalogue.accepted.history()):
+            if trial.objections and "confirm" not in request.form:
+                return render_template("staff/trial.html", trial=trial, back=_back())
+            site().catalogue.accepted.add(lead, g.staff)
+            flash(
+                ngettext(
+                    "“%(source)s” now leads to “%(heading)s”, and finds %(num)s more record.",
+                    "“%(source)s” now leads to “%(heading)s”, and finds %(num)s more records.",
+                    trial.added,
+                    **lead._asdict(),
+                )
+            )
+    except SommaireError as error:
+        flash(str(error), "error")
+    return redirect(request.script_root + _back(), 303)
+
+
+@blueprint.post("/references/undo")
+@managers_only
+def undo() -> ResponseReturnValue:
+    site().catalogue.accepted.remove(lead := Lead(request.form["source"], request.form["heading"]))
+    flash(_("“%(source)s” no longer leads to “%(heading)s”.", **lead._asdict()))
+    return redirect(request.script_root + _back(), 303)

@@ -34,6 +34,7 @@ def lab(browser, visitor):
 def go(page, name, role="button"):
     with page.expect_navigation():
         page.get_by_role(role, name=name).first.click()
+    page.wait_for_url(lambda url: "/tasks/" not in url)
 
 
 def audit(page):

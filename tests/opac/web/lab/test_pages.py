@@ -39,7 +39,7 @@ def test_every_address_needs_a_login_and_every_change_a_token(librarian, store):
     rules = [rule for rule in routes.iter_rules() if rule.rule.startswith("/lab")]
     assert rules
     for rule in rules:
-        values = {"set_id": 1, "run_id": 1, "kind": "ranking" if "run_id" in rule.arguments else "topics"}
+        values = {"set_id": 1, "task_id": "a", "run_id": 1, "kind": "ranking" if "run_id" in rule.arguments else "topics"}
         url, method = rule.build(values, append_unknown=False)[1], "POST" if "POST" in rule.methods else "GET"
         assert stranger.client.open(url, method=method).location.startswith("/staff/login")
         if method == "POST":
@@ -78,14 +78,17 @@ def test_a_run_shows_its_measures_and_explains_silence_and_noise(librarian, stor
 
 
 def test_the_worth_of_contents(librarian, store):
-    assert row(librarian.get(f"{SET}/access-points"), "Tables of contents")[:2] == ["1", "0.333−0.333"]
+    librarian.get(f"{SET}/access-points").press("Measure the access points")
+    assert row(librarian, "Tables of contents")[:2] == ["1", "0.333−0.333"]
 
 
 def test_weights_reach_patrons_only_when_published_and_can_be_undone(librarian, store):
     librarian.get(f"{SET}/weights").press("Try and compare", toc="0")
     assert row(librarian, "compost") == ["0.556", "0.333", "−0.222"]
     assert "Jardiner sans effort" in found(librarian)
-    librarian.press("Publish to the public catalogue")
+    assert "MAP 0.556 → 0.333" in librarian.press("Publish to the public catalogue").text
+    assert "Jardiner sans effort" in found(librarian)
+    librarian.press("Publish all the same")
     assert "Jardiner sans effort" not in found(librarian.colleague())
     stale = librarian.colleague().log_in().get(f"{SET}/weights")
     librarian.press("Undo the last publication")

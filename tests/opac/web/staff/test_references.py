@@ -33,8 +33,14 @@ def test_problems_are_shown_by_line_before_the_list_is_applied(build):
 def test_nothing_is_counted_by_default(build):
     desk = Desk(build(records(2)))
     desk.search("q=biclou")
-    assert "Counting is off" in desk.get("/staff/searches").text
+    assert "no address, no cookie" in desk.get("/staff").text
     assert not (desk.folder / "searches.sqlite").exists()
+    other = Desk(desk.folder)
+    desk.press("Count failed searches")
+    other.search("q=biclou")
+    desk.press("Stop counting")
+    other.search("q=biclou")
+    assert counted(desk) == [("biclou", "all", 1)]
 
 
 def test_a_failed_search_becomes_a_topic_and_a_reference(build):
@@ -54,11 +60,12 @@ def test_a_failed_search_becomes_a_topic_and_a_reference(build):
     assert counted(desk) == [("biclou", "all", 2), ("voir mer", "all", 1)]
     desk.press("Send to the lab").press("Send to the lab")
     assert [topic.query for topic in LabStore(desk.folder).topics(1)] == ["biclou"]
-    desk.press("Add the reference", heading="Bicyclettes")
-    assert "would not be understood" in desk.press("Add the reference", heading="Mer => ?").text
-    assert (desk.folder / "references.txt").read_text() == "Biclou see Bicyclettes\n"
-    desk.get("/staff/references").press("Save and apply").outcome()
-    assert desk.total("biclou") == 2
+    assert "No record has the heading" in desk.press("Add the reference", heading="Mer => ?").text
+    assert "Jardin 1" in desk.press("Try it", heading="bicyclettes").text and desk.total("biclou") == 0
+    assert "finds 2 more records" in desk.press("Accept the reference").text
+    assert desk.total("biclou") == 2 and desk.jobs.current() is None
+    desk.press("Undo")
+    assert desk.total("biclou") == 0
     desk.get("/staff/searches").press("Erase all counts")
     assert counted(desk) == []
 

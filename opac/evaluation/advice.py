@@ -1,0 +1,172 @@
+"""Tries a see-reference before anyone is advised to accept it."""
+
+from collections.abc import Iterable
+from statistics import fmean
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from indexer.engine.query import All, Keys, Query, Retrieval
+from indexer.i18n import _
+from indexer.mapping.card import decode_card
+from indexer.text.keys import concept_key, loose_key
+from indexer.text.tables import SMALL_WORDS
+from indexer.text.words import words
+from opac.evaluation.comparison import NOTICEABLE
+from opac.evaluation.measures import measure_topic
+from opac.evaluation.model import Grades, LabError, Topic, grades_of
+from opac.evaluation.runs import search_topic
+from opac.evaluation.store import LabStore
+from opac.search.live import leading
+from opac.search.ranking.references import concept_buckets
+from opac.search.request.phrasebook import Lead, plain
+from opac.search.request.state import BadRequest, SearchState
+from opac.search.searcher import Searcher
+
+MAX_FORM = 4
+"""More significant words than this would not make a reference that anyone types again."""
+EXAMPLES = 4
+MAX_TOPICS = 20
+"""How many topics of a test set a reference is tried on, among those that have its words."""
+FEW_RECORDS, RARE = 5, 1 / 2000
+"""A word is common when more records have it than this number, and than this share of the catalogue."""
+WATCHED = ("recall", "f1", "map")
+
+
+class Judged(NamedTuple):
+    """A test set."""
+
+    name: str
+    topics: list[Topic]
+    grades: Grades
+
+
+class Effect(Struct):
+    """On the topics of one test set that have the reference's words."""
+
+    name: str
+    topics: int
+    before: dict[str, float]
+    after: dict[str, float]
+
+    @property
+    def worse(self) -> bool:
+        return any(self.after[name] <= self.before[name] - NOTICEABLE for name in WATCHED)
+
+
+class Trial(Struct):
+    source: str
+    heading: str
+    added: int
+    lost: int
+    """Records that answer the source's words in full only with the reference, and only without it."""
+    examples: list[tuple[str, str]]
+    """Of those added: identifier and title."""
+    effects: list[Effect]
+    common: bool
+
+    @property
+    def objections(self) -> list[str]:
+        """Sentences in the current language. A reference is proposed only if there is none."""
+        raised = (
+            (self.common, _("This is a lone common word: it would mislead every other search that has it.")),
+            (not self.added, _("It adds no record.")),
+            (self.lost, _("Some records that these words find today would be lost.")),
+            (any(one.worse for one in self.effects), _("A test set measures worse with it.")),
+        )
+        return [sentence for holds, sentence in raised if holds]
+
+
+def judged_sets(store: LabStore) -> list[Judged]:
+    return [Judged(one.name, store.topics(one.id), grades_of(store.judgments(one.id))) for one in store.test_sets()]
+
+
+def significant(searcher: Searcher, text: str) -> list[str]:
+    listed = searcher.known.phrasebook.terms
+    idle = (SMALL_WORDS, listed["function_words"], listed["question_words"])
+    return [term for term in words(text) if not any(term in one for one in idle)]
+
+
+def is_common(searcher: Searcher, source: str) -> bool:
+    """Whether it comes down to one word that many records have, or that counts, asks, or names a type of document."""
+    terms, book = significant(searcher, source), searcher.known.phrasebook
+    if len(terms) != 1:
+        return not terms
+    term, root = terms[0], plain(terms)
+    if term.isdigit() or (term,) in book.numerals or (term,) in book.ordinals:
+        return True
+    if any(root in book.patterns[key].anchors for key in ("fillers", "things", "recent")):
+        return True
+    if any(root in book.facet_words[key] for key in ("kinds", "qualities")):
+        return True
+    holding = searcher.index.count(_answering(searcher, term, references="off"))
+    return holding > max(FEW_RECORDS, searcher.index.size * RARE)
+
+
+def heading_in_use(searcher: Searcher, typed: str) -> str:
+    """As the catalogue spells it. A rejected form stands for its preferred one."""
+    key = loose_key(words(typed))
+    references = searcher.generation.vocabulary.compiled([key]).get(key, []) if key else []
+    for label in (typed, *(one.target for one in references if one.relation == "see")) if key else ():
+        if buckets := concept_buckets(searcher.generation, label):
+            keys = {bucket.key for bucket in buckets}
+            card = decode_card(searcher.index.search(Retrieval(Keys("concept", tuple(keys)), limit=1)).hits[0].data)
+            parts = (part for heading in card.subjects for part in heading.split(" -- "))
+            return next((part for part in parts if concept_key(part) in keys), label)
+    raise LabError(_("No record has the heading “%(heading)s”.", heading=typed))
+
+
+def _answering(searcher: Searcher, text: str, **options: str) -> Query:
+    state = SearchState.from_params([("q", " ".join(text.split())), ("related", "off"), *options.items()])
+    return searcher.plan(state).complete
+
+
+def try_reference(searcher: Searcher, lead: Lead, sets: Iterable[Judged]) -> Trial:
+    changed = leading(searcher, [lead])
+    before, after = _answering(searcher, lead.source), _answering(changed, lead.source)
+    added, lost = All((after,), excluded=(before,)), All((before,), excluded=(after,))
+    examples = [(hit.id, hit.title) for hit in searcher.hits(added, EXAMPLES)]
+    effects = [effect for one in sets if (effect := _effect(searcher, changed, lead, one))]
+    count = searcher.index.count
+    return Trial(*lead, count(added), count(lost), examples, effects, is_common(searcher, lead.source))
+
+
+def has_form(query: str, source: str) -> bool:
+    return set(loose_key(words(source)).split()) <= set(loose_key(words(query)).split())
+
+
+def _effect(before: Searcher, after: Searcher, lead: Lead, judged: Judged) -> Effect | None:
+    """No other topic can change."""
+    measurable = (topic for topic in judged.topics if any(judged.grades.get(topic.id, {}).values()))
+    topics = [topic for topic in measurable if has_form(topic.query, lead.source)][:MAX_TOPICS]
+
+    def means(searcher: Searcher) -> dict[str, float]:
+        graded = ((topic, judged.grades[topic.id]) for topic in topics)
+        rows = [measure_topic(search_topic(searcher, topic, grades), grades).measures for topic, grades in graded]
+        return {name: fmean(row[name] for row in rows) for name in rows[0]}
+
+    return Effect(judged.name, len(topics), means(before), means(after)) if topics else None
+
+
+def for_failed_search(searcher: Searcher, query: str, field: str, sets: Iterable[Judged]) -> Trial | None:
+    """A heading of the related records that is worded much like the search, unless that seems misspelt."""
+    terms = significant(searcher, query)
+    if field not in ("all", "subject") or not 0 < len(terms) <= MAX_FORM:
+        return None
+    try:
+        results = searcher.search(SearchState(query, field, related="on"), facets=False)
+        for heading in () if results.suggestions else results.headings:
+            label = heading.label.partition(" -- ")[0]
+            if _alike(terms, significant(searcher, label)):
+                trial = try_reference(searcher, Lead(query, label), sets)
+                return None if trial.objections else trial
+    except BadRequest:
+        return None
+    return None
+
+
+def _alike(typed: list[str], heading: list[str]) -> bool:
+    """Most of the words typed begin a word of the heading, and make up half of it: `jardinage bio`."""
+    roots = plain(heading).split()
+    shared = sum(any(root.startswith(term) for root in roots) for term in plain(typed).split())
+    return 2 * shared > len(typed) and 2 * shared >= len(roots)

@@ -1,0 +1,26 @@
+"""References, as the lab and the staff pages both propose them."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from opac.search.ranking.accepted import Accepted
+from opac.search.request.phrasebook import Lead
+from opac.web.site.context import page_searcher, site
+
+if TYPE_CHECKING:
+    from opac.evaluation.advice import Trial
+
+
+def tried(leads: Sequence[Lead]) -> list["Trial"]:
+    """In the public catalogue and on every test set."""
+    from opac.evaluation.advice import judged_sets, try_reference
+    from opac.evaluation.store import LabStore
+
+    sets = judged_sets(LabStore(site().index)) if leads else []
+    return [try_reference(page_searcher(), lead, sets) for lead in leads]
+
+
+def accepted_for(query: str) -> list[Accepted]:
+    from opac.evaluation.advice import has_form
+
+    return [one for one in site().catalogue.accepted.history() if has_form(query, one.source)]
