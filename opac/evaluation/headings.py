@@ -119,10 +119,10 @@ def _typed(text: str) -> str:
 
 
 def _as_topics(headings: list[Bucket], size: int) -> list[Topic]:
-    """Nobody types `Hugo, Victor (1802-1885)`. A qualifier stays only where it tells two headings apart."""
+    """Nobody types `Hugo, Victor (1802-1885)`. A qualifier stays only where it tells two qualified headings apart."""
     bare = {heading.label: _typed(_QUALIFIERS.sub(" ", heading.label)) for heading in headings}
-    namesakes = Counter(bare.values())
-    queries = {label: text if words(text) and namesakes[text] == 1 else _typed(label) for label, text in bare.items()}
+    namesakes = Counter(text for label, text in bare.items() if _QUALIFIERS.search(label))
+    queries = {label: text if words(text) and namesakes[text] < 2 else _typed(label) for label, text in bare.items()}
     fitting = [heading for heading in headings if heading.count >= FEWEST]
     drawn = (fitting if len(fitting) >= _ENOUGH else headings)[:size]
     return [Topic(str(number), queries[one.label], one.label, BLIND) for number, one in enumerate(drawn, 1)]

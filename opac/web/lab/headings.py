@@ -34,14 +34,14 @@ def start() -> ResponseReturnValue:
 
 @blueprint.get("")
 def results() -> ResponseReturnValue:
-    from opac.evaluation.headings import STEPS
+    from opac.evaluation.headings import SAMPLE, STEPS
 
     if not (test := store().heading_test()):
         return done("", "lab.sets.home")
     taken = {one.name for one in store().test_sets()}
     names = (_("Subject headings") + (f" ({count})" if count > 1 else "") for count in range(1, len(taken) + 2))
     name = next(name for name in names if name not in taken)
-    return page("headings", test=test, STEPS=STEPS, name=name, generation=searcher().index.name)
+    return page("headings", test=test, STEPS=STEPS, SAMPLE=SAMPLE, name=name, generation=searcher().index.name)
 
 
 @blueprint.post("/keep")

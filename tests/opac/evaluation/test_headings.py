@@ -13,8 +13,40 @@ from opac.evaluation.pool import by_influence
 from opac.evaluation.runs import search_topic
 from opac.search.ranking.blind import HEADING_COLUMNS, HEADING_FIELDS, BlindIndex
 
-WORDS = ["thé", "the", "pêche", "péché", "jardin", "jardins", "forêt", "chat", "cheval", "chevaux", "guerre", "mer", "marin", "week", "end", "weekend", "vélo"]
-WORDS += ["roman", "cuisine", "histoire", "enfant", "musique", "Hugo", "bicyclette", "île", "rivière", "pain", "ville", "nuit", "train"]
+WORDS = [
+    "thé",
+    "the",
+    "pêche",
+    "péché",
+    "jardin",
+    "jardins",
+    "forêt",
+    "chat",
+    "cheval",
+    "chevaux",
+    "guerre",
+    "mer",
+    "marin",
+    "week",
+    "end",
+    "weekend",
+    "vélo",
+]
+WORDS += [
+    "roman",
+    "cuisine",
+    "histoire",
+    "enfant",
+    "musique",
+    "Hugo",
+    "bicyclette",
+    "île",
+    "rivière",
+    "pain",
+    "ville",
+    "nuit",
+    "train",
+]
 ONLY_IN_HEADINGS = ["zoologie", "chatmarin"]
 
 
@@ -108,6 +140,14 @@ def test_each_part_of_the_record_and_the_references_get_their_due(cycling):
     assert [(result.topic.need, result.found, result.relevant) for result in test.hardest] == [("Bicyclettes", 3, 4)]
     assert (test.references.measured, test.references.off["recall"], test.references.on["recall"]) == (1, 0, 1)
     assert announced == [12]
+
+
+def test_a_qualifier_is_typed_only_where_it_tells_headings_apart(library):
+    headings = ["Guerre mondiale (1914-1918)", "Guerre mondiale (1939-1945)", "Rock (musique)", "Rock", "Sujet : mer*"]
+    shelf = library({f"r{at}": ["200 1# $aTitre", f"606 ## $a{heading}"] for at, heading in enumerate(headings)})
+    typed = {topic.need: topic.query for topic in heading_test(shelf.searcher).topics}
+    expected = ["Guerre mondiale 1914-1918", "Guerre mondiale 1939-1945", "Rock", "Rock", "Sujet mer"]
+    assert [typed[heading] for heading in headings] == expected
 
 
 def test_the_seed_decides_the_sample(triplets):

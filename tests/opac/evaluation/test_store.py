@@ -45,8 +45,8 @@ def test_a_faulty_change_changes_nothing(tmp_path):
 
 def test_a_newer_or_damaged_file_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / "lab.sqlite")) as db:
-        db.execute("PRAGMA user_version = 2")
-    with pytest.raises(CatalogueError, match="format version 2"):
+        db.execute("PRAGMA user_version = 3")
+    with pytest.raises(CatalogueError, match="format version 3"):
         LabStore(tmp_path).test_sets()
     (tmp_path / "lab.sqlite").write_text("not a database" * 20)
     with pytest.raises(CatalogueError, match=r"lab\.sqlite"):
@@ -108,3 +108,11 @@ def test_the_sample_set_exercises_each_access_point_and_survives_a_rebuild(tmp_p
     build_sample(tmp_path, catalogue.settings)
     assert [(one.model_labelled, one.judgments) for one in store.test_sets()] == [(True, len(judgments) - 1)]
     assert catalogue.searcher().tuning.weights["toc"] == 7
+
+
+def test_a_file_of_version_1_keeps_its_sets(tmp_path):
+    LabStore(tmp_path).create_set("Jardin")
+    with closing(sqlite3.connect(tmp_path / "lab.sqlite")) as db:
+        db.executescript("DROP TABLE heading_test; PRAGMA user_version = 1")
+    assert LabStore(tmp_path).heading_test() is None
+    assert [one.name for one in LabStore(tmp_path).test_sets()] == ["Jardin"]
