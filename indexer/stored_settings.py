@@ -105,7 +105,7 @@ def stamp(folder: Path) -> object:
 
 def overruled(settings: Settings, key: str) -> bool:
     """Whether `--config` sets this key, or this label as in `codes.library.MED`."""
-    return key in settings.configured or (key == "covers.source" and "covers.url" in settings.configured)
+    return key in settings.configured or (key == "covers.source" and bool(settings.covers.url))
 
 
 def _laid(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:

@@ -72,9 +72,9 @@ def managers_only(view: Callable[P, ResponseReturnValue]) -> Callable[P, Respons
     return checked
 
 
-def notice(status: int, title: str, message: str, command: str = "") -> Response:
+def notice(status: int, title: str, message: str) -> Response:
     """A staff page that holds one message."""
-    return Response(render_template("staff/notice.html", title=title, message=message, command=command), status)
+    return Response(render_template("staff/notice.html", title=title, message=message), status)
 
 
 def _areas() -> dict[str, str]:

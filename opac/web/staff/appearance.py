@@ -61,7 +61,7 @@ def _save() -> None:
         if (colour := form.get(f"colours.{name}")) is not None:
             changes[f"colours.{name}"] = None if colour.lower() == shipped or "shipped_colours" in form else colour
     if "covers.source" in form:
-        changes["covers.source"] = form["covers.source"]
+        changes["covers.source"] = None if form["covers.source"] == "off" else form["covers.source"]
     if "remove_logo" in form:
         changes["library.logo"] = None
     if (file := request.files.get("logo")) and file.filename and not _overruled("library.logo"):

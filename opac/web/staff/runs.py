@@ -46,8 +46,8 @@ def status() -> str:
     from indexer.generations import upkeep
 
     try:
-        found = upkeep.status(site().index, site().settings) if site().catalogue.store.current() else None
-        error = None
+        store, error = site().catalogue.store, None
+        found = upkeep.status(site().index, site().settings) if store.current() or store.generations() else None
     except SommaireError as problem:
         found, error = None, problem
     return render_template("staff/status.html", status=found, error=error, job=jobs().current())

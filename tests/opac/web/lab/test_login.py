@@ -40,7 +40,7 @@ def test_the_file_is_for_those_who_own_the_folder(tmp_path, folder_mode, mode):
 def test_without_an_account_staff_pages_say_how_to_open_them(visitor):
     Accounts(visitor.folder).remove("alice")
     for url in ("/staff/desk", "/staff/login"):
-        assert "opac staff add" in visitor.get(url, 403).text
+        assert "open the link that the server printed" in visitor.get(url, 403).text
 
 
 def test_every_staff_route_needs_a_login_and_every_post_a_token(librarian):
