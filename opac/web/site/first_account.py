@@ -30,6 +30,8 @@ def form() -> ResponseReturnValue:
     request.max_content_length = login.MAX_LOGIN_BYTES
     try:
         if accounts().names():
+            if request.method == "POST":
+                return login.notice(400, _("This form has expired"), _("This link is no longer valid."))
             return redirect(url_for("login.form"), 303)
         given = request.args.get("key", "").encode(errors="replace")
         if not (key and secrets.compare_digest(given, key.encode())) or accounts().spent(key):

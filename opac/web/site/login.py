@@ -52,7 +52,7 @@ def guard(
 
 
 def may_manage() -> bool:
-    return g.get("role") == "manager"
+    return bool(g.get("role") == "manager")
 
 
 def refuse_judges() -> Response | None:

@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
 from contextlib import contextmanager
 
@@ -67,6 +68,8 @@ def serving(folder, server_log):
             assert process.poll() is None, server_log.read_text()
             try:
                 urllib.request.urlopen(url, timeout=30).close()
+                break
+            except urllib.error.HTTPError:  # It answers, but has no catalogue yet.
                 break
             except OSError:
                 time.sleep(0.1)
