@@ -2,7 +2,7 @@
 
 import secrets
 
-from flask import Blueprint, Flask, current_app, redirect, render_template, request, url_for
+from flask import Blueprint, Flask, current_app, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from indexer.i18n import _
@@ -30,9 +30,7 @@ def form() -> ResponseReturnValue:
     request.max_content_length = login.MAX_LOGIN_BYTES
     try:
         if accounts().names():
-            if request.method == "POST":
-                return login.notice(400, _("This form has expired"), _("This link is no longer valid."))
-            return redirect(url_for("login.form"), 303)
+            return login.barred(login.MAX_LOGIN_BYTES) or redirect(login.destination(), 303)
         given = request.args.get("key", "").encode(errors="replace")
         if not (key and secrets.compare_digest(given, key.encode())) or accounts().spent(key):
             return login.closed_notice()

@@ -45,10 +45,15 @@ def guard(
     """Require a login and a CSRF token throughout a blueprint, and list its first page in the staff navigation."""
     entry = {endpoint: (label, managers)}
     area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update(entry))
-    area.before_request(lambda: _closed() or _anonymous() or _forged(max_bytes() if callable(max_bytes) else max_bytes))
+    area.before_request(lambda: barred(max_bytes() if callable(max_bytes) else max_bytes))
     if managers:
         area.before_request(refuse_judges)
     area.after_request(private)
+
+
+def barred(max_bytes: int) -> ResponseReturnValue | None:
+    """The answer to a request that lacks a login or a CSRF token."""
+    return _closed() or _anonymous() or _forged(max_bytes)
 
 
 def may_manage() -> bool:

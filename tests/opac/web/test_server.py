@@ -1,5 +1,6 @@
 """The production server, on real sockets, with clients that do not do their part. Waits only bound a failure."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -28,7 +29,7 @@ def serving(folder, change):
             yield int(process.stderr.readline().split("127.0.0.1:")[1].split("/")[0])
         finally:
             process.terminate()
-        assert process.stderr.read() == ""
+        assert re.fullmatch(r".+\nhttp\S+/staff/welcome\S+\n", process.stderr.read())  # The first link, and no log.
 
 
 @pytest.fixture(scope="module")

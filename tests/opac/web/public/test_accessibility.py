@@ -23,7 +23,7 @@ PAGES = [
 NOT_PAGES = {"static", "browse.start", "health.health"}
 NOT_PAGES |= {"exports.records", "exports.results", "citing.unapi", "crawlers.robots", "crawlers.sitemap"}
 NOT_PAGES |= {"crawlers.sitemaps", "opensearch.description", "opensearch.suggestions", "opensearch.feed"}
-NOT_PUBLIC_HTML = ("/api/", "/staff", "/lab", "/sru", "/oai")
+NOT_PUBLIC_HTML = ("/api/", "/staff", "/lab", "/sru", "/oai", "/theme/")
 
 # Each pair of language, colour scheme and width occurs once.
 VIEWS = [("fr", "light", 1280), ("fr", "dark", 320), ("ar", "light", 320), ("ar", "dark", 1280)]
