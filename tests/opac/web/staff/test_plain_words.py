@@ -90,5 +90,11 @@ def test_no_sound_generation(build):
 def test_the_report_says_what_was_recognised_and_groups_warnings(build):
     desk = Desk(build(records(1)))
     text = desk.upload("Titre;Auteur;Cote;Prix\nA;B;R A;3\n;C;R C;4\n;D;R D;5\n", "fonds.csv").outcome()
-    assert "Records understood: 1 of 3." in text and "CoteCall number" in text and "PrixKept for staff" in text
+    assert "Records understood: 1 of 3." in text and "Cote → Call number" in text and "Prix → Kept for staff" in text
     assert re.search(r"could not be read \(2\) For example: fonds.csv, record 2 .*? What to do: They are not", text)
+
+
+def test_a_waiting_upgrade(build, monkeypatch):
+    folder = build(records(2))
+    monkeypatch.setattr("indexer.generations.upgrade.mapping_digest", lambda profiles: "of a later release")
+    assert "Press “Reindex now” to get the new features" in walk(Desk(folder))
