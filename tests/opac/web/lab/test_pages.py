@@ -13,7 +13,7 @@ JUDGE = f"{SET}/topic?topic=1"
 
 @pytest.fixture
 def store(librarian):
-    """“compost” finds r1, r3 and r4 in that order, and misses r2."""
+    """“compost” finds r1, r4 and r3 in that order, and misses r2."""
     store, grades = LabStore(librarian.folder), {"r1": 3, "r2": 2, "r3": 0, "r4": 1}
     judgments = [Judgment("1", record, grade) for record, grade in grades.items()]
     store.create_set("Jardin", topics=[Topic("1", "compost")], judgments=judgments)
@@ -84,9 +84,9 @@ def test_the_worth_of_contents(librarian, store):
 
 def test_weights_reach_patrons_only_when_published_and_can_be_undone(librarian, store):
     librarian.get(f"{SET}/weights").press("Try and compare", toc="0")
-    assert row(librarian, "compost") == ["0.556", "0.333", "−0.222"]
+    assert row(librarian, "compost") == ["0.667", "0.333", "−0.333"]
     assert "Jardiner sans effort" in found(librarian)
-    assert "MAP 0.556 → 0.333" in librarian.press("Publish to the public catalogue").text
+    assert "MAP 0.667 → 0.333" in librarian.press("Publish to the public catalogue").text
     assert "Jardiner sans effort" in found(librarian)
     librarian.press("Publish all the same")
     assert "Jardiner sans effort" not in found(librarian.colleague())
