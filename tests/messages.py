@@ -23,7 +23,9 @@ STAFF = (
     "opac/web/protocols/",
     "templates/lab/",
     "templates/staff/",
+    "opac/web/site/jobs.py",
     "opac/web/site/login.py",
+    "opac/web/site/runner.py",
     "opac/web/site/sessions.py",
 )
 """Staff pages and the command line are in French and English only."""

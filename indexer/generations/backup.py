@@ -41,6 +41,7 @@ OWN_FILES = (
     "accounts.sqlite",
     "searches.sqlite",
     "weights.json",
+    "accepted.json",
     "harvest.json",
     SWITCH_FILE,
     vocabularies.OWN_FILE,

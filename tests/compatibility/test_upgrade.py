@@ -134,7 +134,7 @@ def test_format_1_is_served_as_it_is_with_todays_privacy(library):
     client = create_app(library.folder, library.own).test_client()
     token = re.search(r'name="csrf_token"[^>]*value="([^"]+)', client.get("/staff/login").text)[1]
     client.post("/staff/login", data={"name": "alice", "password": "un mot de passe", "csrf_token": token})
-    assert "An upgrade is waiting" in client.get("/staff/?lang=en", follow_redirects=True).text
+    assert "An earlier release indexed" in client.get("/staff/?lang=en", follow_redirects=True).text
 
 
 @pytest.mark.parametrize("how", ["update", "harvest", "reindex", "index"])

@@ -76,7 +76,9 @@ def tune(set_id: int) -> ResponseReturnValue:
     from opac.evaluation.measures import MEASURES
 
     one_of("measure", measure := text("measure") or "ndcg10", MEASURES)
-    return tasks.start(_("Have them tuned"), _tune, set_id=store().test_set(set_id).id, measure=measure)
+    if any(topic.blind for topic in store().topics(store().test_set(set_id).id)):
+        raise BadRequest(_("These topics hide the headings, which patrons do search. Tune on another test set."))
+    return tasks.start(_("Have them tuned"), _tune, set_id=set_id, measure=measure)
 
 
 def _tune(bench: Bench, set_id: int, measure: str) -> Outcome:

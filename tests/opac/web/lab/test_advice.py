@@ -2,7 +2,9 @@
 
 import pytest
 
+from indexer.generations.backup import backup, restore
 from indexer.settings import load_settings
+from opac import Catalogue
 from opac.accounts import Accounts
 from opac.evaluation.advice import is_common
 from opac.evaluation.diagnosis import diagnose
@@ -38,6 +40,14 @@ def test_one_click_reaches_every_worker_and_cache_and_is_undone(librarian):
     assert (before.json["total"], after.json["total"], patron.get(f"{url}&references=off").json["total"]) == (0, 2, 0)
     librarian.press("Undo")
     assert patron.get(url).json["total"] == 0
+
+
+def test_an_accepted_reference_comes_back_from_a_backup(librarian, tmp_path):
+    add_set(librarian.folder, "Jardin", "terreau maison", r2=2, r4=1)
+    librarian.get(WHY).press("Accept the reference")
+    backup(librarian.folder, load_settings(), tmp_path / "backup.zip")
+    restore(tmp_path / "copy", load_settings(), tmp_path / "backup.zip")
+    assert Catalogue(tmp_path / "copy").search("terreau maison").total == 2
 
 
 def test_a_reference_that_harms_another_test_set_needs_confirmation(librarian):

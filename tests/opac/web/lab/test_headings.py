@@ -41,3 +41,9 @@ def test_a_result_that_was_replaced_is_not_kept_in_its_name(librarian):
     librarian.get("/lab").press("Measure from the headings")
     librarian.press("Keep the test set", 404, seed="2")
     assert LabStore(librarian.folder).test_sets() == []
+
+
+def test_weights_are_not_tuned_on_topics_that_hide_the_headings(librarian):
+    librarian.get("/lab").press("Measure from the headings")
+    librarian.press("Keep the test set")
+    assert "Tune on another test set" in librarian.get("/lab/sets/1/weights").press("Propose weights", 400).text

@@ -39,7 +39,12 @@ def test_every_address_needs_a_login_and_every_change_a_token(librarian, store):
     rules = [rule for rule in routes.iter_rules() if rule.rule.startswith("/lab")]
     assert rules
     for rule in rules:
-        values = {"set_id": 1, "task_id": "a", "run_id": 1, "kind": "ranking" if "run_id" in rule.arguments else "topics"}
+        values = {
+            "set_id": 1,
+            "task_id": "a",
+            "run_id": 1,
+            "kind": "ranking" if "run_id" in rule.arguments else "topics",
+        }
         url, method = rule.build(values, append_unknown=False)[1], "POST" if "POST" in rule.methods else "GET"
         assert stranger.client.open(url, method=method).location.startswith("/staff/login")
         if method == "POST":
