@@ -1,1 +1,1 @@
-"""Sommaire beside Zebra, tantivy and stock Whoosh, on the same records and queries."""
+"""Sommaire beside Solr, Zebra, tantivy and stock Whoosh, on the same records and queries."""

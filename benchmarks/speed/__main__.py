@@ -10,7 +10,7 @@ import click
 
 import indexer
 import opac
-from benchmarks.speed import libraries, sommaire, workload, zebra
+from benchmarks.speed import libraries, solr, sommaire, workload, zebra
 from benchmarks.speed.measure import Figures
 from benchmarks.speed.workload import KINDS, Search
 from indexer.mapping.profile import load_profiles
@@ -19,7 +19,7 @@ from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Reading
 
-ENGINES = ("sommaire", "zebra", "tantivy", "whoosh")
+ENGINES = ("sommaire", "solr", "zebra", "tantivy", "whoosh")
 
 
 def _flatten(files: tuple[Path, ...], target: Path) -> tuple[int, str]:
@@ -47,10 +47,11 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
     indexing = []
     for f in measured:
         speed, memory = f"{f.records / f.seconds:,.0f}", f"{f.memory / 1e6:.0f}" if f.memory else ""
-        indexing.append(
-            [f.name, f"{f.records:,}", f"{f.seconds:.1f}", speed, memory, f"{f.disk / 1e6:.0f}" if f.disk > 1e6 else ""]
-        )
-    _table(["Indexing", "Records", "Seconds", "Records a second", "Peak memory, MB", "On disk, MB"], *indexing)
+        night = f"{f.next_night:.1f} ({f.next_night / f.seconds:.0%})" if f.next_night else ""
+        disk = f"{f.disk / 1e6:.0f}" if f.disk > 1e6 else ""
+        indexing.append([f.name, f"{f.records:,}", f"{f.seconds:.1f}", night, speed, memory, disk])
+    heads = ["Records", "Seconds", "Again, 1% changed", "Records a second", "Peak memory, MB", "On disk, MB"]
+    _table(["Indexing", *heads], *indexing)
     runs = [(f"{f.name}, {name}", passes, f.records) for f in measured for name, passes in f.passes.items()]
     _table(
         ["Milliseconds", "First time: median", "95th percentile", "Repeated: median", "95th percentile"],
@@ -80,6 +81,7 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
 @click.option("--whoosh-records", default=3000, show_default=True, help="Stock Whoosh gets only the first records.")
 @click.option("--zebra-config", type=click.Path(exists=True, path_type=Path), help="A folder: time its zebra.cfg too.")
 @click.option("--also", type=click.Path(exists=True, path_type=Path), help="Measure Sommaire with these settings too.")
+@click.option("--brief", is_flag=True, help="Of Sommaire, only indexing, the engine alone and JSON searches.")
 @click.option("--seed", default=1, show_default=True)
 def main(
     files: tuple[Path, ...],
@@ -88,6 +90,7 @@ def main(
     whoosh_records: int,
     zebra_config: Path | None,
     also: Path | None,
+    brief: bool,
     seed: int,
 ) -> None:
     for package in (indexer, opac):  # As installing does, or every process's start would count compiling.
@@ -95,18 +98,22 @@ def main(
     with tempfile.TemporaryDirectory() as scratch:
         records = Path(scratch, "records.mrc")
         count, name = _flatten(files, records)
-        drawn = workload.draw(islice(workload.descriptions(records), 10_000), each + 5, seed)
+        sample = list(islice(workload.descriptions(records), 10_000))
+        drawn = workload.draw(sample, each + 5, seed)
+        practice = [search for search in workload.draw(sample, 300, seed + 1) if search not in drawn]
+        del sample  # Or the garbage collector would walk it while searches are timed.
         warm_up, searches = drawn[: 5 * len(KINDS)], drawn[5 * len(KINDS) :]
         click.echo(f"{count:,} records, {records.stat().st_size / 1e6:.0f} MB, {len(searches)} queries\n")
-        measured = []
+        measured, profile, marc21 = [], load_profiles({})[name], name == "marc21"
         for engine in engines or ENGINES:
             click.echo(f"{engine}...", err=True)
             folder = Path(scratch, engine)
             if engine == "sommaire":
-                measured.append(sommaire.measure("Sommaire", records, folder, None, warm_up, searches))
+                measured.append(sommaire.measure("Sommaire", records, folder, None, warm_up, searches, seed, brief))
+            elif engine == "solr":
+                measured.append(solr.measure(records, count, folder, profile, marc21, practice, warm_up, searches))
             elif engine == "zebra":
-                profile = load_profiles({})[name]
-                measured.append(zebra.measure(records, count, folder, profile, name == "marc21", warm_up, searches))
+                measured.append(zebra.measure(records, count, folder, profile, marc21, warm_up, searches))
             elif engine == "tantivy":
                 measured.append(libraries.measure_tantivy(records, folder, warm_up, searches))
             else:
@@ -114,9 +121,8 @@ def main(
         if zebra_config:
             measured.append(zebra.measure_configured(records, count, Path(scratch, "given"), zebra_config))
         if also:
-            measured.append(
-                sommaire.measure(f"Sommaire, {also.stem}", records, Path(scratch, "also"), also, warm_up, searches)
-            )
+            title, folder = f"Sommaire, {also.stem}", Path(scratch, "also")
+            measured.append(sommaire.measure(title, records, folder, also, warm_up, searches, seed, brief))
         _report(measured, searches)
 
 

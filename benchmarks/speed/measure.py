@@ -1,5 +1,6 @@
 """Clocks, a memory gauge, and what is recorded of an engine."""
 
+import http.client
 import socket
 import subprocess
 import time
@@ -8,6 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
+from urllib.parse import urlencode
 
 import psutil
 
@@ -30,8 +32,25 @@ class Figures:
     seconds: float
     disk: int
     memory: int | None = None
+    next_night: float | None = None
+    """Seconds to index the export again, with one record in a hundred changed."""
     passes: dict[str, Passes] = field(default_factory=dict)
     others: dict[str, str] = field(default_factory=dict)
+
+
+class Client:
+    """One HTTP connection to a server on loopback, kept open."""
+
+    def __init__(self, port: int) -> None:
+        self._connection = http.client.HTTPConnection("127.0.0.1", port)
+
+    def __call__(self, path: str, params: dict[str, str], xml: bytes | None = None) -> bytes:
+        method, headers = ("POST", {"Content-Type": "text/xml"}) if xml else ("GET", {})
+        self._connection.request(method, f"{path}?{urlencode(params)}", xml, headers)
+        response = self._connection.getresponse()
+        if response.status != 200:
+            raise RuntimeError(f"{path} {params} answered {response.status}: {response.read(500)!r}")
+        return response.read()
 
 
 def timed(ask: Callable[[T], int], warm_up: Sequence[T], queries: Sequence[T], repeats: int = 1) -> Passes:
@@ -49,13 +68,14 @@ def timed(ask: Callable[[T], int], warm_up: Sequence[T], queries: Sequence[T], r
     return Passes(rounds[0], rounds[-1], totals)
 
 
-def run_watched(command: Sequence[object], folder: Path | None = None) -> tuple[float, int]:
-    """Wall time, and the peak of the resident memory of the process and its children together."""
-    started, peak = time.perf_counter(), 0
+def run_watched(command: Sequence[object], folder: Path | None = None, server: int | None = None) -> tuple[float, int]:
+    """Wall time, and the peak of the resident memory of the process, its children and the server that it feeds."""
+    started, peak, fed = time.perf_counter(), 0, [psutil.Process(server)] if server else []
     process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while True:
         with suppress(psutil.Error):
-            peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+            watched = (process, *process.children(recursive=True), *fed)
+            peak = max(peak, sum(one.memory_info().rss for one in watched))
         with suppress(psutil.TimeoutExpired):
             if status := process.wait(0.25):
                 raise subprocess.CalledProcessError(status, list(map(str, command)))

@@ -1,42 +1,32 @@
 """Sommaire: the `opac` command, its server through HTTP, and its engine alone."""
 
-import http.client
 import json
+import random
 import re
+import shutil
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle, islice
 from pathlib import Path
-from urllib.parse import urlencode
+from tempfile import TemporaryDirectory
 
 import psutil
 
-from benchmarks.speed.measure import Figures, run_watched, serving, size_on_disk, timed
+from benchmarks.speed.measure import Client, Figures, run_watched, serving, size_on_disk, timed
 from benchmarks.speed.workload import FACETS, PAGE, Search
 from indexer.engine import open_store
 from indexer.engine.query import All, Keys, Phrase, Prefix, Query, Retrieval, Sort, Word
 from indexer.marc import iso2709
-from indexer.marc.record import MarcRecord
+from indexer.marc.files import read_records
+from indexer.marc.reading import Reading
+from indexer.marc.record import MarcRecord, Packed
 from indexer.settings import load_settings
 from indexer.source import decode_source
 from opac.search.ranking.tuning import Tuning
 
 _LOAD_SECONDS, _CLIENTS = 8, 4
-
-
-def _getter(port: int) -> Callable[[str, dict[str, str]], bytes]:
-    connection = http.client.HTTPConnection("127.0.0.1", port)
-
-    def get(path: str, params: dict[str, str]) -> bytes:
-        connection.request("GET", f"{path}?{urlencode(params)}")
-        response = connection.getresponse()
-        if response.status != 200:
-            raise RuntimeError(f"{path} {params} answered {response.status}")
-        return response.read()
-
-    return get
 
 
 def _engine_request(search: Search, tuning: Tuning) -> Retrieval:
@@ -51,10 +41,32 @@ def _engine_request(search: Search, tuning: Tuning) -> Retrieval:
     return Retrieval(query, sort=sort, limit=PAGE, facets=dict.fromkeys(FACETS, 10))
 
 
+def _revised(leader: str, fields: Packed) -> bytes:
+    return iso2709.write(MarcRecord(leader, [*fields, ("500", "  \x1faRevised")]))
+
+
+def _next_export(records: Path, target: Path, seed: int) -> None:
+    """The same export byte for byte, but for a new note in one record in a hundred."""
+    every = [data + iso2709.END_OF_RECORD for data in records.read_bytes().split(iso2709.END_OF_RECORD)[:-1]]
+    chosen = random.Random(seed).sample(range(len(every)), max(1, len(every) // 100))
+    target.write_bytes(b"".join(every[at] for at in chosen))
+    read = [item.record for item in read_records(target) if isinstance(item, Reading)]
+    for at, record in zip(chosen, read, strict=True):
+        every[at] = _revised(record.label, record.packed)
+    target.write_bytes(b"".join(every))
+
+
 def measure(
-    name: str, records: Path, folder: Path, config: Path | None, warm_up: list[Search], searches: list[Search]
+    name: str,
+    records: Path,
+    folder: Path,
+    config: Path | None,
+    warm_up: list[Search],
+    searches: list[Search],
+    seed: int,
+    brief: bool,
 ) -> Figures:
-    def opac(command: str, *arguments: object) -> list[object]:
+    def opac(command: str, *arguments: object, catalogue: Path = folder) -> list[object]:
         return [
             sys.executable,
             "-m",
@@ -62,7 +74,7 @@ def measure(
             command,
             *arguments,
             "--index",
-            folder,
+            catalogue,
             *(["--config", config] if config else []),
         ]
 
@@ -73,20 +85,26 @@ def measure(
     figures.passes["engine alone"] = timed(
         lambda s: index.search(_engine_request(s, tuning)).total, warm_up, searches, 2
     )
-    asks: dict[str, Callable[[Callable[[str, dict[str, str]], bytes], Search], int]] = {
+    asks: dict[str, Callable[[Client, Search], int]] = {
         "HTTP, JSON": lambda get, s: int(re.findall(rb"\d+", get("/api/v1/search", s.params)[:30])[0]),
         "HTTP, results page": lambda get, s: bool(get("/search", s.params)),
         "HTTP, autocomplete": lambda get, s: len(
             json.loads(get("/api/v1/complete", {"q": " ".join(s.terms)[: 2 + len(s.terms[0])]}))
         ),
     }
-    for title, ask in asks.items():
+    for title, ask in islice(asks.items(), 1 if brief else None):
         with serving(lambda port: opac("serve", "--port", port, "--workers", 1)) as (port, _pid):
-            get = _getter(port)
+            get = Client(port)
             figures.passes[title] = timed(lambda search: ask(get, search), warm_up, searches)  # noqa: B023
+    with TemporaryDirectory(dir=folder.parent) as night:  # On a copy: the other measures are of a first build.
+        export, copy = Path(night, records.name), shutil.copytree(folder, Path(night, "catalogue"), symlinks=True)
+        _next_export(records, export, seed)
+        figures.next_night = run_watched(opac("index", export, catalogue=copy))[0]
+    if brief:
+        return figures
     started = time.perf_counter()
     with serving(lambda port: opac("serve", "--port", port, "--workers", 2)) as (port, pid):
-        _getter(port)("/search", searches[0].params)
+        Client(port)("/search", searches[0].params)
         figures.others["Server start to first results page"] = f"{time.perf_counter() - started:.2f} s"
         for path in ("/api/v1/search", "/search"):
             figures.others[f"Requests a second, {path}, {_CLIENTS} clients"] = f"{_load(port, path, searches):.0f}"
@@ -99,9 +117,7 @@ def measure(
     )
     changes = folder.with_name("changes.mrc")
     sources = map(decode_source, islice(index.sources(), 100))
-    changes.write_bytes(
-        b"".join(iso2709.write(MarcRecord(s.leader, [*s.fields, ("500", "  \x1faRevised")])) for s in sources)
-    )
+    changes.write_bytes(b"".join(_revised(source.leader, source.fields) for source in sources))
     figures.others["`opac update`, 100 records"] = f"{run_watched(opac('update', changes))[0]:.1f} s"
     return figures
 
@@ -110,7 +126,7 @@ def _load(port: int, path: str, searches: list[Search]) -> float:
     deadline = time.perf_counter() + _LOAD_SECONDS
 
     def client(number: int) -> int:
-        get, done = _getter(port), 0
+        get, done = Client(port), 0
         for search in cycle(searches[number::_CLIENTS]):
             if time.perf_counter() > deadline:
                 break

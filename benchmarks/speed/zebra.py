@@ -7,16 +7,13 @@ import shutil
 from collections import defaultdict
 from pathlib import Path
 
+from benchmarks.speed import subfields
 from benchmarks.speed.measure import Figures, run_watched, serving, size_on_disk, timed
 from benchmarks.speed.workload import PAGE, Search
 from indexer.mapping.profile import Profile
 
-_WORDS = {
-    "Title": ("title", "variant_title", "uniform_title", "form_title", "part"),
-    "Subject-heading": ("subject", "genre"),
-    "Any": ("name", "series", "publication", "summary", "note", "relation", "identifier", "contents", "contents_note"),
-}
-_FACETS = {"name": "Author", "subject": "Subject-heading", "genre": "Material-type", "series": "Title-series"}
+_WORDS = {"titles": ("Title:w", "Any:w"), "subjects": ("Subject-heading:w", "Any:w"), "others": ("Any:w",)}
+_FACETS = {"author": "Author", "subject": "Subject-heading", "genre": "Material-type", "series": "Title-series"}
 _USE = {"all": "Any", "title": "Title", "subject": "Subject-heading"}
 _SETTINGS = """profilePath: .:/usr/share/idzebra-2.0/tab
 attset: bib1.att
@@ -31,16 +28,11 @@ rank: rank-1
 
 def _rules(profile: Profile, marc21: bool) -> str:
     indexes: dict[str, dict[str, None]] = defaultdict(dict)
-    for tag, rules in profile.fields.items():
-        for rule in rules:
-            for use, roles in _WORDS.items():
-                if rule.role in roles:
-                    for code in rule.take + rule.subdivisions or "abcdefghirt":
-                        indexes[f"{tag}${code}"] |= {f"{use}:w": None, "Any:w": None}
-                    for code in rule.by if rule.role == "title" else "":
-                        indexes[f"{tag}${code}"]["Any:w"] = None
-            if rule.role in _FACETS:
-                indexes[f"{tag}${rule.take[0]}"][f"{_FACETS[rule.role]}:0"] = None
+    for tag, codes, group in subfields.searched(profile):
+        for code in codes:
+            indexes[f"{tag}${code}"] |= dict.fromkeys(_WORDS[group])
+    for tag, code, facet in subfields.counted(profile):
+        indexes[f"{tag}${code}"][f"{_FACETS[facet]}:0"] = None
     year = "range(data,7,4)" if marc21 else "range(data,9,4)"
     indexes["008" if marc21 else "100$a"] |= {f"Date-of-publication:{kind}:{year}": None for kind in "0s"}
     indexes["008" if marc21 else "101$a"]["Code-language:0" + (":range(data,35,3)" if marc21 else "")] = None
