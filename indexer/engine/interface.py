@@ -134,6 +134,10 @@ class Draft(ABC):
     def table(self, name: str) -> Table:
         """One of the draft's tables, which another process may read."""
 
+    def adopt(self, base: Index) -> bool:
+        """Start from `base` after all, before any part is written. Returns whether the engine can."""
+        return False
+
     @abstractmethod
     def delete(self, ids: Sequence[str]) -> None:
         """Remove records of the base generation."""

@@ -45,6 +45,8 @@ class Manifest(Struct):
     """The library's changes to the shipped profiles, as `[profiles]` in its settings."""
     mapping_digest: str = ""
     """Of the profiles that resulted. It differs from today's once a release has corrected the shipped ones."""
+    release: str = ""
+    """The release that last indexed all its records."""
     vocabularies: list[Origin] = field(default_factory=list)
     own_references: list[int] | None = None
     """The checksum of the library's own list."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from indexer.engine.interface import Index
 from indexer.engine.manifest import Origin
 from indexer.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink
 from indexer.generations import vocabularies
@@ -11,7 +12,8 @@ from indexer.generations.build import Build, running
 from indexer.generations.holdings import join_holdings, set_aside
 from indexer.generations.intake import Intake, IntakeOptions
 from indexer.generations.report import Progress, Report, quiet
-from indexer.generations.revisions import every_revision
+from indexer.generations.reuse import release, reuse_unchanged
+from indexer.generations.revisions import Revision, every_revision
 from indexer.generations.vocabularies import FROM_EXPORT, OWN_FILE, Input
 from indexer.generations.withheld import every_source
 from indexer.i18n import _
@@ -33,8 +35,12 @@ def rebuild(
     progress: Progress = quiet,
     sample: bool = False,
     meaning: bool | None = None,
+    full: bool = False,
 ) -> Report:
-    """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`."""
+    """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`.
+
+    `full` indexes even the records that have not changed.
+    """
     profiles = load_profiles(settings.profiles)
     with running(folder, settings, "index", files, progress, force, meaning) as build:
         intake = Intake(build, profiles, options or IntakeOptions())
@@ -51,7 +57,7 @@ def rebuild(
             inputs = _with_stored(build, inputs)
         elif not inputs and build.live and build.live.manifest.vocabularies and not build.live.manifest.sample:
             build.report.warn("", _("the previous vocabularies are dropped; --keep-authorities would have kept them"))
-        publish_whole(build, settings.profiles, inputs, sample)
+        publish_whole(build, settings.profiles, inputs, sample, reuse=not full)
     return build.report
 
 
@@ -113,17 +119,26 @@ def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles:
 
 
 def publish_whole(
-    build: Build, own_mapping: dict[str, dict[str, Any]], inputs: list[Input], sample: bool, own: Path | None = None
+    build: Build,
+    own_mapping: dict[str, dict[str, Any]],
+    inputs: list[Input],
+    sample: bool,
+    own: Path | None = None,
+    reuse: bool = False,
 ) -> None:
     """`own` is the library's list of references, if not the one in the catalogue's folder."""
     manifest = vocabularies.put_vocabulary(build, inputs, own or build.folder / OWN_FILE)
-    manifest.own_mapping, manifest.sample = own_mapping, sample
+    manifest.own_mapping, manifest.sample, manifest.release = own_mapping, sample, release()
     manifest.mapping_digest = mapping_digest(profiles := load_profiles(own_mapping))
     join_holdings(build, profiles)
     build.withhold()
     if build.live and build.live.manifest.own_mapping and not own_mapping:
         build.report.warn("", _("the library’s own mapping is dropped; give its --config to keep it"))
-    build.publish(manifest, len(build.spool.places), every_revision(build.live) if build.live else ())
+    expected = len(build.spool.places)
+    known: Iterable[Revision] = every_revision(build.live) if build.live else ()
+    if reuse and isinstance(build.live, Index):
+        known = reuse_unchanged(build, manifest, list(known))
+    build.publish(manifest, expected, known)
 
 
 def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:

@@ -55,6 +55,8 @@ class Report(Struct):
     """Every warning, counted by kind, the most pressing kind first."""
     columns: list[Column] = field(default_factory=list)
     """How the columns of spreadsheets were read."""
+    reused: int = 0
+    """Of the records indexed, those that had not changed and were not worked on again."""
 
     def warn(self, where: str, message: str) -> None:
         line = f"{where}: {message}" if where else message

@@ -47,6 +47,7 @@ _meaning_option = click.option(
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
 @_vocabulary_options
 @click.option("--force", is_flag=True, help="Publish even an empty or much smaller catalogue.")
+@click.option("--full", is_flag=True, help="Index even the records that have not changed.")
 @_meaning_option
 @intake_options
 @catalogue_options
@@ -56,6 +57,7 @@ def index(
     authorities: Paths,
     keep: bool,
     force: bool,
+    full: bool,
     meaning: bool | None,
     options: IntakeOptions,
     folder: Path,
@@ -72,6 +74,7 @@ def index(
             keep_authorities=keep,
             options=options,
             force=force,
+            full=full,
             progress=progress,
             meaning=meaning,
         )

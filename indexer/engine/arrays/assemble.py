@@ -3,19 +3,23 @@
 - `words` and `rows`: for each word, where its postings are in each field of each segment;
 - `stems`: from a stem to the words that have it;
 - `lengths`, `live`: by document;
-- `column.NAME`: sorted values, the ordinals that each document holds, and each value's count.
+- `column.NAME`: sorted values, the ordinals that each document holds, and each value's count;
+- `column.NAME.spellings`: where a key has several labels, who gave which, so that a label leaves with its last record.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from indexer import schema
 from indexer.engine.arrays.columns import Column
 from indexer.engine.arrays.lexicon import ROW
+from indexer.engine.arrays.merging import merge_strings
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of, run_starts, writing
-from indexer.engine.arrays.strings import Strings, merge_strings
+from indexer.engine.arrays.strings import Strings, read_list, write_list
 
 
 class Base:
@@ -44,7 +48,7 @@ def assemble(path: Path, base: Base | None, parts: Sequence[Pack]) -> None:
         # Averaged over the records that have the field, or a rare field would always seem long.
         pack.add("averages", np.array([row[alive & (row > 0)].mean() if row[alive].any() else 1 for row in table]))
         _directory(pack, base, parts)
-        merge_strings(pack, "stems", Strings(base.pack, "stems") if base else None, parts)
+        merge_strings(pack, "stems", Strings(base.pack, "stems") if base else None, (part["stems"] for part in parts))
         for name in schema.COLUMNS:
             _column(pack, f"column.{name}", base, parts, len(alive))
             for part in parts:
@@ -56,7 +60,8 @@ def _joined(arrays: Sequence[Array], kind: type | np.dtype[np.void]) -> Array:
 
 
 def _directory(pack: PackWriter, base: Base | None, parts: Sequence[Pack]) -> None:
-    size, moved, maps = merge_strings(pack, "words", Strings(base.pack, "words") if base else None, parts)
+    known = Strings(base.pack, "words") if base else None
+    size, moved, maps, _contested = merge_strings(pack, "words", known, (part["words"] for part in parts))
     words, rows, first_new = [], [], 0
     if base:
         old = base.pack["rows"].view(ROW)
@@ -83,25 +88,69 @@ def _directory(pack: PackWriter, base: Base | None, parts: Sequence[Pack]) -> No
     pack.add("rows.starts", narrow(offsets_of(np.bincount(word, minlength=size))))
 
 
+class _Held(NamedTuple):
+    """Pairs of a document and the place of its value in a list."""
+
+    docs: Array
+    places: Array
+    values: Callable[[], Sequence[bytes] | Strings]
+
+
 def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack], size: int) -> None:
-    values, sizes = [], []
+    lists, held, first = [part[name] for part in parts], [], int(base.kept.sum()) if base else 0
+    for part, data in zip(parts, lists, strict=True):
+        sizes = part[f"{name}.sizes"]
+        docs = np.arange(first, first := first + len(sizes), dtype=np.int32).repeat(sizes)
+        held.append(_Held(docs, part[f"{name}.ordinals"], partial(read_list, data)))
     if base:
-        old = Column.of(base.pack, name)
-        stays = base.kept & base.live
-        held = old.ordinals[stays.repeat(np.diff(old.starts))]
-        used = np.bincount(held, minlength=old.values.size)
-        distinct, moved, maps = merge_strings(pack, name, old.values, parts, used)
-        values.append(moved[held])
-        sizes.append((np.diff(old.starts) * stays)[base.kept])
+        plain, spelt, spellings = _kept(base, name)
+        used = np.bincount(plain.places, minlength=(old := Strings(base.pack, name)).size)
+        merged = merge_strings(pack, name, old, [*lists, spellings], used)
+        held, maps = [plain, *held, spelt], [merged.moved, *merged.maps]
     else:
-        distinct, _, maps = merge_strings(pack, name, None, parts)
-    values += [ordinals[part[f"{name}.ordinals"]] for part, ordinals in zip(parts, maps, strict=True)]
-    sizes += [part[f"{name}.sizes"] for part in parts]
+        merged = merge_strings(pack, name, None, lists)
+        maps = merged.maps
+    pack.add(f"{name}.spellings.keys", merged.contested.nonzero()[0].astype(np.int32))
+    _write_spellings(pack, name, ((some, merged.contested[to]) for some, to in zip(held, maps, strict=True)))
     # Within a document, ordinals are sorted and distinct.
-    pairs = np.arange(size).repeat(_joined(sizes, np.int32)) << 32 | _joined(values, np.int32)
+    pairs = _joined([some.docs for some in held], np.int64) << 32
+    pairs |= _joined([to[some.places] for some, to in zip(held, maps, strict=True)], np.int32)
     pairs.sort(kind="stable")
     pairs = pairs[run_starts(pairs)]
     ordinals = (pairs & 0xFFFFFFFF).astype(np.int32)
     pack.add(f"{name}.ordinals", ordinals)
     pack.add(f"{name}.starts", narrow(offsets_of(np.bincount(pairs >> 32, minlength=size))))
-    pack.add(f"{name}.counts", np.bincount(ordinals, minlength=distinct).astype(np.int32))
+    pack.add(f"{name}.counts", np.bincount(ordinals, minlength=merged.size).astype(np.int32))
+
+
+def _kept(base: Base, name: str) -> tuple[_Held, _Held, Array]:
+    """What the documents that stay hold: keys with one label, then those with several, and the list of these."""
+    old, stays, numbers = Column.of(base.pack, name), base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
+    sizes, spellings = np.diff(old.starts), read_list(base.pack[f"{name}.spellings"])
+    plain = np.ones(old.values.size, bool)
+    plain[base.pack[f"{name}.spellings.keys"]] = False
+    chosen = stays.repeat(sizes) & plain[old.ordinals]
+    docs, places = base.pack[f"{name}.spellings.docs"], base.pack[f"{name}.spellings.places"]
+    left, places = np.unique(places[stays[docs]], return_inverse=True)
+    spellings = [spellings[place] for place in left.tolist()]
+    return (
+        _Held(numbers.repeat(sizes)[chosen], old.ordinals[chosen], lambda: old.values),
+        _Held(numbers[docs[stays[docs]]], places, lambda: spellings),
+        np.frombuffer(b"\xff".join([*spellings, b""]), np.uint8),
+    )
+
+
+def _write_spellings(pack: PackWriter, name: str, held: Iterable[tuple[_Held, Array]]) -> None:
+    """With each set of pairs comes which of its list's values have a contested key."""
+    numbers: dict[bytes, int] = {}
+    docs, places = [], []
+    for some, contested in held:
+        if contested.any():
+            chosen, values = contested[some.places], some.values()
+            distinct, which = np.unique(some.places[chosen], return_inverse=True)
+            renumbered = [numbers.setdefault(values[place], len(numbers)) for place in distinct.tolist()]
+            docs.append(some.docs[chosen])
+            places.append(np.array(renumbered, np.int32)[which])
+    write_list(pack, f"{name}.spellings", list(numbers))
+    pack.add(f"{name}.spellings.docs", _joined(docs, np.int32))
+    pack.add(f"{name}.spellings.places", _joined(places, np.int32))

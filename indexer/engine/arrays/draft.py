@@ -19,7 +19,7 @@ from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.arrays.segment import write_segment
 from indexer.engine.arrays.table import open_table, write_table
 from indexer.engine.arrays.whoosh_files import write_contents
-from indexer.engine.interface import Document, Draft, Table
+from indexer.engine.interface import Document, Draft, Index, Table
 from indexer.engine.manifest import Manifest
 
 MERGE_FACTOR = 8
@@ -29,10 +29,18 @@ class FolderDraft(Draft):
     part_size = 50_000
 
     def __init__(self, folder: Path, name: str, previous: ArrayIndex | None) -> None:
-        self.name, self._folder, self._previous = name, folder, previous
+        self.name, self._folder = name, folder
         self.workspace = folder / "workspace"
         self.workspace.mkdir(parents=True)
-        self._base = Base(previous.pack, [size for _, size in previous.segments]) if previous else None
+        self._previous: ArrayIndex | None = None
+        self._base: Base | None = None
+        if previous:
+            self.adopt(previous)
+
+    def adopt(self, base: Index) -> bool:
+        assert isinstance(base, ArrayIndex)
+        self._previous, self._base = base, Base(base.pack, [size for _, size in base.segments])
+        return True
 
     def part_writer(self) -> Callable[[Iterable[Document]], Any]:
         return partial(write_segment, self._folder)

@@ -1,12 +1,12 @@
 """The words of a generation: where their postings are, which are forms of one another, which look alike."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from indexer import schema
 from indexer.engine.arrays.pack import Pack
 from indexer.engine.arrays.strings import Strings
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
@@ -36,9 +36,8 @@ class Form(NamedTuple):
 
 
 class Lexicon:
-    def __init__(self, pack: Pack, fields: tuple[str, ...]) -> None:
+    def __init__(self, pack: Pack) -> None:
         self._file, self._rows_start = pack.file, pack.start("rows")
-        self._counted = {number for number, name in enumerate(fields) if name in schema.WORDED_FIELDS}
         self._words, self._stems = Strings(pack, "words"), Strings(pack, "stems")
         self._rows, self._starts = pack.unchecked("rows").view(ROW), pack["rows.starts"].data
 
@@ -66,10 +65,6 @@ class Lexicon:
         words = [self._stems[ordinal][len(prefix) :] for ordinal in self._stems.starting(prefix)]
         return [*words, stem.encode()] if STEMMERS[kind](stem) == stem else words
 
-    def frequency(self, term: str) -> int:
-        """In how many fields of how many records it occurs, deleted ones included."""
-        return sum(row[2] for form in self.forms(term) for row in form.rows if row[0] in self._counted)
-
     def starting(self, prefix: str) -> list[Form]:
         ordinals = self._words.starting(prefix.encode())
         if len(ordinals) > MAX_PREFIX_TERMS:
@@ -84,14 +79,13 @@ class Lexicon:
                 lists[len(word)].append(word)
         return dict(lists)
 
-    def similar(self, term: str, edits: int) -> list[tuple[str, int, int]]:
+    def similar(self, term: str, edits: int) -> Iterator[tuple[str, int]]:
+        """Other words within so many edits, with their distances. Some may be of deleted records only."""
         from rapidfuzz import process
         from rapidfuzz.distance import OSA
 
-        similar = []
         for length in range(len(term) - edits, len(term) + edits + 1):
             words = self._by_length.get(length, [])
             for word, distance, _ in process.extract(term, words, scorer=OSA.distance, score_cutoff=edits, limit=None):
-                if distance and (count := self.frequency(word)):
-                    similar.append((word, int(distance), count))
-        return similar
+                if distance:
+                    yield word, int(distance)

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from indexer import schema
 from indexer.engine.arrays import blocks
 from indexer.engine.arrays.cache import ArrayCache
 from indexer.engine.arrays.checked import MappedFile
@@ -17,6 +18,7 @@ from indexer.engine.query import Phrase, Prefix, Weights, Word
 
 # An occurrence is one number: document, field, position.
 _FIELD_SHIFT, _DOC_SHIFT = 24, 29
+_REMEMBERED = 50_000
 COMMON = 100_000
 """The positions of a word in more records than this are read only where a phrase needs them, and not cached."""
 
@@ -37,12 +39,14 @@ class Postings:
         english: Callable[[], Array],
         cache: int,
     ) -> None:
-        self.lexicon, self._fields = Lexicon(pack, fields), fields
+        self.lexicon, self._fields = Lexicon(pack), fields
         self._files, self._bases, self._english_docs = files, bases, english
         self._live, self._lengths = pack["live"], pack["lengths"]
         self._slopes = B / pack["averages"]
         self._size, self._alive = len(self._live), int(np.count_nonzero(self._live))
         self._cache = ArrayCache(cache)
+        self._worded = tuple((name, 1.0) for name in schema.WORDED_FIELDS)
+        self._frequencies: dict[str, int] = {}
 
     @cached_property
     def _barred(self) -> Array:
@@ -53,6 +57,20 @@ class Postings:
 
     def idf(self, matching: int) -> float:
         return math.log(1 + (self._alive - matching + 0.5) / (matching + 0.5))
+
+    def frequency(self, term: str) -> int:
+        """In how many fields of how many live records it occurs."""
+        if (found := self._frequencies.get(term)) is None:
+            forms = self.lexicon.forms(term)
+            if self._alive < self._size:
+                found = len(self._read(forms, self._worded, positions=False)[0])
+            else:
+                counted = _by_number(self._fields, self._worded).tolist()
+                found = sum(row[2] for form in forms for row in form.rows if counted[row[0]])
+            if len(self._frequencies) >= _REMEMBERED:
+                self._frequencies.clear()
+            self._frequencies[term] = found
+        return found
 
     def word(self, query: Word | Prefix) -> Scored:
         if (cached := self._cache.get(query)) is not None:

@@ -141,10 +141,11 @@ class ArrayIndex(FolderSources, Index):
         return {bucket.key: bucket for bucket in map(values.bucket, values.find(keys))}
 
     def frequencies(self, terms: Sequence[str]) -> list[int]:
-        return [min(self._postings.lexicon.frequency(term), self.size) for term in terms]
+        return [min(self._postings.frequency(term), self.size) for term in terms]
 
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
-        return self._postings.lexicon.similar(term, edits)
+        near = self._postings.lexicon.similar(term, edits)
+        return [(word, distance, count) for word, distance in near if (count := self._postings.frequency(word))]
 
 
 def _least(groups: Array, values: Array) -> Array:

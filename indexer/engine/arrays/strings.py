@@ -1,14 +1,10 @@
-"""Sorted strings in a pack, looked up by bisection, and the merging of such lists."""
+"""Sorted strings in a pack, looked up by bisection."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count, islice, pairwise
-
-import numpy as np
+from itertools import pairwise
 
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of
-from indexer.text.keys import preferred_label
 
 _LABEL = b"\x01"
 _STRIDE = 32
@@ -99,69 +95,5 @@ def write_list(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
     pack.add(name, b"\xff".join([*values, b""]))
 
 
-def _keyed(part: Pack, name: str) -> tuple[list[bytes], list[bytes]]:
-    text = part[name].tobytes()
-    values = text.split(b"\xff")[:-1]
-    return [value.partition(_LABEL)[0] for value in values] if _LABEL in text else values, values
-
-
-def merge_strings(
-    pack: PackWriter, name: str, base: Strings | None, parts: Sequence[Pack], used: Array | None = None
-) -> tuple[int, Array, list[Array]]:
-    """Write the union of the base and the parts' lists. Return its size, and the new ordinals of each one's strings.
-
-    The base is only copied, never compared or sorted again. `used` says which of its labels still count.
-    """
-    numbers: dict[bytes, int] = defaultdict(count().__next__)
-    best: list[bytes] = []
-    numbered = []
-    for part in parts:
-        keys, values = _keyed(part, name)
-        found = list(map(numbers.__getitem__, keys))
-        if keys is values:
-            best += islice(numbers, len(best), None)
-        else:
-            for number, value in zip(found, values, strict=True):
-                if number == len(best):
-                    best.append(value)
-                elif best[number] != value:
-                    best[number] = preferred_label((best[number], value))
-        numbered.append(np.array(found, np.int32))
-    del numbers
-    order = sorted(range(len(best)), key=best.__getitem__)
-    best = list(map(best.__getitem__, order))
-    ordinals = np.empty(len(best), np.int32)
-    if base is None:
-        write_strings(pack, name, best)
-        size, moved, ordinals[order] = len(best), np.empty(0, np.int32), np.arange(len(best))
-    else:
-        size, moved, ordinals[order] = _splice(pack, name, base, best, used)
-    return size, moved, [ordinals[found] for found in numbered]
-
-
-def _splice(
-    pack: PackWriter, name: str, base: Strings, values: list[bytes], used: Array | None
-) -> tuple[int, Array, list[int]]:
-    lengths = np.diff(base.offsets)
-    inserted: list[int] = []
-    inserted_lengths, ordinals, copied = [], [], 0
-    pack.add(f"{name}.text", b"")
-    for value in values:
-        at = base.position(key := value.partition(_LABEL)[0])
-        ordinals.append(at + len(inserted))
-        pack.extend(f"{name}.text", base.between(copied, at))
-        copied = at
-        if at < base.size and base[at].partition(_LABEL)[0] == key:
-            if used is None or used[at]:
-                value = preferred_label((value, base[at]))
-            lengths[at] = len(value)
-            copied += 1
-        else:
-            inserted.append(at)
-            inserted_lengths.append(len(value))
-        pack.extend(f"{name}.text", value)
-    pack.extend(f"{name}.text", base.between(copied, base.size))
-    places = np.array(inserted, np.int64)
-    pack.add(f"{name}.offsets", narrow(offsets_of(np.insert(lengths, places, inserted_lengths))))
-    old = np.arange(base.size)
-    return base.size + len(inserted), (old + places.searchsorted(old, "right")).astype(np.int32), ordinals
+def read_list(data: Array) -> list[bytes]:
+    return data.tobytes().split(b"\xff")[:-1]

@@ -18,7 +18,7 @@ WORDS = ["loup", "loups", "forêt", "mer", "été", "nuit", "rouge", "cheval", "
 def made_up(rng, number):
     title, subject = (
         " ".join(rng.sample(WORDS, 3)),
-        rng.choice(["Vélos", "Bicyclettes", "Mer", f"Sujet {rng.randrange(30)}"]),
+        rng.choice(["Vélos", "Bicyclettes", "Mer", f"{rng.choice(['Été', 'Eté', 'ETE'])} {rng.randrange(8)}"]),
     )
     return f"001 r{number}\n101 0# $a{rng.choice(['fre', 'eng'])}\n200 1# $a{title} mot{rng.randrange(40)}\n214 #0 $d{rng.randint(1990, 1994)}\n606 ## $a{subject}"
 
@@ -34,7 +34,9 @@ def answers(folder):
         q: searcher.search(SearchState(q, size=1000))
         for q in ["", *WORDS, "mot1*", '"mer rouge"', "vélos", "loup -nuit"]
     }
-    return {q: ([(hit.id, hit.score) for hit in results.hits], results.facets) for q, results in found.items()}
+    index = searcher.index
+    words = index.frequencies([*WORDS, "mot1", "mot2"]), sorted(index.similar_terms("mot1", 1))
+    return words, {q: ([(hit.id, hit.score) for hit in one.hits], one.facets) for q, one in found.items()}
 
 
 @pytest.mark.parametrize("seed", range(3))
