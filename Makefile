@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SOURCES := pyproject.toml $(wildcard indexer/compiled/*.pyx indexer/compiled/*.pxi)
 
 .PHONY: run run-meaning test test-cluster lint
 
@@ -23,14 +24,14 @@ lint: .venv/installed-dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-meaning: pyproject.toml | $(BIN)/python
+.venv/installed-meaning: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[meaning]'
 	touch $@ .venv/installed
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
+.venv/installed-dev: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed .venv/installed-meaning

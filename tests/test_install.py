@@ -22,13 +22,17 @@ def run(*command):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_demo_runs_once_installed(tmp_path, origin):
+def test_the_demo_runs_once_installed(tmp_path, monkeypatch, origin):
     target = f"git+{ROOT.as_uri()}"
     if origin == "wheel":
         run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
         (target,) = tmp_path.glob("*.whl")
+    else:
+        monkeypatch.setenv("CC", "no-such-compiler")
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     run(tmp_path / "venv/bin/pip", "install", "--quiet", "--no-compile", target)
+    check = f"from indexer.compiled import LOOPS; assert bool(LOOPS) is {origin == 'wheel'}"
+    run(tmp_path / "venv/bin/python", "-P", "-c", check)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     server = subprocess.Popen([tmp_path / "venv/bin/opac", "demo", "--port", str(port)], cwd=tmp_path)

@@ -111,7 +111,11 @@ def main(
             if engine == "sommaire":
                 measured.append(sommaire.measure("Sommaire", records, folder, None, warm_up, searches, seed, brief))
             elif engine == "solr":
-                measured.append(solr.measure(records, count, folder, profile, marc21, practice, warm_up, searches))
+                ours = (sommaire.Rival(one, Path(scratch, "sommaire")) for one in measured if one.name == "Sommaire")
+                rival = next(ours, None)
+                measured.append(
+                    solr.measure(records, count, folder, profile, marc21, practice, warm_up, searches, rival)
+                )
             elif engine == "zebra":
                 measured.append(zebra.measure(records, count, folder, profile, marc21, warm_up, searches))
             elif engine == "tantivy":

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlencode
@@ -14,6 +15,7 @@ from urllib.parse import urlencode
 import psutil
 
 T = TypeVar("T")
+_TURN = 10
 
 
 @dataclass
@@ -54,18 +56,31 @@ class Client:
 
 
 def timed(ask: Callable[[T], int], warm_up: Sequence[T], queries: Sequence[T], repeats: int = 1) -> Passes:
-    """Other queries come first, so that "first time" measures the query and not the start of a process."""
-    for query in warm_up:
+    return timed_in_turns([ask], warm_up, queries, repeats)[0]
+
+
+def timed_in_turns(
+    asks: Sequence[Callable[[T], int]], warm_up: Sequence[T], queries: Sequence[T], repeats: int = 1
+) -> list[Passes]:
+    """Engines take a few queries each in turn, so that a machine whose speed drifts treats them alike.
+
+    Other queries come first, so that "first time" measures the query and not the start of a process.
+    """
+    for ask, query in product(asks, warm_up):
         ask(query)
-    rounds, totals = [], list[int]()
-    for _ in range(1 + repeats):
-        times, totals = [], []
-        for query in queries:
-            started = time.perf_counter()
-            totals.append(ask(query))
-            times.append((time.perf_counter() - started) * 1000)
-        rounds.append(times)
-    return Passes(rounds[0], rounds[-1], totals)
+    measured = [Passes([], [], []) for _ask in asks]
+    for repeat, start in product(range(1 + repeats), range(0, len(queries), _TURN)):
+        for ask, passes in zip(asks, measured, strict=True):
+            for query in queries[start : start + _TURN]:
+                started = time.perf_counter()
+                total = ask(query)
+                spent = (time.perf_counter() - started) * 1000
+                if not repeat:
+                    passes.first.append(spent)
+                    passes.totals.append(total)
+                elif repeat == repeats:
+                    passes.repeated.append(spent)
+    return measured
 
 
 def run_watched(command: Sequence[object], folder: Path | None = None, server: int | None = None) -> tuple[float, int]:

@@ -8,14 +8,15 @@ import subprocess
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import cycle, islice
 from pathlib import Path
 
 import psutil
 
 from benchmarks.speed import subfields
-from benchmarks.speed.measure import Client, Figures, run_watched, serving, size_on_disk, timed
+from benchmarks.speed.measure import Client, Figures, run_watched, serving, size_on_disk, timed_in_turns
+from benchmarks.speed.sommaire import JSON, Rival
 from benchmarks.speed.workload import FACETS, PAGE, Search
 from indexer.mapping.profile import Profile
 
@@ -82,8 +83,12 @@ def measure(
     practice: list[Search],
     warm_up: list[Search],
     searches: list[Search],
+    rival: Rival | None,
 ) -> Figures:
-    """Indexing is timed from the loader's start to its commit. Memory is the server's and the loader's."""
+    """Indexing is timed from the loader's start to its commit. Memory is the server's and the loader's.
+
+    The `rival`'s JSON searches are timed again, in turns with Solr's.
+    """
     shutil.copytree(_SETUP, folder)
     java, home, rules = _java(folder), folder / "home", folder / "rules.tsv"
     rules.write_text(_rules(profile, marc21))
@@ -98,6 +103,10 @@ def measure(
         for search in islice(cycle(practice), _PRACTICE_SEARCHES):
             _total(get, _params(search))
         get("/solr/admin/cores", {"action": "RELOAD", "core": "records"})  # Empties its caches.
-        figures.passes["HTTP, JSON"] = timed(lambda search: _total(get, _params(search)), warm_up, searches)
+        with rival.serving() if rival else nullcontext() as other:
+            asks = [lambda search: _total(get, _params(search)), *filter(None, [other])]
+            figures.passes[JSON], *others = timed_in_turns(asks, warm_up, searches)
+        if rival:
+            rival.figures.passes[JSON] = others[0]
         figures.others["The server's resident memory after that"] = f"{psutil.Process(pid).memory_info().rss >> 20} MB"
     return figures

@@ -6,8 +6,11 @@ import re
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,7 +29,26 @@ from indexer.settings import load_settings
 from indexer.source import decode_source
 from opac.search.ranking.tuning import Tuning
 
+JSON = "HTTP, JSON"
 _LOAD_SECONDS, _CLIENTS = 8, 4
+
+
+def _total(get: Client, search: Search) -> int:
+    return int(re.findall(rb"\d+", get("/api/v1/search", search.params)[:30])[0])
+
+
+@dataclass
+class Rival:
+    """A catalogue that has been measured, for a peer to take turns with."""
+
+    figures: Figures
+    folder: Path
+
+    @contextmanager
+    def serving(self) -> Iterator[Callable[[Search], int]]:
+        command = [sys.executable, "-m", "opac", "serve", "--index", self.folder, "--workers", 1]
+        with serving(lambda port: [*command, "--port", port]) as (port, _pid):
+            yield partial(_total, Client(port))
 
 
 def _engine_request(search: Search, tuning: Tuning) -> Retrieval:
@@ -86,7 +108,7 @@ def measure(
         lambda s: index.search(_engine_request(s, tuning)).total, warm_up, searches, 2
     )
     asks: dict[str, Callable[[Client, Search], int]] = {
-        "HTTP, JSON": lambda get, s: int(re.findall(rb"\d+", get("/api/v1/search", s.params)[:30])[0]),
+        JSON: _total,
         "HTTP, results page": lambda get, s: bool(get("/search", s.params)),
         "HTTP, autocomplete": lambda get, s: len(
             json.loads(get("/api/v1/complete", {"q": " ".join(s.terms)[: 2 + len(s.terms[0])]}))

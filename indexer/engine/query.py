@@ -124,7 +124,7 @@ class Found(Struct):
     collapsed: int = 1
 
 
-class Bucket(Struct, frozen=True):
+class Bucket(Struct, frozen=True, gc=False):
     key: str
     label: str
     count: int

@@ -20,7 +20,7 @@ from indexer.marc.containers import only_ids
 from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour, is_holdings
 from indexer.marc.reading import Reading, ReadOptions, Rejection, spoken_place
-from indexer.marc.record import MarcRecord, Packed
+from indexer.marc.record import MarcRecord, Packed, tagged
 from indexer.source import Source
 from indexer.text.words import words
 from indexer.vocabulary.model import Concept
@@ -154,7 +154,7 @@ class Intake:
             twin = suffixed(source.id, self._identity(source))
             self.delete(twin if self._exists(twin) else source.id)
             return
-        if not any(len(data) > 4 for tag, data in record.packed if tag in profile.title_rules):
+        if not any(len(data) > 4 for _tag, data in tagged(record.packed, profile.title_rules)):
             notes.append(_("the record has no title"))
         self._identify(source, notes)
         self._forget(record_id := source.id)

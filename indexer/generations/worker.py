@@ -45,7 +45,7 @@ class Share:
         profiles = load_profiles(self.own_mapping)
         vocabulary = Vocabulary(self.vocabulary)
         resolver = None if vocabulary.empty else Resolver(vocabulary)
-        mappers = {name: Mapper(profile, resolver) for name, profile in profiles.items()}
+        mappers = {name: Mapper(profile, resolver, for_index=True) for name, profile in profiles.items()}
         spooled, epochs = read_spool(self.spool, self.offsets), iter(self.epochs)
         # One stage at a time over a batch keeps that stage's code and tables in the processor's caches.
         while batch := list(islice(spooled, STEP)):

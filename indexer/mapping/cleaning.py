@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from indexer.compiled import twinned
 from indexer.text.words import Memo
 
 Subfields = list[tuple[str, str]]
@@ -23,6 +24,7 @@ _SPACES = re.compile("  +")
 _URL = re.compile(r"https?://[^\s/?#<>\"][^<>\"]*", re.IGNORECASE)
 
 
+@twinned
 def split(data: str, keep_marks: bool = False) -> Subfields:
     """A field's non-empty subfields. With `keep_marks`, U+009C ends each non-sorting part."""
     if not (data.isascii() and data.replace("\x1f", "").isprintable()):
@@ -56,6 +58,16 @@ def filing_split(text: str) -> tuple[str, int | None]:
     if at < 0:
         return text, None
     return text.replace("\x9c", "").replace("  ", " "), at if at <= 30 else None
+
+
+@twinned
+def coded(subfields: Subfields, codes: str) -> Subfields:
+    return [subfield for subfield in subfields if subfield[0] in codes]
+
+
+@twinned
+def texts(subfields: Subfields, codes: str) -> list[str]:
+    return [text for code, text in subfields if code in codes]
 
 
 def trimmed(text: str, full_stop: bool) -> str:

@@ -17,6 +17,7 @@ from indexer.mapping.profile import Profile
 from indexer.mapping.public import meant_tag, public_data
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
+from indexer.marc.record import tagged
 from indexer.source import Source
 from indexer.text.keys import heading_key
 from indexer.text.words import Memo
@@ -59,6 +60,7 @@ _CODED = ("facet", "type")
 """Roles whose `match` picks values out of each subfield, and is not a condition on the field."""
 _ALONE = {"name", "subject", "genre", "publication", "area", "note", "class", "year"}
 """Roles that only append to `_LISTS`, whatever the record's other fields say."""
+_SHOWN = ("area", "class")
 _LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "notes", "classes", "years")
 _Yield = list[tuple[str, list[Any]]]
 _UNSEEN: _Yield = []
@@ -71,12 +73,16 @@ _RANK = itemgetter(0)
 class Mapper:
     """Most fields of a catalogue recur, so what a field gives is kept once it has been met twice."""
 
-    def __init__(self, profile: Profile, resolver: Resolver | None = None) -> None:
+    def __init__(self, profile: Profile, resolver: Resolver | None = None, for_index: bool = False) -> None:
+        """`for_index` passes over the fields that only a record's page shows."""
         self._profile, self._resolver = profile, resolver
+        own = {tag for system in profile.systems.values() for tag in system.fields}
+        shown = {tag for tag, rules in profile.fields.items() if for_index and all(r.role in _SHOWN for r in rules)}
+        self._wanted = profile.fields.keys() - shown | own | {profile.other_script}
         self._recurring = {
             tag for tag, rules in profile.fields.items() if all(r.role in _ALONE and not r.leader for r in rules)
         }
-        self._recurring -= {tag for system in profile.systems.values() for tag in system.fields}
+        self._recurring -= own
         self._known: dict[tuple[str, str], _Yield | None] = {}
 
     def describe(self, source: Source) -> Description:
@@ -90,7 +96,7 @@ class Mapper:
         partners: dict[tuple[str, str], Name | Heading] = {}
         if len(known) > _MAX_KNOWN:
             self._known = known = dict(islice(filter(itemgetter(1), known.items()), _MAX_KNOWN // 2))
-        for field in layout.fields:
+        for field in tagged(layout.fields, self._wanted):
             tag, data = field
             if tag not in profile.fields and tag != profile.other_script:
                 continue

@@ -2,7 +2,7 @@
 
 from msgspec import Struct, field
 
-from indexer.mapping.cleaning import Subfields, joined, split, trimmed
+from indexer.mapping.cleaning import Subfields, coded, joined, split, texts, trimmed
 from indexer.mapping.description import Description, Item
 from indexer.mapping.profile import Profile, Rule
 
@@ -16,10 +16,10 @@ class Field(Struct, gc=False):
     profile: Profile
 
     def taken(self, codes: str) -> Subfields:
-        return [subfield for subfield in self.subfields if subfield[0] in codes]
+        return coded(self.subfields, codes)
 
     def all(self, codes: str) -> list[str]:
-        return [text for code, text in self.subfields if code in codes]
+        return texts(self.subfields, codes)
 
     def first(self, codes: str) -> str:
         """The first subfield with the first of these codes that is present."""
@@ -34,7 +34,8 @@ class Field(Struct, gc=False):
 
     def text(self, codes: str = "") -> str:
         """The rule's subfields, or these, punctuated."""
-        return self.trim(self.join(self.taken(codes or self.rule.take)))
+        taken = coded(self.subfields, codes or self.rule.take)
+        return trimmed(taken[0][1] if len(taken) == 1 else self.join(taken), self.profile.punctuated)
 
     def trim(self, text: str) -> str:
         return trimmed(text, self.profile.punctuated)

@@ -3,7 +3,7 @@
 import re
 
 from indexer.mapping.profile import Profile
-from indexer.marc.record import Packed, subfields
+from indexer.marc.record import Packed, subfields, tagged
 from indexer.source import Source
 
 _HOLDINGS_TAGS = ("852", "853", "854", "855", "856", "863", "864", "865", "866", "867", "868")
@@ -37,12 +37,11 @@ class Layout:
     def _recognised(self, profile: Profile) -> list[str]:
         """The likeliest first."""
         signs, found = profile.signs, dict[tuple[int, int], str]()
-        for tag, data in self.fields:
-            if tag in signs:
-                for rank, name, pattern in signs[tag]:
-                    if rank not in found and pattern.search(data):
-                        found[rank] = name
-        return list(dict.fromkeys(found[rank] for rank in sorted(found)))
+        for tag, data in tagged(self.fields, signs):
+            for rank, name, pattern in signs[tag]:
+                if rank not in found and pattern.search(data):
+                    found[rank] = name
+        return list(dict.fromkeys(found[rank] for rank in sorted(found))) if found else []
 
     def system_number(self) -> str:
         for wanted, pattern in self.profile.systems[self.name].number.items() if self.name else ():

@@ -1,6 +1,7 @@
 """What makes two records editions of one work, or volumes of one series."""
 
 import re
+from functools import lru_cache
 
 from indexer.mapping.description import Description
 from indexer.text.keys import filing_key, title_key
@@ -10,7 +11,10 @@ from indexer.text.words import Memo, words
 
 _first_words = Memo[str, str](lambda text: " ".join(words(text)[:2]), 30_000).__getitem__
 _QUALIFIER = re.compile(r"\s*\(.*\)$")
-_ANNOUNCED = re.compile(rf"(?<=[ (\[])(?i:{'|'.join(sorted(VOLUME_WORDS))})(?:[.°]? ?([0-9]{{1,4}})|[.°]? ([IVXL]+))\b")
+_ANNOUNCED = re.compile(
+    rf"[ (\[](?=[^\W\d]*+(?:[.°]? ?[0-9]|[.°]? [IVXL]+\b))"  # This much is quick to refute.
+    rf"(?i:{'|'.join(sorted(VOLUME_WORDS))})(?:[.°]? ?([0-9]{{1,4}})|[.°]? ([IVXL]+))\b"
+)
 _TRAILING = re.compile(r"[.,:-] ([0-9]{1,3})$")
 
 
@@ -29,10 +33,16 @@ def title_volume(d: Description) -> tuple[str, int] | None:
     title = d.titles[0]
     if title.volume is not None:
         return title.proper, title.volume
-    if NUMBERING.search(title.text) and (found := _ANNOUNCED.search(title.text) or _TRAILING.search(title.text)):
-        number = volume_number(found[found.lastindex or 0])
-        return None if number is None else (title.proper[: found.start()], number)
-    return None
+    typed = _typed_volume(title.text)
+    return (title.proper[: typed[0]], typed[1]) if typed else None
+
+
+@lru_cache(maxsize=1)  # A record asks twice in a row.
+def _typed_volume(text: str) -> tuple[int, int] | None:
+    """Where the number is announced, and the number."""
+    found = _ANNOUNCED.search(text) or _TRAILING.search(text, len(text) - 6)
+    number = volume_number(found[found.lastindex or 0]) if found else None
+    return (found.start() + (found.re is _ANNOUNCED), number) if found and number is not None else None
 
 
 def volumes(d: Description) -> list[tuple[str, int]]:

@@ -45,6 +45,7 @@ _ACCIDENT = re.compile(
     "(?<![\u0480-\u07ff])(?:(?<=[A-Za-z])(?<![\x1f$‡].)[\u0252\u0260\u0480-\u07ff\u983b]|[\u0480-\u053f](?=[a-z]{2}))"
     "(?![\u0400-\u07ff])"
 )
+_ACCIDENT_BYTES = bytes([0xC9, *range(0xD2, 0xE0), 0xE9])
 _CODE = re.compile(rb"[\x1f$][A-Za-z0-9]|\\[nrt]")
 _NON_SORT = re.compile(rb"([\x88\x98])[A-Za-z]{1,5}(?:[ ']([\x89\x9c])|([\x89\x9c]) )")
 _WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]{0,30}+[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
@@ -109,6 +110,11 @@ def _as_utf8(data: bytes) -> str | None:
     return None if len(text) - len(text.encode("ascii", "ignore")) < 2 * against else _STRAY.sub(_stray, text)
 
 
+def _may_be_accident(utf8: bytes) -> bool:
+    """Whether it has the first byte of a character of `_ACCIDENT`, which is slow to search for."""
+    return len(utf8.translate(None, _ACCIDENT_BYTES)) < len(utf8)
+
+
 def _stray(found: re.Match[str]) -> str:
     """A byte astray in UTF-8 is a Windows letter pasted in, or what is left of a character that was cut."""
     byte = ord(found[0]) - 0xDC00
@@ -136,7 +142,7 @@ class Detector:
         except UnicodeDecodeError:
             text = _as_utf8(data)
         else:
-            if (self._chosen or 0xD5 in data) and not data.isascii():
+            if (self._chosen or 0xD5 in data) and not data.isascii() and _may_be_accident(data):
                 text = _as_utf8(data)
         if text is None:
             name = self.declared or self._judge(data)

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from operator import itemgetter
 from typing import BinaryIO
 
+from indexer.compiled import twinned
 from indexer.i18n import _
 from indexer.marc import charsets, limits
 from indexer.marc.directory import END_OF_FIELD, Layout, Unreadable, recover
@@ -93,6 +94,27 @@ def _columns(count: int) -> tuple[_Columns, _Columns, _Columns]:
     return column(0, 3), column(3, 7), column(7, 12)
 
 
+@twinned
+def listed_fields(text: str, chunk: bytes) -> tuple[Packed, bool] | None:
+    """The fields, and whether one of them may lack its indicators. None if the directory disagrees with `chunk`."""
+    head, *fields = text.split("\x1e")
+    count = len(fields) - 1
+    if not 2 <= count <= 400 or fields.pop() or len(head) != 24 + 12 * count or not head.isascii():
+        return None
+    pick_tags, pick_lengths, pick_offsets = _columns(count)
+    sizes = map(len, fields if chunk.isascii() and len(text) == len(chunk) else chunk.split(b"\x1e")[1:-1])
+    offsets = pick_offsets(head)
+    if tuple(map(_stated_lengths().get, sizes)) != pick_lengths(head) or tuple(sorted(offsets)) != offsets:
+        return None
+    packed = list(zip(pick_tags(head), fields, strict=False))
+    after_controls = len(head)
+    for tag, data in packed:
+        if tag >= "010":
+            break
+        after_controls += len(data) + 1
+    return packed, _ODD_FIELD.search(text, after_controls) is not None
+
+
 class _Reader:
     """Reads the records of one file, and remembers what the file has shown so far."""
 
@@ -101,33 +123,18 @@ class _Reader:
         self._number = 0
         self.detector = charsets.Detector()
         self._told = False
-        self._stated = _stated_lengths().get
 
     def sound(self, chunk: bytes, position: int) -> Reading | None:
         """The record, if its directory lists its fields in their order and with their lengths."""
         if not chunk[:5].isdigit() or len(chunk) > 99_999:
             return None
         text, repairs = self._decode(chunk)
-        head, *fields = text.split("\x1e")
-        count = len(fields) - 1
-        if not 2 <= count <= 400 or fields.pop() or len(head) != 24 + 12 * count or not head.isascii():
+        if not (listed := listed_fields(text, chunk)):
             return None
-        pick_tags, pick_lengths, pick_offsets = _columns(count)
-        sizes = (
-            map(len, fields) if chunk.isascii() and len(text) == len(chunk) else map(len, chunk.split(b"\x1e")[1:-1])
-        )
-        offsets = pick_offsets(head)
-        if tuple(map(self._stated, sizes)) != pick_lengths(head) or tuple(sorted(offsets)) != offsets:
-            return None
-        packed = list(zip(pick_tags(head), fields, strict=False))
-        after_controls = len(head)
-        for tag, data in packed:
-            if tag >= "010":
-                break
-            after_controls += len(data) + 1
-        if _ODD_FIELD.search(text, after_controls):
+        packed, has_odd_field = listed
+        if has_odd_field:
             repairs += _mend_indicators(packed)
-        return Reading(MarcRecord(head[:24], packed), self._place(position), repairs + self.detector.doubts())
+        return Reading(MarcRecord(text[:24], packed), self._place(position), repairs + self.detector.doubts())
 
     def damaged(
         self, chunk: bytes, position: int, *, closed: bool, skipping: bool, last: bool = False

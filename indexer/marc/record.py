@@ -1,6 +1,10 @@
 """A pymarc record that builds its field objects only when they are asked for."""
 
+from collections.abc import Container
+
 import pymarc
+
+from indexer.compiled import twinned
 
 DELIMITER = "\x1f"
 
@@ -49,6 +53,11 @@ class MarcRecord(pymarc.Record):
             if found == tag:
                 return data
         return ""
+
+
+@twinned
+def tagged(fields: Packed, tags: Container[str]) -> Packed:
+    return [field for field in fields if field[0] in tags]
 
 
 def subfields(data: str) -> list[tuple[str, str]]:

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import TypeVar
+
+from indexer.compiled import twinned
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -104,6 +106,7 @@ def fold(text: str) -> str:
     return (text.lower() if text.isascii() else text.translate(_FOLD)).replace(".", "")
 
 
+@twinned
 def words(text: str) -> list[str]:
     """`L'Œuvre de l'O.N.U.` gives l, oeuvre, de, l, onu."""
     if text.isascii() and "+" not in text and "#" not in text:
@@ -111,6 +114,16 @@ def words(text: str) -> list[str]:
         if len(text) <= MAX_WORD or _TOO_LONG not in folded.translate(_SHAPE):
             return folded.decode().split()
     return list(chain.from_iterable(map(CHUNKS.__getitem__, text.split())))
+
+
+@twinned
+def words_holding(texts: Sequence[str], pieces: tuple[str, ...]) -> list[tuple[int, list[str]]]:
+    """The words that contain one of the pieces, with the place of their text."""
+    if not (present := list(filter(fold("\n".join(texts)).__contains__, pieces))):
+        return []
+    holding = re.compile("|".join(map(re.escape, present))).search
+    likely = ((place, text) for place, text in enumerate(texts) if len(texts) == 1 or holding(fold(text)))
+    return [(place, found) for place, text in likely if (found := list(filter(holding, words(text))))]
 
 
 _RUN = re.compile(r"[^\W\d_]+")

@@ -104,6 +104,7 @@ def print_report(report: Report, as_json: bool) -> None:
     )
     layouts = ", ".join(f"{name} ({count})" for name, count in report.layouts.items())
     for line, shown in (
+        (_("Unchanged, and not worked on again: %(count)s.", count=report.reused), report.reused),
         (_("Suppressed records: %(count)s.", count=report.suppressed), report.suppressed),
         (_("Holdings records joined: %(count)s.", count=report.holdings), report.holdings),
         (_("Layouts of copies: %(layouts)s.", layouts=layouts), layouts),

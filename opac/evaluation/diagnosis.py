@@ -227,7 +227,7 @@ def _holding(card: Card, clauses: list[Clause], searched: bool) -> list[str]:
     highlighter, fields = Highlighter(sought), []
     for name in FIELD_LABELS:
         wanted = sum(1 << number for number, one in enumerate(sought) if (name in dict(one.fields)) == searched)
-        if wanted and any(highlighter.found_in(text, card.english) & wanted for text in card.fields.get(name, ())):
+        if wanted and any(bits & wanted for _at, bits in highlighter.found_in(card.fields.get(name, ()), card.english)):
             fields.append(name)
     return fields
 

@@ -1,5 +1,6 @@
 """The production server: gunicorn, or waitress on Windows. Neither keeps a log of what patrons search."""
 
+import gc
 import logging
 import socket
 import sys
@@ -43,6 +44,7 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
     logging.getLogger("gunicorn.error").addFilter(without_silent_clients)
     if not settings.server.log_queries:
         logging.getLogger("gunicorn.error").addFilter(without_requests)
+    gc.freeze()  # Collections need not walk the libraries again, nor copy their pages into each worker.
     if sys.platform == "win32":
         import waitress
 

@@ -1,5 +1,6 @@
 """gunicorn's threaded worker, changed so that no client can keep the others out."""
 
+import select
 import socket
 import struct
 from contextlib import suppress
@@ -10,6 +11,8 @@ from gunicorn.workers.gthread import ThreadWorker
 
 SILENCE_SECONDS = 60
 """A client that sends or reads nothing for so long, in the middle of a request, is dropped."""
+LINGER_MILLISECONDS, MAX_IN_A_ROW = 20, 50
+"""A thread waits this long for its connection's next request: handing it back costs as much as a short answer."""
 
 
 class Worker(ThreadWorker):  # type: ignore[misc]
@@ -43,12 +46,20 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         if not conn.initialized:
             for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):  # gunicorn would undo `settimeout`.
                 conn.sock.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", SILENCE_SECONDS, 0))
-        if not (kept := super().handle(conn)):
+        for _request in range(MAX_IN_A_ROW):
+            if (kept := super().handle(conn)) is not True or not self.alive or not _asks_again(conn.sock):
+                break
+        if not kept:
             # gunicorn gives a client two seconds to close its end, in the thread that accepts. Wait in this one.
             with suppress(OSError):
                 util.close_graceful(conn.sock.dup())
             _hang_up(conn.sock)
         return kept
+
+
+def _asks_again(client: socket.socket) -> bool:
+    (watch := select.poll()).register(client, select.POLLIN)
+    return bool(watch.poll(LINGER_MILLISECONDS))
 
 
 def _hang_up(client: socket.socket) -> None:

@@ -3,7 +3,8 @@
 - `words` and `rows`: for each word, where its postings are in each field of each segment;
 - `stems`: from a stem to the words that have it;
 - `lengths`, `live`: by document;
-- `column.NAME`: sorted values, the ordinals that each document holds, and each value's count;
+- `column.NAME`: sorted values, the ordinals that each document holds, and each value's count. Where each
+  document's ordinals start is left out if all hold one, or none;
 - `column.NAME.spellings`: where a key has several labels, who gave which, so that a label leaves with its last record.
 """
 
@@ -119,13 +120,14 @@ def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack
     pairs = pairs[run_starts(pairs)]
     ordinals = (pairs & 0xFFFFFFFF).astype(np.int32)
     pack.add(f"{name}.ordinals", ordinals)
-    pack.add(f"{name}.starts", narrow(offsets_of(np.bincount(pairs >> 32, minlength=size))))
+    if len(ordinals) and ((sizes := np.bincount(pairs >> 32, minlength=size)) != 1).any():
+        pack.add(f"{name}.starts", narrow(offsets_of(sizes)))
     pack.add(f"{name}.counts", np.bincount(ordinals, minlength=merged.size).astype(np.int32))
 
 
 def _kept(base: Base, name: str) -> tuple[_Held, _Held, Array]:
     """What the documents that stay hold: keys with one label, then those with several, and the list of these."""
-    old, stays, numbers = Column.of(base.pack, name), base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
+    old, stays, numbers = Column(base.pack, name), base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
     sizes, spellings = np.diff(old.starts), read_list(base.pack[f"{name}.spellings"])
     plain = np.ones(old.values.size, bool)
     plain[base.pack[f"{name}.spellings.keys"]] = False

@@ -6,19 +6,19 @@ unpickles them as it does its own, while we address them as arrays and never unp
 A term has one block a segment.
 """
 
-import zlib
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from indexer.engine.arrays.pack import Array, offsets_of, run_starts
 
 MAX_DOCUMENTS = 65_535
 """Id deltas take two bytes."""
 
-_COMPRESSED_FROM = 12
+_COMPRESSED_FROM, _WELL_COMPRESSED_FROM = 4, 40
 _SHORT = np.dtype([("opcode", "u1"), ("value", "<u2")])
 _INT = np.dtype([("opcode", "u1"), ("value", "<i4")])
 _VALUE_HEAD = np.dtype([("opcode", "u1"), ("size", "<u4"), ("count", ">u4"), ("mark", "u1")])
@@ -103,7 +103,8 @@ def encode(terms: Array, docs: Array, positions: Array) -> Encoded:
     ]
     counts, highest = ends - firsts, np.maximum.reduceat(frequencies, firsts)
     for place in (counts >= _COMPRESSED_FROM).nonzero()[0].tolist():
-        packer = zlib.compressobj(1, zlib.DEFLATED, 12, 5)  # A small state is much cheaper to set up.
+        level = 4 if counts[place] >= _WELL_COMPRESSED_FROM else 1
+        packer = zlib_ng.compressobj(level, zlib_ng.DEFLATED, 12, 5)  # A small state is much cheaper to set up.
         data[place] = packer.compress(data[place]) + packer.flush()
     sizes = np.fromiter(map(len, data), np.int64, len(data)) + HEAD_SIZE
     heads = np.empty(len(data), _HEAD)
@@ -125,31 +126,27 @@ def _restarted_sums(deltas: Array, counts: Array, bases: Array | int = 0) -> Arr
     return sums
 
 
-def decode(blocks: Sequence[bytes], counts: Array, bases: Array, positions: bool) -> tuple[Array, Array, bytes]:
-    """The documents, frequencies and, if asked, still encoded positions in the data of several blocks, end to end."""
-    ids, weights, values = [], [], []
-    for data, count in zip(blocks, counts.tolist(), strict=True):
-        size = count * 3
-        if count >= _COMPRESSED_FROM:
-            data = zlib.decompressobj().decompress(data, 0 if positions else 2 * size + 4)
-        ids.append(data[2 : size + 2])
-        weights.append(data[size + 4 : 2 * size + 4])
-        if positions:
-            values.append(data[2 * size + 6 : -3])
-    docs = _restarted_sums(np.frombuffer(b"".join(ids), _SHORT)["value"], counts, bases)
-    frequencies = np.frombuffer(b"".join(weights), _SHORT)["value"].astype(np.int64)
-    return docs, frequencies, b"".join(values)
+def inflated(data: bytes, count: int, positions: bool) -> bytes:
+    """A block's pickle, at least up to its values."""
+    if data.startswith(b"(("):
+        return data
+    return zlib_ng.decompress(data) if positions else zlib_ng.decompressobj().decompress(data, 6 * count + 4)
 
 
-def decode_positions(spelt: bytes, frequencies: Array, kept: Array | None) -> Array:
-    """The positions in what `decode` gave, of the postings at the places `kept` if given."""
+def decode(blocks: Sequence[bytes], counts: Array, bases: Array) -> tuple[Array, Array]:
+    """The documents and frequencies in several inflated blocks, end to end."""
+    sized = list(zip(blocks, (counts * _SHORT.itemsize).tolist(), strict=True))
+    ids = b"".join([data[2 : size + 2] for data, size in sized])
+    weights = b"".join([data[size + 4 : 2 * size + 4] for data, size in sized])
+    docs = _restarted_sums(np.frombuffer(ids, _SHORT)["value"], counts, bases)
+    return docs, np.frombuffer(weights, _SHORT)["value"].astype(np.int64)
+
+
+def decode_positions(blocks: Sequence[tuple[bytes, int]], frequencies: Array) -> Array:
+    """The positions in inflated blocks, each given with its count."""
+    spelt = b"".join([data[6 * count + 6 : -3] for data, count in blocks])
     # Every byte offset of the values, seen as the start of a 32-bit number.
     numbers = np.ndarray((len(spelt) - 3,), "<i4", spelt, 0, (1,))
-    if kept is None:
-        firsts = np.arange(len(frequencies)) * _VALUE_FRAME
-    else:
-        before, frequencies = offsets_of(frequencies).take(kept), frequencies.take(kept)
-        firsts = kept * _VALUE_FRAME + (before - offsets_of(frequencies)[:-1]) * _INT.itemsize
-    at = (firsts + _VALUE_HEAD.itemsize + 1).repeat(frequencies)
+    at = (np.arange(len(frequencies)) * _VALUE_FRAME + _VALUE_HEAD.itemsize + 1).repeat(frequencies)
     at += np.arange(0, len(at) * _INT.itemsize, _INT.itemsize)
     return _restarted_sums(numbers[at], frequencies)

@@ -78,7 +78,8 @@ class MappedFile:
             block = self._unchecked.find(1, block, last)
 
     def read(self, start: int, end: int) -> bytes:
-        self.check(start, end)
+        if self._unchecked.find(1, start // self._block, (end - 1) // self._block + 1) >= 0:
+            self.check(start, end)
         return self.buffer[start:end]
 
     def release(self) -> None:

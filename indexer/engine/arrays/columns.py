@@ -1,28 +1,29 @@
 """A column at search time: which documents hold a value, how often each value occurs, how documents sort."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
+from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array, Pack, run_starts, spans
 from indexer.engine.arrays.strings import NoStrings, Strings
 from indexer.engine.query import Bucket, Sort
 from indexer.text.keys import LABEL
+from indexer.text.words import Memo
+
+_MANY = 200
 
 
 class Column:
-    def __init__(self, values: Strings, read: Callable[[str], Array]) -> None:
-        self.values, self._read = values, read
+    def __init__(self, pack: Pack, name: str) -> None:
+        """It is empty if the generation was built without it."""
+        self._pack, self._name, self._size = pack, name, len(pack.unchecked("live"))
+        self.values = Strings(pack, name) if f"{name}.text" in pack else NoStrings()
+        self._named = Memo(partial(_key_and_label, self.values), 4000)
 
-    @classmethod
-    def of(cls, pack: Pack, name: str) -> "Column":
-        return cls(Strings(pack, name), lambda part: pack[f"{name}.{part}"])
-
-    @classmethod
-    def empty(cls, size: int) -> "Column":
-        """Stands for a column that a generation was built without."""
-        return cls(NoStrings(), lambda part: np.zeros(size + 1 if part == "starts" else 0, np.int32))
+    def _read(self, part: str) -> Array:
+        return self._pack[name] if (name := f"{self._name}.{part}") in self._pack else np.zeros(0, np.int32)
 
     # Each array is checked when first read, and most searches need few.
     @cached_property
@@ -31,20 +32,23 @@ class Column:
 
     @cached_property
     def starts(self) -> Array:
-        return self._read("starts")
+        if len(stored := self._read("starts")):
+            return stored
+        return np.arange(self._size + 1, dtype=np.int32) if len(self.ordinals) else np.zeros(self._size + 1, np.int32)
 
     @cached_property
     def counts(self) -> Array:
         return self._read("counts")
 
     @cached_property
-    def _size(self) -> int:
-        return len(self.starts) - 1
-
-    @cached_property
     def _single(self) -> bool:
         """Whether each document holds exactly one value."""
-        return len(self.ordinals) == self._size and bool((self.starts[1:] != self.starts[:-1]).all())
+        return len(self.ordinals) == self._size and (not len(self._read("starts")) or bool(self._filled.all()))
+
+    @cached_property
+    def _filled(self) -> Array:
+        filled: Array = self.starts[1:] != self.starts[:-1]
+        return filled
 
     def find(self, keys: Sequence[str]) -> list[int]:
         return [at for key in keys if (at := self.values.find(key.encode())) is not None and self.counts[at]]
@@ -54,25 +58,24 @@ class Column:
 
     def held_by(self, docs: Array) -> tuple[Array, Array | None]:
         """The ordinals that the documents hold, end to end, and how many each holds unless that is one."""
-        if self._single:
-            return self.ordinals.take(docs), None
-        starts = self.starts.take(docs)
-        sizes = self.starts[1:].take(docs) - starts
-        return self.ordinals.take(spans(starts, sizes)), sizes
+        return _held(self.ordinals, None if self._single else self.starts, docs)
 
     def holders(self, wanted: Sequence[int], within: Array | None) -> Array:
         """The documents that hold one of the ordinals, in order."""
         if not wanted:
             return np.empty(0, np.int64)
-        if within is not None and len(within) * 16 < self._size:
+        if within is not None:
             held, sizes = self.held_by(within)
             docs = (within if sizes is None else within.repeat(sizes))[self._among(held, wanted)]
             return docs[run_starts(docs)]
         docs = self._among(self.ordinals, wanted).nonzero()[0]
-        if not self._single:
+        if self._single:
+            return docs
+        if len(docs) * 16 < self._size:
             docs = self.starts.searchsorted(docs.astype(self.starts.dtype), "right") - 1
-            docs = docs[run_starts(docs)]
-        return docs if within is None else np.intersect1d(docs, within, assume_unique=True)
+        else:
+            docs = np.arange(self._size).repeat(np.diff(self.starts)).take(docs)
+        return docs[run_starts(docs)]
 
     def best(self, scores: Sequence[tuple[str, float]], within: Array | None) -> tuple[Array, Array]:
         """The documents that hold one of the keys, and the highest score among each one's."""
@@ -102,25 +105,32 @@ class Column:
         """The commonest values among the documents, counting each of their groups once if given."""
         if not len(self.ordinals) or not len(docs):
             return []
-        held, sizes = self.held_by(docs)
         if groups is not None:
+            held, sizes = self.held_by(docs)
             pairs = np.sort((groups if sizes is None else groups.repeat(sizes)).astype(np.int64) << 32 | held)
-            held = pairs[run_starts(pairs)] & 0xFFFFFFFF
-        return self.top(*tally(held, self.values.size), limit)
+            held = (pairs[run_starts(pairs)] & 0xFFFFFFFF).astype(np.int32)
+            return self._buckets(commonest_held(held, None, np.arange(len(held)), self.values.size, limit))
+        if len(docs) > _MANY and len(self.ordinals) * 4 < self._size:
+            docs = docs.compress(self._filled.take(docs))
+        starts = None if self._single else self.starts
+        return self._buckets(commonest_held(self.ordinals, starts, docs, self.values.size, limit))
 
-    def top(self, ordinals: Array, counts: Array, limit: int) -> list[Bucket]:
-        keys = ordinals - (counts.astype(np.int64) << 32)
-        if len(keys) > limit:
-            keys = np.partition(keys, limit)[:limit]
-        return [self.bucket(key & 0xFFFFFFFF, -(key >> 32)) for key in sorted(keys.tolist()) if key < 0]
+    def top(self, span: range, limit: int) -> list[Bucket]:
+        """The commonest of these values in the whole catalogue."""
+        return self._buckets(_top(np.arange(span.start, span.stop), self.counts[span.start : span.stop], limit))
 
-    def bucket(self, ordinal: int, count: int | None = None) -> Bucket:
-        key, _, label = self.values[ordinal].decode().partition(LABEL)
-        return Bucket(key, label or key, int(self.counts[ordinal]) if count is None else count)
+    def _buckets(self, counted: list[tuple[int, int]]) -> list[Bucket]:
+        named = self._named
+        return [Bucket(*named[ordinal], count) for ordinal, count in counted]
+
+    def bucket(self, ordinal: int) -> Bucket:
+        return Bucket(*_key_and_label(self.values, ordinal), int(self.counts[ordinal]))
 
     def ranks(self, docs: Array, sort: Sort) -> Array:
         """Numbers from 0 to the number of values that sort the documents."""
         held, sizes = self.held_by(docs)
+        if sizes is None and not sort.prefix:
+            return (self.values.size - 1 - held if sort.descending else held).astype(np.int64)
         owners = np.arange(len(docs)) if sizes is None else np.arange(len(docs)).repeat(sizes)
         if sort.prefix:
             inside = self._among(held, self.values.starting(sort.prefix.encode()))
@@ -131,12 +141,34 @@ class Column:
         return ranks
 
 
-def tally(values: Array, bound: int) -> tuple[Array, Array]:
-    """The distinct values, all below `bound`, and how often each occurs."""
-    if len(values) * 8 > bound:
-        counts = np.bincount(values)
+def _key_and_label(values: Strings, ordinal: int) -> tuple[str, str]:
+    key, _, label = values[ordinal].decode().partition(LABEL)
+    return key, label or key
+
+
+def _held(ordinals: Array, starts: Array | None, docs: Array) -> tuple[Array, Array | None]:
+    if starts is None:
+        return ordinals.take(docs), None
+    firsts = starts.take(docs)
+    sizes = starts[1:].take(docs) - firsts
+    return ordinals.take(spans(firsts, sizes)), sizes
+
+
+@twinned
+def commonest_held(ordinals: Array, starts: Array | None, docs: Array, bound: int, limit: int) -> list[tuple[int, int]]:
+    """Ordinals, all below `bound`, with their counts. Without `starts`, each document holds one."""
+    held = _held(ordinals, starts, docs)[0]
+    if len(held) * 8 > bound:
+        counts = np.bincount(held)
         distinct = counts.astype(bool).nonzero()[0]
-        return distinct, counts[distinct]
-    values = np.sort(values)
-    firsts = run_starts(values)
-    return values[firsts], np.diff(firsts, append=len(values))
+        return _top(distinct, counts[distinct], limit)
+    held.sort()
+    firsts = run_starts(held)
+    return _top(held[firsts], np.diff(firsts, append=len(held)), limit)
+
+
+def _top(ordinals: Array, counts: Array, limit: int) -> list[tuple[int, int]]:
+    keys = ordinals - (counts.astype(np.int64) << 32)
+    if len(keys) > limit:
+        keys = np.partition(keys, limit)[:limit]
+    return [(key & 0xFFFFFFFF, -(key >> 32)) for key in sorted(keys.tolist()) if key < 0]

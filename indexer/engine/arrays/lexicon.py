@@ -48,6 +48,8 @@ class Lexicon:
         return rows
 
     def forms(self, term: str, variants: float = 0.0, relatives: float = 0.0) -> list[Form]:
+        if not variants and not relatives:
+            return [] if (at := self._words.find(term.encode())) is None else [Form(self._rows_of(at, at + 1))]
         wanted = {term.encode(): [(1.0, 0)]}
         if term.isalpha():
             for kind, factor, language in (("f", variants, 0), ("e", variants, 1), ("r", relatives, -1)):
@@ -55,8 +57,12 @@ class Lexicon:
                     uses = wanted.setdefault(word, [])
                     if not uses or uses[0][1]:
                         uses.append((factor, language))
-        found = ((self._words.find(word), uses) for word, uses in wanted.items())
-        return [Form(self._rows_of(at, at + 1), *use) for at, uses in found if at is not None for use in uses]
+        forms = []
+        for word, uses in wanted.items():
+            if (at := self._words.find(word)) is not None:
+                rows = self._rows_of(at, at + 1)
+                forms += [Form(rows, *use) for use in uses]
+        return forms
 
     def _sharing(self, kind: str, term: str) -> list[bytes]:
         """The words that may have the term's stem."""

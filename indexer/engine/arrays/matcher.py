@@ -6,15 +6,17 @@ from typing import assert_never
 import numpy as np
 
 from indexer.engine.arrays.columns import Column
-from indexer.engine.arrays.pack import Array
+from indexer.engine.arrays.pack import Array, ArrayCache
 from indexer.engine.arrays.postings import Postings
 from indexer.engine.arrays.scored import NOTHING, Scored, common, restrict, union
 from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weighted, Word
 
+_CACHED_KEYS = 16
+
 
 class Matcher:
-    def __init__(self, postings: Postings, columns: Mapping[str, Column], live: Array) -> None:
-        self._postings, self._columns, self._live = postings, columns, live
+    def __init__(self, postings: Postings, columns: Mapping[str, Column], live: Array, cache: ArrayCache) -> None:
+        self._postings, self._columns, self._live, self._cache = postings, columns, live, cache
 
     def match(self, query: Query, within: Array | None = None) -> Scored:
         """The live documents that match, among `within` if given. The arrays must not be changed."""
@@ -32,11 +34,7 @@ class Matcher:
         if isinstance(query, Phrase):
             return self._postings.phrase(query, within)
         if isinstance(query, Keys | Range):
-            column = self._columns[query.column]
-            wanted = column.find(query.keys) if isinstance(query, Keys) else column.between(query.low, query.high)
-            if not wanted:
-                return NOTHING
-            docs = column.holders(wanted, within)
+            docs = self._holders(query, within)
             return Scored(docs, np.ones(len(docs)))
         if isinstance(query, Weighted):
             return Scored(*self._columns[query.column].best(query.scores, within))
@@ -45,10 +43,22 @@ class Matcher:
             return Scored(docs, np.zeros(len(docs)))
         assert_never(query)
 
+    def _holders(self, query: Keys | Range, within: Array | None) -> Array:
+        """Going through a whole column is dear, so its outcome is kept."""
+        if (cached := self._cache.get(query)) is None:
+            column = self._columns[query.column]
+            wanted = column.find(query.keys) if isinstance(query, Keys) else column.between(query.low, query.high)
+            if not wanted or (within is not None and len(within) * 16 < len(self._live)):
+                return column.holders(wanted, within)
+            cached = (column.holders(wanted, None),)
+            if isinstance(query, Range) or len(query.keys) <= _CACHED_KEYS:
+                self._cache.put(query, cached)
+        return cached[0] if within is None else within.take(common(within, cached[0])[0])
+
     def _cost(self, query: Query) -> int:
         """Rare words go first, and what is dearer is only tried on what they leave."""
         if isinstance(query, Word | Prefix):
-            return len(self._postings.word(query).docs)
+            return self._postings.matching(query)
         return len(self._live) + isinstance(query, Phrase)
 
     def _all(self, query: All, within: Array | None) -> Scored:

@@ -1,12 +1,13 @@
 """Merges the sorted strings of a base generation and of new segments."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import count, islice
+from collections.abc import Callable, Iterable
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array, PackWriter, narrow, offsets_of
 from indexer.engine.arrays.strings import Strings, read_list, write_strings
 from indexer.text.keys import LABEL, preferred_label
@@ -31,36 +32,42 @@ def merge_strings(
 
     The base is only copied, never compared or sorted again. `used` says which of its labels still count.
     """
+    best, numbered, disputed = distinct_keys(list(lists), preferred_label)
+    ordinals = np.arange(len(best), dtype=np.int32)
+    clashes: list[int] = []
+    if base is None:
+        write_strings(pack, name, best)
+        size, moved = len(best), np.empty(0, np.int32)
+    else:
+        size, moved, ordinals[:], clashes = _splice(pack, name, base, best, used)
+    contested = np.zeros(size, bool)
+    contested[clashes] = contested[ordinals[disputed]] = True
+    return Merged(size, moved, [ordinals[found] for found in numbered], contested)
+
+
+@twinned
+def distinct_keys(
+    lists: list[Array], prefer: Callable[[Iterable[bytes]], bytes]
+) -> tuple[list[bytes], list[Array], list[int]]:
+    """A value for each key, in order; the places there of each list's values; those of keys with several values."""
     numbers: dict[bytes, int] = defaultdict(count().__next__)
     best: list[bytes] = []
     numbered, disputed = [], []
     for data in lists:
         values = read_list(data)
-        labelled = _LABEL[0] in data
-        found = list(map(numbers.__getitem__, [value.partition(_LABEL)[0] for value in values] if labelled else values))
-        if labelled:
-            for number, value in zip(found, values, strict=True):
-                if number == len(best):
-                    best.append(value)
-                elif best[number] != value:
-                    best[number] = preferred_label((best[number], value))
-                    disputed.append(number)
-        else:
-            best += islice(numbers, len(best), None)
+        found = list(map(numbers.__getitem__, [value.partition(_LABEL)[0] for value in values]))
+        for number, value in zip(found, values, strict=True):
+            if number == len(best):
+                best.append(value)
+            elif best[number] != value:
+                best[number] = prefer((best[number], value))
+                disputed.append(number)
         numbered.append(np.array(found, np.int32))
     del numbers
     order = sorted(range(len(best)), key=best.__getitem__)
-    best = list(map(best.__getitem__, order))
-    ordinals = np.empty(len(best), np.int32)
-    clashes: list[int] = []
-    if base is None:
-        write_strings(pack, name, best)
-        size, moved, ordinals[order] = len(best), np.empty(0, np.int32), np.arange(len(best))
-    else:
-        size, moved, ordinals[order], clashes = _splice(pack, name, base, best, used)
-    contested = np.zeros(size, bool)
-    contested[clashes] = contested[ordinals[disputed]] = True
-    return Merged(size, moved, [ordinals[found] for found in numbered], contested)
+    places = np.empty(len(best), np.int32)
+    places[order] = np.arange(len(best))
+    return [best[at] for at in order], [places[found] for found in numbered], np.unique(places[disputed]).tolist()
 
 
 def _splice(

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.engine.arrays.checked import MappedFile
+from indexer.recent import Recent
 
 Array = NDArray[Any]
+ArrayCache = Recent[tuple[Array, ...]]
 
 
 class PackWriter:
@@ -50,6 +52,9 @@ class Pack:
         array, start = self.unchecked(name), self.start(name)
         self.file.check(start, start + array.nbytes)
         return array
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._index
 
     def unchecked(self, name: str) -> Array:
         """For a caller that checks the few items it reads."""

@@ -11,7 +11,7 @@ import numpy as np
 from indexer.engine.arrays.columns import Column
 from indexer.engine.arrays.layout import Layout
 from indexer.engine.arrays.matcher import Matcher
-from indexer.engine.arrays.pack import Array, Pack, offsets_of
+from indexer.engine.arrays.pack import Array, ArrayCache, Pack, offsets_of
 from indexer.engine.arrays.postings import Postings
 from indexer.engine.arrays.scored import Scored, restrict
 from indexer.engine.arrays.sources import FolderSources
@@ -30,17 +30,12 @@ class ArrayIndex(FolderSources, Index):
         self.pack = Pack(self._files["arrays"])
         self._live = self.pack["live"]
         self.size = int(np.count_nonzero(self._live))
-        self.columns = Memo(self._open_column)
-        bases = offsets_of([size for _, size in self.segments])
-        self.bases: list[int] = bases.tolist()
+        self.columns = Memo[str, Column](lambda name: Column(self.pack, f"column.{name}"))
+        self.bases: list[int] = offsets_of([size for _, size in self.segments]).tolist()
         files = [self._files[f"{name}.pst"] for name, _ in self.segments]
-        self._postings = Postings(self.pack, self.manifest.schema.fields, files, bases, self._english, cache)
-        self._matcher = Matcher(self._postings, self.columns, self._live)
-
-    def _open_column(self, name: str) -> Column:
-        if name in self.manifest.schema.columns:
-            return Column.of(self.pack, f"column.{name}")
-        return Column.empty(len(self._live))
+        arrays = ArrayCache(cache, lambda held: sum(array.nbytes for array in held))
+        self._postings = Postings(self.pack, self.manifest.schema.fields, files, self.bases, self._english, arrays)
+        self._matcher = Matcher(self._postings, self.columns, self._live, arrays)
 
     def _english(self) -> Array:
         language = self.columns["language"]
@@ -60,7 +55,7 @@ class ArrayIndex(FolderSources, Index):
                 docs = reduce(restrict, (p for other, p in passing.items() if other != name), matched).docs
             column = self.columns[name]
             if len(docs) == self.size and not request.collapse:  # The whole catalogue was counted when it was built.
-                facets[name] = column.top(np.arange(column.values.size), column.counts, limit)
+                facets[name] = column.top(range(column.values.size), limit)
             else:
                 facets[name] = column.facet(docs, limit, self._groups(request, docs))
         total, places, sizes = self._page(request, found)
@@ -134,7 +129,7 @@ class ArrayIndex(FolderSources, Index):
         span = values.values.starting(prefix.encode())
         if len(span) <= limit:
             return sorted((b for b in map(values.bucket, span) if b.count), key=lambda bucket: -bucket.count)
-        return values.top(np.arange(span.start, span.stop), values.counts[span.start : span.stop], limit)
+        return values.top(span, limit)
 
     def buckets(self, column: str, keys: Sequence[str]) -> dict[str, Bucket]:
         values = self.columns[column]

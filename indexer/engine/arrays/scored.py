@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array, run_starts
 
 
@@ -16,6 +17,7 @@ class Scored(NamedTuple):
 NOTHING = Scored(np.empty(0, np.int64), np.empty(0, np.float64))
 
 
+@twinned
 def common(one: Array, other: Array) -> tuple[Array, Array]:
     """Where the items common to two sorted arrays are in each."""
     if len(one) > len(other):
@@ -41,23 +43,30 @@ def restrict(scored: Scored, within: Array | None) -> Scored:
     return Scored(scored.docs.take(here), scored.scores.take(here))
 
 
-def summed(docs: Array, scores: Array, size: int) -> Scored:
-    """Add up the scores of each document, from arrays in any order."""
-    if len(docs) * 12 > size:
+@twinned
+def near(found: Array, others: Array, low: int, high: int) -> Array:
+    """Those of `found` that one of `others` follows by `low` to `high`. Both are sorted."""
+    if not len(others):
+        return others
+    found = found[found.searchsorted(others[0] - high) : found.searchsorted(others[-1] - low, "right")]
+    kept: Array = found[others.take(others.searchsorted(found + low)) <= found + high]
+    return kept
+
+
+@twinned
+def combined(docs: Array, scores: Array, size: int, best: bool = False) -> tuple[Array, Array]:
+    """Add up the scores of each document, or keep the `best`, from arrays in any order."""
+    if not len(docs):
+        return NOTHING
+    if not best and len(docs) * 12 > size:
         present = np.zeros(size, bool)
         present[docs] = True
         distinct = present.nonzero()[0]
-        return Scored(distinct, np.bincount(docs, scores).take(distinct))
-    return _reduced(np.add, docs, scores)
-
-
-def _reduced(operation: np.ufunc, docs: Array, scores: Array) -> Scored:
-    if not len(docs):
-        return NOTHING
+        return distinct, np.bincount(docs, scores).take(distinct)
     order = docs.argsort(kind="stable")
     docs = docs.take(order)
     firsts = run_starts(docs)
-    return Scored(docs.take(firsts), operation.reduceat(scores.take(order), firsts))
+    return docs.take(firsts), (np.maximum if best else np.add).reduceat(scores.take(order), firsts)
 
 
 def union(sets: Sequence[Scored], size: int, best: bool = False) -> Scored:
@@ -65,4 +74,4 @@ def union(sets: Sequence[Scored], size: int, best: bool = False) -> Scored:
     if len(sets) < 2:
         return sets[0] if sets else NOTHING
     docs, scores = np.concatenate([s.docs for s in sets]), np.concatenate([s.scores for s in sets])
-    return _reduced(np.maximum, docs, scores) if best else summed(docs, scores, size)
+    return Scored(*combined(docs, scores, size, best))

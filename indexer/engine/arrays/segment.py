@@ -6,10 +6,9 @@ makes the generation's word directory and columns.
 
 import secrets
 from array import array
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from itertools import chain, count, islice, pairwise
+from itertools import islice, pairwise
 from operator import attrgetter
 from pathlib import Path
 
@@ -18,46 +17,40 @@ import numpy as np
 from indexer import schema
 from indexer.engine.arrays import blocks
 from indexer.engine.arrays.lexicon import stem_entries
+from indexer.engine.arrays.numbering import Numbering
 from indexer.engine.arrays.pack import Array, PackWriter, offsets_of, writing
 from indexer.engine.arrays.stored import SAMPLE_SIZE, STORED, StoredWriter
 from indexer.engine.arrays.strings import write_list
 from indexer.engine.arrays.whoosh_files import SegmentFiles, segment_name
 from indexer.engine.interface import Document
-from indexer.text.words import Memo
 
 _BATCH = 250
 _SLICE = 200_000
 """Occurrences encoded at a time, which bounds the temporary arrays."""
-_MAX_FIELD_BYTES = 4 * 65_535
-"""Words of one field of one record past the first 65,535 are not indexed: frequencies take two bytes."""
+_MAX_FIELD_WORDS = 65_535
+"""Words of one field of one record past these are not indexed: frequencies take two bytes."""
 
 
 class _Text:
     """The words of every field as streams of numbers. Number 0 ends a value."""
 
     def __init__(self) -> None:
-        self.numbers: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        self.numbers = Numbering()
+        self.numbers.of_values([[""]])
         self.streams = {name: bytearray() for name in schema.FIELDS}
         self.sizes = {name: array("i") for name in schema.FIELDS}
-        self._encode = {name: self._memo(name).__getitem__ for name in schema.FIELDS}
-
-    def _memo(self, field: str) -> Memo[str, bytes]:
-        analyse, number = schema.analyser(field), self.numbers.__getitem__
-        return Memo(lambda value: array("I", [*map(number, analyse(value)), 0]).tobytes(), 15_000)
 
     def add(self, batch: list[Document]) -> None:
-        for name, encode in self._encode.items():
-            data = [
-                b"".join(map(encode, document.fields[name]))[:_MAX_FIELD_BYTES] if name in document.fields else b""
-                for document in batch
-            ]
-            self.streams[name] += b"".join(data)
-            self.sizes[name].extend(map(len, data))
+        for name, stream in self.streams.items():
+            values = [document.fields.get(name, ()) for document in batch]
+            numbers, sizes = self.numbers.of_words(values, schema.analyser(name), _MAX_FIELD_WORDS)
+            stream += numbers
+            self.sizes[name].fromlist(sizes)
 
     def occurrences(self, name: str, size: int, rank: Array) -> tuple[Array, Iterator[tuple[Array, ...]]]:
         """A field's length in each document, and its (terms, documents, positions) in sorted slices."""
         stream = np.frombuffer(self.streams.pop(name), np.uint32)
-        sizes = np.frombuffer(self.sizes[name], np.int32) >> 2
+        sizes = np.frombuffer(self.sizes[name], np.int32)
         docs = np.arange(size, dtype=np.uint16).repeat(sizes)
         is_word = stream > 0
         steps = np.zeros(len(stream) + 1, np.uint32)
@@ -80,30 +73,22 @@ class _Text:
 
 class _Columns:
     def __init__(self) -> None:
-        self._numbers: dict[str, dict[str, int]] = {n: defaultdict(count().__next__) for n in schema.COLUMNS}
-        self._values = {name: array("i") for name in schema.COLUMNS}
+        self._numbers = {name: Numbering() for name in schema.COLUMNS}
+        self._values = {name: bytearray() for name in schema.COLUMNS}
         self._sizes = {name: array("i") for name in schema.COLUMNS}
 
     def add(self, batch: list[Document]) -> None:
         for name, numbers in self._numbers.items():
             held = [document.columns.get(name, ()) for document in batch]
-            self._values[name].fromlist(list(map(numbers.__getitem__, chain.from_iterable(held))))
+            self._values[name] += numbers.of_values(held)
             self._sizes[name].fromlist(list(map(len, held)))
 
     def write(self, pack: PackWriter) -> None:
         for name in schema.COLUMNS:
-            values, rank = _ranked(self._numbers.pop(name))
+            values, rank = self._numbers.pop(name).ranked()
             write_list(pack, f"column.{name}", values)
-            pack.add(f"column.{name}.ordinals", rank[np.array(self._values.pop(name), np.int32)].astype(np.int32))
+            pack.add(f"column.{name}.ordinals", rank[np.frombuffer(self._values.pop(name), np.int32)].astype(np.int32))
             pack.add(f"column.{name}.sizes", np.array(self._sizes[name], np.int32))
-
-
-def _ranked(numbers: dict[str, int]) -> tuple[list[bytes], Array]:
-    """The strings in order, and each number's place among them."""
-    ordered = sorted(numbers)
-    rank = np.zeros(len(ordered), np.int64)
-    rank[list(map(numbers.__getitem__, ordered))] = np.arange(len(ordered))
-    return list(map(str.encode, ordered)), rank
 
 
 def write_segment(folder: Path, documents: Iterable[Document]) -> tuple[str, int]:
@@ -137,7 +122,7 @@ def write_segment(folder: Path, documents: Iterable[Document]) -> tuple[str, int
 
 
 def _invert(text: _Text, ids: list[str], files: SegmentFiles, pack: PackWriter) -> None:
-    (_end_of_value, *words), rank = _ranked(text.numbers)
+    (_end_of_value, *words), rank = text.numbers.ranked()
     size = len(ids)
     lengths = np.zeros((len(schema.FIELDS), size), np.uint16)
     pack.add("rows", b"")

@@ -10,17 +10,18 @@ from indexer.engine.arrays.checked import MappedFile
 from indexer.engine.arrays.pack import Pack, PackWriter, narrow, offsets_of
 from indexer.engine.arrays.strings import Strings
 
-SAMPLE_SIZE = 1000
+SAMPLE_SIZE = 2000
+_LEVEL = 3
 Kind = Literal["card", "source"]
 STORED = {"card": (".cards", 0, 1), "source": (".sources", 0, 1)}
 """The ending of each kind's file, its place among the kinds that alternate there, and their number."""
 
 
 def _learn(samples: list[bytes]) -> bytes:
-    if len(samples) < SAMPLE_SIZE:
+    if len(samples) * 2 < SAMPLE_SIZE:
         return b""
     try:
-        return zstandard.train_dictionary(1 << 17, list(samples), k=200, d=8, steps=1).as_bytes()
+        return zstandard.train_dictionary(1 << 18, list(samples), k=1000, d=8, steps=1, level=_LEVEL).as_bytes()
     except zstandard.ZstdError:  # Too little text to learn from.
         return b""
 
@@ -34,7 +35,7 @@ class StoredWriter:
         self._pack = pack
         self._lengths: list[int] = []
         pack.add("dictionary.0", learnt := _learn(sample))
-        self._compress = zstandard.ZstdCompressor(1, _dictionary(learnt), write_dict_id=False).compress
+        self._compress = zstandard.ZstdCompressor(_LEVEL, _dictionary(learnt), write_dict_id=False).compress
         pack.add("stored.text", b"")
 
     def add(self, batch: Iterable[bytes]) -> None:
@@ -51,7 +52,7 @@ class Stored(threading.local):
 
     def __init__(self, file: MappedFile, place: int, kinds: int) -> None:
         pack = Pack(file)
-        self._items, self._place, self._kinds = Strings(pack, "stored"), place, kinds
+        self._items, self._place, self._kinds = Strings(pack, "stored", searched=False), place, kinds
         self._decompress = zstandard.ZstdDecompressor(_dictionary(pack[f"dictionary.{place}"].tobytes())).decompress
 
     def get(self, doc: int) -> bytes:

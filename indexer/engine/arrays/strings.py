@@ -4,10 +4,12 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 
+from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of
 
 _LABEL = b"\x01"
-_STRIDE = 32
+_BYTES_A_LOOKUP = 1 << 14
+"""About how many can be checked in the time that reading one string takes, if it checks as it goes."""
 
 
 def write_strings(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
@@ -15,18 +17,30 @@ def write_strings(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
     pack.add(f"{name}.offsets", narrow(offsets_of(list(map(len, values)))))
 
 
+@twinned
+class Bisector:
+    def __init__(self, text: Array, offsets: Array) -> None:
+        self._text, self._at = text.data, offsets.data
+
+    def position(self, key: bytes) -> int:
+        text, at = self._text, self._at
+        return bisect_left(range(len(at) - 1), key, key=lambda ordinal: text[at[ordinal] : at[ordinal + 1]].tobytes())
+
+
 class Strings:
     """Each string is a key, which `keys.LABEL` and a label may follow. Keys are distinct."""
 
-    def __init__(self, pack: Pack, name: str) -> None:
+    def __init__(self, pack: Pack, name: str, searched: bool = True) -> None:
+        """One that is not `searched`, such as records, is only ever checked where it is read."""
+        self._searched = searched
         self._pack, self._name = pack, name
         self._at = pack.unchecked(f"{name}.offsets").data
         self._offsets_start = pack.start(f"{name}.offsets")
         self._buffer, self._start = pack.file.buffer, pack.start(f"{name}.text")
         self.size = len(self._at) - 1
-        self._signposts: list[bytes] | None = None
+        self._bisector: Bisector | None = None
+        """Once all of the list has been checked."""
         self._lookups = 0
-        self._checked = False
 
     @property
     def offsets(self) -> Array:
@@ -36,9 +50,17 @@ class Strings:
         return self.size
 
     def __getitem__(self, ordinal: int) -> bytes:
-        if self._checked:
+        if self._bisector:
             return self._buffer[self._start + self._at[ordinal] : self._start + self._at[ordinal + 1]]
+        if self._searched:
+            self._count_lookup()
         return self.between(ordinal, ordinal + 1)
+
+    def _count_lookup(self) -> None:
+        """A list that is much used is checked once and for all."""
+        self._lookups += 1
+        if self._lookups * _BYTES_A_LOOKUP >= self._at[-1]:
+            self._bisector = Bisector(self._pack[f"{self._name}.text"], self.offsets)
 
     def between(self, first: int, end: int) -> bytes:
         file, offsets, width = self._pack.file, self._offsets_start, self._at.itemsize
@@ -51,30 +73,15 @@ class Strings:
 
     def position(self, key: bytes) -> int:
         """The ordinal of the first string from `key` on."""
-        if self._signposts is None:
-            # A list that is used often keeps every 32nd string in memory, to do most of the bisection in C.
-            self._lookups += 1
-            if self._lookups * _STRIDE * 32 < self.size:
-                return bisect_left(self, key)
-            self._pack.file.check(self._start, self._start + int(self.offsets[-1]))
-            self._checked = True
-            self._signposts = [self[ordinal] for ordinal in range(0, self.size, _STRIDE)]
-        end = bisect_left(self._signposts, key) * _STRIDE
-        low, high = max(end - _STRIDE + 1, 0), min(end, self.size)
-        buffer, start, at = self._buffer, self._start, self._at
-        while low < high:
-            middle = (low + high) >> 1
-            if buffer[start + at[middle] : start + at[middle + 1]] < key:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        return self._bisector.position(key) if self._bisector else bisect_left(self, key)
 
     def find(self, key: bytes) -> int | None:
         ordinal = self.position(key)
         return ordinal if ordinal < self.size and self[ordinal].partition(_LABEL)[0] == key else None
 
     def starting(self, prefix: bytes) -> range:
+        if self._bisector:
+            return range(self._bisector.position(prefix), self._bisector.position(prefix + b"\xff"))
         first = self.position(prefix)
         for end in range(first, min(first + 4, self.size)):
             if not self[end].startswith(prefix):
@@ -84,7 +91,7 @@ class Strings:
 
 class NoStrings(Strings):
     def __init__(self) -> None:
-        self.size = 0
+        self.size, self._bisector = 0, None
 
     def position(self, key: bytes) -> int:
         return 0

@@ -32,7 +32,7 @@ def write_table(path: Path, items: Iterable[tuple[str, bytes]]) -> None:
 class FileTable(Table):
     def __init__(self, file: MappedFile) -> None:
         self._file, pack = file, Pack(file)
-        self._keys, self._values = Strings(pack, "keys"), Strings(pack, "values")
+        self._keys, self._values = Strings(pack, "keys"), Strings(pack, "values", searched=False)
         self._flags = pack["flags"].data
 
     def __reduce__(self) -> tuple[Any, ...]:

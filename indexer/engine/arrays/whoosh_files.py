@@ -125,8 +125,8 @@ def _items(array: Array) -> list[bytes]:
 
 
 def _hash_table(slots: Array) -> Array:
-    """Linear probing in a half-full table: in order of their home slot, entries take the next free one."""
-    table = np.zeros(2 * len(slots), _SLOT)
+    """Linear probing in a table three quarters full: in order of their home slot, entries take the next free one."""
+    table = np.zeros(len(slots) + (len(slots) + 2) // 3, _SLOT)
     if len(slots):
         homes = (slots["hash"] >> 8) % len(table)
         order, steps = homes.argsort(), np.arange(len(slots))

@@ -48,7 +48,7 @@ class Hit(Struct):
     """It lacks some of the words, and is there for being on the same subject."""
 
 
-class FacetValue(Struct):
+class FacetValue(Struct, gc=False):
     value: str
     label: str
     count: int

@@ -51,13 +51,15 @@ class Explainer:
         """The contents entry of this number, if the record has one."""
         return [self._match(card, "toc", number - 1)] if 0 < number <= len(card.entries) else []
 
-    def _candidates(self, card: Card) -> Iterator[tuple[int, int, int, str, int]]:
-        may_hold, found_in = self.highlighter.may_hold, self.highlighter.found_in
-        for name, values in card.fields.items():
-            if (searched := self._searched.get(name)) and may_hold("\n".join(values)):
-                for place, text in enumerate(values):
-                    if (len(values) == 1 or may_hold(text)) and (bits := found_in(text, card.english) & searched):
-                        yield -bits.bit_count(), _RANKS[name], place, name, bits
+    def _candidates(self, card: Card) -> list[tuple[int, int, int, str, int]]:
+        found_in, searched = self.highlighter.found_in, self._searched
+        return [
+            (-bits.bit_count(), _RANKS[name], place, name, bits)
+            for name, values in card.fields.items()
+            if name in searched
+            for place, held in found_in(values, card.english)
+            if (bits := held & searched[name])
+        ]
 
     def _references(self, card: Card) -> Iterator[Match]:
         held = {

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from functools import cache, partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Self
 
 from indexer.codes import shipped_label
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 FACET_SIZE = 10
 EVERY_VALUE = 10_000_000
+_KEY = attrgetter("key")
 _FACET_SIZES = {name: FACET_SIZE for name, facet in FACETS.items() if facet.listed} | {"year": 10_000}
 
 
@@ -205,13 +207,13 @@ class Finder:
         return self.label(table, value) if table else value
 
     def _facet(self, state: SearchState, name: str, buckets: list[Bucket]) -> list[FacetValue]:
+        if not buckets and not state.filters:
+            return []
         if name == "year":
-            return [FacetValue(bucket.key, bucket.key, bucket.count) for bucket in sorted(buckets, key=lambda b: b.key)]
+            return [FacetValue(bucket.key, bucket.key, bucket.count) for bucket in sorted(buckets, key=_KEY)]
         chosen = {column_key(name, value): value for facet, value in state.filters if facet == name}
-        values = [
-            FacetValue(chosen.get(b.key, b.label), self.facet_label(name, b.label), b.count, b.key in chosen)
-            for b in buckets
-        ]
+        label = str if FACETS[name].keyed == "heading" and not FACETS[name].codes else partial(self.facet_label, name)
+        values = [FacetValue(chosen.get(b.key, b.label), label(b.label), b.count, b.key in chosen) for b in buckets]
         for key in chosen.keys() - {bucket.key for bucket in buckets} if chosen else ():
             others = tuple(choice for choice in state.filters if choice[0] != name)
             alone = state.change(filters=(*others, (name, chosen[key])))

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from os.path import commonprefix
 
 from indexer.text.stems import base_form, english_stem, french_root
-from indexer.text.words import CHUNKS, WORD, Memo, fold, words
+from indexer.text.words import CHUNKS, WORD, Memo, words, words_holding
 from opac.search.ranking.clauses import Sought
 
 
@@ -26,7 +27,7 @@ def _spelt(terms: Iterable[str], exact: bool) -> str:
 class Highlighter:
     def __init__(self, sought: Sequence[Sought], roots: bool = False) -> None:
         self.sought = sought
-        self._needles = list({_needle(max(one.terms, key=len), one, roots) for one in sought if not one.small})
+        self._needles = tuple({_needle(max(one.terms, key=len), one, roots) for one in sought if not one.small})
         self._exact, self._forms, self._stems, self._roots = (defaultdict[str, int](int) for _ in range(4))
         self._prefixes: list[tuple[str, int]] = []
         self._phrases = [(_spelt(s.terms, s.exact), s.exact, 1 << n) for n, s in enumerate(sought) if len(s.terms) > 1]
@@ -41,43 +42,38 @@ class Highlighter:
                     if roots:
                         self._roots[french_root(term)] |= 1 << number
         self._starts = tuple({term[:2] for one in sought for term in one.terms} | {"ye", "oe"})
-        self._bits: list[Memo[str, int]] = [
-            Memo(lambda chunk: self._chunk(chunk, False)),
-            Memo(lambda chunk: self._chunk(chunk, True)),
-        ]
+        self._bits = Memo(partial(self._term, english=False)), Memo(partial(self._term, english=True))
 
-    def _chunk(self, chunk: str, english: bool) -> int:
-        bits = 0
-        for term in CHUNKS[chunk]:
-            if term.startswith(self._starts) or not term.isascii():
-                bits |= self._exact.get(term, 0) | self._forms.get(base_form(term), 0)
-                bits |= self._stems.get(english_stem(term), 0) if english else 0
-                bits |= self._roots.get(french_root(term), 0) if self._roots else 0
-                bits |= sum(bit for start, bit in self._prefixes if term.startswith(start))
-        return bits
+    def _term(self, term: str, english: bool) -> int:
+        if not term.startswith(self._starts) and term.isascii():
+            return 0
+        bits = self._exact.get(term, 0) | self._forms.get(base_form(term), 0)
+        bits |= self._stems.get(english_stem(term), 0) if english else 0
+        bits |= self._roots.get(french_root(term), 0) if self._roots else 0
+        return bits | sum(bit for start, bit in self._prefixes if term.startswith(start))
 
-    def may_hold(self, text: str) -> bool:
-        return any(map(fold(text).__contains__, self._needles))
+    def touches(self, chunk: str, among: int = -1) -> bool:
+        return any(self._bits[True][term] & among for term in CHUNKS[chunk])
 
-    def touches(self, chunk: str) -> bool:
-        return bool(self._bits[True][chunk])
-
-    def found_in(self, text: str, english: bool) -> int:
-        """A bit for each of `sought` that the text holds."""
-        bits = 0
-        for found in filter(None, map(self._bits[english].__getitem__, text.split())):
-            bits |= found
-        for phrase, exact, bit in self._phrases:
-            if bits & bit and phrase not in _spelt(words(text), exact):
-                bits ^= bit
-        return bits
+    def found_in(self, texts: Sequence[str], english: bool) -> list[tuple[int, int]]:
+        """The places of the texts that may hold something, each with a bit for each of `sought` that it does."""
+        found, known = [], self._bits[english]
+        for place, terms in words_holding(texts, self._needles):
+            bits = 0
+            for term in terms:
+                bits |= known[term]
+            for phrase, exact, bit in self._phrases:
+                if bits & bit and phrase not in _spelt(words(texts[place]), exact):
+                    bits ^= bit
+            found.append((place, bits))
+        return found
 
     def split(self, text: str) -> list[tuple[str, bool]]:
         """The text in pieces, each with whether it is a searched word."""
         pieces, at = [], 0
-        if present := self.may_hold(text) and self.found_in(text, True):
+        for _place, present in self.found_in([text], True):
             for word in WORD.finditer(text):
-                if self._bits[True][word[0]] & present:
+                if self.touches(word[0], present):
                     pieces += [(text[at : word.start()], False), (word[0], True)]
                     at = word.end()
         return [piece for piece in (*pieces, (text[at:], False)) if piece[0]]

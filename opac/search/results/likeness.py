@@ -65,8 +65,9 @@ class Likeness:
         if vectors and self._related.vector is not None:
             for label, cosine in vectors.nearest_headings(self._related.vector, _NEAREST):
                 scores[column_key("subject", label)] += cosine**2 * 1.5
-        buckets = self._known.index.buckets("subject", list(scores)).values()
-        worth = {b: scores[b.key] * (1 + highlighter.found_in(b.label, False).bit_count()) for b in buckets}
+        buckets = list(self._known.index.buckets("subject", list(scores)).values())
+        held = dict(highlighter.found_in([bucket.label for bucket in buckets], False))
+        worth = {b: scores[b.key] * (1 + held.get(place, 0).bit_count()) for place, b in enumerate(buckets)}
         best = sorted(worth, key=lambda bucket: (-worth[bucket], bucket.key))[:MAX_HEADINGS]
         return [
             Heading(b.label, b.count, f"subject:{b.label}")

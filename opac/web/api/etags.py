@@ -1,4 +1,7 @@
-"""ETags made from what an answer depends on, not from the answer, so that a 304 costs no search."""
+"""ETags made from what an answer depends on, not from the answer, so that a 304 costs no search.
+
+The latest answers are kept under their tags, so that a repeated request costs none either.
+"""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -11,11 +14,13 @@ from flask import Response, request
 
 import indexer
 from indexer.i18n import language
+from indexer.recent import Recent
 from indexer.resources import CONFIG, TEMPLATES
 from indexer.settings import Settings
 from opac.web.site.context import searcher, site
 
 P = ParamSpec("P")
+_ADDRESS = ("wsgi.url_scheme", "HTTP_HOST", "SCRIPT_NAME", "PATH_INFO", "QUERY_STRING")
 RELEASE = (Path(indexer.__file__).parent, Path(__file__).parents[2], CONFIG, TEMPLATES / "translations")
 """A release is known by its files: a checkout changes without changing its version number."""
 
@@ -29,8 +34,12 @@ def _site_digest(settings: Settings) -> str:
     return _digest([_files_digest(RELEASE), settings])
 
 
+def _answers(settings: Settings) -> Recent[bytes]:
+    return Recent(settings.search.cache_megabytes << 17, len)  # An eighth of what the engine has.
+
+
 def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:
-    """For a view whose answer follows from its address, the language, the site and the catalogue alone."""
+    """For a JSON view whose answer follows from its address, the language, the site and the catalogue alone."""
 
     def decorate(view: Callable[P, Response]) -> Callable[P, Response]:
         @wraps(view)
@@ -39,8 +48,7 @@ def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]
             causes: list[object] = [
                 site().derived(_site_digest),
                 language.get(),
-                request.base_url,
-                request.query_string,
+                *map(request.environ.get, _ADDRESS),
             ]
             if reads_catalogue:
                 causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp()]
@@ -48,7 +56,10 @@ def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]
             if tag in known.as_set(include_weak=True):
                 response = Response(status=304)
             else:
-                response = view(*args, **kwargs)
+                answers = site().derived(_answers)
+                if (body := answers.get(tag)) is None:
+                    answers.put(tag, body := view(*args, **kwargs).get_data())
+                response = Response(body, mimetype="application/json")
                 if known.star_tag:  # "*" asks whether there is any answer, which only the view can tell.
                     response = Response(status=304)
             response.set_etag(tag, weak=True)

@@ -44,19 +44,19 @@ def install(app: Flask, index: Path, settings: Settings) -> None:
 
 def site() -> Site:
     """The same throughout a request."""
-    if "site" not in g:
+    if (held := g.get("site")) is None:
         held, catalogue = current_app.extensions["sommaire"], current_app.extensions["following"].catalogue()
         if held.catalogue is not catalogue:
             held = current_app.extensions["sommaire"] = Site(held.index, catalogue.settings, catalogue)
         g.site = held
-    return cast(Site, g.site)
+    return cast(Site, held)
 
 
 def searcher() -> "Searcher":
     """The same generation of the catalogue throughout a request, even if another is published meanwhile."""
-    if "searcher" not in g:
-        g.searcher = site().catalogue.searcher()
-    return cast("Searcher", g.searcher)
+    if (held := g.get("searcher")) is None:
+        held = g.searcher = site().catalogue.searcher()
+    return cast("Searcher", held)
 
 
 def page_searcher() -> "Searcher":

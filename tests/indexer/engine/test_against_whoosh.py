@@ -166,7 +166,7 @@ def test_whoosh_searches_what_we_wrote(stock_on_ours, stock, query):
 
 
 @given(st.lists(st.sampled_from(WORDS), min_size=2, max_size=3), weights, st.sampled_from([0, 2]), st.booleans())
-def test_reading_a_common_words_positions_in_part_changes_no_answer(arrays, terms, searched, window, filtered):
+def test_reading_a_common_words_positions_by_field_changes_no_answer(arrays, terms, searched, window, filtered):
     phrase = Phrase(tuple(terms), searched, 0.0, window)
     request = Retrieval(All((Range("year", "1990", "1992"), phrase)) if filtered else phrase, limit=1000)
     expected, fresh = arrays.search(request), ArrayIndex(arrays.folder, arrays.layout, 1 << 20)

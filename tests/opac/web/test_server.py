@@ -1,13 +1,17 @@
 """The production server, on real sockets, with clients that do not do their part. Waits only bound a failure."""
 
+import http.client
 import re
 import socket
 import subprocess
 import sys
+import time
 import urllib.request
 from contextlib import ExitStack, contextmanager
 
 import pytest
+
+from opac.web.worker import MAX_IN_A_ROW
 
 FORM = "POST /sru HTTP/1.1\r\nHost: a\r\nContent-Type: application/x-www-form-urlencoded\r\n"
 STALLED = {
@@ -65,3 +69,14 @@ def test_more_stalled_clients_than_threads_keep_nobody_out(port, kind):
 def test_a_silent_client_is_dropped(folder):
     with serving(folder, "worker.SILENCE_SECONDS = 1") as port, send(port, STALLED["headers"]) as client:
         assert client.recv(1) == b""
+
+
+def test_one_connection_gets_an_answer_to_each_request_however_they_are_spaced(port):
+    asking = "GET /api/v1/search?q=zanzibar HTTP/1.1\r\nHost: a\r\n\r\n"
+    with send(port, asking * 2) as client, client.makefile("rb") as stream:
+        for number in range(2 * MAX_IN_A_ROW):
+            assert stream.readline() == b"HTTP/1.1 200 OK\r\n"
+            assert b"Zanzibar" in stream.read(int(http.client.parse_headers(stream)["Content-Length"]))
+            time.sleep(0.05 if number == 5 else 0)
+            if number:
+                client.sendall(asking.encode())

@@ -38,6 +38,20 @@ def test_a_known_tag_is_answered_without_searching_by_any_worker(start, monkeypa
     assert other.head(SEARCH, headers={"If-None-Match": tag}).status_code == 304
 
 
+def test_a_repeated_search_is_not_run_again_until_the_catalogue_changes(build, start, monkeypatch):
+    index = build("001 a\n200 1# $aLa peste\n\n001 b\n200 1# $aPeste et choléra")
+    client, uncached = start(index=index), start("search.cache_megabytes = 0", index)
+    first = client.get(SEARCH)
+    assert uncached.get(SEARCH).data == first.data
+    with monkeypatch.context() as patch:
+        patch.delattr(Searcher, "search")
+        again = client.get(SEARCH)
+        assert (again.data, again.headers) == (first.data, first.headers)
+        assert uncached.get(SEARCH).status_code == 500
+    opac.update(index, delete="b")
+    assert (first.json["total"], client.get(SEARCH).json["total"]) == (2, 1)
+
+
 def test_a_tag_never_hides_an_error(sample):
     assert sample.get(SEARCH, headers={"If-None-Match": "*"}).status_code == 304
     for sent in ("*", sample.get(SEARCH).headers["ETag"]):

@@ -1,0 +1,52 @@
+"""What searching wants of posting blocks: how many postings count, their weighted frequencies, their positions.
+
+A posting counts if its document is `live`, and its block's language is not the one that is `barred` there.
+"""
+
+import numpy as np
+
+from indexer.compiled import twinned
+from indexer.engine.arrays import blocks
+from indexer.engine.arrays.pack import Array
+from indexer.engine.arrays.scored import combined
+
+Posted = tuple[bytes, int, int, int, int, float]
+"""An inflated block, its count, its segment's first document, its field, and its form's language and factor."""
+FIELD_SHIFT, DOC_SHIFT = 56, 24
+"""An occurrence is one number: field, document, position."""
+
+
+def _decoded(posted: list[Posted], live: Array, barred: Array) -> tuple[Array, ...]:
+    """For each posting: whether it counts, its document, its field, its frequency and its factor."""
+    data, *numbers = zip(*posted, strict=True)
+    counts, bases, fields, languages, factors = map(np.array, numbers)
+    docs, frequencies = blocks.decode(data, counts, bases)
+    counted = live.take(docs)
+    if languages.any():
+        counted &= barred.take(docs) != languages.astype(np.int8).repeat(counts)
+    return counted, docs, fields.repeat(counts), frequencies, factors.repeat(counts)
+
+
+@twinned
+def count_postings(posted: list[Posted], live: Array, barred: Array) -> int:
+    return int(np.count_nonzero(_decoded(posted, live, barred)[0]))
+
+
+@twinned
+def weighted_frequencies(
+    posted: list[Posted], live: Array, barred: Array, weights: Array, lengths: Array, slopes: Array, floor: float
+) -> tuple[Array, Array]:
+    """The documents, and the sums of their frequencies, each weighted and normalised by its field's length."""
+    counted, *postings = _decoded(posted, live, barred)
+    docs, fields, frequencies, factors = postings if counted.all() else (array[counted] for array in postings)
+    norms = slopes.take(fields) * lengths.take(fields * len(live) + docs) + floor
+    return combined(docs, frequencies * factors * weights.take(fields) / norms, len(live))
+
+
+@twinned
+def occurrences(posted: list[Posted], live: Array, barred: Array) -> Array:
+    """In the order of the blocks."""
+    counted, docs, fields, frequencies, _factors = _decoded(posted, live, barred)
+    positions = blocks.decode_positions([block[:2] for block in posted], frequencies)
+    found: Array = (fields << FIELD_SHIFT | docs << DOC_SHIFT).repeat(frequencies) | positions
+    return found if counted.all() else found[counted.repeat(frequencies)]
