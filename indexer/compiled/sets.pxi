@@ -112,6 +112,11 @@ cdef inline Py_ssize_t tally(const int32_t *values, Py_ssize_t size, uint32_t bo
     cdef int32_t *counts = <int32_t *>_counts.data
     cdef int64_t *touched = <int64_t *>_touched.data
     cdef uint32_t value
+    if distinct < 0:  # They will be found by going through the counts.
+        for value in values[:size]:
+            if value < bound:
+                counts[value] += 1
+        return distinct
     for value in values[:size]:
         if value < bound:
             touched[distinct] = value
@@ -131,8 +136,10 @@ def commonest_held(
     cdef uint64_t doc
     cdef int32_t *counts = <int32_t *>_counts.at_least(4 * bound)
     cdef int64_t *keys = <int64_t *>_touched.at_least(8 * bound + 8)
+    cdef bint scattered = count * 16 < records
+    distinct = -1 if count > bound else 0
     for at in range(count):
-        if not single and at + 2 * AHEAD < count and <uint64_t>docs[at + AHEAD] < <uint64_t>records:
+        if scattered and not single and at + 2 * AHEAD < count and <uint64_t>docs[at + AHEAD] < <uint64_t>records:
             __builtin_prefetch(&starts[docs[at + 2 * AHEAD]])
             __builtin_prefetch(&ordinals[starts[docs[at + AHEAD]]])
         doc = docs[at]
@@ -149,6 +156,11 @@ def commonest_held(
         elif 0 <= start <= start + size <= total:
             distinct = tally(&ordinals[start], size, bound, distinct)
     distinct = tally(buffer, filled, bound, distinct)
+    if distinct < 0:
+        distinct = 0
+        for at in range(bound):
+            keys[distinct] = at
+            distinct += counts[at] != 0
     for at in range(distinct):
         start = keys[at]
         keys[at], counts[start] = start - (<int64_t>counts[start] << 32), 0

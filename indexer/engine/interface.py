@@ -143,8 +143,11 @@ class Draft(ABC):
         """Remove records of the base generation."""
 
     @abstractmethod
-    def reclaim(self) -> Iterator[bytes]:
-        """Sources of records that the engine has dropped to tidy itself, and that must be written again."""
+    def reclaim(self, incoming: int) -> Iterator[bytes]:
+        """Sources of records that the engine has dropped to tidy itself, and that must be written again.
+
+        A draft with a base is asked once, after its deletions, and told how many other records will be written.
+        """
 
     @abstractmethod
     def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:

@@ -44,7 +44,7 @@ def reuse_unchanged(build: Build, manifest: Manifest, known: list[Revision]) -> 
         return known
     build.base = live
     build.draft.delete([old.id for old in known if old.id not in same])
-    same -= set(map(source_id, build.draft.reclaim()))
+    same -= set(map(source_id, build.draft.reclaim(len(spool.places) - len(same))))
     for record_id in same:
         del spool.places[record_id]
     build.report.reused = len(same)

@@ -72,7 +72,7 @@ def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchang
     if spool.places or gone or changed:
         build.change = Change(live.name, build.draft.name, [*spool.places, *gone])
         build.draft.delete([*replaced, *gone])
-        for source in build.draft.reclaim():
+        for source in build.draft.reclaim(len(spool.places)):
             spool.add(decode_source(source))
         build.publish(live.manifest, expected, map(Revision.of, live.buckets("id", [*spool.places, *gone]).values()))
 

@@ -5,10 +5,11 @@
 - `lengths`, `live`: by document;
 - `column.NAME`: sorted values, the ordinals that each document holds, and each value's count. Where each
   document's ordinals start is left out if all hold one, or none;
-- `column.NAME.spellings`: where a key has several labels, who gave which, so that a label leaves with its last record.
+- `column.NAME.spellings`: a column of the values whose keys, the `contested` ones, have several labels, so that a
+  label leaves with its last record.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -20,34 +21,39 @@ from indexer.engine.arrays.columns import Column
 from indexer.engine.arrays.lexicon import ROW
 from indexer.engine.arrays.merging import merge_strings
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of, run_starts, writing
-from indexer.engine.arrays.strings import Strings, read_list, write_list
+from indexer.engine.arrays.strings import Strings, read_list, write_strings
 
 
-class Base:
-    """What a new generation keeps of the previous one."""
+class Base(NamedTuple):
+    """What a new generation keeps of an `arrays` file."""
 
-    def __init__(self, pack: Pack, sizes: Sequence[int]) -> None:
-        self.pack, self.sizes = pack, np.array(sizes, np.int64)
-        self.live = pack["live"].copy()
-        self.kept_segments = np.ones(len(sizes), bool)
+    pack: Pack
+    live: Array
+    kept_segments: Array
+    kept: Array
+    """The same by document."""
 
-    @property
-    def kept(self) -> Array:
-        return self.kept_segments.repeat(self.sizes)
+
+def averages(tables: Sequence[Array], lives: Sequence[Array]) -> Array:
+    """Each field's length, over the live records that have it: or a rare field would always seem long."""
+    totals, holders = np.zeros((2, len(schema.FIELDS)), np.int64)
+    for table, live in zip(tables, lives, strict=True):
+        for sign, lengths in ((1, table), (-1, table[:, (~live).nonzero()[0]])):
+            totals += sign * lengths.sum(axis=1, dtype=np.int64)
+            holders += sign * np.array(list(map(np.count_nonzero, lengths)))
+    return np.where(holders, totals / holders.clip(1), 1.0)
 
 
 def assemble(path: Path, base: Base | None, parts: Sequence[Pack]) -> None:
     lengths = [part["lengths"].reshape(len(schema.FIELDS), -1) for part in parts]
     live = [np.ones(table.shape[1], bool) for table in lengths]
     if base:
-        lengths.insert(0, base.pack["lengths"].reshape(len(schema.FIELDS), -1)[:, base.kept])
+        lengths.insert(0, base.pack["lengths"].reshape(len(schema.FIELDS), -1).compress(base.kept, axis=1))
         live.insert(0, base.live[base.kept])
     with writing(path) as pack:
         pack.add("live", alive := _joined(live, bool))
-        table = np.concatenate([np.empty((len(schema.FIELDS), 0), np.uint16), *lengths], axis=1)
-        pack.add("lengths", table)
-        # Averaged over the records that have the field, or a rare field would always seem long.
-        pack.add("averages", np.array([row[alive & (row > 0)].mean() if row[alive].any() else 1 for row in table]))
+        pack.add("lengths", np.concatenate([np.empty((len(schema.FIELDS), 0), np.uint16), *lengths], axis=1))
+        pack.add("averages", averages(lengths, live))
         _directory(pack, base, parts)
         merge_strings(pack, "stems", Strings(base.pack, "stems") if base else None, (part["stems"] for part in parts))
         for name in schema.COLUMNS:
@@ -111,48 +117,59 @@ def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack
     else:
         merged = merge_strings(pack, name, None, lists)
         maps = merged.maps
-    pack.add(f"{name}.spellings.keys", merged.contested.nonzero()[0].astype(np.int32))
-    _write_spellings(pack, name, ((some, merged.contested[to]) for some, to in zip(held, maps, strict=True)))
-    # Within a document, ordinals are sorted and distinct.
-    pairs = _joined([some.docs for some in held], np.int64) << 32
-    pairs |= _joined([to[some.places] for some, to in zip(held, maps, strict=True)], np.int32)
-    pairs.sort(kind="stable")
+    pack.add(f"{name}.contested", merged.contested.nonzero()[0].astype(np.int32))
+    pairs = list(zip(held, maps, strict=True))
+    _write_holders(pack, name, [(some.docs, to[some.places]) for some, to in pairs], size, merged.size)
+    if merged.contested.any():
+        _write_spellings(pack, f"{name}.spellings", [(some, merged.contested[to]) for some, to in pairs], size)
+
+
+def _write_holders(pack: PackWriter, name: str, held: list[tuple[Array, Array]], size: int, distinct: int) -> None:
+    """From documents and their ordinals. Within a document, ordinals come out sorted and distinct."""
+    pairs = _joined([docs for docs, _ordinals in held], np.int64)
+    pairs <<= 32
+    pairs |= _joined([ordinals for _docs, ordinals in held], np.int32)
+    held.clear()
+    pairs.sort()
     pairs = pairs[run_starts(pairs)]
-    ordinals = (pairs & 0xFFFFFFFF).astype(np.int32)
-    pack.add(f"{name}.ordinals", ordinals)
-    if len(ordinals) and ((sizes := np.bincount(pairs >> 32, minlength=size)) != 1).any():
+    pack.add(f"{name}.ordinals", ordinals := pairs.astype(np.int32))
+    pairs >>= 32
+    if len(ordinals) and ((sizes := np.bincount(pairs, minlength=size)) != 1).any():
         pack.add(f"{name}.starts", narrow(offsets_of(sizes)))
-    pack.add(f"{name}.counts", np.bincount(ordinals, minlength=merged.size).astype(np.int32))
+    pack.add(f"{name}.counts", np.bincount(ordinals, minlength=distinct).astype(np.int32))
 
 
 def _kept(base: Base, name: str) -> tuple[_Held, _Held, Array]:
     """What the documents that stay hold: keys with one label, then those with several, and the list of these."""
-    old, stays, numbers = Column(base.pack, name), base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
-    sizes, spellings = np.diff(old.starts), read_list(base.pack[f"{name}.spellings"])
+    stays, numbers = base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
+
+    def staying(column: Column, wanted: Array) -> tuple[Array, Array]:
+        sizes = np.diff(column.starts)
+        chosen = stays.repeat(sizes) & wanted[column.ordinals]
+        return numbers.repeat(sizes)[chosen], column.ordinals[chosen]
+
+    old, spelt = Column(base.pack, name), Column(base.pack, f"{name}.spellings")
     plain = np.ones(old.values.size, bool)
-    plain[base.pack[f"{name}.spellings.keys"]] = False
-    chosen = stays.repeat(sizes) & plain[old.ordinals]
-    docs, places = base.pack[f"{name}.spellings.docs"], base.pack[f"{name}.spellings.places"]
-    left, places = np.unique(places[stays[docs]], return_inverse=True)
-    spellings = [spellings[place] for place in left.tolist()]
+    plain[base.pack[f"{name}.contested"]] = False
+    docs, places = staying(spelt, np.ones(spelt.values.size, bool))
+    left = np.bincount(places) > 0
+    spellings = [spelt.values[place] for place in left.nonzero()[0].tolist()]
     return (
-        _Held(numbers.repeat(sizes)[chosen], old.ordinals[chosen], lambda: old.values),
-        _Held(numbers[docs[stays[docs]]], places, lambda: spellings),
+        _Held(*staying(old, plain), lambda: old.values),
+        _Held(docs, (left.cumsum() - 1)[places], lambda: spellings),
         np.frombuffer(b"\xff".join([*spellings, b""]), np.uint8),
     )
 
 
-def _write_spellings(pack: PackWriter, name: str, held: Iterable[tuple[_Held, Array]]) -> None:
+def _write_spellings(pack: PackWriter, name: str, held: list[tuple[_Held, Array]], size: int) -> None:
     """With each set of pairs comes which of its list's values have a contested key."""
-    numbers: dict[bytes, int] = {}
-    docs, places = [], []
+    found = []
     for some, contested in held:
-        if contested.any():
-            chosen, values = contested[some.places], some.values()
-            distinct, which = np.unique(some.places[chosen], return_inverse=True)
-            renumbered = [numbers.setdefault(values[place], len(numbers)) for place in distinct.tolist()]
-            docs.append(some.docs[chosen])
-            places.append(np.array(renumbered, np.int32)[which])
-    write_list(pack, f"{name}.spellings", list(numbers))
-    pack.add(f"{name}.spellings.docs", _joined(docs, np.int32))
-    pack.add(f"{name}.spellings.places", _joined(places, np.int32))
+        chosen = contested[some.places]
+        used, values = np.bincount(places := some.places[chosen]) > 0, some.values() if contested.any() else ()
+        spellings = [values[at] for at in used.nonzero()[0].tolist()]
+        found.append((some.docs[chosen], (used.cumsum() - 1)[places], spellings))
+    ordinals = {value: at for at, value in enumerate(sorted({value for *_pairs, values in found for value in values}))}
+    write_strings(pack, name, list(ordinals))
+    pairs = [(docs, np.array([ordinals[v] for v in values], np.int32)[places]) for docs, places, values in found]
+    _write_holders(pack, name, pairs, size, len(ordinals))

@@ -19,6 +19,8 @@ MAX_DOCUMENTS = 65_535
 """Id deltas take two bytes."""
 
 _COMPRESSED_FROM, _WELL_COMPRESSED_FROM = 4, 40
+_WINDOW_BITS = 12
+"""A small state is much cheaper to set up."""
 _SHORT = np.dtype([("opcode", "u1"), ("value", "<u2")])
 _INT = np.dtype([("opcode", "u1"), ("value", "<i4")])
 _VALUE_HEAD = np.dtype([("opcode", "u1"), ("size", "<u4"), ("count", ">u4"), ("mark", "u1")])
@@ -104,7 +106,7 @@ def encode(terms: Array, docs: Array, positions: Array) -> Encoded:
     counts, highest = ends - firsts, np.maximum.reduceat(frequencies, firsts)
     for place in (counts >= _COMPRESSED_FROM).nonzero()[0].tolist():
         level = 4 if counts[place] >= _WELL_COMPRESSED_FROM else 1
-        packer = zlib_ng.compressobj(level, zlib_ng.DEFLATED, 12, 5)  # A small state is much cheaper to set up.
+        packer = zlib_ng.compressobj(level, zlib_ng.DEFLATED, _WINDOW_BITS, 5)
         data[place] = packer.compress(data[place]) + packer.flush()
     sizes = np.fromiter(map(len, data), np.int64, len(data)) + HEAD_SIZE
     heads = np.empty(len(data), _HEAD)
@@ -130,7 +132,9 @@ def inflated(data: bytes, count: int, positions: bool) -> bytes:
     """A block's pickle, at least up to its values."""
     if data.startswith(b"(("):
         return data
-    return zlib_ng.decompress(data) if positions else zlib_ng.decompressobj().decompress(data, 6 * count + 4)
+    if positions or count < 12:
+        return zlib_ng.decompress(data, _WINDOW_BITS, 32 * count)
+    return zlib_ng.decompressobj(_WINDOW_BITS).decompress(data, 6 * count + 4)
 
 
 def decode(blocks: Sequence[bytes], counts: Array, bases: Array) -> tuple[Array, Array]:

@@ -60,6 +60,10 @@ class MappedFile:
     def touched(self) -> bool:
         return self._descriptor >= 0 and self._status() != self._stamp
 
+    @property
+    def checked(self) -> bool:
+        return 1 not in self._unchecked
+
     def require_whole(self) -> None:
         if len(self.buffer) != self.size:
             raise damaged(self.path)

@@ -16,10 +16,12 @@ _MANY = 200
 
 
 class Column:
-    def __init__(self, pack: Pack, name: str) -> None:
+    def __init__(self, pack: Pack, name: str, values: Strings | None = None) -> None:
         """It is empty if the generation was built without it."""
         self._pack, self._name, self._size = pack, name, len(pack.unchecked("live"))
-        self.values = Strings(pack, name) if f"{name}.text" in pack else NoStrings()
+        if values is None:
+            values = Strings(pack, name) if f"{name}.text" in pack else NoStrings()
+        self.values = values
         self._named = Memo(partial(_key_and_label, self.values), 4000)
 
     def _read(self, part: str) -> Array:
@@ -41,7 +43,7 @@ class Column:
         return self._read("counts")
 
     @cached_property
-    def _single(self) -> bool:
+    def single(self) -> bool:
         """Whether each document holds exactly one value."""
         return len(self.ordinals) == self._size and (not len(self._read("starts")) or bool(self._filled.all()))
 
@@ -58,7 +60,9 @@ class Column:
 
     def held_by(self, docs: Array) -> tuple[Array, Array | None]:
         """The ordinals that the documents hold, end to end, and how many each holds unless that is one."""
-        return _held(self.ordinals, None if self._single else self.starts, docs)
+        if not len(self.ordinals):
+            return self.ordinals, np.zeros(len(docs), np.int32)
+        return _held(self.ordinals, None if self.single else self.starts, docs)
 
     def holders(self, wanted: Sequence[int], within: Array | None) -> Array:
         """The documents that hold one of the ordinals, in order."""
@@ -69,7 +73,7 @@ class Column:
             docs = (within if sizes is None else within.repeat(sizes))[self._among(held, wanted)]
             return docs[run_starts(docs)]
         docs = self._among(self.ordinals, wanted).nonzero()[0]
-        if self._single:
+        if self.single:
             return docs
         if len(docs) * 16 < self._size:
             docs = self.starts.searchsorted(docs.astype(self.starts.dtype), "right") - 1
@@ -112,7 +116,7 @@ class Column:
             return self._buckets(commonest_held(held, None, np.arange(len(held)), self.values.size, limit))
         if len(docs) > _MANY and len(self.ordinals) * 4 < self._size:
             docs = docs.compress(self._filled.take(docs))
-        starts = None if self._single else self.starts
+        starts = None if self.single else self.starts
         return self._buckets(commonest_held(self.ordinals, starts, docs, self.values.size, limit))
 
     def top(self, span: range, limit: int) -> list[Bucket]:

@@ -9,11 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from indexer import schema
 from indexer.durable import rename_durably
 from indexer.engine.arrays import layout
 from indexer.engine.arrays.assemble import Base, assemble
 from indexer.engine.arrays.checked import Checksums, MappedFile
+from indexer.engine.arrays.layers import CHANGES, RECENT, SETTLED, Layers, write_changes
 from indexer.engine.arrays.pack import Pack
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.arrays.segment import write_segment
@@ -23,6 +26,8 @@ from indexer.engine.interface import Document, Draft, Index, Table
 from indexer.engine.manifest import Manifest
 
 MERGE_FACTOR = 8
+MAX_RECENT, RECENT_SHARE = 5000, 0.05
+"""How many records may be added or deleted before `arrays` is written again: see `layers`."""
 
 
 class FolderDraft(Draft):
@@ -33,13 +38,16 @@ class FolderDraft(Draft):
         self.workspace = folder / "workspace"
         self.workspace.mkdir(parents=True)
         self._previous: ArrayIndex | None = None
-        self._base: Base | None = None
+        self._settling = True
+        """Whether it gets an `arrays` file of its own."""
         if previous:
             self.adopt(previous)
 
     def adopt(self, base: Index) -> bool:
         assert isinstance(base, ArrayIndex)
-        self._previous, self._base = base, Base(base.pack, [size for _, size in base.segments])
+        self._previous, self._live = base, base.layers.live.copy()
+        self._sizes = np.diff(base.bases)
+        self._kept = np.ones(len(base.segments), bool)
         return True
 
     def part_writer(self) -> Callable[[Iterable[Document]], Any]:
@@ -53,31 +61,35 @@ class FolderDraft(Draft):
         return self._previous.table(name) if self._previous and not path.exists() else open_table(path)
 
     def delete(self, ids: Sequence[str]) -> None:
-        if self._previous and self._base:
+        if self._previous:
             column = self._previous.columns["id"]
-            self._base.live[column.holders(column.find(ids), None)] = False
+            self._live[column.holders(column.find(ids), None)] = False
 
-    def reclaim(self) -> Iterator[bytes]:
-        """Drop segments that are mostly deleted, and those of a size of which there are too many."""
-        if not (self._previous and self._base):
+    def reclaim(self, incoming: int) -> Iterator[bytes]:
+        """Drop segments that are mostly deleted, those of a size of which there are too many, and any to be settled."""
+        if not self._previous:
             return
-        bases, tiers = self._previous.bases, defaultdict(list)
-        for segment, (_, size) in enumerate(self._previous.segments):
-            alive = int(self._base.live[bases[segment] : bases[segment + 1]].sum())
+        layers, bases, tiers = self._previous.layers, self._previous.bases, defaultdict(list)
+        first, settled = layers.first_recent, layers.settled["live"]
+        for segment, size in enumerate(self._sizes.tolist()):
+            alive = int(np.count_nonzero(self._live[bases[segment] : bases[segment + 1]]))
             if alive * 2 < size or not alive:
-                self._base.kept_segments[segment] = False
+                self._kept[segment] = False
             elif alive * 4 < self.part_size:
-                tiers[int(math.log(max(alive, 100) / 100, MERGE_FACTOR))].append(segment)
+                tiers[segment < first, int(math.log(max(alive, 100) / 100, MERGE_FACTOR))].append(segment)
         for segments in tiers.values():
             if len(segments) >= MERGE_FACTOR:
-                self._base.kept_segments[segments] = False
-        for doc in (self._base.live & ~self._base.kept).nonzero()[0].tolist():
+                self._kept[segments] = False
+        changed = incoming + bases[-1] - bases[first] + int(np.count_nonzero(settled != self._live[: bases[first]]))
+        self._settling = changed > min(MAX_RECENT, len(settled) * RECENT_SHARE) or not self._kept[:first].all()
+        self._kept[first:] &= not self._settling
+        for doc in (self._live & ~self._kept.repeat(self._sizes)).nonzero()[0].tolist():
             yield self._previous.stored(doc, "source")
 
     def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
         shutil.rmtree(self.workspace)
         paths = [self._folder / f"{name}.part" for name, _ in parts]
-        assemble(self._folder / "arrays", self._base, [Pack(MappedFile(path)) for path in paths])
+        self._write_arrays([Pack(MappedFile(path)) for path in paths])
         for path in paths:
             path.unlink()
         segments, known = self._inherit()
@@ -86,15 +98,34 @@ class FolderDraft(Draft):
         layout.seal(self._folder, segments, manifest, known)
         rename_durably(self._folder, self._folder.with_name(self.name))
 
+    def _write_arrays(self, parts: list[Pack]) -> None:
+        if not self._previous:
+            assemble(self._folder / SETTLED, None, parts)
+            return
+        layers, bases = self._previous.layers, self._previous.bases
+
+        def base(pack: Pack, first: int, end: int) -> Base:
+            kept = self._kept[first:end]
+            return Base(pack, self._live[bases[first] : bases[end]], kept, kept.repeat(self._sizes[first:end]))
+
+        settled = base(layers.settled, 0, layers.first_recent)
+        if self._settling:
+            assemble(self._folder / SETTLED, settled, parts)
+        else:
+            recent = base(layers.recent, layers.first_recent, len(self._kept)) if layers.recent else None
+            assemble(self._folder / RECENT, recent, parts)
+            write_changes(self._folder / CHANGES, settled.pack, settled.live, Pack(MappedFile(self._folder / RECENT)))
+
     def _inherit(self) -> tuple[list[tuple[str, int]], dict[str, Checksums]]:
         """Link the files that are kept. Return the kept segments, and the files' checksums."""
-        if not (self._previous and self._base):
+        if not self._previous:
             return [], {}
-        segments = [s for s, kept in zip(self._previous.segments, self._base.kept_segments, strict=True) if kept]
+        segments = [segment for segment, kept in zip(self._previous.segments, self._kept, strict=True) if kept]
         names, known = {name for name, _ in segments}, {}
         for file, checksum in self._previous.layout.files.items():
             target = self._folder / file
-            if file.partition(".")[0] in names or (file.endswith(".table") and not target.exists()):
+            replaceable = file.endswith(".table") or file == SETTLED
+            if file.partition(".")[0] in names or (replaceable and not target.exists()):
                 known[file] = checksum
                 try:
                     os.link(self._previous.folder / file, target)
@@ -103,10 +134,12 @@ class FolderDraft(Draft):
         return segments, known
 
     def _whoosh_segments(self, segments: list[tuple[str, int]]) -> Iterator[tuple[str, int, set[int], dict[str, int]]]:
-        pack, start = Pack(MappedFile(self._folder / "arrays")), 0
-        lengths = pack["lengths"].reshape(len(schema.FIELDS), -1)
+        files = {path.name: MappedFile(path) for path in self._folder.glob(f"*{SETTLED}")}
+        layers, start = Layers(files, [size for _, size in segments]), 0
+        tables = layers.length_tables()
         for name, size in segments:
-            deleted = (~pack["live"][start : start + size]).nonzero()[0].tolist()
-            totals = lengths[:, start : start + size].sum(axis=1).tolist()
+            deleted = (~layers.live[start : start + size]).nonzero()[0].tolist()
+            past = start - tables[0].shape[1]
+            totals = (tables[0][:, start:] if past < 0 else tables[1][:, past:])[:, :size].sum(axis=1).tolist()
             yield name, size, set(deleted), dict(zip(schema.FIELDS, totals, strict=True))
             start += size

@@ -36,7 +36,8 @@ class Form(NamedTuple):
 
 
 class Lexicon:
-    def __init__(self, pack: Pack) -> None:
+    def __init__(self, pack: Pack, first_segment: int = 0) -> None:
+        self._first = first_segment
         self._file, self._rows_start = pack.file, pack.start("rows")
         self._words, self._stems = Strings(pack, "words"), Strings(pack, "stems")
         self._rows, self._starts = pack.unchecked("rows").view(ROW), pack["rows.starts"].data
@@ -45,7 +46,7 @@ class Lexicon:
         first, end = self._starts[first], self._starts[end]
         self._file.check(self._rows_start + first * ROW.itemsize, self._rows_start + end * ROW.itemsize)
         rows: list[tuple[int, int, int, int, int]] = self._rows[first:end].tolist()
-        return rows
+        return [(row[0], self._first + row[1], row[2], row[3], row[4]) for row in rows] if self._first else rows
 
     def forms(self, term: str, variants: float = 0.0, relatives: float = 0.0) -> list[Form]:
         if not variants and not relatives:

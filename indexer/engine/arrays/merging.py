@@ -9,10 +9,8 @@ import numpy as np
 
 from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array, PackWriter, narrow, offsets_of
-from indexer.engine.arrays.strings import Strings, read_list, write_strings
-from indexer.text.keys import LABEL, preferred_label
-
-_LABEL = LABEL.encode()
+from indexer.engine.arrays.strings import Strings, key_of, read_list, write_strings
+from indexer.text.keys import preferred_label
 
 
 class Merged(NamedTuple):
@@ -55,7 +53,7 @@ def distinct_keys(
     numbered, disputed = [], []
     for data in lists:
         values = read_list(data)
-        found = list(map(numbers.__getitem__, [value.partition(_LABEL)[0] for value in values]))
+        found = list(map(numbers.__getitem__, map(key_of, values)))
         for number, value in zip(found, values, strict=True):
             if number == len(best):
                 best.append(value)
@@ -78,11 +76,11 @@ def _splice(
     inserted_lengths, ordinals, clashes, copied = [], [], [], 0
     pack.add(f"{name}.text", b"")
     for value in values:
-        at = base.position(key := value.partition(_LABEL)[0])
+        at = base.position(key := key_of(value))
         ordinals.append(at + len(inserted))
         pack.extend(f"{name}.text", base.between(copied, at))
         copied = at
-        if at < base.size and (old := base[at]).partition(_LABEL)[0] == key:
+        if at < base.size and key_of(old := base[at]) == key:
             if old != value and (used is None or used[at]):
                 value = preferred_label((value, old))
                 clashes.append(ordinals[-1])

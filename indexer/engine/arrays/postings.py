@@ -17,8 +17,9 @@ from indexer.engine.arrays.decoding import (
     occurrences,
     weighted_frequencies,
 )
-from indexer.engine.arrays.lexicon import Form, Lexicon
-from indexer.engine.arrays.pack import Array, ArrayCache, Pack
+from indexer.engine.arrays.layers import Layers
+from indexer.engine.arrays.lexicon import Form
+from indexer.engine.arrays.pack import Array, ArrayCache
 from indexer.engine.arrays.scored import NOTHING, Scored, combined, near
 from indexer.engine.interface import K1, B
 from indexer.engine.query import Phrase, Prefix, Weights, Word
@@ -47,17 +48,16 @@ def _saturated(totals: Array, idf: float) -> Array:
 class Postings:
     def __init__(
         self,
-        pack: Pack,
+        layers: Layers,
         fields: tuple[str, ...],
         files: Sequence[MappedFile],
         bases: list[int],
         english: Callable[[], Array],
         cache: ArrayCache,
     ) -> None:
-        self.lexicon, self._fields = Lexicon(pack), fields
+        self._layers, self._fields = layers, fields
         self._files, self._bases, self._english_docs = files, bases, english
-        self._live, self._lengths = pack["live"], pack["lengths"]
-        self._slopes = B / pack["averages"]
+        self._live, self._slopes = layers.live, B / layers.averages
         self._size, self._alive = len(self._live), int(np.count_nonzero(self._live))
         self._worded = [name in schema.WORDED_FIELDS for name in fields]
         self._cache = cache
@@ -83,7 +83,7 @@ class Postings:
         """In how many fields of how many live records it occurs."""
         if (found := self._counts.get(term)) is not None:
             return found
-        forms = self.lexicon.forms(term)
+        forms = self._forms(Word(term, ()))
         if self._alive == self._size:
             return self._remember(term, sum(row[2] for form in forms for row in form.rows if self._worded[row[0]]))
         posted = self._read(forms, self._worded)
@@ -100,7 +100,7 @@ class Postings:
         weights, scored = _by_number(self._fields, query.fields), NOTHING
         if posted := self._read(self._forms(query), weights.tolist()):
             docs, totals = weighted_frequencies(
-                posted, self._live, self._barred, weights, self._lengths, self._slopes, 1 - B
+                posted, self._live, self._barred, weights, self._layers.lengths, self._slopes, 1 - B
             )
             scored = Scored(docs, _saturated(totals, self.idf(len(docs))))
         self._cache.put(query, scored)
@@ -126,14 +126,18 @@ class Postings:
                 pieces = self._occurrences(words[place], fields.tolist())
                 found = np.concatenate([near(found, others, low, high) for others in pieces])
         fields, docs = found >> FIELD_SHIFT, found >> DOC_SHIFT & _DOC_MASK
-        norms = self._slopes.take(fields) * self._lengths.take(fields * self._size + docs) + (1 - B)
+        norms = self._slopes.take(fields) * self._layers.lengths.take(fields * self._size + docs) + (1 - B)
         docs, totals = combined(docs, weights.take(fields) / norms, self._size)
         return Scored(docs, _saturated(totals, sum(map(self.idf, counts))))
 
     def _forms(self, query: Word | Prefix) -> list[Form]:
-        if isinstance(query, Prefix):
-            return self.lexicon.starting(query.start)
-        return self.lexicon.forms(query.term, query.variants, query.relatives)
+        forms = []
+        for lexicon in self._layers.lexicons:
+            if isinstance(query, Prefix):
+                forms += lexicon.starting(query.start)
+            else:
+                forms += lexicon.forms(query.term, query.variants, query.relatives)
+        return forms
 
     def _occurrences(self, word: Word, fields: list[int]) -> Iterator[Array]:
         """In order, in one piece or more: at least those in the `fields`."""

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from indexer.engine.arrays.columns import Column
+from indexer.engine.arrays.layers import Layers
 from indexer.engine.arrays.layout import Layout
 from indexer.engine.arrays.matcher import Matcher
-from indexer.engine.arrays.pack import Array, ArrayCache, Pack, offsets_of
+from indexer.engine.arrays.pack import Array, ArrayCache, offsets_of
 from indexer.engine.arrays.postings import Postings
 from indexer.engine.arrays.scored import Scored, restrict
 from indexer.engine.arrays.sources import FolderSources
@@ -27,14 +27,14 @@ class ArrayIndex(FolderSources, Index):
         self._map("arrays", ".table", ".pst", self._kinds["card"][0])
         for file in self._files.values():
             file.require_whole()
-        self.pack = Pack(self._files["arrays"])
-        self._live = self.pack["live"]
+        self.layers = Layers(self._files, [size for _, size in self.segments])
+        self._live = self.layers.live
         self.size = int(np.count_nonzero(self._live))
-        self.columns = Memo[str, Column](lambda name: Column(self.pack, f"column.{name}"))
+        self.columns = Memo(self.layers.column)
         self.bases: list[int] = offsets_of([size for _, size in self.segments]).tolist()
         files = [self._files[f"{name}.pst"] for name, _ in self.segments]
         arrays = ArrayCache(cache, lambda held: sum(array.nbytes for array in held))
-        self._postings = Postings(self.pack, self.manifest.schema.fields, files, self.bases, self._english, arrays)
+        self._postings = Postings(self.layers, self.manifest.schema.fields, files, self.bases, self._english, arrays)
         self._matcher = Matcher(self._postings, self.columns, self._live, arrays)
 
     def _english(self) -> Array:
@@ -139,7 +139,7 @@ class ArrayIndex(FolderSources, Index):
         return [min(self._postings.frequency(term), self.size) for term in terms]
 
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
-        near = self._postings.lexicon.similar(term, edits)
+        near = dict.fromkeys(found for lexicon in self.layers.lexicons for found in lexicon.similar(term, edits))
         return [(word, distance, count) for word, distance in near if (count := self._postings.frequency(word))]
 
 

@@ -1,6 +1,7 @@
 """A generation's records and vocabularies, read with nothing of its index."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from indexer.engine import format1
@@ -39,9 +40,13 @@ class FolderSources(Sources):
         return self._tables[name]
 
     def check(self) -> None:
-        for file in self._files.values():
+        def check(file: MappedFile) -> None:
             file.check()
             file.release()
+
+        if unchecked := [file for file in self._files.values() if not file.checked]:
+            with ThreadPoolExecutor(2) as pool:
+                list(pool.map(check, unchecked))
 
     def sources(self) -> Iterator[bytes]:
         """Of the versions of a record, the last one written counts, unless it was deleted since."""

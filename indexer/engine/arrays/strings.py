@@ -12,6 +12,10 @@ _BYTES_A_LOOKUP = 1 << 14
 """About how many can be checked in the time that reading one string takes, if it checks as it goes."""
 
 
+def key_of(value: bytes) -> bytes:
+    return value.partition(_LABEL)[0]
+
+
 def write_strings(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
     pack.add(f"{name}.text", b"".join(values))
     pack.add(f"{name}.offsets", narrow(offsets_of(list(map(len, values)))))

@@ -61,7 +61,7 @@ class ClusterDraft(Draft):
     def delete(self, ids: Sequence[str]) -> None:
         self._client.bulk(self._index, ({"_op_type": "delete", "_id": document_id(one)} for one in ids))
 
-    def reclaim(self) -> Iterator[bytes]:
+    def reclaim(self, incoming: int) -> Iterator[bytes]:
         return iter(())  # OpenSearch merges its own segments.
 
     def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:

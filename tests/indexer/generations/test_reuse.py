@@ -5,6 +5,7 @@ from msgspec import structs
 from whoosh import index as whoosh_index
 
 from indexer.engine import open_store
+from indexer.engine.arrays import draft
 from indexer.generations import rebuild as rebuilding
 from indexer.generations import reuse, revisions
 from indexer.generations.rebuild import rebuild
@@ -21,7 +22,8 @@ def opened(folder):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_any_run_of_nightly_exports_equals_first_builds(tmp_path, seed):
+def test_any_run_of_nightly_exports_equals_first_builds(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(draft, "RECENT_SHARE", seed / 2)
     rng, live, fresh = random.Random(seed), tmp_path / "live", tmp_path / "fresh"
     vocabulary = write(tmp_path / "list.txt", ["Bicyclettes\nVélos voir Bicyclettes"])
     records, reused = {number: made_up(rng, number) for number in range(40)}, []

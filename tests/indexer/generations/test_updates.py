@@ -3,6 +3,7 @@ import random
 import pytest
 from whoosh import index as whoosh_index
 
+from indexer.engine.arrays import draft
 from indexer.engine.arrays.draft import MERGE_FACTOR
 from indexer.generations import revisions
 from indexer.generations.rebuild import rebuild, reindex
@@ -36,11 +37,19 @@ def answers(folder):
     }
     index = searcher.index
     words = index.frequencies([*WORDS, "mot1", "mot2"]), sorted(index.similar_terms("mot1", 1))
-    return words, {q: ([(hit.id, hit.score) for hit in one.hits], one.facets) for q, one in found.items()}
+    found |= {sort: searcher.search(SearchState(sort=sort, size=1000, group="work")) for sort in ("title", "date")}
+    found["filter"] = searcher.search(SearchState(filters=(("language", "eng"),), year_from=1992, size=1000))
+    lists = [
+        (index.browse(name, "m", 1000), index.browse(name, "m", 1000, True), index.commonest(name, "e", 3))
+        for name in ("subject", "title_entry", "subject_word")
+    ]
+    return words, lists, {q: ([(hit.id, hit.score) for hit in one.hits], one.facets) for q, one in found.items()}
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_any_sequence_of_updates_equals_a_rebuild(tmp_path, seed):
+@pytest.mark.parametrize(("seed", "unsettled"), [(0, 0), (1, 20), (2, 1000)])
+def test_any_sequence_of_updates_equals_a_rebuild(tmp_path, monkeypatch, seed, unsettled):
+    monkeypatch.setattr(draft, "MAX_RECENT", unsettled)
+    monkeypatch.setattr(draft, "RECENT_SHARE", 1000)
     rng, live = random.Random(seed), tmp_path / "live"
     vocabulary = write(tmp_path / "list.txt", ["Bicyclettes\nVélos voir Bicyclettes"])
     records = {f"r{number}": made_up(rng, number) for number in range(30)}
@@ -57,7 +66,7 @@ def test_any_sequence_of_updates_equals_a_rebuild(tmp_path, seed):
         )
         assert report.read == report.indexed + report.replaced + report.deleted
         records = {key: record for key, record in (records | changed).items() if key not in gone}
-        if step % 6 == 5:
+        if step % 3 == 2:
             rebuild(
                 tmp_path / "fresh",
                 write(tmp_path / "all.txt", records.values()),
@@ -70,6 +79,26 @@ def test_any_sequence_of_updates_equals_a_rebuild(tmp_path, seed):
     assert len(index.segments) <= MERGE_FACTOR
     with whoosh_index.open_dir(index.folder).searcher() as stock:
         assert {stored["id"] for stored in stock.all_stored_fields()} == records.keys()
+
+
+def test_a_small_update_shares_the_arrays_and_a_label_leaves_with_its_last_record(tmp_path):
+    folder, spelt = tmp_path / "catalogue", {0: "Été", 1: "Eté", 2: "ETÉ"}
+    records = [f"001 r{n}\n200 1# $aTitre\n606 ## $a{spelt.get(n, 'Mer')}" for n in range(100)]
+    rebuild(folder, write(tmp_path / "all.txt", records), SETTINGS)
+
+    def state():
+        index = LiveCatalogue(folder, SETTINGS).searcher().index
+        return (index.folder / "arrays").stat().st_nlink > 1, [
+            (b.label, b.count) for b in index.commonest("subject", "e", 5)
+        ]
+
+    assert state() == (False, [("Été", 3)])
+    update(folder, [], SETTINGS, delete=["r0"])
+    assert state() == (True, [("Eté", 2)])
+    update(folder, write(tmp_path / "new.txt", records[:1]), SETTINGS, delete=["r1"])
+    assert state() == (True, [("Été", 2)])
+    update(folder, [], SETTINGS, delete=["r0", *(f"r{n}" for n in range(90, 100))])
+    assert state() == (False, [("ETÉ", 1)])
 
 
 def test_a_record_keeps_the_epoch_of_its_last_real_change(tmp_path):

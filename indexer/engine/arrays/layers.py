@@ -1,0 +1,155 @@
+"""A generation's arrays, as searching sees them.
+
+Writing `arrays` takes as long as the catalogue is large. So a small update links to the previous one, describes its
+own segments alone in `recent.arrays`, and puts in `changes.arrays` what joins the two:
+
+- `live` and `averages`, for the whole;
+- `column.NAME`: the values that are new or have another label, and in `.ordinals` their places among all values;
+- `column.NAME.inserted`: the places of the new ones;
+- `column.NAME.recent`: the place of each value of `recent.arrays`;
+- `column.NAME.lost`: the ordinals in `arrays` that deleted records held.
+"""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from indexer import schema
+from indexer.engine.arrays.assemble import averages
+from indexer.engine.arrays.checked import MappedFile
+from indexer.engine.arrays.columns import Column
+from indexer.engine.arrays.lexicon import Lexicon
+from indexer.engine.arrays.pack import Array, Pack, PackWriter, offsets_of, writing
+from indexer.engine.arrays.strings import Strings, key_of, write_strings
+from indexer.text.keys import preferred_label
+
+SETTLED, RECENT, CHANGES = "arrays", "recent.arrays", "changes.arrays"
+
+
+class Layers:
+    def __init__(self, files: Mapping[str, MappedFile], sizes: Sequence[int]) -> None:
+        """`sizes` are those of the segments."""
+        self.settled = Pack(files[SETTLED])
+        self.recent = Pack(files[RECENT]) if RECENT in files else None
+        self._changes = Pack(files[CHANGES]) if self.recent else self.settled
+        self.live, self.averages = self._changes["live"], self._changes["averages"]
+        self.first_recent = int(offsets_of(list(sizes)).searchsorted(len(self.settled.unchecked("live"))))
+        """The first segment that is not settled."""
+        self.lexicons = [Lexicon(self.settled), *([Lexicon(self.recent, self.first_recent)] if self.recent else [])]
+
+    def length_tables(self) -> list[Array]:
+        """For each layer, by field and document."""
+        return [pack["lengths"].reshape(len(self.averages), -1) for pack in (self.settled, self.recent) if pack]
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.concatenate(self.length_tables(), axis=1).ravel() if self.recent else self.settled["lengths"]
+
+    def column(self, name: str) -> Column:
+        settled = Column(self.settled, name := f"column.{name}")
+        return _Joined(settled, Column(self.recent, name), self._changes, name) if self.recent else settled
+
+
+class _Amended(Strings):
+    def __init__(self, settled: Strings, changes: Pack, name: str) -> None:
+        self._settled, self._own = settled, Strings(changes, name)
+        self._places = {ordinal: place for place, ordinal in enumerate(changes[f"{name}.ordinals"].tolist())}
+        self._inserted: list[int] = changes[f"{name}.inserted"].tolist()
+        self.size, self._bisector = settled.size + len(self._inserted), None
+
+    def __getitem__(self, ordinal: int) -> bytes:
+        if ordinal in self._places:
+            return self._own[self._places[ordinal]]
+        return self._settled[ordinal - bisect_left(self._inserted, ordinal)]
+
+    def position(self, key: bytes) -> int:
+        own = self._own.position(key)
+        before = bisect_left(self._inserted, own, key=self._places.__getitem__)
+        return self._settled.position(key) + before
+
+
+class _Joined(Column):
+    """Each array is made in memory when first needed. Deleted records still hold their values."""
+
+    def __init__(self, settled: Column, recent: Column, changes: Pack, name: str) -> None:
+        self._settled, self._recent = settled, recent
+        super().__init__(changes, name, _Amended(settled.values, changes, name) if f"{name}.text" in changes else None)
+
+    def _moved(self) -> Array:
+        return np.delete(np.arange(self.values.size, dtype=np.int32), self._read("inserted"))
+
+    @cached_property
+    def ordinals(self) -> Array:
+        return np.concatenate([self._moved()[self._settled.ordinals], self._read("recent")[self._recent.ordinals]])
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.concatenate([self._settled.starts[:-1], self._recent.starts + len(self._settled.ordinals)])
+
+    @cached_property
+    def counts(self) -> Array:
+        counts, moved = np.zeros(self.values.size, np.int32), self._moved()
+        counts[moved] = self._settled.counts
+        np.subtract.at(counts, moved[self._read("lost")], 1)
+        np.add.at(counts, self._read("recent")[self._recent.ordinals], 1)
+        return counts
+
+    @cached_property
+    def single(self) -> bool:
+        return self._settled.single and self._recent.single
+
+    def holders(self, wanted: Sequence[int], within: Array | None) -> Array:
+        docs = super().holders(wanted, within)
+        return docs.compress(self._pack["live"].take(docs))
+
+
+def write_changes(path: Path, settled: Pack, live: Array, recent: Pack) -> None:
+    """`live` says which of the settled records still are."""
+    gone = (settled["live"] & ~live).nonzero()[0]
+    with writing(path) as pack:
+        pack.add("live", np.concatenate([live, recent["live"]]))
+        tables = [one["lengths"].reshape(len(schema.FIELDS), -1) for one in (settled, recent)]
+        pack.add("averages", averages(tables, [live, recent["live"]]))
+        for name in schema.COLUMNS:
+            _write_column(pack, f"column.{name}", settled, gone, recent)
+
+
+def _write_column(pack: PackWriter, name: str, settled: Pack, gone: Array, recent: Pack) -> None:
+    old, new = Column(settled, name), Column(recent, name)
+    lost = old.held_by(gone)[0]
+    losses, relabelled = Counter(lost.tolist()), _relabelled(Column(settled, f"{name}.spellings"), gone)
+    used = new.counts.nonzero()[0].tolist()
+    given = {key_of(value): value for value in map(new.values.__getitem__, used)}
+    values, ordinals, inserted, places = [], [], list[int](), {}
+    for key in sorted(given.keys() | relabelled.keys()):
+        at = old.values.position(key)
+        places[key] = at + len(inserted)
+        if at < old.values.size and key_of(before := old.values[at]) == key:
+            kept = [relabelled.get(key, before)] if old.counts[at] > losses[at] else []
+            spellings = {*kept, *([given[key]] if key in given else [])}
+            if (value := spellings.pop() if len(spellings) == 1 else preferred_label(spellings)) == before:
+                continue
+        else:
+            value = given[key]
+            inserted.append(places[key])
+        values.append(value)
+        ordinals.append(places[key])
+    write_strings(pack, name, values)
+    moved = np.zeros(new.values.size, np.int32)
+    moved[used] = list(map(places.__getitem__, given))
+    for part, numbers in (("ordinals", ordinals), ("inserted", inserted), ("recent", moved), ("lost", lost)):
+        pack.add(f"{name}.{part}", np.array(numbers, np.int32))
+
+
+def _relabelled(spellings: Column, gone: Array) -> dict[bytes, bytes]:
+    """For each key that has lost one of its spellings, the best of those that are left."""
+    losses, found = Counter(spellings.held_by(gone)[0].tolist()), {}
+    for key in {key_of(spellings.values[at]) for at, count in losses.items() if count == spellings.counts[at]}:
+        alike = spellings.between(key.decode(), key.decode())
+        if left := [spellings.values[at] for at in alike if spellings.counts[at] > losses[at]]:
+            found[key] = preferred_label(left)
+    return found
