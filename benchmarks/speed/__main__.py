@@ -60,8 +60,9 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
             for name, p, _ in runs
         ),
     )
-    by_kind = ([name, *(_median_of(kind, p.first, searches) for kind in KINDS)] for name, p, _ in runs)
-    _table(["First time, median", *KINDS], *by_kind)
+    kinds = dict.fromkeys([*KINDS, *(search.kind for search in searches)])
+    by_kind = ([name, *(_median_of(kind, p.first, searches) for kind in kinds)] for name, p, _ in runs)
+    _table(["First time, median", *kinds], *by_kind)
     reference, rows = runs[0][1].totals, []
     for name, passes, records in runs:
         if records == runs[0][2] and not name.endswith(("page", "autocomplete")):
@@ -82,6 +83,7 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
 @click.option("--zebra-config", type=click.Path(exists=True, path_type=Path), help="A folder: time its zebra.cfg too.")
 @click.option("--also", type=click.Path(exists=True, path_type=Path), help="Measure Sommaire with these settings too.")
 @click.option("--brief", is_flag=True, help="Of Sommaire, only indexing, the engine alone and JSON searches.")
+@click.option("--query", "queries", multiple=True, help="Words whose first time is shown apart. Repeatable.")
 @click.option("--seed", default=1, show_default=True)
 def main(
     files: tuple[Path, ...],
@@ -91,6 +93,7 @@ def main(
     zebra_config: Path | None,
     also: Path | None,
     brief: bool,
+    queries: tuple[str, ...],
     seed: int,
 ) -> None:
     for package in (indexer, opac):  # As installing does, or every process's start would count compiling.
@@ -103,6 +106,11 @@ def main(
         practice = [search for search in workload.draw(sample, 300, seed + 1) if search not in drawn]
         del sample  # Or the garbage collector would walk it while searches are timed.
         warm_up, searches = drawn[: 5 * len(KINDS)], drawn[5 * len(KINDS) :]
+        named = [Search(query, tuple(query.split())) for query in queries]
+        warm_up, searches = (
+            [s for s in some if s.terms not in {n.terms for n in named}] for some in (warm_up, searches)
+        )
+        searches[:0] = named
         click.echo(f"{count:,} records, {records.stat().st_size / 1e6:.0f} MB, {len(searches)} queries\n")
         measured, profile, marc21 = [], load_profiles({})[name], name == "marc21"
         for engine in engines or ENGINES:

@@ -4,6 +4,7 @@ The latest answers are kept under their tags, so that a repeated request costs n
 """
 
 import hashlib
+import weakref
 from collections.abc import Callable, Iterable
 from functools import cache, wraps
 from pathlib import Path
@@ -56,9 +57,10 @@ def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]
             if tag in known.as_set(include_weak=True):
                 response = Response(status=304)
             else:
-                answers = site().derived(_answers)
-                if (body := answers.get(tag)) is None:
-                    answers.put(tag, body := view(*args, **kwargs).get_data())
+                # An index is opened again when one of its files was touched, and must then answer for itself.
+                answers, key = site().derived(_answers), (tag, reads_catalogue and weakref.ref(searcher().index))
+                if (body := answers.get(key)) is None:
+                    answers.put(key, body := view(*args, **kwargs).get_data())
                 response = Response(body, mimetype="application/json")
                 if known.star_tag:  # "*" asks whether there is any answer, which only the view can tell.
                     response = Response(status=304)
