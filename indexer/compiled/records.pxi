@@ -90,3 +90,15 @@ def coded(subfields, str codes not None):
 
 def texts(subfields, str codes not None):
     return [text for code, text in subfields if code in codes]
+
+
+def trimmed(str text not None, bint full_stop):
+    cdef Py_ssize_t end = len(text)
+    while end and text[end - 1] in " /:;,=":
+        end -= 1
+    if not (full_stop and end and text[end - 1] == "."):
+        return text[:end]
+    # No abbreviation ends in so many letters.
+    if end < 7 or not text[end - 7:end - 1].isalpha():
+        return DEFINITIONS["trimmed"](text, full_stop)
+    return text[:end - 1]

@@ -118,18 +118,21 @@ cdef class Numbering:
         size, self.size = self.size, 0
         return PyBytes_FromStringAndSize(self.held.data, 4 * size)
 
-    def of_values(self, batch):
-        for values in batch:
-            self.hold_each(values)
-        return self.taken()
+    def of_values(self, batch, name):
+        sizes = []
+        for document in batch:
+            if values := (<dict?>document).get(name):
+                self.hold_each(values)
+            sizes.append(len(values) if values else 0)
+        return self.taken(), sizes
 
-    def of_words(self, batch, analyse, Py_ssize_t most):
+    def of_words(self, batch, name, analyse, Py_ssize_t most):
         cdef Py_ssize_t first, size, at, start
         cdef bint plain = analyse is words
         sizes = []
-        for values in batch:
+        for document in batch:
             first = self.size
-            for value in values:
+            for value in (<dict?>document).get(name, ()):
                 size, start = fold(value) if plain else -1, 0
                 if size < 0:
                     self.hold_each(analyse(value))

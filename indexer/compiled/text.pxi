@@ -114,3 +114,17 @@ cdef bint holds_one(const char *data, Py_ssize_t size, tuple pieces) except -1:
         if size and memmem(data, size, piece_data, piece_size):
             return True
     return False
+
+
+cdef class Memo(dict):
+    cdef object compute
+    cdef Py_ssize_t limit
+
+    def __init__(self, compute, limit=100_000):
+        self.compute, self.limit = compute, limit
+
+    def __missing__(self, key):
+        if len(self) >= self.limit:
+            self.clear()
+        value = self[key] = self.compute(key)
+        return value

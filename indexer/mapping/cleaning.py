@@ -70,6 +70,7 @@ def texts(subfields: Subfields, codes: str) -> list[str]:
     return [text for code, text in subfields if code in codes]
 
 
+@twinned
 def trimmed(text: str, full_stop: bool) -> str:
     """Without the punctuation that announces a next element, and maybe without a closing full stop."""
     text = text.rstrip(" /:;,=")

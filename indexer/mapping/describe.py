@@ -13,7 +13,7 @@ from indexer.mapping import contents, copies, details, headings, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
 from indexer.mapping.field import Field, Worksheet
-from indexer.mapping.profile import Profile
+from indexer.mapping.profile import Profile, Rule
 from indexer.mapping.public import meant_tag, public_data
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
@@ -65,7 +65,8 @@ _LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "
 _Yield = list[tuple[str, list[Any]]]
 _UNSEEN: _Yield = []
 _MAX_KNOWN = 60_000
-_pattern = Memo[str, re.Pattern[str]](re.compile).__getitem__
+_Condition = Callable[[str], object] | None
+_Step = tuple[Rule, Callable[[Worksheet, Field], None], _Condition, _Condition, _Condition]
 _PAIRING = re.compile(r"\x1f6(?:([0-9]{3})-|a)([0-9]{2,})")
 _RANK = itemgetter(0)
 
@@ -75,7 +76,8 @@ class Mapper:
 
     def __init__(self, profile: Profile, resolver: Resolver | None = None, for_index: bool = False) -> None:
         """`for_index` passes over the fields that only a record's page shows."""
-        self._profile, self._resolver = profile, resolver
+        self._profile, self._resolver, self._for_index = profile, resolver, for_index
+        self._steps = Memo(self._compiled)
         own = {tag for system in profile.systems.values() for tag in system.fields}
         shown = {tag for tag, rules in profile.fields.items() if for_index and all(r.role in _SHOWN for r in rules)}
         self._wanted = profile.fields.keys() - shown | own | {profile.other_script}
@@ -91,7 +93,7 @@ class Mapper:
             return Description(source.id)
         profile, known, leader = layout.profile, self._known, source.leader
         kind = profile.types.get(leader[6:8]) or profile.types.get(leader[6:7]) or profile.types.get("", "other")
-        sheet = Worksheet(description := Description(source.id, kind), kind=leader[6:7] or " ")
+        sheet = Worksheet(description := Description(source.id, kind), kind=leader[6:7] or " ", layout=layout.name)
         description.system_number = layout.system_number()
         partners: dict[tuple[str, str], Name | Heading] = {}
         if len(known) > _MAX_KNOWN:
@@ -126,16 +128,26 @@ class Mapper:
         if data is None:
             return
         sheet.tag, subfields = tag, split(data) if "\x1f" in data else []
-        for rule in profile.fields.get(tag, ()):
-            if rule.leader and not _pattern(rule.leader).match(sheet.kind):
+        for rule, role, leader, when, match in self._steps[sheet.layout, tag]:
+            if (leader and not leader(sheet.kind)) or (when and not when(data)) or (match and not match(data)):
                 continue
-            if rule.when and not _pattern(rule.when).match(data):
-                continue
-            if rule.match and rule.role not in _CODED and not _pattern(rule.match).search(data):
-                continue
-            ROLES[rule.role](sheet, Field(data, subfields, rule, profile))
+            role(sheet, Field(data, subfields, rule, profile))
             if rule.stop:
                 break
+
+    def _compiled(self, which: tuple[str, str]) -> list[_Step]:
+        """A tag's rules in a layout, each with its role and its conditions."""
+        return [
+            (
+                rule,
+                ROLES[rule.role],
+                re.compile(rule.leader).match if rule.leader else None,
+                re.compile(rule.when).match if rule.when else None,
+                re.compile(rule.match).search if rule.match and rule.role not in _CODED else None,
+            )
+            for rule in self._profile.layouts[which[0]].fields.get(which[1], ())
+            if not (self._for_index and rule.role in _SHOWN and not rule.stop)
+        ]
 
     def _yield(self, tag: str, data: str) -> _Yield:
         self._apply(sheet := Worksheet(Description("")), tag, data, self._profile)

@@ -10,6 +10,7 @@ from indexer.mapping.titles import unembedded
 
 _YEAR = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
 _DATE = re.compile(r"((?:19|20)[0-9]{2}|[0-9]{2})-?(0[1-9]|1[0-2])-?([0-3][0-9])")
+_MAX_DECODED = 10_000
 _FRENCH_DATE = re.compile(r"([0-3][0-9])/([01][0-9])/([0-9]{4})")
 
 
@@ -76,7 +77,18 @@ def relation(sheet: Worksheet, field: Field) -> None:
 
 def _coded(field: Field) -> list[str]:
     """The rule's values: what `match` captures, looked up in `values`, or replaced by `value`."""
-    rule, values = field.rule, field.values()
+    rule, values, known = field.rule, field.values(), field.profile.decoded
+    if not rule.slice:
+        return _decoded(field, values)
+    if (found := known.get(key := (id(rule), *values))) is None:  # A few characters can only say so many things.
+        found = _decoded(field, values)
+        if len(known) < _MAX_DECODED:
+            known[key] = found
+    return found
+
+
+def _decoded(field: Field, values: list[str]) -> list[str]:
+    rule = field.rule
     if rule.values and not rule.match and not any(value.lower() in rule.values for value in values):
         return []
     if rule.match:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from itertools import filterfalse
+from itertools import chain, filterfalse
+from operator import itemgetter
 
 from indexer.engine.interface import Document
 from indexer.mapping.card import Card, encode_card
@@ -28,6 +29,7 @@ from indexer.vocabulary.names import bare_name
 _concept_key = Memo(concept_key, 30_000).__getitem__
 _labelled = Memo(labelled, 30_000).__getitem__
 _SORTED_LETTERS = 120
+_FILLED = itemgetter(1)
 _ACCENTED_NOUN = re.compile(rf"\b(?:{'|'.join(sorted(ACCENTED_NOUNS))})s?\b", re.IGNORECASE)
 
 
@@ -35,21 +37,23 @@ def to_document(description: Description, source: bytes, rejected_forms: Sequenc
     numbered = volumes(description)
     fields, columns = text_fields(description), _columns(description, numbered)
     card = encode_card(_card(description, fields, columns))
-    entries = [entry for table in description.contents for entry, _ in table.walk()]
     derived = {
-        "contained_work": [entry.title for entry in entries if entry.work],
-        "contained_author": [entry.info for entry in entries if entry.info],
         "set_title": [series.title for series in description.series if series.code == "set"],
         "volume": [f"{volume_term(number)} {title}" for title, number in numbered],
         "accented": _as_spelt(fields),
         "rejected_form": list(rejected_forms),
     }
-    return Document(description.id, fields | {k: v for k, v in derived.items() if v}, columns, card, source)
+    if description.contents:
+        entries = [entry for table in description.contents for entry, _ in table.walk()]
+        derived["contained_work"] = [entry.title for entry in entries if entry.work]
+        derived["contained_author"] = [entry.info for entry in entries if entry.info]
+    fields.update(filter(_FILLED, derived.items()))
+    return Document(description.id, fields, columns, card, source)
 
 
 def _as_spelt(fields: dict[str, list[str]]) -> list[str]:
     spelt: list[str] = []
-    for name, values in fields.items():
+    for name, values in () if all(map(str.isascii, chain.from_iterable(fields.values()))) else fields.items():
         for text in filterfalse(str.isascii, values):
             spelt += [text] if name in ("title", "subject", "reference") else _ACCENTED_NOUN.findall(text)
     return spelt
@@ -80,7 +84,7 @@ def text_fields(description: Description) -> dict[str, list[str]]:
     }
     for name, texts in d.texts.items():
         fields[name] = fields.get(name, []) + texts
-    return {name: values for name, values in fields.items() if values}
+    return dict(filter(_FILLED, fields.items()))
 
 
 def _exact_keys(title: Title, field: str) -> list[str]:
@@ -112,7 +116,7 @@ def _heading_values(text: str) -> tuple[str, str, list[str], list[str]]:
     return _labelled(elements[0]), labelled(text), list(map(_concept_key, concepts)), permuted
 
 
-_of_heading = Memo(_heading_values, 30_000).__getitem__
+_of_heading = Memo(_heading_values, 60_000).__getitem__
 
 
 def _by_forename(name: str) -> list[str]:

@@ -66,6 +66,7 @@ class Worksheet(Struct):
     tag: str = ""
     kind: str = " "
     """Position 6 of the leader."""
+    layout: str = ""
     places: dict[str, Item] = field(default_factory=dict)
     """Locations by their number, and under none the last one."""
     captions: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -143,6 +143,11 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
         return Memo(withheld)
 
     @cached_property
+    def decoded(self) -> dict[tuple[object, ...], list[str]]:
+        """What its rules have made of coded positions."""
+        return {}
+
+    @cached_property
     def opened(self) -> Memo[str, str]:
         """For a tag, the subfields that are public even in a staff field."""
         return Memo(lambda tag: "".join(_named(self.public, tag)))

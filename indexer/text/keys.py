@@ -35,7 +35,6 @@ def filing_key(text: str) -> str:
     return "".join(pieces)
 
 
-_element_key = Memo(filing_key, 30_000).__getitem__
 _element_loose_key = Memo[str, str](lambda text: loose_key(words(text)), 30_000).__getitem__
 
 
@@ -47,9 +46,8 @@ def _accents(text: str) -> str:
 
 
 def _heading_key(text: str) -> str:
-    key = _SUBDIVISION.join(map(_element_key, text.split(" -- ")))
-    accents = _accents(text)
-    return f"{key}{QUALIFIER}{accents}" if accents else key
+    key = _SUBDIVISION.join(map(filing_key, text.split(" -- "))) if " -- " in text else filing_key(text)
+    return key if text.isascii() or not (accents := _accents(text)) else f"{key}{QUALIFIER}{accents}"
 
 
 heading_key = Memo(_heading_key, 50_000).__getitem__

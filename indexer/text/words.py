@@ -12,6 +12,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 
 
+@twinned
 class Memo(dict[K, V]):
     """A function's results, read at dictionary speed, and forgotten when there are too many."""
 

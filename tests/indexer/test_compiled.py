@@ -55,6 +55,22 @@ def test_words_and_keys(texts, pieces):
 
 @needs_loops
 @thorough
+@given(spelt(*" ,.é9", "etc", "Calif", "Bros", "A", "Histoire", most=5), st.booleans())
+def test_closing_punctuation(text, full_stop):
+    agree(cleaning.trimmed, text, full_stop)
+
+
+@pytest.mark.parametrize("kind", [words.Memo, compiled.DEFINITIONS["Memo"]])
+def test_a_memo_computes_once_and_forgets_when_full(kind):
+    asked = []
+    memo = kind[str, None](asked.append, 2)
+    for key in "abaca":
+        assert memo[key] is None
+    assert asked == list("abca")
+
+
+@needs_loops
+@thorough
 @given(fields, st.booleans())
 def test_subfields(data, keep_marks):
     agree(cleaning.split, data, keep_marks)
@@ -73,11 +89,14 @@ def test_a_record_sound_or_not(packed, data):
 
 
 @needs_loops
-@given(st.lists(st.lists(prose | names, max_size=4), max_size=20), st.sampled_from([3, 1000]))
+@given(
+    st.lists(st.dictionaries(st.just("a"), st.lists(prose | names, max_size=4)), max_size=20),
+    st.sampled_from([3, 1000]),
+)
 def test_numbering(batch, most):
     def outcome(numbers):
-        analysed = [numbers.of_words(batch, analyse, most) for analyse in (words.words, words.accented_words)]
-        return plain([analysed, numbers.of_values(batch), numbers.ranked()])
+        analysed = [numbers.of_words(batch, "a", analyse, most) for analyse in (words.words, words.accented_words)]
+        return plain([analysed, numbers.of_values(batch, "a"), numbers.ranked()])
 
     assert outcome(numbering.Numbering()) == outcome(compiled.DEFINITIONS["Numbering"]())
 

@@ -11,8 +11,8 @@ from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array
 from indexer.text.words import Memo
 
-Batch = Sequence[Sequence[str]]
-"""The values of each document."""
+Batch = Sequence[dict[str, list[str]]]
+"""The fields or the columns of each document."""
 
 
 @twinned
@@ -28,13 +28,17 @@ class Numbering:
     def _encoded(self, values: Iterable[str]) -> bytes:
         return array("I", list(map(self._numbers.__getitem__, values))).tobytes()
 
-    def of_values(self, batch: Batch) -> bytes:
-        return self._encoded(chain.from_iterable(batch))
+    def of_values(self, batch: Batch, name: str) -> tuple[bytes, list[int]]:
+        """The values under that name, and how many each document has."""
+        held = [document.get(name, ()) for document in batch]
+        return self._encoded(chain.from_iterable(held)), list(map(len, held))
 
-    def of_words(self, batch: Batch, analyse: Callable[[str], list[str]], most: int) -> tuple[bytes, list[int]]:
+    def of_words(
+        self, batch: Batch, name: str, analyse: Callable[[str], list[str]], most: int
+    ) -> tuple[bytes, list[int]]:
         """The words, with an empty one after each value, and how many each document gave: at `most` so many."""
         encode = self._analysed[analyse].__getitem__
-        data = [b"".join(map(encode, values))[: 4 * most] if values else b"" for values in batch]
+        data = [b"".join(map(encode, one[name]))[: 4 * most] if name in one else b"" for one in batch]
         return b"".join(data), [len(one) // 4 for one in data]
 
     def ranked(self) -> tuple[list[bytes], Array]:

@@ -36,14 +36,14 @@ class _Text:
 
     def __init__(self) -> None:
         self.numbers = Numbering()
-        self.numbers.of_values([[""]])
+        self.numbers.of_values([{"": [""]}], "")
         self.streams = {name: bytearray() for name in schema.FIELDS}
         self.sizes = {name: array("i") for name in schema.FIELDS}
 
     def add(self, batch: list[Document]) -> None:
+        fields = [document.fields for document in batch]
         for name, stream in self.streams.items():
-            values = [document.fields.get(name, ()) for document in batch]
-            numbers, sizes = self.numbers.of_words(values, schema.analyser(name), _MAX_FIELD_WORDS)
+            numbers, sizes = self.numbers.of_words(fields, name, schema.analyser(name), _MAX_FIELD_WORDS)
             stream += numbers
             self.sizes[name].fromlist(sizes)
 
@@ -78,10 +78,11 @@ class _Columns:
         self._sizes = {name: array("i") for name in schema.COLUMNS}
 
     def add(self, batch: list[Document]) -> None:
-        for name, numbers in self._numbers.items():
-            held = [document.columns.get(name, ()) for document in batch]
-            self._values[name] += numbers.of_values(held)
-            self._sizes[name].fromlist(list(map(len, held)))
+        columns = [document.columns for document in batch]
+        for name, numbering in self._numbers.items():
+            numbers, sizes = numbering.of_values(columns, name)
+            self._values[name] += numbers
+            self._sizes[name].fromlist(sizes)
 
     def write(self, pack: PackWriter) -> None:
         for name in schema.COLUMNS:
