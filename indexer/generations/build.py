@@ -2,7 +2,8 @@
 
 import time
 from array import array
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -60,6 +61,8 @@ class Build:
     progress: Progress
     rejects: Path
     holdings: Spool
+    checked: Callable[[], None]
+    """Returns once the live generation is known to be sound, or raises `Damaged`."""
     change: Change | None = None
     waiting: list[Waiting] = field(default_factory=list)
     hidden: set[str] = field(default_factory=set)
@@ -119,6 +122,7 @@ class Build:
         share = Share(spool.path, spool.finish(), epochs, mapping, vocabulary, draft.part_writer(), language.get())
         parts = index_in_parts(share, draft.part_size, self.settings.build.workers, self.progress)
         self.progress("publishing", 0, 0)
+        self.checked()
         lineage = [live.name, *live.manifest.lineage][: self.settings.build.keep_generations - 1] if live else []
         draft.commit(parts, structs.replace(manifest, records=expected, earlier_epochs=earlier, lineage=lineage))
         found = self.store.open(draft.name).size
@@ -190,8 +194,7 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
 
 def _live(store: Store, kind: str, force: bool) -> Sources | None:
     if kind == "update":
-        (index := store.open()).check()
-        return index
+        return store.open()
     # Without its pointer, a catalogue still has vocabularies and a size to answer for.
     name = store.current() or next(reversed(store.generations()), None)
     try:
@@ -219,15 +222,20 @@ def running(
     store = open_store(folder, settings)
     if kind in ("update", "reindex") and store.current() is None:
         store.open()  # Before the lock creates a folder for nothing.
-    with logged(folder, store, kind, files) as entry, advising(store):
+    with logged(folder, store, kind, files) as entry, advising(store), ThreadPoolExecutor(1) as aside:
         live = _live(store, kind, force)
+        # An update checks all that it builds on, which takes as long as the catalogue is large: so, meanwhile.
+        checked = aside.submit(live.check if live and kind == "update" else lambda: None).result
         base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
         with store.draft(base) as draft:
             spool, rejects = Spool(draft.workspace / "spool"), history.rejects_path(folder, entry.name)
             holdings = Spool(draft.workspace / "holdings")
-            build = Build(folder, settings, store, live, base, draft, spool, entry.report, progress, rejects, holdings)
+            build = Build(
+                folder, settings, store, live, base, draft, spool, entry.report, progress, rejects, holdings, checked
+            )
             try:
                 yield build
+                checked()
             finally:
                 for one in (spool, holdings):
                     with suppress(OSError):

@@ -19,12 +19,17 @@ class Checksums(Struct):
     block: int
     sums: bytes
     """The CRC-32 of each block, in four bytes, little-endian."""
+    whole: int | None = None
+    """That of the whole file, which is computed in one call and so lets other threads run."""
 
 
 def checksums(path: Path) -> Checksums:
+    sums, whole = [], 0
     with path.open("rb") as stream:
-        sums = b"".join(crc32(data).to_bytes(4, "little") for data in iter(lambda: stream.read(BLOCK), b""))
-        return Checksums(stream.tell(), BLOCK, sums)
+        while data := stream.read(BLOCK):
+            sums.append(crc32(data).to_bytes(4, "little"))
+            whole = crc32(data, whole)
+        return Checksums(stream.tell(), BLOCK, b"".join(sums), whole)
 
 
 def damaged(path: Path) -> Damaged:
@@ -69,6 +74,10 @@ class MappedFile:
             raise damaged(self.path)
 
     def check(self, start: int = 0, end: int | None = None) -> None:
+        if end is None and self.expected and self.expected.whole is not None and not self.checked:
+            self.require_whole()
+            if crc32(self.buffer) == self.expected.whole:
+                self._unchecked[:] = bytes(len(self._unchecked))
         last = len(self._unchecked) if end is None else (end - 1) // self._block + 1
         block = self._unchecked.find(1, start // self._block, last)
         while block >= 0:

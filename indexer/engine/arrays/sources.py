@@ -1,7 +1,6 @@
 """A generation's records and vocabularies, read with nothing of its index."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from indexer.engine import format1
@@ -40,13 +39,10 @@ class FolderSources(Sources):
         return self._tables[name]
 
     def check(self) -> None:
-        def check(file: MappedFile) -> None:
-            file.check()
-            file.release()
-
-        if unchecked := [file for file in self._files.values() if not file.checked]:
-            with ThreadPoolExecutor(2) as pool:
-                list(pool.map(check, unchecked))
+        for file in self._files.values():
+            if not file.checked:
+                file.check()
+                file.release()
 
     def sources(self) -> Iterator[bytes]:
         """Of the versions of a record, the last one written counts, unless it was deleted since."""
