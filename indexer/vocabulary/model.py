@@ -43,6 +43,8 @@ class Problem(Struct):
 
     where: str
     message: str
+    lacking: str = ""
+    """The term that the file refers to and does not have, if that is all that is wrong."""
 
 
 Assertion = Concept | StatedReference | Problem

@@ -97,7 +97,7 @@ class Terms:
         for _term, _relation, target, where in self._links:
             if heading_key(target) not in self._concepts and heading_key(target) not in preferred:
                 message = _("“%(target)s” is not in the vocabulary; the reference is kept", target=target)
-                self.problems.append(Problem(where, message))
+                self.problems.append(Problem(where, message, target))
         yield from self._concepts.values()
         yield from {(heading_key(r.source), heading_key(r.target), r.kind): r for r in self._redirects}.values()
         yield from self.problems

@@ -59,9 +59,11 @@ def _version(text: str) -> str:
 
 
 def _problems(text: str) -> list[Problem]:
+    """The list may well refer to a heading that only the records have."""
     from indexer.vocabulary.lists import read_list
 
     found = [one for one in read_list(text.split("\n"), _path().name) if isinstance(one, Problem)]
+    found = [one for one in found if not (one.lacking and searcher().known.concepts(words(one.lacking)))]
     return sorted(found, key=lambda problem: (len(problem.where), problem.where))
 
 

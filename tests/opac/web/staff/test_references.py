@@ -30,6 +30,14 @@ def test_problems_are_shown_by_line_before_the_list_is_applied(build):
     assert desk.total("biclous") == 2 and "Reindexing is needed" not in desk.get("/staff").text
 
 
+def test_a_see_also_to_a_heading_of_the_catalogue_is_no_problem(build):
+    desk = Desk(build(records(2))).get("/staff/references")
+    assert "line 1" in desk.press("Save and apply", entries="Cyclisme voir aussi Tandems").text
+    desk.press("Save and apply", entries="Cyclisme voir aussi Bicyclettes")
+    assert desk.jobs.current() is not None
+    desk.outcome()
+
+
 def test_nothing_is_counted_by_default(build):
     desk = Desk(build(records(2)))
     desk.search("q=biclou")
