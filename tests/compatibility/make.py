@@ -8,7 +8,10 @@ import sys
 import tempfile
 from contextlib import chdir
 from pathlib import Path
+from unittest.mock import patch
 
+from indexer import stored_settings
+from indexer.engine.arrays import draft
 from indexer.generations.backup import backup
 from indexer.generations.rebuild import rebuild
 from indexer.generations.update import update
@@ -16,7 +19,9 @@ from indexer.settings import load_settings
 from opac.accounts import Accounts
 from opac.evaluation.model import Judgment
 from opac.evaluation.store import LabStore
+from opac.search.ranking.accepted import AcceptedReferences
 from opac.search.ranking.published import PublishedWeights
+from opac.search.request.phrasebook import Lead
 
 PASSWORD = "mot de passe du jeu d'essai"
 FILES = {
@@ -36,6 +41,11 @@ FILES = {
 001 tandem
 245 10 $aRiding tandems.
 
+001 cache
+200 1# $aCaché du public
+942 ## $n1
+995 ## $91$fA
+
 001 A1
 250 ## $aBicyclettes
 450 ## $aVélos
@@ -53,7 +63,11 @@ def make(target):
             Path(name).write_text(text, "utf-8")
         settings = load_settings(Path("settings.toml"))
         rebuild(folder, [Path("export.txt")], settings)
-        update(folder, [Path("changes.txt")], settings, delete=["retire"])
+        with patch.object(draft, "RECENT_SHARE", 1):  # In two layers, as after an update of a real catalogue.
+            update(folder, [Path("changes.txt")], settings, delete=["retire"])
+        AcceptedReferences(folder).add(Lead("petite reine", "Bicyclettes"))
+        stored_settings.change(folder, "library.tagline", "Bienvenue")
+        Accounts(folder).add("stagiaire", PASSWORD, "judge")
         lab = LabStore(folder)
         test_set = lab.create_set("Essai").id
         topic = lab.add_topic(test_set, "vélos", "Des livres sur le vélo")

@@ -5,11 +5,14 @@ from pathlib import Path
 
 import pytest
 
+from indexer.engine.manifest import FORMAT
 from indexer.generations import history, upkeep
 from indexer.generations.backup import restore
 from indexer.generations.rebuild import reindex
 from indexer.generations.update import update
+from indexer.generations.withheld import withheld_sources
 from indexer.settings import load_settings
+from indexer.stored_settings import with_stored
 from opac.accounts import Accounts
 from opac.evaluation.store import LabStore
 from opac.search.live import LiveCatalogue
@@ -18,7 +21,7 @@ from tests.compatibility.make import PASSWORD
 
 
 @pytest.mark.parametrize("then", ["open", "update", "reindex", "restore"])
-@pytest.mark.parametrize("fixture", ["format-1.zip"])
+@pytest.mark.parametrize("fixture", ["format-1.zip", "format-2.zip"])
 def test_a_stored_catalogue_is_whole(tmp_path, fixture, then):
     shutil.unpack_archive(Path(__file__).with_name(fixture), tmp_path)
     folder, settings = tmp_path / "catalogue", load_settings(tmp_path / "settings.toml")
@@ -52,3 +55,12 @@ def test_a_stored_catalogue_is_whole(tmp_path, fixture, then):
         "retire": 1,
     }
     assert Accounts(folder).log_in("accueil", PASSWORD, "127.0.0.1")
+    if fixture != "format-1.zip":
+        assert searcher.search(SearchState("petite reine")).total == 2
+        assert with_stored(settings, folder).library.tagline == "Bienvenue"
+        assert [source.id for source in withheld_sources(searcher.index)] == ["cache"]
+        assert Accounts(folder).roles() == {"accueil": "manager", "stagiaire": "judge"}
+
+
+def test_todays_format_has_its_fixture():
+    assert Path(__file__).with_name(f"format-{FORMAT}.zip").exists()
