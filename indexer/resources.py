@@ -1,4 +1,4 @@
-"""Where `config/` and `templates/` are: beside the packages in a checkout, in `sommaire_data` in a wheel."""
+"""Where `config/`, `templates/` and `docs/` are: beside the packages in a checkout, in `sommaire_data` in a wheel."""
 
 from pathlib import Path
 
@@ -7,3 +7,4 @@ _ROOT = _PARENT / "sommaire_data" if (_PARENT / "sommaire_data").is_dir() else _
 
 CONFIG = _ROOT / "config"
 TEMPLATES = _ROOT / "templates"
+DOCS = _ROOT / "docs"

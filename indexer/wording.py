@@ -1,4 +1,4 @@
-"""The shape of `config/wording`, and of `[wording]` in a library's settings. docs/wording.md explains each key."""
+"""The shape of `config/wording`, and of `[wording]` in a library's settings: see docs/reference/searching.md."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""Build and search a library catalogue from Python: see docs/api.md.
+"""Build and search a library catalogue from Python: see docs/reference/api.md.
 
 The names in `__all__`, the `opac` command and the site's routes are the whole public surface.
 Every module of `opac` and `indexer` is internal, and may change in any release.

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.test_docs import commands_of
+
 ROOT = Path(__file__).parent.parent
 LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -21,21 +23,30 @@ def run(*command):
     subprocess.run(list(map(str, command)), check=True)
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", ["wheel", "clone without a compiler"])
 def test_the_demo_runs_once_installed(tmp_path, monkeypatch, origin):
-    target = f"git+{ROOT.as_uri()}"
     if origin == "wheel":
         run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
-        (target,) = tmp_path.glob("*.whl")
+        run(sys.executable, "-m", "venv", venv := tmp_path / "venv")
+        run(venv / "bin/pip", "install", "--quiet", "--no-compile", *tmp_path.glob("*.whl"))
     else:
+        run("git", "clone", "--quiet", ROOT, tmp_path / "clone")
         monkeypatch.setenv("CC", "no-such-compiler")
-    run(sys.executable, "-m", "venv", tmp_path / "venv")
-    run(tmp_path / "venv/bin/pip", "install", "--quiet", "--no-compile", target)
-    check = f"from indexer.compiled import LOOPS; assert bool(LOOPS) is {origin == 'wheel'}"
-    run(tmp_path / "venv/bin/python", "-P", "-c", check)
+        monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+        subprocess.run(["sh", "-ec", commands_of("tutorial.md")[0]], cwd=tmp_path / "clone", check=True)
+        venv = tmp_path / "clone/.venv"
+    run(
+        venv / "bin/python",
+        "-P",
+        "-c",
+        f"from indexer.compiled import LOOPS; assert bool(LOOPS) is {origin == 'wheel'}",
+    )
+    run(
+        venv / "bin/python", "-P", "-c", "from indexer.resources import DOCS; assert (DOCS / 'fr/tutoriel.md').exists()"
+    )
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    server = subprocess.Popen([tmp_path / "venv/bin/opac", "demo", "--port", str(port)], cwd=tmp_path)
+    server = subprocess.Popen([venv / "bin/opac", "demo", "--port", str(port)], cwd=tmp_path)
     try:
         for _ in range(300):
             assert server.poll() is None

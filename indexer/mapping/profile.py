@@ -28,7 +28,7 @@ _DIRECT = [name for name, column in FACETS.items() if not column.derived]
 
 
 class Rule(Struct, forbid_unknown_fields=True, frozen=True):
-    """One use of a field. Each key is explained in docs/mapping.md."""
+    """One use of a field. Each key is explained in docs/reference/mapping.md."""
 
     role: Role = field(name="as")
     take: str = ""
@@ -77,7 +77,7 @@ class StatusRule(Struct, forbid_unknown_fields=True, frozen=True):
 
 
 class System(Struct, forbid_unknown_fields=True):
-    """How one library system writes its copies. Each key is explained in docs/systems.md."""
+    """How one library system writes its copies. Each key is explained in docs/reference/mapping.md."""
 
     order: int = 0
     always: bool = False

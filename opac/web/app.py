@@ -26,7 +26,7 @@ from opac.web.site import (
     theme,
     urls,
 )
-from opac.web.staff import area, check, setup
+from opac.web.staff import area, check, manual, setup
 from opac.web.staff.jobs import Jobs
 
 
@@ -68,5 +68,6 @@ def create_app(index: Path, settings: Settings) -> Flask:
     app.register_blueprint(check.blueprint)
     app.register_blueprint(lab.blueprint)
     app.register_blueprint(setup.blueprint)
+    app.register_blueprint(manual.blueprint)
     app.register_blueprint(first_account.blueprint)
     return app

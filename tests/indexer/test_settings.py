@@ -15,7 +15,7 @@ def test_every_setting_is_explained():
 
 
 def test_every_mapping_key_and_role_is_documented():
-    page = (CONFIG.parent / "docs" / "mapping.md").read_text("utf-8")
+    page = (CONFIG.parent / "docs/reference/mapping.md").read_text("utf-8")
     assert [name for name in (*Rule.__struct_encode_fields__, *Role.__args__) if f"`{name}`" not in page] == []
 
 
@@ -25,7 +25,7 @@ def test_lines_may_end_as_on_an_old_mac(tmp_path):
 
 
 def test_every_key_of_the_wording_is_documented():
-    page = (CONFIG.parent / "docs" / "wording.md").read_text("utf-8")
+    page = (CONFIG.parent / "docs/reference/searching.md").read_text("utf-8")
     assert [
         name for name in (*Wording.__struct_fields__, *FacetWords.__struct_fields__) if f"`{name}`" not in page
     ] == []

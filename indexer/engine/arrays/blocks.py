@@ -15,9 +15,6 @@ from zlib_ng import zlib_ng
 
 from indexer.engine.arrays.pack import Array, offsets_of, run_starts
 
-MAX_DOCUMENTS = 65_535
-"""Id deltas take two bytes."""
-
 _COMPRESSED_FROM, _WELL_COMPRESSED_FROM = 4, 40
 _WINDOW_BITS = 12
 """A small state is much cheaper to set up."""

@@ -32,6 +32,7 @@ MAX_RECENT, RECENT_SHARE = 5000, 0.05
 
 class FolderDraft(Draft):
     part_size = 50_000
+    """At most 65,535: a block gives two bytes to a document's number."""
 
     def __init__(self, folder: Path, name: str, previous: ArrayIndex | None) -> None:
         self.name, self._folder = name, folder

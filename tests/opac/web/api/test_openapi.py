@@ -61,7 +61,7 @@ def test_every_route_is_documented(sample_app, document):
         for method in rule.methods - {"HEAD", "OPTIONS"}
     }
     assert served == {(f"/api/v1{path}", method) for path, item in document["paths"].items() for method in item}
-    page = (DOCS / "api.md").read_text("utf-8")
+    page = (DOCS / "reference/api.md").read_text("utf-8")
     assert [rule.rule for rule in rules if f"`{rule.rule.partition('<')[0]}" not in page] == []
 
 
@@ -69,7 +69,7 @@ def test_every_search_parameter_is_documented_and_read(document):
     described = parameters(document, "/search")
     assert [name for name, parameter in described.items() if not parameter["description"]] == []
     del described["lang"], described["If-None-Match"]
-    page = (DOCS / "searching.md").read_text("utf-8")
+    page = (DOCS / "reference/searching.md").read_text("utf-8")
     assert [name for name in described if f"`{name}`" not in page] == []
 
     def unusual(schema):

@@ -1,4 +1,5 @@
 import threading
+from functools import partial
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -21,14 +22,15 @@ def server(build):
     running.server_close()
 
 
-def test_from_an_import_to_a_reference(tab):
-    page, script = tab(360), Axe().axe_script
+def audit_on_a_phone(page):
+    page.wait_for_load_state()
+    page.evaluate(Axe().axe_script)
+    assert page.evaluate(VIOLATIONS) == [], page.url
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360, page.url
 
-    def audit():
-        page.wait_for_load_state()
-        page.evaluate(script)
-        assert page.evaluate(VIOLATIONS) == [], page.url
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360, page.url
+
+def test_from_an_import_to_a_reference(tab):
+    audit = partial(audit_on_a_phone, page := tab(360))
 
     def press(name):
         page.get_by_role("button", name=name).click()

@@ -4,7 +4,6 @@ import io
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from msgspec.structs import replace
 from playwright.sync_api import expect
 from werkzeug import Request, Response
@@ -12,8 +11,8 @@ from werkzeug import Request, Response
 from opac.web.site.covers import sources
 from tests.opac.web.conftest import serving
 from tests.opac.web.lab.conftest import PASSWORD
-from tests.opac.web.public.test_accessibility import VIOLATIONS
 from tests.opac.web.staff.desk import Desk
+from tests.opac.web.staff.test_journey import audit_on_a_phone
 from tests.opac.web.staff.test_setup import LOGO, RECORDS, on_loopback, save
 
 TITLES = ("Le compost facile", "Réussir son compost", "Compost et paillage", "Recycler ses épluchures")
@@ -29,13 +28,10 @@ def server(tmp_path):
 
 
 def test_from_an_empty_folder_to_a_recall_figure(tab, tmp_path):
-    page, script = tab(360), Axe().axe_script
+    page = tab(360)
 
     def audit():
-        page.wait_for_load_state()
-        page.evaluate(script)
-        assert page.evaluate(VIOLATIONS) == [], page.url
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360, page.url
+        audit_on_a_phone(page)
         assert not re.search(r"\bopac [a-z]", page.inner_text("main")), page.url
 
     def press(name):
