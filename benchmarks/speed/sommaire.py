@@ -138,10 +138,11 @@ def measure(
     figures.others["`opac search`, start to end"] = (
         f"{min(run_watched(opac('search', searches[0].params['q']))[0] for _ in range(5)):.2f} s"
     )
-    changes, copy = folder.with_name("changes.mrc"), shutil.copytree(folder, f"{folder}.updated", copy_function=os.link)
+    changes, updated = folder.with_name("changes.mrc"), folder.with_name(f"{folder.name}-updated")
+    shutil.copytree(folder, updated, copy_function=os.link)
     sources = map(decode_source, islice(index.sources(), 100))
     changes.write_bytes(b"".join(_revised(source.leader, source.fields) for source in sources))
-    times = sorted(run_watched(opac("update", changes, catalogue=Path(copy)))[0] for _ in range(3))
+    times = sorted(run_watched(opac("update", changes, catalogue=updated))[0] for _ in range(3))
     figures.others["`opac update`, 100 records, median of three"] = f"{times[1]:.2f} s"
     return figures
 
