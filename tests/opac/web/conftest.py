@@ -34,6 +34,7 @@ def sample_app(sample_index):
 
 @pytest.fixture
 def sample(sample_app):
+    sample_app.extensions["sommaire"]._derived.clear()  # No answer is kept from an earlier test.
     return sample_app.test_client()
 
 

@@ -15,10 +15,11 @@ from indexer.settings import load_settings
 from tests.opac.web.staff.desk import Desk, records
 
 COMMAND = re.compile(r".{0,60}(?:\bopac [a-z]|(?<![\w-])--[a-z]).{0,30}")
+PAGE = re.compile(r"/(staff(?!/manual/)|lab)[^?#]*")
 
 
 def walk(desk):
-    """The text of every staff and lab page that links lead to, in both languages."""
+    """The text of every staff and lab page that links lead to, in both languages. The manual does name commands."""
     texts = []
     for code in ("fr", "en"):
         waiting, seen = ["/staff", "/lab", "/staff/progress"], set()
@@ -31,7 +32,7 @@ def walk(desk):
                 if response.mimetype == "text/html":
                     page = lxml.html.fromstring(response.text)
                     texts.append(" ".join(page.find(".//main").text_content().split()))
-                    waiting += [to for to in page.xpath("//a/@href") if re.fullmatch(r"/(staff|lab)[^?#]*", to)]
+                    waiting += [to for to in page.xpath("//a/@href") if PAGE.fullmatch(to)]
     text = "\n".join(texts)
     assert COMMAND.findall(text) == []
     return text
