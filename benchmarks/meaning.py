@@ -70,7 +70,7 @@ def search(model: Model, real: Array, queries: list[str], size: int, scratch: Pa
 @click.option("--records", default=500, show_default=True, help="How many to embed.")
 @click.option("--size", "sizes", multiple=True, default=(100_000, 1_000_000), help="Derived vectors. Repeatable.")
 def main(catalogue: Path, records: int, sizes: tuple[int, ...]) -> None:
-    """CATALOGUE was indexed with --meaning. The queries are its subject headings. Times are processor times."""
+    """CATALOGUE was indexed with --meaning. The queries are its subjects, or else titles. Times are processor times."""
     index, folder = open_store(catalogue, load_settings()).open(), MeaningFolder(catalogue)
     if not (about := (state := folder.read()).model):
         raise click.UsageError("Index the catalogue with --meaning first.")
@@ -78,7 +78,8 @@ def main(catalogue: Path, records: int, sizes: tuple[int, ...]) -> None:
     chosen = tuple(rng.sample(ids, min(records, len(ids))))
     cards = [decode_card(hit.data) for hit in index.search(Retrieval(Keys("id", chosen), limit=records)).hits]
     texts = [text for card in cards for _entry, text in passages(card)]
-    queries = rng.choices([bucket.label for bucket in every_key(index, "subject")], k=100)
+    subjects = [bucket.label for bucket in every_key(index, "subject")]
+    queries = rng.choices(subjects or [card.title for card in cards], k=100)
 
     before, started = psutil.Process().memory_info(), time.process_time()
     model = Model(folder.models / about.key, about)
