@@ -1,4 +1,4 @@
-"""Reads a list of record ids: text, CSV or xlsx, with or without a header."""
+"""Reads a list of record ids: text, CSV, xlsx or ods, with or without a header."""
 
 import re
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ def _text_rows(lines: list[str], name: str) -> Iterator[Row]:
     lines = ["" if line.startswith("#") else line.strip("\x1a") for line in lines]
     filled = [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
     if any(_RECORDS.search(line) for _number, line in filled):
-        raise InputError(_("%(file)s is not a list of ids; save the ids alone as text, CSV or xlsx", file=name))
+        raise InputError(_("%(file)s is not a list of ids; save the ids alone as text, CSV, xlsx or ods", file=name))
     # The comma of `43,0` and the tab after `001` separate no columns.
     if all(re.fullmatch(r'\d+,00?|\d,\d+E\+\d+|=?001\t[^\t]+|[^\t;,|"]+', line) for _number, line in filled):
         return (Row(number, [line]) for number, line in filled)

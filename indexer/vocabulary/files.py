@@ -51,7 +51,7 @@ def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
         data = _whole(path)
         return read_sheet(workbook_rows(data, name), name) if is_workbook(data) else None
     if head.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")):
-        raise InputError(_("%(file)s: save this document as text, CSV or xlsx", file=name))
+        raise InputError(_("%(file)s: save this document as text, CSV, xlsx or ods", file=name))
     first = text_lines(head.lstrip(b"\r\n" if b"\0" not in head else b"")[: _HEAD // 4])
     start = "\n".join(line for line in first if not line.lstrip().startswith("#")).lstrip()
     if (syntax := syntax_of(first)) == "xml":

@@ -110,7 +110,7 @@ def reindex(
     multiple=True,
     type=PATH,
     metavar="FILE",
-    help="A list of ids to delete: text, CSV or xlsx. Repeatable.",
+    help="A list of ids to delete: text, CSV, xlsx or ods. Repeatable.",
 )
 @intake_options
 @catalogue_options

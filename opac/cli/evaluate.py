@@ -43,8 +43,8 @@ def _floors(_context: click.Context, _option: click.Parameter, values: tuple[str
 
 
 @click.command()
-@click.option("--topics", "topics_path", type=PATH, metavar="FILE", help="TREC, CSV or xlsx.")
-@click.option("--qrels", "qrels_path", type=PATH, metavar="FILE", help="Judgments: TREC, CSV or xlsx.")
+@click.option("--topics", "topics_path", type=PATH, metavar="FILE", help="TREC, CSV, xlsx or ods.")
+@click.option("--qrels", "qrels_path", type=PATH, metavar="FILE", help="Judgments: TREC, CSV, xlsx or ods.")
 @click.option("--from-headings", is_flag=True, help="Take subject headings as topics and judgments.")
 @click.option("--seed", type=click.IntRange(0, 999_999_999), metavar="N", help="Draw other headings.")
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write a self-contained report.")

@@ -1,4 +1,4 @@
-"""Reads topics, judgments and runs: TREC files, CSV or xlsx. `name` is the file's, for messages."""
+"""Reads topics, judgments and runs: TREC files, CSV, xlsx or ods. `name` is the file's, for messages."""
 
 import html
 import math
