@@ -125,16 +125,7 @@ def measure(
         figures.next_night = run_watched(opac("index", export, catalogue=copy))[0]
     if brief:
         return figures
-    started = time.perf_counter()
-    with serving(lambda port: opac("serve", "--port", port, "--workers", 2)) as (port, pid):
-        Client(port)("/search", searches[0].params)
-        figures.others["Server start to first results page"] = f"{time.perf_counter() - started:.2f} s"
-        for path in ("/api/v1/search", "/search"):
-            figures.others[f"Requests a second, {path}, {_CLIENTS} clients"] = f"{_load(port, path, searches):.0f}"
-        held = [worker.memory_full_info() for worker in psutil.Process(pid).children()]
-        figures.others["A worker's memory after that: resident, of which its own"] = (
-            f"{held[0].rss >> 20} MB, {held[0].uss >> 20} MB"
-        )
+    figures.others |= _under_load(opac("serve"), searches)
     figures.others["`opac search`, start to end"] = (
         f"{min(run_watched(opac('search', searches[0].params['q']))[0] for _ in range(5)):.2f} s"
     )
@@ -144,7 +135,21 @@ def measure(
     changes.write_bytes(b"".join(_revised(source.leader, source.fields) for source in sources))
     times = sorted(run_watched(opac("update", changes, catalogue=updated))[0] for _ in range(3))
     figures.others["`opac update`, 100 records, median of three"] = f"{times[1]:.2f} s"
+    after = _under_load(opac("serve", catalogue=updated), searches)
+    figures.others |= {f"After the updates: {title}": figure for title, figure in after.items()}
     return figures
+
+
+def _under_load(serve: list[object], searches: list[Search]) -> dict[str, str]:
+    started = time.perf_counter()
+    with serving(lambda port: [*serve, "--port", port, "--workers", 2]) as (port, pid):
+        Client(port)("/search", searches[0].params)
+        found = {"Server start to first results page": f"{time.perf_counter() - started:.2f} s"}
+        for path in ("/api/v1/search", "/search"):
+            found[f"Requests a second, {path}, {_CLIENTS} clients"] = f"{_load(port, path, searches):.0f}"
+        held = psutil.Process(pid).children()[0].memory_full_info()
+        found["A worker's memory after that: resident, of which its own"] = f"{held.rss >> 20} MB, {held.uss >> 20} MB"
+    return found
 
 
 def _load(port: int, path: str, searches: list[Search]) -> float:

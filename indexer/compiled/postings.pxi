@@ -57,26 +57,31 @@ def count_postings(posted, live, barred):
 
 
 def weighted_frequencies(
-    posted, live, barred, const double[::1] weights not None, const uint16_t[::1] lengths not None,
+    posted, live, barred, const double[::1] weights not None, list lengths not None,
     const double[::1] slopes not None, double floor,
 ):
     cdef Blocks blocks = Blocks(posted, live, barred)
     cdef Block block
-    cdef Py_ssize_t at, doc, size = len(blocks.live)
+    cdef const uint16_t[:, ::1] settled = lengths[0], recent = lengths[len(lengths) - 1]
+    cdef Py_ssize_t at, doc, first, end, size = len(blocks.live)
     cdef const uint8_t *frequencies
     cdef const uint16_t *length
-    cdef double weight, slope
+    cdef double weight, slope, norm
     for block in blocks.items[:blocks.count]:
-        if not 0 <= block.field < min(len(weights), len(slopes), len(lengths) // max(size, 1)):
+        if not 0 <= block.field < min(len(weights), len(slopes), settled.shape[0], recent.shape[0]):
             raise ValueError("a posting block is of no field")
     cdef Totals into = Totals(size, blocks.postings)
     for block in blocks.items[:blocks.count]:
         doc, frequencies = block.base, block.data + SHORT * block.count + 4
-        weight, slope, length = weights[block.field], slopes[block.field], &lengths[block.field * size]
+        weight, slope = weights[block.field], slopes[block.field]
+        first, end, length = 0, settled.shape[1], &settled[block.field, 0]
+        if doc >= end:
+            first, end, length = end, end + recent.shape[1], &recent[block.field, 0]
         for at in range(block.count):
             doc += short_at(block.data + 2, at)
-            if is_counted(blocks, &block, doc):
-                into.totals[doc] += short_at(frequencies, at) * block.factor * weight / (slope * length[doc] + floor)
+            if doc < end and is_counted(blocks, &block, doc):
+                norm = slope * length[doc - first] + floor
+                into.totals[doc] += short_at(frequencies, at) * block.factor * weight / norm
                 into.present[doc >> 6] |= 1ULL << (doc & 63)
     return into.result()
 

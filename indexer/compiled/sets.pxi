@@ -108,54 +108,90 @@ def combined(const int64_t[::1] docs not None, const double[::1] scores not None
     return into.result()
 
 
-cdef inline Py_ssize_t tally(const int32_t *values, Py_ssize_t size, uint32_t bound, Py_ssize_t distinct) noexcept:
+cdef struct Layer:
+    const int32_t *ordinals
+    const int32_t *starts
+    const int32_t *places
+    Py_ssize_t first, records, total, placed
+
+
+cdef Layer layer_of(
+    const int32_t[::1] ordinals, const int32_t[::1] starts, const int32_t[::1] places, Py_ssize_t first
+):
+    cdef Layer layer = Layer(&ordinals[0], NULL, NULL, first, len(ordinals), len(ordinals), 0)
+    if starts is not None:
+        layer.starts, layer.records = &starts[0], max(len(starts) - 1, 0)
+    if places is not None:
+        layer.places, layer.placed = &places[0], len(places)
+    return layer
+
+
+cdef inline Py_ssize_t tally(
+    const int32_t *values, Py_ssize_t size, const Layer *layer, uint32_t bound, Py_ssize_t distinct
+) noexcept:
     cdef int32_t *counts = <int32_t *>_counts.data
     cdef int64_t *touched = <int64_t *>_touched.data
-    cdef uint32_t value
-    if distinct < 0:  # They will be found by going through the counts.
+    cdef const int32_t *places = layer.places
+    cdef uint32_t value, placed = layer.placed
+    if distinct < 0 and not placed:  # They will be found by going through the counts.
         for value in values[:size]:
             if value < bound:
                 counts[value] += 1
         return distinct
     for value in values[:size]:
+        if value < placed:
+            value = places[value]
         if value < bound:
-            touched[distinct] = value
-            distinct += counts[value] == 0
+            if distinct >= 0:
+                touched[distinct] = value
+                distinct += counts[value] == 0
             counts[value] += 1
     return distinct
 
 
-def commonest_held(
-    const int32_t[::1] ordinals not None, const int32_t[::1] starts, const int64_t[::1] docs not None,
-    Py_ssize_t bound, Py_ssize_t limit,
-):
+cdef Py_ssize_t tally_layer(
+    Layer layer, const int64_t *docs, Py_ssize_t count, uint32_t bound, Py_ssize_t distinct
+) noexcept:
     cdef int32_t[BUFFER + SHORT_RUN] buffer
-    cdef Py_ssize_t at, start, size, filled = 0, distinct = 0, total = len(ordinals), count = len(docs)
-    cdef bint single = starts is None
-    cdef Py_ssize_t records = total if single else len(starts) - 1
-    cdef uint64_t doc
-    cdef int32_t *counts = <int32_t *>_counts.at_least(4 * bound)
-    cdef int64_t *keys = <int64_t *>_touched.at_least(8 * bound + 8)
-    cdef bint scattered = count * 16 < records
-    distinct = -1 if count > bound else 0
-    for at in range(count):
-        if scattered and not single and at + 2 * AHEAD < count and <uint64_t>docs[at + AHEAD] < <uint64_t>records:
-            __builtin_prefetch(&starts[docs[at + 2 * AHEAD]])
-            __builtin_prefetch(&ordinals[starts[docs[at + AHEAD]]])
-        doc = docs[at]
-        if doc >= <uint64_t>records:
+    cdef Py_ssize_t at, start, size, filled = 0
+    cdef const int32_t *ordinals = layer.ordinals
+    cdef const int32_t *starts = layer.starts
+    cdef uint64_t doc, records = layer.records
+    cdef Py_ssize_t first = layer.first, total = layer.total
+    cdef Py_ssize_t foreseen = count - 2 * AHEAD if starts and count * 16 < layer.records else 0
+    for at in range(count if total else 0):
+        if at < foreseen and <uint64_t>(docs[at + AHEAD] - first) < records:
+            __builtin_prefetch(&starts[docs[at + 2 * AHEAD] - first])
+            __builtin_prefetch(&ordinals[starts[docs[at + AHEAD] - first]])
+        doc = docs[at] - first
+        if doc >= records:
             continue
-        start = <Py_ssize_t>doc if single else starts[doc]
-        size = 1 if single else starts[doc + 1] - start
+        start = starts[doc] if starts else <Py_ssize_t>doc
+        size = starts[doc + 1] - start if starts else 1
         if 0 <= size <= SHORT_RUN and 0 <= start <= total - SHORT_RUN:
             # Copying too much costs less than a loop whose length cannot be foreseen.
             memcpy(buffer + filled, &ordinals[start], 4 * SHORT_RUN)
             filled += size
             if filled >= BUFFER:
-                distinct, filled = tally(buffer, filled, bound, distinct), 0
+                distinct, filled = tally(buffer, filled, &layer, bound, distinct), 0
         elif 0 <= start <= start + size <= total:
-            distinct = tally(&ordinals[start], size, bound, distinct)
-    distinct = tally(buffer, filled, bound, distinct)
+            distinct = tally(&ordinals[start], size, &layer, bound, distinct)
+    return tally(buffer, filled, &layer, bound, distinct)
+
+
+def commonest_held(list layers not None, const int64_t[::1] docs not None, Py_ssize_t bound, Py_ssize_t limit):
+    cdef Layer[2] held
+    cdef Py_ssize_t at, start = 0, end, first = 0, count = len(docs), distinct = -1 if count > bound else 0
+    if len(layers) > 2:
+        raise ValueError("a column has two layers at most")
+    for at, (ordinals, starts, places) in enumerate(layers):
+        held[at] = layer_of(ordinals, starts, places, first)
+        first += held[at].records
+    cdef int32_t *counts = <int32_t *>_counts.at_least(4 * bound)
+    cdef int64_t *keys = <int64_t *>_touched.at_least(8 * bound + 8)
+    for at in range(len(layers)):
+        end = gallop(&docs[0], start, count, held[at].first + held[at].records)
+        distinct, start = tally_layer(held[at], &docs[start], end - start, bound, distinct), end
     if distinct < 0:
         distinct = 0
         for at in range(bound):

@@ -127,9 +127,14 @@ def test_sets(one, other, low, width, best):
 @given(st.integers(0, 99), st.sampled_from([0, 2, 20]), st.sampled_from([0, 1, 10, 500]), st.sampled_from([0.01, 0.9]))
 def test_facets(seed, most, limit, share):
     rng = np.random.default_rng(seed)
-    starts = offsets_of(rng.integers(0, most + 1, 3000)).astype(np.int32) if most else None
-    ordinals = rng.integers(0, 300, starts[-1] if most else 3000).astype(np.int32)
-    agree(columns.commonest_held, ordinals, starts, (rng.random(3000) < share).nonzero()[0], 300, limit)
+
+    def layer(size, most, values):
+        starts = offsets_of(rng.integers(0, most + 1, size)).astype(np.int32) if most else None
+        places = np.sort(rng.choice(300, values, replace=False)).astype(np.int32) if values < 300 else None
+        return rng.integers(0, values, starts[-1] if most else size).astype(np.int32), starts, places
+
+    for layers in ([layer(3000, most, 300)], [layer(2900, most, 280), layer(100, rng.integers(3), 40)]):
+        agree(columns.commonest_held, layers, (rng.random(3000) < share).nonzero()[0], 300, limit)
 
 
 @needs_loops
@@ -145,8 +150,9 @@ def test_postings(seed):
     counting = posted, rng.random(200) < 0.8, rng.choice([-1, 1], 200).astype(np.int8)
     agree(decoding.count_postings, *counting)
     agree(decoding.occurrences, *counting)
-    lengths = rng.integers(1, 9, 600).astype(np.uint16)
-    agree(decoding.weighted_frequencies, *counting, rng.random(3), lengths, rng.random(3), 0.25)
+    for layers in (1, 2):
+        lengths = list(rng.integers(1, 9, (layers, 3, 200 // layers)).astype(np.uint16))
+        agree(decoding.weighted_frequencies, *counting, rng.random(3), lengths, rng.random(3), 0.25)
     with pytest.raises(ValueError, match="cut short"):
         decoding.occurrences([(data[:-9], *posted[-1][1:])], *counting[1:])
 

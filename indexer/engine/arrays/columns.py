@@ -7,12 +7,15 @@ import numpy as np
 
 from indexer.compiled import twinned
 from indexer.engine.arrays.pack import Array, Pack, run_starts, spans
+from indexer.engine.arrays.scored import common
 from indexer.engine.arrays.strings import NoStrings, Strings
 from indexer.engine.query import Bucket, Sort
 from indexer.text.keys import LABEL
 from indexer.text.words import Memo
 
-_MANY = 200
+_MANY = 1000
+Holdings = tuple[Array, Array | None, Array | None]
+"""Of a run of documents: their ordinals, where each one's start unless each holds one, and what renumbers them."""
 
 
 class Column:
@@ -45,12 +48,18 @@ class Column:
     @cached_property
     def single(self) -> bool:
         """Whether each document holds exactly one value."""
-        return len(self.ordinals) == self._size and (not len(self._read("starts")) or bool(self._filled.all()))
+        return len(self.ordinals) == self._size and bool(np.diff(self._read("starts")).all())
 
     @cached_property
-    def _filled(self) -> Array:
-        filled: Array = self.starts[1:] != self.starts[:-1]
-        return filled
+    def holdings(self) -> list[Holdings]:
+        """For each layer."""
+        return [(self.ordinals, None if self.single else self.starts, None)]
+
+    @cached_property
+    def _few_holders(self) -> Array | None:
+        """The documents that hold anything, if they are few."""
+        sparse = sum(len(layer[0]) for layer in self.holdings) * 100 < self._size
+        return self.holders(range(self.values.size), None) if sparse else None
 
     def find(self, keys: Sequence[str]) -> list[int]:
         return [at for key in keys if (at := self.values.find(key.encode())) is not None and self.counts[at]]
@@ -60,9 +69,7 @@ class Column:
 
     def held_by(self, docs: Array) -> tuple[Array, Array | None]:
         """The ordinals that the documents hold, end to end, and how many each holds unless that is one."""
-        if not len(self.ordinals):
-            return self.ordinals, np.zeros(len(docs), np.int32)
-        return _held(self.ordinals, None if self.single else self.starts, docs)
+        return _held(self.holdings, docs)
 
     def holders(self, wanted: Sequence[int], within: Array | None) -> Array:
         """The documents that hold one of the ordinals, in order."""
@@ -72,6 +79,9 @@ class Column:
             held, sizes = self.held_by(within)
             docs = (within if sizes is None else within.repeat(sizes))[self._among(held, wanted)]
             return docs[run_starts(docs)]
+        return self._every_holder(wanted)
+
+    def _every_holder(self, wanted: Sequence[int]) -> Array:
         docs = self._among(self.ordinals, wanted).nonzero()[0]
         if self.single:
             return docs
@@ -94,7 +104,7 @@ class Column:
         return docs, each if sizes is None else np.maximum.reduceat(each, sizes.cumsum() - sizes)
 
     def _among(self, held: Array, wanted: Sequence[int]) -> Array:
-        if isinstance(wanted, range):
+        if isinstance(wanted, range) and len(wanted) > 1:
             return (held >= wanted.start) & (held < wanted.stop)
         if len(wanted) > 8:
             chosen = np.zeros(self.values.size, bool)
@@ -107,17 +117,16 @@ class Column:
 
     def facet(self, docs: Array, limit: int, groups: Array | None = None) -> list[Bucket]:
         """The commonest values among the documents, counting each of their groups once if given."""
-        if not len(self.ordinals) or not len(docs):
+        if not self.values.size or not len(docs):
             return []
         if groups is not None:
             held, sizes = self.held_by(docs)
             pairs = np.sort((groups if sizes is None else groups.repeat(sizes)).astype(np.int64) << 32 | held)
             held = (pairs[run_starts(pairs)] & 0xFFFFFFFF).astype(np.int32)
-            return self._buckets(commonest_held(held, None, np.arange(len(held)), self.values.size, limit))
-        if len(docs) > _MANY and len(self.ordinals) * 4 < self._size:
-            docs = docs.compress(self._filled.take(docs))
-        starts = None if self.single else self.starts
-        return self._buckets(commonest_held(self.ordinals, starts, docs, self.values.size, limit))
+            return self._buckets(commonest_held([(held, None, None)], np.arange(len(held)), self.values.size, limit))
+        if len(docs) > _MANY and self._few_holders is not None:
+            docs = docs.take(common(docs, self._few_holders)[0])
+        return self._buckets(commonest_held(self.holdings, docs, self.values.size, limit))
 
     def top(self, span: range, limit: int) -> list[Bucket]:
         """The commonest of these values in the whole catalogue."""
@@ -150,18 +159,35 @@ def _key_and_label(values: Strings, ordinal: int) -> tuple[str, str]:
     return key, label or key
 
 
-def _held(ordinals: Array, starts: Array | None, docs: Array) -> tuple[Array, Array | None]:
-    if starts is None:
-        return ordinals.take(docs), None
-    firsts = starts.take(docs)
-    sizes = starts[1:].take(docs) - firsts
-    return ordinals.take(spans(firsts, sizes)), sizes
+def _held(layers: list[Holdings], docs: Array) -> tuple[Array, Array | None]:
+    (ordinals, starts, places), *later = layers
+    if later:
+        late = docs >= (size := len(ordinals) if starts is None else len(starts) - 1)
+        if late.any():
+            return _interleaved(late, _held(layers[:1], docs[~late]), _held(later, docs[late] - size))
+    sizes = None
+    if starts is not None:
+        firsts = starts.take(docs)
+        docs = spans(firsts, sizes := starts[1:].take(docs) - firsts)
+    return ordinals.take(docs) if places is None else places.take(ordinals.take(docs)), sizes
+
+
+def _interleaved(late: Array, *parts: tuple[Array, Array | None]) -> tuple[Array, Array | None]:
+    """What some documents hold and what the `late` ones do, back in the documents' order."""
+    (early_held, early_sizes), (late_held, late_sizes), sizes = *parts, None
+    if early_sizes is not None or late_sizes is not None:
+        sizes = np.empty(len(late), np.int32)
+        sizes[~late], sizes[late] = (1 if some is None else some for some in (early_sizes, late_sizes))
+        late = late.repeat(sizes)
+    held = np.empty(len(late), np.int32)
+    held[~late], held[late] = early_held, late_held
+    return held, sizes
 
 
 @twinned
-def commonest_held(ordinals: Array, starts: Array | None, docs: Array, bound: int, limit: int) -> list[tuple[int, int]]:
-    """Ordinals, all below `bound`, with their counts. Without `starts`, each document holds one."""
-    held = _held(ordinals, starts, docs)[0]
+def commonest_held(layers: list[Holdings], docs: Array, bound: int, limit: int) -> list[tuple[int, int]]:
+    """Ordinals, all below `bound`, with their counts. The documents are in order."""
+    held = _held(layers, docs)[0]
     if len(held) * 8 > bound:
         counts = np.bincount(held)
         distinct = counts.astype(bool).nonzero()[0]

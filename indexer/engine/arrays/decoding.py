@@ -32,14 +32,23 @@ def count_postings(posted: list[Posted], live: Array, barred: Array) -> int:
     return int(np.count_nonzero(_decoded(posted, live, barred)[0]))
 
 
+def field_lengths(layers: list[Array], fields: Array, docs: Array) -> Array:
+    """From each layer's table, by field and document."""
+    settled, *later = layers
+    found: Array = settled.take(fields * (size := settled.shape[1]) + docs, mode="clip")
+    if later and len(late := (docs >= size).nonzero()[0]):
+        found[late] = field_lengths(later, fields.take(late), docs.take(late) - size)
+    return found
+
+
 @twinned
 def weighted_frequencies(
-    posted: list[Posted], live: Array, barred: Array, weights: Array, lengths: Array, slopes: Array, floor: float
+    posted: list[Posted], live: Array, barred: Array, weights: Array, lengths: list[Array], slopes: Array, floor: float
 ) -> tuple[Array, Array]:
     """The documents, and the sums of their frequencies, each weighted and normalised by its field's length."""
     counted, *postings = _decoded(posted, live, barred)
     docs, fields, frequencies, factors = postings if counted.all() else (array[counted] for array in postings)
-    norms = slopes.take(fields) * lengths.take(fields * len(live) + docs) + floor
+    norms = slopes.take(fields) * field_lengths(lengths, fields, docs) + floor
     return combined(docs, frequencies * factors * weights.take(fields) / norms, len(live))
 
 

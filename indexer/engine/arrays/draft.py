@@ -137,7 +137,7 @@ class FolderDraft(Draft):
     def _whoosh_segments(self, segments: list[tuple[str, int]]) -> Iterator[tuple[str, int, set[int], dict[str, int]]]:
         files = {path.name: MappedFile(path) for path in self._folder.glob(f"*{SETTLED}")}
         layers, start = Layers(files, [size for _, size in segments]), 0
-        tables = layers.length_tables()
+        tables = layers.lengths
         for name, size in segments:
             deleted = (~layers.live[start : start + size]).nonzero()[0].tolist()
             past = start - tables[0].shape[1]

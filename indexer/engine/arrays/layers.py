@@ -21,7 +21,7 @@ import numpy as np
 from indexer import schema
 from indexer.engine.arrays.assemble import averages
 from indexer.engine.arrays.checked import MappedFile
-from indexer.engine.arrays.columns import Column
+from indexer.engine.arrays.columns import Column, Holdings
 from indexer.engine.arrays.lexicon import Lexicon
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, offsets_of, writing
 from indexer.engine.arrays.strings import Strings, key_of, write_strings
@@ -41,13 +41,10 @@ class Layers:
         """The first segment that is not settled."""
         self.lexicons = [Lexicon(self.settled), *([Lexicon(self.recent, self.first_recent)] if self.recent else [])]
 
-    def length_tables(self) -> list[Array]:
+    @cached_property
+    def lengths(self) -> list[Array]:
         """For each layer, by field and document."""
         return [pack["lengths"].reshape(len(self.averages), -1) for pack in (self.settled, self.recent) if pack]
-
-    @cached_property
-    def lengths(self) -> Array:
-        return np.concatenate(self.length_tables(), axis=1).ravel() if self.recent else self.settled["lengths"]
 
     def column(self, name: str) -> Column:
         settled = Column(self.settled, name := f"column.{name}")
@@ -73,7 +70,7 @@ class _Amended(Strings):
 
 
 class _Joined(Column):
-    """Each array is made in memory when first needed. Deleted records still hold their values."""
+    """Each layer keeps its own ordinals, in the file that processes share. Deleted records still hold their values."""
 
     def __init__(self, settled: Column, recent: Column, changes: Pack, name: str) -> None:
         self._settled, self._recent = settled, recent
@@ -83,12 +80,9 @@ class _Joined(Column):
         return np.delete(np.arange(self.values.size, dtype=np.int32), self._read("inserted"))
 
     @cached_property
-    def ordinals(self) -> Array:
-        return np.concatenate([self._moved()[self._settled.ordinals], self._read("recent")[self._recent.ordinals]])
-
-    @cached_property
-    def starts(self) -> Array:
-        return np.concatenate([self._settled.starts[:-1], self._recent.starts + len(self._settled.ordinals)])
+    def holdings(self) -> list[Holdings]:
+        moved = self._moved() if len(self._read("inserted")) else None
+        return [(*self._settled.holdings[0][:2], moved), (*self._recent.holdings[0][:2], self._read("recent"))]
 
     @cached_property
     def counts(self) -> Array:
@@ -98,13 +92,19 @@ class _Joined(Column):
         np.add.at(counts, self._read("recent")[self._recent.ordinals], 1)
         return counts
 
-    @cached_property
-    def single(self) -> bool:
-        return self._settled.single and self._recent.single
-
     def holders(self, wanted: Sequence[int], within: Array | None) -> Array:
         docs = super().holders(wanted, within)
         return docs.compress(self._pack["live"].take(docs))
+
+    def _every_holder(self, wanted: Sequence[int]) -> Array:
+        inserted, before = self._read("inserted"), wanted
+        if isinstance(wanted, range):
+            before = range(*(end - int(inserted.searchsorted(end)) for end in (wanted.start, wanted.stop)))
+        elif len(inserted):
+            below, through = (inserted.searchsorted(wanted, side) for side in ("left", "right"))
+            before = (wanted - below)[below == through].tolist()
+        recent = self._recent.holders(self._among(self._read("recent"), wanted).nonzero()[0].tolist(), None)
+        return np.concatenate([self._settled.holders(before, None), recent + self._settled._size])
 
 
 def write_changes(path: Path, settled: Pack, live: Array, recent: Pack) -> None:

@@ -14,6 +14,7 @@ from indexer.engine.arrays.decoding import (
     FIELD_SHIFT,
     Posted,
     count_postings,
+    field_lengths,
     occurrences,
     weighted_frequencies,
 )
@@ -126,7 +127,7 @@ class Postings:
                 pieces = self._occurrences(words[place], fields.tolist())
                 found = np.concatenate([near(found, others, low, high) for others in pieces])
         fields, docs = found >> FIELD_SHIFT, found >> DOC_SHIFT & _DOC_MASK
-        norms = self._slopes.take(fields) * self._layers.lengths.take(fields * self._size + docs) + (1 - B)
+        norms = self._slopes.take(fields) * field_lengths(self._layers.lengths, fields, docs) + (1 - B)
         docs, totals = combined(docs, weights.take(fields) / norms, self._size)
         return Scored(docs, _saturated(totals, sum(map(self.idf, counts))))
 
