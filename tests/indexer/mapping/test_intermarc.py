@@ -12,6 +12,9 @@ RECORD = """001 m1
 090 ## $cBN$dMSS$aLatin 9474$jmicrofilm
 245 1# $aGrandes heures
 308 ## $tlicorne$eBriquet
+310 ## $aTours$cMs 12
+319 ## $azqundefined
+590 ## $azqlocal
 860 ## $p12v$lfrontispice
 860 ## $a48r$1600
 """
@@ -32,3 +35,4 @@ def test_a_manuscript_is_found_by_all_that_describes_it_and_shows_it(tmp_path):
 
     assert [word for word in [*WORDS.split(), "Latin 9474"] if word not in page or total(q=word) != 1] == []
     assert total(q="BN MSS Latin 9474") == total(filter="language:lat") == total(filter="library:BN") == 1
+    assert "Tours" in (fields := client.get("/marc/m1").text) and "zq" not in fields

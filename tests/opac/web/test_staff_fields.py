@@ -48,7 +48,9 @@ PLANTED = """
 
 001 k
 245 10 $aPoems.
+363 01 $a1$xzqnumbering
 526 0# $aReader$xzqprogram
+754 ## $aLyriocampus$xzqtaxon
 866 40 $av.1$xzqrun
 880 ## $6590-00$azqscript
 880 ## $6526-00$xzqpaired
