@@ -24,6 +24,7 @@ from opac.cli.progress import print_report, progress_bar
 @click.option("--full", is_flag=True, help="Ask for every record, and delete those that are no longer listed.")
 @click.option("--force", is_flag=True, help="Publish even if many records are no longer listed.")
 @click.option("--profile", metavar="NAME", help="One mapping profile for all: unimarc, marc21, intermarc...")
+@click.option("--system", metavar="NAME", help="One layout of copies for all: koha, pmb, symphony, alma...")
 @click.option("--strict", is_flag=True, help="Fail at the first record that cannot be read.")
 @catalogue_options
 @json_option
@@ -37,19 +38,20 @@ def harvest(
     full: bool,
     force: bool,
     profile: str | None,
+    system: str | None,
     strict: bool,
     folder: Path,
     settings: Settings,
     as_json: bool,
 ) -> None:
     """Take in what changed in an OAI-PMH repository, all or nothing."""
-    if profile if authorities else address or credit:
-        raise click.UsageError(_("--address and --credit go with --authorities, and --profile does not."))
+    if (profile or system) if authorities else (address or credit):
+        raise click.UsageError(_("--address and --credit go with --authorities, and --profile and --system do not."))
     with progress_bar() as progress:
         if authorities:
             take = partial(harvest_authorities, address=address, credit=credit, strict=strict)
         else:
-            take = partial(run.harvest, options=IntakeOptions(profile=profile, strict=strict))
+            take = partial(run.harvest, options=IntakeOptions(profile=profile, strict=strict, system=system))
         report = take(
             folder, url, settings, prefix=prefix, set_spec=set_spec, full=full, force=force, progress=progress
         )

@@ -1,6 +1,9 @@
 """What real library systems send: no copies, PMB's own XML, errors under an HTTP status."""
 
+import json
+
 import pytest
+from click.testing import CliRunner
 from werkzeug import Request, Response
 
 from indexer.engine import open_store
@@ -9,6 +12,7 @@ from indexer.generations.rebuild import rebuild
 from indexer.generations.withheld import every_source
 from indexer.harvest.run import harvest
 from indexer.settings import load_settings
+from opac.cli import main
 from tests.indexer.harvest.test_harvester import ONE, Remote, deleted, oai, page, record
 
 COPY = '<datafield tag="995" ind1=" " ind2=" "><subfield code="k">NEW</subfield></datafield>'
@@ -48,6 +52,13 @@ def test_a_feed_with_copies_is_believed_even_when_one_night_shows_none(remote):
     assert copies(remote) == ["NEW", ""]
     assert "no longer have a copy: 1" in remote.harvest(page(tome(0))).warnings[0]
     assert copies(remote) == ["", ""]
+
+
+@pytest.mark.parametrize(("options", "layout"), [([], "995"), (["--system", "koha"], "koha")])
+def test_the_layout_of_copies_can_be_forced(remote, options, layout):
+    remote.script, remote.asked = [page(tome(0, COPY))], []
+    command = ["harvest", remote.url, "--prefix", "marc", "--index", str(remote.folder), "--json", *options]
+    assert json.loads(CliRunner().invoke(main, command).stdout)["layouts"] == {layout: 1}
 
 
 def test_a_feed_that_stops_carrying_copies_erases_none(remote):
