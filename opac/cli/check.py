@@ -10,11 +10,13 @@ from indexer.engine import open_store
 from indexer.errors import InputError
 from indexer.generations.generation import Generation
 from indexer.generations.rebuild import rebuild
+from indexer.generations.report import Report
 from indexer.i18n import _
 from indexer.quality.audit import Audit, audit
 from indexer.quality_rules import RULES
 from indexer.settings import Settings
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
+from opac.cli.progress import print_warnings
 from opac.export.findings import write_findings
 
 EXAMPLES = 3
@@ -37,11 +39,11 @@ def check(
     """Report what hurts searching, in the catalogue or in an export."""
     if authorities and not files:
         raise click.UsageError("--authorities needs a FILE of records.")
+    report = Report()
     if files:
         with tempfile.TemporaryDirectory(prefix="sommaire-", ignore_cleanup_errors=True) as scratch:
             report = rebuild(Path(scratch), files, settings, authorities=authorities)
-            for warning in report.warnings:
-                say(str(warning), err=True)
+            print_warnings(report)
             found = _audit(Path(scratch), settings)
     else:
         found = _audit(folder, settings)
@@ -56,7 +58,7 @@ def check(
             | {key: _(phrase) for key, phrase in structs.asdict(RULES[name]).items()}
             for name, findings in found.findings.items()
         ]
-        print_json({"records": found.records, "rules": rules, "unjudged": found.unjudged})
+        print_json({"records": found.records, "rules": rules, "unjudged": found.unjudged, "warnings": report.warnings})
     else:
         _print(found)
 

@@ -75,7 +75,7 @@ def _bars() -> Iterator[Progress]:
             bars.update(task, total=1, completed=1)
 
 
-def _print_warnings(report: Report) -> None:
+def print_warnings(report: Report) -> None:
     """A few are all shown. Of many, one of each kind is."""
     shown = MAX_EXAMPLES if report.warning_count <= MAX_EXAMPLES else 1
     for group in report.warning_groups:
@@ -88,7 +88,7 @@ def _print_warnings(report: Report) -> None:
 
 
 def print_report(report: Report, as_json: bool) -> None:
-    _print_warnings(report)
+    print_warnings(report)
     if report.rejects_file:
         say(_("Rejected records are saved in %(file)s", file=report.rejects_file), err=True)
     if as_json:

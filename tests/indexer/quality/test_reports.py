@@ -45,6 +45,13 @@ def test_json_and_csv(folder, tmp_path):
     assert all(row["Title"].startswith("'=1+") for row in rows)
 
 
+def test_an_exports_warnings_are_grouped_and_json_has_them_all(tmp_path):
+    (export := tmp_path / "untitled.txt").write_text("".join(f"001 r{n}\n300 ## $aNote\n\n" for n in range(30)))
+    result = run(export, "--json")
+    assert result.stderr.count("[r") == 1 and "(30)" in result.stderr
+    assert len(json.loads(result.stdout)["warnings"]) == 30
+
+
 def test_an_export_is_checked_without_a_catalogue(folder, tmp_path):
     assert "Findings: 51." in run(folder.parent / "records.txt", "--index", tmp_path / "none").stdout
     assert not (tmp_path / "none").exists()
