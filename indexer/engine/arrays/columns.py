@@ -14,7 +14,7 @@ from indexer.text.keys import LABEL
 from indexer.text.words import Memo
 
 _MANY = 1000
-Holdings = tuple[Array, Array | None, Array | None]
+Layer = tuple[Array, Array | None, Array | None]
 """Of a run of documents: their ordinals, where each one's start unless each holds one, and what renumbers them."""
 
 
@@ -51,14 +51,13 @@ class Column:
         return len(self.ordinals) == self._size and bool(np.diff(self._read("starts")).all())
 
     @cached_property
-    def holdings(self) -> list[Holdings]:
-        """For each layer."""
+    def layers(self) -> list[Layer]:
         return [(self.ordinals, None if self.single else self.starts, None)]
 
     @cached_property
     def _few_holders(self) -> Array | None:
         """The documents that hold anything, if they are few."""
-        sparse = sum(len(layer[0]) for layer in self.holdings) * 100 < self._size
+        sparse = sum(len(layer[0]) for layer in self.layers) * 100 < self._size
         return self.holders(range(self.values.size), None) if sparse else None
 
     def find(self, keys: Sequence[str]) -> list[int]:
@@ -69,7 +68,7 @@ class Column:
 
     def held_by(self, docs: Array) -> tuple[Array, Array | None]:
         """The ordinals that the documents hold, end to end, and how many each holds unless that is one."""
-        return _held(self.holdings, docs)
+        return _held(self.layers, docs)
 
     def holders(self, wanted: Sequence[int], within: Array | None) -> Array:
         """The documents that hold one of the ordinals, in order."""
@@ -126,7 +125,7 @@ class Column:
             return self._buckets(commonest_held([(held, None, None)], np.arange(len(held)), self.values.size, limit))
         if len(docs) > _MANY and self._few_holders is not None:
             docs = docs.take(common(docs, self._few_holders)[0])
-        return self._buckets(commonest_held(self.holdings, docs, self.values.size, limit))
+        return self._buckets(commonest_held(self.layers, docs, self.values.size, limit))
 
     def top(self, span: range, limit: int) -> list[Bucket]:
         """The commonest of these values in the whole catalogue."""
@@ -159,7 +158,7 @@ def _key_and_label(values: Strings, ordinal: int) -> tuple[str, str]:
     return key, label or key
 
 
-def _held(layers: list[Holdings], docs: Array) -> tuple[Array, Array | None]:
+def _held(layers: list[Layer], docs: Array) -> tuple[Array, Array | None]:
     (ordinals, starts, places), *later = layers
     if later:
         late = docs >= (size := len(ordinals) if starts is None else len(starts) - 1)
@@ -185,7 +184,7 @@ def _interleaved(late: Array, *parts: tuple[Array, Array | None]) -> tuple[Array
 
 
 @twinned
-def commonest_held(layers: list[Holdings], docs: Array, bound: int, limit: int) -> list[tuple[int, int]]:
+def commonest_held(layers: list[Layer], docs: Array, bound: int, limit: int) -> list[tuple[int, int]]:
     """Ordinals, all below `bound`, with their counts. The documents are in order."""
     held = _held(layers, docs)[0]
     if len(held) * 8 > bound:

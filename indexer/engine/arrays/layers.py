@@ -21,7 +21,7 @@ import numpy as np
 from indexer import schema
 from indexer.engine.arrays.assemble import averages
 from indexer.engine.arrays.checked import MappedFile
-from indexer.engine.arrays.columns import Column, Holdings
+from indexer.engine.arrays.columns import Column, Layer
 from indexer.engine.arrays.lexicon import Lexicon
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, offsets_of, writing
 from indexer.engine.arrays.strings import Strings, key_of, write_strings
@@ -80,9 +80,9 @@ class _Joined(Column):
         return np.delete(np.arange(self.values.size, dtype=np.int32), self._read("inserted"))
 
     @cached_property
-    def holdings(self) -> list[Holdings]:
+    def layers(self) -> list[Layer]:
         moved = self._moved() if len(self._read("inserted")) else None
-        return [(*self._settled.holdings[0][:2], moved), (*self._recent.holdings[0][:2], self._read("recent"))]
+        return [(*self._settled.layers[0][:2], moved), (*self._recent.layers[0][:2], self._read("recent"))]
 
     @cached_property
     def counts(self) -> Array:
