@@ -10,6 +10,7 @@ from indexer.harvest import run
 from indexer.harvest.authorities import harvest_authorities
 from indexer.i18n import _
 from indexer.settings import Settings
+from opac.cli.intake import profile_option, strict_option, system_option
 from opac.cli.options import catalogue_options, json_option
 from opac.cli.progress import print_report, progress_bar
 
@@ -23,9 +24,9 @@ from opac.cli.progress import print_report, progress_bar
 @click.option("--set", "set_spec", default="", metavar="SET", help="Only this set.")
 @click.option("--full", is_flag=True, help="Ask for every record, and delete those that are no longer listed.")
 @click.option("--force", is_flag=True, help="Publish even if many records are no longer listed.")
-@click.option("--profile", metavar="NAME", help="One mapping profile for all: unimarc, marc21, intermarc...")
-@click.option("--system", metavar="NAME", help="One layout of copies for all: koha, pmb, symphony, alma...")
-@click.option("--strict", is_flag=True, help="Fail at the first record that cannot be read.")
+@profile_option
+@system_option
+@strict_option
 @catalogue_options
 @json_option
 def harvest(

@@ -12,6 +12,14 @@ from indexer.marc.charsets import canonical
 from indexer.marc.containers import CONTAINERS
 from indexer.marc.reading import ReadOptions
 
+profile_option = click.option(
+    "--profile", metavar="NAME", help="One mapping profile for all: unimarc, marc21, intermarc..."
+)
+system_option = click.option(
+    "--system", metavar="NAME", help="One layout of copies for all: koha, pmb, symphony, alma..."
+)
+strict_option = click.option("--strict", is_flag=True, help="Fail at the first record that cannot be read.")
+
 
 def _character_set(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
     try:
@@ -30,9 +38,9 @@ def intake_options(command: Callable[..., None]) -> Callable[..., None]:
         callback=_character_set,
         help="The character set, if misjudged: utf-8, iso5426, marc8, cp1252, cp1251...",
     )
-    @click.option("--profile", metavar="NAME", help="One mapping profile for all: unimarc, marc21, intermarc...")
-    @click.option("--system", metavar="NAME", help="One layout of copies for all: koha, pmb, symphony, alma...")
-    @click.option("--strict", is_flag=True, help="Fail at the first record that cannot be read.")
+    @profile_option
+    @system_option
+    @strict_option
     @wraps(command)
     def run(
         *,
