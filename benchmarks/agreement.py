@@ -8,9 +8,9 @@ from pathlib import Path
 import click
 import pytrec_eval
 
-from indexer.generations.rebuild import rebuild
-from indexer.settings import load_settings
-from opac.search.live import LiveCatalogue
+from indexer.generations.changes.rebuild import rebuild
+from indexer.settings.model import load_settings
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 
 FILE = click.Path(exists=True, path_type=Path)

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import click
 
-from indexer.generations.rebuild import rebuild
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.settings.model import load_settings
 from indexer.source import decode_source
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
 

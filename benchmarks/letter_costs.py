@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from importlib import import_module
 
-from indexer.resources import CONFIG
+from indexer.support.resources import CONFIG
 
 HEADER = """\
 # How surprising a letter is after none, one or two others, in nats; _ is the edge of a word.

@@ -16,13 +16,13 @@ from indexer.engine import open_store
 from indexer.engine.arrays.checked import MappedFile, checksums
 from indexer.engine.arrays.pack import Array
 from indexer.engine.query import Keys, Retrieval
-from indexer.generations.revisions import every_key
+from indexer.generations.state.revisions import every_key
 from indexer.mapping.card import decode_card
 from indexer.meaning.model import Model
 from indexer.meaning.passages import passages
 from indexer.meaning.state import MeaningFolder
 from indexer.meaning.stored import Rows, StoredVectors, hashed, write_vectors
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 
 LIMIT = 300
 

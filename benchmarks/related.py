@@ -13,12 +13,12 @@ from benchmarks.meaning import derived, rows_of
 from indexer.engine.arrays.checked import MappedFile, checksums
 from indexer.engine.interface import Index
 from indexer.engine.query import Keys, Retrieval
-from indexer.generations.revisions import every_key
+from indexer.generations.state.revisions import every_key
 from indexer.mapping.card import decode_card
 from indexer.meaning.reader import Vectors
 from indexer.meaning.stored import write_vectors
-from indexer.settings import load_settings
-from opac.search.live import LiveCatalogue
+from indexer.settings.model import load_settings
+from opac.search.catalogue import LiveCatalogue
 from opac.web.app import create_app
 
 QUERIES, WARM_UP = 330, 30

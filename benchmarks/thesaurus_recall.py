@@ -8,15 +8,15 @@ from pathlib import Path
 import click
 
 from indexer.engine.query import Retrieval
-from indexer.generations.rebuild import rebuild
+from indexer.generations.changes.rebuild import rebuild
 from indexer.mapping.authorities import read_authorities
 from indexer.mapping.card import decode_card
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from indexer.source import decode_source
 from indexer.text.keys import heading_key
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
 

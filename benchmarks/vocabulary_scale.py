@@ -11,15 +11,15 @@ from pathlib import Path
 
 import click
 
-from indexer.generations.rebuild import rebuild
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.settings.model import load_settings
 from indexer.source import decode_source
 from indexer.text.words import words
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 
 _START = """import sys, pathlib
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.web.app import create_app
 assert create_app(pathlib.Path(sys.argv[1]), load_settings()).test_client().get("/search?q=water").status_code == 200
 """

@@ -10,7 +10,7 @@ lacks is empty, until the next update indexes its sources again.
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from indexer.i18n import N_
+from indexer.support.i18n import N_
 from indexer.text.keys import LABEL, concept_key, heading_key
 from indexer.text.words import accented_words, words
 

@@ -4,8 +4,8 @@ The names in `__all__`, the `opac` command and the site's routes are the whole p
 Every module of `opac` and `indexer` is internal, and may change in any release.
 """
 
-from indexer.errors import SommaireError
-from indexer.generations.report import Report
+from indexer.generations.runs.report import Report
+from indexer.support.errors import SommaireError
 from opac.facade import Catalogue, build, open, update
 from opac.search.results.answer import Hit, Results
 from opac.search.results.record_json import Record

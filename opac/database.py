@@ -6,8 +6,8 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.errors import CatalogueError
-from indexer.formats import refuse_later
+from indexer.support.errors import CatalogueError
+from indexer.support.formats import refuse_later
 
 Migration = Callable[[sqlite3.Connection], object]
 

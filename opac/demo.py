@@ -3,16 +3,16 @@
 from pathlib import Path
 
 from indexer.engine import open_store
-from indexer.errors import CatalogueError
-from indexer.generations.rebuild import rebuild
-from indexer.generations.report import Progress, quiet
-from indexer.i18n import _
-from indexer.resources import CONFIG
-from indexer.settings import Settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.runs.report import Progress, quiet
+from indexer.settings.model import Settings
+from indexer.support.errors import CatalogueError
+from indexer.support.i18n import _
+from indexer.support.resources import CONFIG
 from opac.evaluation.imports import read_judgments, read_topics
 from opac.evaluation.records import with_titles
 from opac.evaluation.store import LabStore
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 
 SAMPLE = CONFIG / "sample"
 

@@ -6,10 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, get_args
 
-from indexer.generations.report import Report
-from indexer.i18n import speaking
-from indexer.settings import Settings, load_settings
-from indexer.stored_settings import with_stored
+from indexer.generations.runs.report import Report
+from indexer.settings.model import Settings, load_settings
+from indexer.settings.stored import with_stored
+from indexer.support.i18n import speaking
 from opac.search.request.state import DEFAULT_SIZE, SearchState, one_of
 from opac.search.results.answer import Results
 from opac.search.results.record_json import Record, record_json
@@ -33,8 +33,8 @@ def build(
     language: Language = "fr",
 ) -> Report:
     """Rebuild the catalogue in the folder `index` from `files`, and publish it atomically, as `opac index` does."""
-    from indexer.generations.intake import IntakeOptions
-    from indexer.generations.rebuild import rebuild
+    from indexer.generations.changes.rebuild import rebuild
+    from indexer.generations.intake.records import IntakeOptions
 
     with _speaking(language):
         return rebuild(
@@ -59,8 +59,8 @@ def update(
     language: Language = "fr",
 ) -> Report:
     """Add or replace the records of `files` and delete the ids in `delete`, all or nothing, as `opac update` does."""
-    from indexer.generations import update as updating
-    from indexer.generations.intake import IntakeOptions
+    from indexer.generations.changes import update as updating
+    from indexer.generations.intake.records import IntakeOptions
 
     with _speaking(language):
         options = IntakeOptions(strict=strict)

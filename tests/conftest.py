@@ -3,11 +3,11 @@ import itertools
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from indexer.generations.rebuild import rebuild
-from indexer.i18n import speaking
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.settings.model import load_settings
+from indexer.support.i18n import speaking
 from opac.demo import build_sample
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 from tests.nodes import running_cluster
 

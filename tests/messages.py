@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 from babel.messages import extract, pofile
 
-from indexer.generations.messages import table
+from indexer.generations.runs.messages import table
 from opac.cli import main
-from opac.cli.speech import help_texts, subcommands
+from opac.cli.translation import help_texts, subcommands
 
 ROOT = Path(__file__).parent.parent
 TRANSLATIONS = ROOT / "templates" / "translations"

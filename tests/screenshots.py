@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from indexer.resources import DOCS
+from indexer.support.resources import DOCS
 from opac.demo import SAMPLE
 from tests.opac.web.conftest import serving
 

@@ -42,7 +42,10 @@ def test_the_demo_runs_once_installed(tmp_path, monkeypatch, origin):
         f"from indexer.compiled import LOOPS; assert bool(LOOPS) is {origin == 'wheel'}",
     )
     run(
-        venv / "bin/python", "-P", "-c", "from indexer.resources import DOCS; assert (DOCS / 'fr/tutoriel.md').exists()"
+        venv / "bin/python",
+        "-P",
+        "-c",
+        "from indexer.support.resources import DOCS; assert (DOCS / 'fr/tutoriel.md').exists()",
     )
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

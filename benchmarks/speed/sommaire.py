@@ -26,7 +26,7 @@ from indexer.marc import iso2709
 from indexer.marc.files import read_records
 from indexer.marc.reading import Reading
 from indexer.marc.record import MarcRecord, Packed
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from indexer.source import decode_source
 from opac.search.ranking.tuning import Tuning
 

@@ -31,6 +31,6 @@ DEFINITIONS: dict[str, Any] = LOOPS.DEFINITIONS if LOOPS else {}
 """By name. A twin may hand its rare cases back to its definition."""
 
 
-def twinned(definition: F) -> F:
+def compiled_if_available(definition: F) -> F:
     DEFINITIONS[name := definition.__name__] = definition  # type: ignore[attr-defined]
     return getattr(LOOPS, name) if LOOPS else definition

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, binding=False, auto_pickle=False
-"""Each function has the name and the meaning of a Python one that is marked `@twinned`.
+"""Each function has the name and the meaning of a Python one that is marked `@compiled_if_available`.
 
 None lets go of the interpreter's lock, so they can share their scratch memory between threads.
 """

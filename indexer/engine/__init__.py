@@ -4,9 +4,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from indexer.engine.interface import Store
-from indexer.errors import ConfigError
-from indexer.i18n import _
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import ConfigError
+from indexer.support.i18n import _
 
 
 def open_store(folder: Path, settings: Settings) -> Store:

@@ -12,7 +12,7 @@ from typing import Any
 import msgspec
 
 from indexer.engine.manifest import Manifest, Schema
-from indexer.resources import CONFIG
+from indexer.support.resources import CONFIG
 
 SCHEMA = Schema(
     (

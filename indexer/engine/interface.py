@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from indexer.engine.manifest import Manifest
 from indexer.engine.query import Answer, Bucket, Keys, Query, Retrieval
-from indexer.errors import SommaireError
+from indexer.support.errors import SommaireError
 
 GENERATION = re.compile(r"[0-9]{6}-[0-9a-f]{4}")
 DELETED, STATEMENTS, WITHHELD = "deleted", "statements", "withheld"

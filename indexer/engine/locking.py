@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from indexer.durable import share
-from indexer.errors import CatalogueError
-from indexer.i18n import _
+from indexer.support.durable import share
+from indexer.support.errors import CatalogueError
+from indexer.support.i18n import _
 
 
 @contextmanager

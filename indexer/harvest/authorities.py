@@ -8,23 +8,23 @@ from msgspec.structs import replace
 
 from indexer.engine import open_store
 from indexer.engine.manifest import Origin
-from indexer.errors import InputError, WouldShrink
-from indexer.generations import vocabularies
-from indexer.generations.build import running
-from indexer.generations.damage import advising
-from indexer.generations.rebuild import publish_whole, spool_sources
-from indexer.generations.report import MAX_WARNINGS, Progress, Report, quiet
-from indexer.generations.withheld import every_source
+from indexer.generations.building.build import running
+from indexer.generations.changes.rebuild import publish_whole, spool_sources
+from indexer.generations.intake import vocabularies
+from indexer.generations.runs.report import MAX_WARNINGS, Progress, Report, quiet
+from indexer.generations.state.damage import advising
+from indexer.generations.state.unindexed import every_source
 from indexer.harvest.feed import Feed, FeedRecord
 from indexer.harvest.terms import Bookmark, Terms, opened
 from indexer.harvest.transport import base_url, printable
-from indexer.i18n import _
 from indexer.mapping.authorities import to_concept
 from indexer.mapping.profile import Profile, load_profiles
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Rejection
 from indexer.marc.record import MarcRecord, subfields
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import InputError, WouldShrink
+from indexer.support.i18n import _
 from indexer.vocabulary.presets import Preset, presets
 
 

@@ -1,11 +1,11 @@
 """Keeps the copies that a feed does not carry. Koha sends none unless it is told to."""
 
 from indexer.engine.interface import Index
-from indexer.generations.build import Build
-from indexer.generations.withheld import stored_source
+from indexer.generations.building.build import Build
+from indexer.generations.state.unindexed import stored_source
 from indexer.harvest.state import FeedState
-from indexer.i18n import _
 from indexer.mapping.profile import Profile
+from indexer.support.i18n import _
 
 _FEW = 20
 """Up to this many records may all have lost their last copy. More, and the feed has stopped carrying copies."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from indexer.generations.report import Progress
+from indexer.generations.runs.report import Progress
 from indexer.harvest.transport import OAI, FeedError, ask, printable
-from indexer.i18n import _
 from indexer.marc import marcxml
 from indexer.marc.reading import Place, Reading, Rejection
+from indexer.support.i18n import _
 
 OVERLAP = timedelta(minutes=5)
 """A change is dated a little before it can be seen, so each harvest reaches back this far into the last."""

@@ -1,15 +1,15 @@
 """Takes a feed's entries into the spool, and keeps track of the record that each identifier stands for."""
 
 from indexer.engine.interface import Index
-from indexer.generations.build import Build
-from indexer.generations.intake import Intake, IntakeOptions, suffixed
-from indexer.generations.withheld import stored_source
+from indexer.generations.building.build import Build
+from indexer.generations.intake.records import Intake, IntakeOptions, suffixed
+from indexer.generations.state.unindexed import stored_source
 from indexer.harvest.feed import FeedRecord
 from indexer.harvest.state import FeedState
-from indexer.i18n import _
 from indexer.mapping.profile import Profile
 from indexer.marc.reading import Rejection
 from indexer.source import Source
+from indexer.support.i18n import _
 
 
 class FeedIntake(Intake):

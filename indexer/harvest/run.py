@@ -5,23 +5,23 @@ from urllib.parse import urlsplit
 
 from indexer.engine import open_store
 from indexer.engine.interface import Index
-from indexer.errors import InputError, WouldShrink
-from indexer.generations.build import running
-from indexer.generations.damage import advising
-from indexer.generations.generation import Generation
-from indexer.generations.intake import IntakeOptions
-from indexer.generations.rebuild import publish_whole
-from indexer.generations.report import Progress, Report, quiet
-from indexer.generations.update import publish_changes
-from indexer.generations.withheld import has_title
+from indexer.generations.building.build import running
+from indexer.generations.changes.rebuild import publish_whole
+from indexer.generations.changes.update import publish_changes
+from indexer.generations.intake.records import IntakeOptions
+from indexer.generations.runs.report import Progress, Report, quiet
+from indexer.generations.state.damage import advising
+from indexer.generations.state.generation import Generation
+from indexer.generations.state.unindexed import has_title
 from indexer.harvest import state as states
 from indexer.harvest.copies import keep_copies
 from indexer.harvest.feed import Feed
 from indexer.harvest.intake import FeedIntake
 from indexer.harvest.transport import base_url
-from indexer.i18n import _
 from indexer.mapping.profile import load_profiles
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import InputError, WouldShrink
+from indexer.support.i18n import _
 
 
 def harvest(

@@ -6,12 +6,12 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
-from indexer.durable import write_durably
 from indexer.engine.interface import Index
-from indexer.errors import CatalogueError
-from indexer.formats import decode_versioned
-from indexer.generations.revisions import epoch_times
-from indexer.i18n import _
+from indexer.generations.state.revisions import epoch_times
+from indexer.support.durable import write_durably
+from indexer.support.errors import CatalogueError
+from indexer.support.formats import decode_versioned
+from indexer.support.i18n import _
 
 FILE = "harvest.json"
 FORMAT = 1

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import msgspec
 
-from indexer.errors import CatalogueError
-from indexer.formats import decode_versioned
-from indexer.i18n import _
+from indexer.support.errors import CatalogueError
+from indexer.support.formats import decode_versioned
+from indexer.support.i18n import _
 from indexer.vocabulary.model import Concept
 
 FILE = "authorities.sqlite"

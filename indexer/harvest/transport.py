@@ -12,8 +12,8 @@ from urllib.parse import quote, urlencode, urlsplit, urlunsplit
 
 from lxml import etree
 
-from indexer.errors import InputError
-from indexer.i18n import _
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 
 OAI = "{http://www.openarchives.org/OAI/2.0/}"
 MAX_BYTES = 64 << 20

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from indexer.i18n import _
 from indexer.mapping.cleaning import split
 from indexer.mapping.field import Field
 from indexer.mapping.headings import read_heading
@@ -15,8 +14,9 @@ from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Rejection, spoken_place
 from indexer.marc.record import MarcRecord
-from indexer.resources import CONFIG
-from indexer.settings import checked, read_toml
+from indexer.settings.model import checked, read_toml
+from indexer.support.i18n import _
+from indexer.support.resources import CONFIG
 from indexer.vocabulary.model import Assertion, Concept, Problem
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.text.words import Memo
 
 Subfields = list[tuple[str, str]]
@@ -24,7 +24,7 @@ _SPACES = re.compile("  +")
 _URL = re.compile(r"https?://[^\s/?#<>\"][^<>\"]*", re.IGNORECASE)
 
 
-@twinned
+@compiled_if_available
 def split(data: str, keep_marks: bool = False) -> Subfields:
     """A field's non-empty subfields. With `keep_marks`, U+009C ends each non-sorting part."""
     if not (data.isascii() and data.replace("\x1f", "").isprintable()):
@@ -60,17 +60,17 @@ def filing_split(text: str) -> tuple[str, int | None]:
     return text.replace("\x9c", "").replace("  ", " "), at if at <= 30 else None
 
 
-@twinned
+@compiled_if_available
 def coded(subfields: Subfields, codes: str) -> Subfields:
     return [subfield for subfield in subfields if subfield[0] in codes]
 
 
-@twinned
+@compiled_if_available
 def texts(subfields: Subfields, codes: str) -> list[str]:
     return [text for code, text in subfields if code in codes]
 
 
-@twinned
+@compiled_if_available
 def trimmed(text: str, full_stop: bool) -> str:
     """Without the punctuation that announces a next element, and maybe without a closing full stop."""
     text = text.rstrip(" /:;,=")

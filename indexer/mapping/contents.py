@@ -2,11 +2,11 @@
 
 import re
 
-from indexer.i18n import N_
 from indexer.mapping.cleaning import Subfields, joined, trimmed, web_address, without_at
 from indexer.mapping.description import Contents, Description, Entry, Part
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.titles import unembedded
+from indexer.support.i18n import N_
 from indexer.text.tables import CHAPTER_WORDS
 from indexer.text.words import words
 

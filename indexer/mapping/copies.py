@@ -2,7 +2,7 @@
 
 import re
 
-from indexer.mapping.description import Item
+from indexer.mapping.description import Copy
 from indexer.mapping.details import iso_date
 from indexer.mapping.field import Field, Worksheet
 
@@ -39,8 +39,8 @@ def item(sheet: Worksheet, field: Field) -> None:
     due = iso_date(field.first(rule.due)) if status == "on_loan" else ""
     place = field.first(rule.library), field.first(rule.location)
     call_number = field.text() or field.first(rule.otherwise)
-    found = Item(*place, call_number, status, due, field.first(rule.volume), _note(field))
-    if found != Item():
+    found = Copy(*place, call_number, status, due, field.first(rule.volume), _note(field))
+    if found != Copy():
         sheet.items.append((rule.rank, found))
         if rule.link:
             sheet.places[_link(field)] = sheet.places[""] = found
@@ -79,11 +79,11 @@ def _add_run(sheet: Worksheet, field: Field, text: str) -> None:
         sheet.runs.append((link if len(link) >= _MIN_TIE else "", sheet.places.get(""), text, note))
 
 
-def shown_items(sheet: Worksheet) -> list[Item]:
+def shown_items(sheet: Worksheet) -> list[Copy]:
     """The copies of the lowest rank, then the other locations that have a run."""
     best = min((rank for rank, _item in sheet.items), default=0)
     items = [item for rank, item in sheet.items if rank == best]
-    listed, nowhere = set(map(id, items)), Item()
+    listed, nowhere = set(map(id, items)), Copy()
     for link, last, text, note in sheet.runs:
         place = (sheet.places.get(link) if link else last) or nowhere
         place.holdings = " ; ".join(dict.fromkeys(filter(None, (*place.holdings.split(" ; "), text))))

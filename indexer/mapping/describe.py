@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 from msgspec import structs
 
-from indexer.codes import role_kind
 from indexer.mapping import contents, copies, details, headings, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
@@ -18,6 +17,7 @@ from indexer.mapping.public import meant_tag, public_data
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
 from indexer.marc.record import tagged
+from indexer.settings.codes import role_kind
 from indexer.source import Source
 from indexer.text.keys import heading_key
 from indexer.text.words import Memo

@@ -156,7 +156,7 @@ class Relation(Struct):
     """`host` for the document that this one is part of."""
 
 
-class Item(Struct):
+class Copy(Struct):
     library: str = ""
     """A code of the `library` table."""
     location: str = ""
@@ -205,7 +205,7 @@ class Description(Struct):
     links: list[Link] = field(default_factory=list)
     cover: str | None = None
     relations: list[Relation] = field(default_factory=list)
-    items: list[Item] = field(default_factory=list)
+    items: list[Copy] = field(default_factory=list)
     facets: dict[str, list[str]] = field(default_factory=dict)
     """Coded values by facet name: `language`, `original_language`, `audience`..."""
     texts: dict[str, list[str]] = field(default_factory=dict)

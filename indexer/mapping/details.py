@@ -2,11 +2,11 @@
 
 import re
 
-from indexer.codes import language_code
 from indexer.mapping.cleaning import web_address, without_at
 from indexer.mapping.description import Identifier, Link, Relation, Statement
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.titles import unembedded
+from indexer.settings.codes import language_code
 
 _YEAR = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
 _DATE = re.compile(r"((?:19|20)[0-9]{2}|[0-9]{2})-?(0[1-9]|1[0-2])-?([0-3][0-9])")

@@ -3,7 +3,7 @@
 from msgspec import Struct, field
 
 from indexer.mapping.cleaning import Subfields, coded, joined, split, texts, trimmed
-from indexer.mapping.description import Description, Item
+from indexer.mapping.description import Copy, Description
 from indexer.mapping.profile import Profile, Rule
 
 _NO_MARKS: dict[str, str] = {}
@@ -60,15 +60,15 @@ class Worksheet(Struct):
     description: Description
     dates: list[tuple[int, str]] = field(default_factory=list)
     """Candidates with their rule's rank. The lowest rank wins, as for items."""
-    items: list[tuple[int, Item]] = field(default_factory=list)
+    items: list[tuple[int, Copy]] = field(default_factory=list)
     continues_contents: str = ""
     """The tag of the last contents field, if another may continue it."""
     tag: str = ""
     kind: str = " "
     """Position 6 of the leader."""
     layout: str = ""
-    places: dict[str, Item] = field(default_factory=dict)
+    places: dict[str, Copy] = field(default_factory=dict)
     """Locations by their number, and under none the last one."""
     captions: dict[str, dict[str, str]] = field(default_factory=dict)
-    runs: list[tuple[str, Item | None, str, str]] = field(default_factory=list)
+    runs: list[tuple[str, Copy | None, str, str]] = field(default_factory=list)
     """Statements of holdings: their location's number, the location before them, their text and their note."""

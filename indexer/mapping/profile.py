@@ -9,11 +9,11 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, field, structs
 
-from indexer.errors import ConfigError
-from indexer.i18n import _
-from indexer.resources import CONFIG
 from indexer.schema import FACETS, SEARCHED_FIELDS
-from indexer.settings import checked, overlaid, read_toml
+from indexer.settings.model import checked, overlaid, read_toml
+from indexer.support.errors import ConfigError
+from indexer.support.i18n import _
+from indexer.support.resources import CONFIG
 from indexer.text.words import Memo
 
 Role = Literal[

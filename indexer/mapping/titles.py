@@ -6,8 +6,8 @@ from functools import cache
 from indexer.mapping.cleaning import filing_split, joined, split, trimmed, without_at
 from indexer.mapping.description import Series, Title
 from indexer.mapping.field import Field, Worksheet
-from indexer.resources import CONFIG
-from indexer.settings import read_toml
+from indexer.settings.model import read_toml
+from indexer.support.resources import CONFIG
 from indexer.text.keys import heading_key
 from indexer.text.numerals import volume_number
 from indexer.text.words import words

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from indexer.i18n import _
-from indexer.marc.limits import MAX_RECORD_BYTES
+from indexer.files.limits import MAX_RECORD_BYTES
+from indexer.files.textfile import TextFile, too_long
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
-from indexer.marc.textfile import TextFile, too_long
+from indexer.support.i18n import _
 
 _LINE = re.compile(r"\s*\d{9}\s(\w{3})(.{0,2}?)\s[A-Z](?:\s(.*))?")
 _FIRST = re.compile(r"(?m)^\s*\d{9}\s(?:(?:FMT|LDR|00\d)\s+[A-Z]\s|\w{3}.{0,2}\s[A-Z]\s\$\$)")

@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from indexer.errors import ConfigError
-from indexer.i18n import _
-from indexer.resources import CONFIG
+from indexer.support.errors import ConfigError
+from indexer.support.i18n import _
+from indexer.support.resources import CONFIG
 
 PRIVATE = "private"
 

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import BinaryIO
 
-from indexer.i18n import N_, _
-from indexer.marc import charsets, iso2709
+from indexer.files import charsets
+from indexer.marc import iso2709
 from indexer.marc.reading import Reading, Rejection
+from indexer.support.i18n import N_, _
 
 Reader = Callable[[BinaryIO, str, str | None], Iterator[Reading | Rejection]]
 

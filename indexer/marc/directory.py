@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from msgspec import Struct
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 
 END_OF_FIELD = b"\x1e"
 

@@ -7,12 +7,12 @@ from typing import BinaryIO, cast
 
 from msgspec.structs import replace
 
-from indexer.errors import InputError, NoRecords
-from indexer.i18n import _
+from indexer.files.archives import Damage, Member, Unpacker
 from indexer.marc import table
-from indexer.marc.archives import Damage, Member, Unpacker
 from indexer.marc.containers import NotMarc, container_of, reader, wide_encoding
 from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
+from indexer.support.errors import InputError, NoRecords
+from indexer.support.i18n import _
 
 
 def read_records(

@@ -6,13 +6,13 @@ from functools import cache, lru_cache
 from operator import itemgetter
 from typing import BinaryIO
 
-from indexer.compiled import twinned
-from indexer.i18n import _
-from indexer.marc import charsets, limits
+from indexer.compiled import compiled_if_available
+from indexer.files import charsets, limits
 from indexer.marc.directory import END_OF_FIELD, Layout, Unreadable, recover
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
+from indexer.support.i18n import _
 
 END_OF_RECORD = b"\x1d"
 
@@ -94,7 +94,7 @@ def _columns(count: int) -> tuple[_Columns, _Columns, _Columns]:
     return column(0, 3), column(3, 7), column(7, 12)
 
 
-@twinned
+@compiled_if_available
 def listed_fields(text: str, chunk: bytes) -> tuple[Packed, bool] | None:
     """The fields, and whether one of them may lack its indicators. None if the directory disagrees with `chunk`."""
     head, *fields = text.split("\x1e")

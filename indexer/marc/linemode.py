@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from indexer.i18n import _
-from indexer.marc.limits import MAX_RECORD_BYTES
+from indexer.files.limits import MAX_RECORD_BYTES
+from indexer.files.textfile import TextFile, too_long
 from indexer.marc.linefields import LEADER, SUBFIELD, TypedField, is_spaced, packed_data, parse
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
-from indexer.marc.textfile import TextFile, too_long
+from indexer.support.i18n import _
 
 # About a record at a time: enough text to judge its character set from.
 _BLOCK = re.compile(rb"\n(?:\s*(?=\n)|(?==?001\s|=?LDR|LEADER|\d{5}[a-z]{3}))")

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any, BinaryIO
 
-from indexer.i18n import _
-from indexer.marc.limits import MAX_RECORD_BYTES
+from indexer.files.limits import MAX_RECORD_BYTES
+from indexer.files.textfile import TextFile, too_long
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord
-from indexer.marc.textfile import TextFile, too_long
+from indexer.support.i18n import _
 
 # Quotes are escaped inside strings, so this is found only where a record starts, however damaged the one before.
 _START = r'\{\s*(?:"[\w@-]+"\s*:\s*(?:"[^"\n]{0,200}"|[\w.]+)\s*,\s*){0,8}"(?:leader|fields)"\s*:'

@@ -14,12 +14,12 @@ from typing import BinaryIO
 
 from lxml import etree
 
-from indexer.i18n import _
+from indexer.files.limits import MAX_RECORD_BYTES
+from indexer.files.textfile import TextFile, declared_charset, too_long
 from indexer.marc import pmb
-from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
-from indexer.marc.textfile import TextFile, declared_charset, too_long
+from indexer.support.i18n import _
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _BOUNDARY = re.compile(

@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from indexer.i18n import _
 from indexer.marc.record import MarcRecord
+from indexer.support.i18n import _
 
 
 class ReadOptions(Struct, frozen=True):

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import pymarc
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 
 DELIMITER = "\x1f"
 
@@ -55,7 +55,7 @@ class MarcRecord(pymarc.Record):
         return ""
 
 
-@twinned
+@compiled_if_available
 def tagged(fields: Packed, tags: Container[str]) -> Packed:
     return [field for field in fields if field[0] in tags]
 

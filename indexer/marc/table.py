@@ -6,15 +6,15 @@ from io import BytesIO
 from itertools import groupby, islice
 from typing import BinaryIO
 
-from indexer.errors import InputError
-from indexer.i18n import _
+from indexer.files.limits import MAX_TABLE_BYTES
+from indexer.files.sheets import DELIMITERS, Row, is_workbook, text_lines, workbook_rows
+from indexer.files.textfile import TextFile
 from indexer.marc import columns, iso2709
 from indexer.marc.containers import NotMarc, no_catalogue, office_document, only_ids, wide_encoding
-from indexer.marc.limits import MAX_TABLE_BYTES
 from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
-from indexer.marc.rows import DELIMITERS, Row, is_workbook, text_lines, workbook_rows
 from indexer.marc.tabulated import Line, to_record
-from indexer.marc.textfile import TextFile
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 
 _ABOVE = 10
 """How many rows the header is looked for in."""

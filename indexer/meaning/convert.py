@@ -14,8 +14,8 @@ from onnx import TensorProto, helper, numpy_helper
 from safetensors import safe_open
 
 from indexer.engine.arrays.pack import Array, writing
-from indexer.i18n import _
 from indexer.meaning.model import GRAPH, MAX_TOKENS, TOKENIZER, WORDS, Shape
+from indexer.support.i18n import _
 
 _FAMILIES = ("bert", "roberta", "xlm-roberta", "camembert")
 _MODULES = ("Transformer", "Pooling", "Normalize")

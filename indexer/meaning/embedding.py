@@ -15,7 +15,7 @@ from indexer.meaning.model import Converted, Model
 from indexer.meaning.stored import Rows, hashed
 
 BATCH = 128
-Item = tuple[str, Iterable[tuple[int, str]]]
+TextsToEmbed = tuple[str, Iterable[tuple[int, str]]]
 """A record's id or a heading, and its numbered passages."""
 
 
@@ -25,7 +25,7 @@ class Embedding:
         self._model: Model | None = None
         self.embedded = 0
 
-    def rows(self, items: Iterable[Item], advance: Callable[[int], None]) -> Rows:
+    def rows(self, items: Iterable[TextsToEmbed], advance: Callable[[int], None]) -> Rows:
         """The vectors wait in a file with no name, since a million do not fit a small machine's memory."""
         names, entries, keys, remaining = list[str](), array("i"), array("q"), iter(items)
         with tempfile.TemporaryFile(dir=self._models) as spool:

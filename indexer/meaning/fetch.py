@@ -11,11 +11,11 @@ from pathlib import Path
 
 import msgspec
 
-from indexer.durable import checksum, share, write_durably
 from indexer.engine.arrays.checked import checksums
-from indexer.errors import Damaged, SommaireError
-from indexer.i18n import _
 from indexer.meaning.model import GRAPH, TOKENIZER, WORDS, Converted, Model, ModelError, require
+from indexer.support.durable import checksum, share, write_durably
+from indexer.support.errors import Damaged, SommaireError
+from indexer.support.i18n import _
 
 CONVERSION = 1
 """Raise it when `convert` writes something else."""

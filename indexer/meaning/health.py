@@ -5,11 +5,11 @@ from typing import Literal
 
 import msgspec
 
-from indexer.errors import SommaireError
-from indexer.i18n import _
 from indexer.meaning.model import require
 from indexer.meaning.state import MeaningFolder
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import _
 
 
 class MeaningStatus(msgspec.Struct):

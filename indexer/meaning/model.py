@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from indexer.engine.arrays.checked import Checksums, MappedFile
 from indexer.engine.arrays.pack import Pack
-from indexer.errors import SommaireError
-from indexer.i18n import _
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import _
 
 GRAPH, WORDS, TOKENIZER = "graph.onnx", "words", "tokenizer.json"
 MAX_TOKENS = 128

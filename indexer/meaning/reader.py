@@ -8,11 +8,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from indexer.engine.arrays.checked import MappedFile
-from indexer.errors import SommaireError
 from indexer.meaning.model import Converted, Model, Vector
 from indexer.meaning.state import MeaningFolder
 from indexer.meaning.stored import Near, StoredVectors
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import SommaireError
 
 __all__ = ["Meaning", "Near", "Vectors"]
 

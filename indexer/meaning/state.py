@@ -5,11 +5,11 @@ from pathlib import Path
 
 import msgspec
 
-from indexer.durable import write_durably
 from indexer.engine.arrays.checked import Checksums, MappedFile, damaged
-from indexer.formats import decode_versioned
 from indexer.meaning.model import Converted
 from indexer.meaning.stored import StoredVectors
+from indexer.support.durable import write_durably
+from indexer.support.formats import decode_versioned
 
 FORMAT = 1
 SWITCH_FILE = "meaning.json"

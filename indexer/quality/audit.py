@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterator
 
 from msgspec import Struct, structs
 
-from indexer.generations.generation import Generation
-from indexer.i18n import N_, _
+from indexer.generations.state.generation import Generation
 from indexer.mapping.describe import Mapper
 from indexer.mapping.description import Description, Heading, Name
 from indexer.quality import fields
 from indexer.quality.similar import Editions, variants
-from indexer.quality_rules import RULES, Finding
+from indexer.settings.quality_rules import RULES, Finding
 from indexer.source import Source, decode_source
+from indexer.support.i18n import N_, _
 from indexer.text.words import Memo
 
 _FREE_TERMS = {"unimarc": "610", "marc21": "653"}

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 from msgspec import structs
 
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.mapping.describe import Mapper
 from indexer.mapping.profile import StatusRule
 from indexer.mapping.systems import Layout
 from indexer.marc.record import subfields
+from indexer.settings.stored import StatusCode
 from indexer.source import Source, decode_source
-from indexer.stored_settings import StatusCode
 
 _DATE = re.compile(r"\d{4}-?\d\d-?\d\d|\d\d/\d\d/\d{4}")
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 from msgspec import Struct, structs
 
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.mapping.cleaning import split
 from indexer.mapping.document import text_fields
 from indexer.source import Source

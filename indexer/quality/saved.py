@@ -10,13 +10,13 @@ from pathlib import Path
 import msgspec
 from filelock import FileLock
 
-from indexer.durable import share, write_durably
 from indexer.engine import open_store
-from indexer.errors import CatalogueError, SommaireError
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.quality.audit import Audit, audit
-from indexer.quality_rules import RULES
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.settings.quality_rules import RULES
+from indexer.support.durable import share, write_durably
+from indexer.support.errors import CatalogueError, SommaireError
 
 FORMAT = 1
 """Raise it when a rule changes, so that saved audits are computed again."""

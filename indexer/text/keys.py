@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable
 from hashlib import blake2b
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.text.stems import singular
 from indexer.text.tables import without_article
 from indexer.text.words import Memo, accent_signature, words
@@ -25,7 +25,7 @@ _PIECE = re.compile(r"[0-9]+|[^0-9 ]+")
 MAX_KEY = 250
 
 
-@twinned
+@compiled_if_available
 def filing_key(text: str) -> str:
     key = " ".join(words(text))[:MAX_KEY]
     if key.replace(" ", "").isalpha():

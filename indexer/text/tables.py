@@ -2,7 +2,7 @@
 
 import tomllib
 
-from indexer.resources import CONFIG
+from indexer.support.resources import CONFIG
 
 _TABLES = tomllib.loads((CONFIG / "analysis.toml").read_text("utf-8"))
 

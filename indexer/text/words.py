@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import TypeVar
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 
 K = TypeVar("K")
 V = TypeVar("V")
 
 
-@twinned
+@compiled_if_available
 class Memo(dict[K, V]):
     """A function's results, read at dictionary speed, and forgotten when there are too many."""
 
@@ -107,7 +107,7 @@ def fold(text: str) -> str:
     return (text.lower() if text.isascii() else text.translate(_FOLD)).replace(".", "")
 
 
-@twinned
+@compiled_if_available
 def words(text: str) -> list[str]:
     """`L'Œuvre de l'O.N.U.` gives l, oeuvre, de, l, onu."""
     if text.isascii() and "+" not in text and "#" not in text:
@@ -117,7 +117,7 @@ def words(text: str) -> list[str]:
     return list(chain.from_iterable(map(CHUNKS.__getitem__, text.split())))
 
 
-@twinned
+@compiled_if_available
 def words_holding(texts: Sequence[str], pieces: tuple[str, ...]) -> list[tuple[int, list[str]]]:
     """The words that contain one of the pieces, with the place of their text."""
     if not (present := list(filter(fold("\n".join(texts)).__contains__, pieces))):

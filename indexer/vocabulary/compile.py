@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import msgspec
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from indexer.text.identifiers import record_number
 from indexer.text.keys import heading_key, loose_key, same_accents
 from indexer.text.words import words

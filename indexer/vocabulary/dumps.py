@@ -12,9 +12,9 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import cast
 
-from indexer.errors import InputError
-from indexer.i18n import _
-from indexer.marc import limits
+from indexer.files import limits
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 from indexer.vocabulary.presets import presets
 from indexer.vocabulary.skos import Document, Syntax, is_plain_xml, plain_xml, syntax_of
 

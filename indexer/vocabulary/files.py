@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from indexer.errors import InputError
-from indexer.i18n import _
-from indexer.marc import limits
+from indexer.files import limits
+from indexer.files.sheets import is_workbook, text_lines, text_rows, workbook_rows
+from indexer.files.textfile import declared_charset, whole_text
 from indexer.marc.containers import NotMarc, container_of
-from indexer.marc.textfile import declared_charset, whole_text
-from indexer.spreadsheets import is_workbook, text_lines, text_rows, workbook_rows
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 from indexer.vocabulary import dumps
 from indexer.vocabulary.lists import read_list
 from indexer.vocabulary.model import Assertion, Problem

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from indexer.i18n import _
-from indexer.spreadsheets import at_line
+from indexer.files.sheets import at_line
+from indexer.support.i18n import _
 from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.relations import CODES, Terms, not_understood, relation_named, tidy
 

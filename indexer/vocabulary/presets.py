@@ -4,8 +4,8 @@ from functools import cache
 
 from msgspec import Struct
 
-from indexer.resources import CONFIG
-from indexer.settings import checked, read_toml
+from indexer.settings.model import checked, read_toml
+from indexer.support.resources import CONFIG
 
 
 class Preset(Struct, forbid_unknown_fields=True, frozen=True):

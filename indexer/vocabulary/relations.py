@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from indexer.text.keys import heading_key
 from indexer.vocabulary.model import Assertion, Concept, Problem, StatedReference
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from indexer.i18n import _
-from indexer.spreadsheets import Row, at_line
+from indexer.files.sheets import Row, at_line
+from indexer.support.i18n import _
 from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.relations import Terms, not_understood, plain, relation_named
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from typing import IO, Literal, NamedTuple
 
-from indexer.errors import InputError
-from indexer.i18n import _
-from indexer.spreadsheets import at_line
+from indexer.files.sheets import at_line
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 from indexer.vocabulary.model import Assertion, Concept, Problem
 from indexer.vocabulary.relations import tidy
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from threading import Lock
 
-from opac.availability.copies import Copies, ServiceError
+from opac.availability.copies import LiveCopies, ServiceError
 from opac.availability.services import service_at
 
 TIMEOUT_SECONDS = 3.0
@@ -24,11 +24,11 @@ class Circulation:
         self._service = service_at(url)
         self._askers = ThreadPoolExecutor(CONNECTIONS, "availability")
         self._lock = Lock()
-        self._answers: dict[str, tuple[float, Future[Copies]]] = {}
+        self._answers: dict[str, tuple[float, Future[LiveCopies]]] = {}
         """When each number was asked for, oldest first, and the answer that came or is awaited."""
         self._quiet_until = 0.0
 
-    def copies(self, numbers: Iterable[str]) -> Copies:
+    def copies(self, numbers: Iterable[str]) -> LiveCopies:
         """Leaves out the records of which nothing recognisable was said in time."""
         wanted = [number for number in dict.fromkeys(numbers) if re.fullmatch(self._service.numbers, number)]
         with self._lock:
@@ -50,7 +50,7 @@ class Circulation:
                 return
             del self._answers[oldest]
 
-    def _ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+    def _ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         try:
             found = self._service.ask(numbers, deadline)
         except Exception as error:  # Any other error's message, or its traceback, might quote the answer.

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from indexer.mapping.description import Item
-from indexer.resources import CONFIG
-from indexer.settings import read_toml
+from indexer.mapping.description import Copy
+from indexer.settings.model import read_toml
+from indexer.support.resources import CONFIG
 from indexer.text.words import fold
 
 
-class Copy(NamedTuple):
+class LiveCopy(NamedTuple):
     """It has no room for a message or a note, where a borrower might be named."""
 
     status: str
@@ -25,7 +25,7 @@ class Copy(NamedTuple):
     call_number: str = ""
 
 
-Copies = dict[str, list[Copy]]
+LiveCopies = dict[str, list[LiveCopy]]
 """By the library system's number for the record."""
 
 
@@ -64,7 +64,7 @@ def koha_status(out_of_use: Sequence[object], on_loan: object, not_for_loan: obj
     return "available" if not_for_loan in ("0", 0) else ""
 
 
-def laid_over(exported: Sequence[Item], copies: Sequence[Copy], library_name: Callable[[str], str]) -> list[Item]:
+def laid_over(exported: Sequence[Copy], copies: Sequence[LiveCopy], library_name: Callable[[str], str]) -> list[Copy]:
     """The service's copies, then the export's statements of serial holdings.
 
     What the service leaves out of a copy is taken from the exported ones that it may be, if they agree.
@@ -75,12 +75,12 @@ def laid_over(exported: Sequence[Item], copies: Sequence[Copy], library_name: Ca
         place = fold(copy.library)
         here = [item for item in single if place in ("", fold(item.library), fold(library_name(item.library)))]
         # Another library's section and notes would mislead.
-        alike = here or [Item(call_number=item.call_number) for item in single]
+        alike = here or [Copy(call_number=item.call_number) for item in single]
         alike = [item for item in alike if copy.call_number in ("", item.call_number)]
         agreed: dict[str, Any] = {}
-        for name in Item.__struct_fields__ if alike else ():
+        for name in Copy.__struct_fields__ if alike else ():
             if all(getattr(item, name) == getattr(alike[0], name) for item in alike):
                 agreed[name] = getattr(alike[0], name)
         given = {name: value for name, value in copy._asdict().items() if value}
-        items.append(Item(**agreed | given | {"status": copy.status, "due": copy.due * (copy.status == "on_loan")}))
+        items.append(Copy(**agreed | given | {"status": copy.status, "due": copy.due * (copy.status == "on_loan")}))
     return items + [replace(item, status="", due="") for item in exported if item.holdings]

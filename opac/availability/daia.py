@@ -7,7 +7,7 @@ from collections.abc import Collection
 import msgspec
 from msgspec import Struct
 
-from opac.availability.copies import Copies, Copy, ServiceError, iso_day
+from opac.availability.copies import LiveCopies, LiveCopy, ServiceError, iso_day
 from opac.availability.markup import Element, parse, text
 
 SERVICES = {"loan": "available", "presentation": "reference", "openaccess": "online", "remote": "online"}
@@ -46,9 +46,9 @@ class _Answer(Struct):
     document: list[_Document]
 
 
-def read(body: bytes, asked: Collection[str]) -> Copies:
+def read(body: bytes, asked: Collection[str]) -> LiveCopies:
     body = body.removeprefix(BOM_UTF8).lstrip()
-    found: Copies = {}
+    found: LiveCopies = {}
     for document in _from_xml(body) if body.startswith(b"<") else _from_json(body):
         key = document.requested if document.requested in asked else document.id
         found.setdefault(key, []).extend(map(_copy, document.item))
@@ -75,7 +75,7 @@ def _from_xml(body: bytes) -> list[_Document]:
     return [_Document(e.get("id", ""), item=list(map(item, e.iterfind("item")))) for e in root.iterfind("document")]
 
 
-def _copy(item: _Item) -> Copy:
+def _copy(item: _Item) -> LiveCopy:
     # Some servers call a lent copy available for loan, with a delay of weeks. Hours are a trip to the stacks.
     offered = {service.name for service in item.available if re.fullmatch(r"(P(0+D)?(T.*)?)?", service.delay)}
     refused = [service for service in item.unavailable if service.name in ("loan", "presentation")]
@@ -83,4 +83,4 @@ def _copy(item: _Item) -> Copy:
     offered -= {service.name for service in refused}
     status = next((code for name, code in SERVICES.items() if name in offered), "")
     status = status or ("on_loan" if due else "unavailable" if refused else "")
-    return Copy(status, due, item.department.content, item.storage.content, item.label)
+    return LiveCopy(status, due, item.department.content, item.storage.content, item.label)

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from opac.availability.copies import Copy, ServiceError, iso_day, koha_status
+from opac.availability.copies import LiveCopy, ServiceError, iso_day, koha_status
 
 Flag = int | bool | str | None
 
@@ -23,13 +23,13 @@ class _Item(msgspec.Struct):
     withdrawn: Flag = None
 
 
-def read(body: bytes) -> list[Copy]:
+def read(body: bytes) -> list[LiveCopy]:
     try:
         items = msgspec.json.decode(body, type=list[_Item])
     except (msgspec.DecodeError, ValueError, RecursionError):
         raise ServiceError("not a list of Koha items") from None
     return [
-        Copy(
+        LiveCopy(
             koha_status(
                 (item.lost_status, item.damaged_status, item.withdrawn),
                 item.checked_out_date,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 from opac.availability import daia, ilsdi, koha_rest
-from opac.availability.copies import Copies
+from opac.availability.copies import LiveCopies
 from opac.availability.transport import get
 
 
@@ -24,11 +24,11 @@ class Service(ABC):
         return self.address._replace(path=path, query=urlencode(self.parameters | parameters)).geturl()
 
     @abstractmethod
-    def ask(self, numbers: Sequence[str], deadline: float) -> Copies: ...
+    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies: ...
 
 
 class IlsDi(Service):
-    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         parameters = {"id": " ".join(numbers)}
         if self.parameters.get("service") != "GetRecords":
             parameters |= {"service": "GetAvailability", "id_type": "bib", "language": "en"}
@@ -40,7 +40,7 @@ class KohaIlsDi(IlsDi):
 
 
 class Nanook(Service):
-    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         url = self.url("/service/GetRecords/id/" + "+".join(map(quote, numbers)))
         return ilsdi.read(get(url, deadline).content())
 
@@ -49,7 +49,7 @@ class KohaRest(Service):
     numbers = KohaIlsDi.numbers
     batch = 1
 
-    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         [number] = numbers
         reply = get(self.url(f"/public/biblios/{number}/items", _per_page="1000"), deadline)
         return {} if reply.status == 404 or reply.partial else {number: koha_rest.read(reply.content())}
@@ -59,7 +59,7 @@ class Daia(Service):
     numbers = r"[^|]+"
     batch = 20
 
-    def ask(self, numbers: Sequence[str], deadline: float) -> Copies:
+    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         pattern = self.parameters.get("id", "{id}")
         asked = {pattern.replace("{id}", number): number for number in numbers}
         reply = get(self.url(id="|".join(asked), format="json"), deadline)

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from indexer.errors import SommaireError
-from indexer.i18n import DEFAULT_LANGUAGE, speaking
-from opac.cli.speech import translated_click
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import DEFAULT_LANGUAGE, speaking
+from opac.cli.translation import translated_click
 
 COMMANDS = {
     "backup": "upkeep",

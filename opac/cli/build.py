@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from indexer.generations import rebuild as rebuilding
-from indexer.generations import update as updating
-from indexer.generations.id_lists import read_ids
-from indexer.generations.intake import IntakeOptions
-from indexer.generations.report import Progress
-from indexer.settings import Settings
+from indexer.generations.changes import rebuild as rebuilding
+from indexer.generations.changes import update as updating
+from indexer.generations.intake.id_lists import read_ids
+from indexer.generations.intake.records import IntakeOptions
+from indexer.generations.runs.report import Progress
+from indexer.settings.model import Settings
 from opac.cli.intake import intake_options
 from opac.cli.options import PATH, F, catalogue_options, json_option
 from opac.cli.progress import print_report, progress_bar

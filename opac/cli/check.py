@@ -7,14 +7,14 @@ import click
 from msgspec import structs
 
 from indexer.engine import open_store
-from indexer.errors import InputError
-from indexer.generations.generation import Generation
-from indexer.generations.rebuild import rebuild
-from indexer.generations.report import Report
-from indexer.i18n import _
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.runs.report import Report
+from indexer.generations.state.generation import Generation
 from indexer.quality.audit import Audit, audit
-from indexer.quality_rules import RULES
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.settings.quality_rules import RULES
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
 from opac.cli.progress import print_warnings
 from opac.export.findings import write_findings

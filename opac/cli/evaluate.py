@@ -6,10 +6,10 @@ from pathlib import Path
 import click
 import msgspec
 
-from indexer.errors import InputError
-from indexer.i18n import _, ngettext
-from indexer.settings import Settings
-from indexer.spreadsheets import file_bytes
+from indexer.files.sheets import file_bytes
+from indexer.settings.model import Settings
+from indexer.support.errors import InputError
+from indexer.support.i18n import _, ngettext
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
 from opac.evaluation.access_points import AccessTable, access_table
 from opac.evaluation.charts import figure, percent
@@ -20,7 +20,7 @@ from opac.evaluation.model import Judgment, Run, Topic
 from opac.evaluation.records import gone
 from opac.evaluation.report import html_report
 from opac.evaluation.runs import run_topics
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.searcher import Searcher
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from indexer.generations.intake import IntakeOptions
+from indexer.generations.intake.records import IntakeOptions
 from indexer.harvest import run
 from indexer.harvest.authorities import harvest_authorities
-from indexer.i18n import _
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.i18n import _
 from opac.cli.intake import profile_option, strict_option, system_option
 from opac.cli.options import catalogue_options, json_option
 from opac.cli.progress import print_report, progress_bar

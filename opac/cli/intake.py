@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from indexer.errors import InputError
-from indexer.generations.intake import IntakeOptions
-from indexer.marc.charsets import canonical
+from indexer.files.charsets import canonical
+from indexer.generations.intake.records import IntakeOptions
 from indexer.marc.containers import CONTAINERS
 from indexer.marc.reading import ReadOptions
+from indexer.support.errors import InputError
 
 profile_option = click.option(
     "--profile", metavar="NAME", help="One mapping profile for all: unimarc, marc21, intermarc..."

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import click
 import msgspec
 
-from indexer.settings import Settings, load_settings
-from indexer.stored_settings import with_stored
+from indexer.settings.model import Settings, load_settings
+from indexer.settings.stored import with_stored
 
 CONFIG_FILE = "sommaire.config"
 """Where the context's `meta` keeps the path given to --config."""

@@ -6,9 +6,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from indexer.generations.report import MAX_EXAMPLES, Progress, Report, Stage
-from indexer.generations.warning_kinds import OTHER
-from indexer.i18n import N_, _
+from indexer.generations.runs.report import MAX_EXAMPLES, Progress, Report, Stage
+from indexer.generations.runs.warning_kinds import OTHER
+from indexer.support.i18n import N_, _
 from opac.cli.options import print_json, say
 
 STAGES = {

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import click
 import msgspec
 
-from indexer.errors import InputError
-from indexer.i18n import N_, _, ngettext
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import InputError
+from indexer.support.i18n import N_, _, ngettext
 from opac.cli.options import catalogue_options, json_option, print_json, say
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.declarations import FIELDS, ORDERS
 from opac.search.request.state import DEFAULT_SIZE, BadRequest, SearchState
 from opac.search.results.answer import Results

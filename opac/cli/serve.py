@@ -10,9 +10,9 @@ from pathlib import Path
 
 import click
 
-from indexer.generations.report import quiet
-from indexer.i18n import _
-from indexer.settings import Settings
+from indexer.generations.runs.report import quiet
+from indexer.settings.model import Settings
+from indexer.support.i18n import _
 from opac.cli.options import PATH, F, config_option, index_option, say
 from opac.cli.progress import progress_bar
 
@@ -72,7 +72,7 @@ def demo(host: str, port: int, workers: int, folder: Path | None, meaning: bool,
 @contextmanager
 def _demo_account(folder: Path) -> Iterator[None]:
     """An account whose password is printed once, and is good for this run only."""
-    from opac.accounts import AccountError, Accounts
+    from opac.library.accounts import AccountError, Accounts
 
     accounts, password, parent = Accounts(folder), secrets.token_urlsafe(12), os.getpid()
     accounts.add(DEMO_ACCOUNT, password)

@@ -6,10 +6,10 @@ from typing import get_args
 
 import click
 
-from indexer.i18n import _
-from indexer.settings import Settings
-from opac.accounts import Accounts, Role
+from indexer.settings.model import Settings
+from indexer.support.i18n import _
 from opac.cli.options import catalogue_options, json_option, print_json, say
+from opac.library.accounts import Accounts, Role
 
 
 @click.group()

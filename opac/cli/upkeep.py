@@ -6,15 +6,15 @@ from pathlib import Path
 import click
 
 from indexer.engine import open_store
-from indexer.errors import CatalogueError
-from indexer.generations import backup as backups
-from indexer.generations import upkeep
-from indexer.generations.damage import advising
-from indexer.generations.withheld import every_source
-from indexer.i18n import _
+from indexer.generations.state.damage import advising
+from indexer.generations.state.unindexed import every_source
+from indexer.generations.upkeep import backup as backups
+from indexer.generations.upkeep import care
 from indexer.marc.export import WRITERS
 from indexer.marc.record import MarcRecord
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import CatalogueError
+from indexer.support.i18n import _
 from opac.cli.options import CONFIG_FILE, PATH, catalogue_options, json_option, print_json, say
 from opac.cli.progress import print_report, progress_bar
 
@@ -24,7 +24,7 @@ from opac.cli.progress import print_report, progress_bar
 @json_option
 def status(folder: Path, settings: Settings, as_json: bool) -> None:
     """Show the generations, and whether a reindex is needed."""
-    found = upkeep.status(folder, settings)
+    found = care.status(folder, settings)
     if as_json:
         print_json(found)
         return
@@ -45,7 +45,7 @@ def status(folder: Path, settings: Settings, as_json: bool) -> None:
 @json_option
 def verify(folder: Path, settings: Settings, as_json: bool) -> None:
     """Check the live generation's checksums and counts."""
-    problems = upkeep.verify(folder, settings)
+    problems = care.verify(folder, settings)
     if as_json:
         print_json({"ok": not problems, "problems": problems})
     elif not problems:
@@ -61,7 +61,7 @@ def verify(folder: Path, settings: Settings, as_json: bool) -> None:
 @json_option
 def rollback(to: str | None, folder: Path, settings: Settings, as_json: bool) -> None:
     """Go back to an earlier generation."""
-    name = upkeep.rollback(folder, settings, to)
+    name = care.rollback(folder, settings, to)
     if as_json:
         print_json({"generation": name})
     else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from msgspec import Struct
 
-from indexer.i18n import N_, _
+from indexer.support.i18n import N_, _
 from opac.evaluation.comparison import compare
 from opac.evaluation.model import Judgment, Run, Topic
 from opac.evaluation.runs import run_topics

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from indexer.engine.query import All, Keys, Query, Retrieval
-from indexer.i18n import _
 from indexer.mapping.card import decode_card
+from indexer.support.i18n import _
 from indexer.text.keys import concept_key, loose_key
 from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
@@ -17,7 +17,7 @@ from opac.evaluation.measures import measure_topic
 from opac.evaluation.model import Grades, LabError, Topic, grades_of
 from opac.evaluation.runs import search_topic
 from opac.evaluation.store import LabStore
-from opac.search.live import leading
+from opac.search.catalogue import leading
 from opac.search.ranking.references import concept_buckets
 from opac.search.request.phrasebook import Lead, plain
 from opac.search.request.state import BadRequest, SearchState
@@ -82,14 +82,14 @@ def judged_sets(store: LabStore) -> list[Judged]:
 
 
 def significant(searcher: Searcher, text: str) -> list[str]:
-    listed = searcher.known.phrasebook.terms
+    listed = searcher.lookups.phrasebook.terms
     idle = (SMALL_WORDS, listed["function_words"], listed["question_words"])
     return [term for term in words(text) if not any(term in one for one in idle)]
 
 
 def is_common(searcher: Searcher, source: str) -> bool:
     """Whether it comes down to one word that many records have, or that counts, asks, or names a type of document."""
-    terms, book = significant(searcher, source), searcher.known.phrasebook
+    terms, book = significant(searcher, source), searcher.lookups.phrasebook
     if len(terms) != 1:
         return not terms
     term, root = terms[0], plain(terms)

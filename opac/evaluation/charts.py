@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from indexer.i18n import _, language
+from indexer.support.i18n import _, language
 from opac.evaluation.measures import RECALL_LEVELS
 
 _COLOURS = ("#2b7bba", "#c8611a", "#3a8f5b", "#9467bd")

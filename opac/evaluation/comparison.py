@@ -5,7 +5,7 @@ from statistics import fmean
 
 from msgspec import Struct
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.evaluation.measures import MEASURES, measure_topic
 from opac.evaluation.model import Judgment, LabError, Run, Topic, grades_of
 from opac.search.request.state import one_of

@@ -7,14 +7,14 @@ from typing import Literal
 from msgspec import Struct
 
 from indexer.engine.query import Keys, Retrieval
-from indexer.i18n import _, ngettext
 from indexer.mapping.card import Card, decode_card
+from indexer.support.i18n import _, ngettext
 from opac.evaluation.advice import MAX_FORM, Judged, is_common, significant, try_reference
 from opac.evaluation.measures import TOP, measure_topic
 from opac.evaluation.model import Judgment, Topic, TopicResult
 from opac.evaluation.records import FIELD_LABELS, cards, under_heading
 from opac.evaluation.runs import DEPTH, search_topic, tuned
-from opac.search.live import leading
+from opac.search.catalogue import leading
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.plan import Plan
 from opac.search.ranking.tuning import Tuning

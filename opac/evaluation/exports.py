@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from indexer.i18n import language
+from indexer.support.i18n import language
 from opac.evaluation.measures import MEASURES
 from opac.evaluation.model import Judgment, Run, Topic
 from opac.export.spreadsheet import as_text

@@ -10,7 +10,7 @@ from itertools import islice
 from msgspec import Struct
 
 from indexer.engine.query import Bucket
-from indexer.i18n import N_, _
+from indexer.support.i18n import N_, _
 from indexer.text.keys import loose_key
 from indexer.text.words import words
 from opac.evaluation.model import BLIND, LITERAL, Judgment, LabError, Run, Topic, TopicResult

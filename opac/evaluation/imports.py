@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from indexer.errors import InputError, SommaireError
-from indexer.i18n import _
-from indexer.spreadsheets import Row, Warn, at_line, is_workbook, text_lines, text_rows, workbook_rows
+from indexer.files.sheets import Row, Warn, at_line, is_workbook, text_lines, text_rows, workbook_rows
+from indexer.support.errors import InputError, SommaireError
+from indexer.support.i18n import _
 from indexer.text.words import words
 from opac.evaluation.model import GRADES, MAX_GRADE, Judgment, LabError, Run, Topic, TopicResult, now
 from opac.search.request.declarations import FIELDS

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from indexer.i18n import N_
+from indexer.support.i18n import N_
 from opac.evaluation.model import Judgment, Run, TopicResult, grades_of
 
 TOP = 10

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 
 from msgspec import Struct
 
-from indexer.errors import SommaireError
-from indexer.i18n import N_, _
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import N_, _
 from opac.search.ranking.blind import BlindState
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import SearchState

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from indexer.engine.query import Either, Keys, Retrieval
-from indexer.i18n import _
 from indexer.mapping.card import Card, decode_card
 from indexer.schema import SEARCHED_FIELDS, column_key
+from indexer.support.i18n import _
 from indexer.text.keys import loose_key
 from indexer.text.words import words
 from opac.evaluation.model import Judgment, LabError

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from indexer.i18n import _, language, ngettext
-from indexer.resources import TEMPLATES
+from indexer.support.i18n import _, language, ngettext
+from indexer.support.resources import TEMPLATES
 from opac.evaluation import charts
 from opac.evaluation.access_points import AccessTable
 from opac.evaluation.diagnosis import diagnose

@@ -8,7 +8,7 @@ import msgspec
 
 from opac.evaluation.measures import measure
 from opac.evaluation.model import Judgment, Run, Topic, TopicResult, grades_of, now
-from opac.search.ranking.published import checked_weights
+from opac.search.local.weights import checked_weights
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import BadRequest
 from opac.search.searcher import Searcher

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import msgspec
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.database import Database, statements
 from opac.evaluation.headings import HeadingTest
 from opac.evaluation.model import Judgment, LabError, NotFound, Run, RunSummary, TestSet, Topic, now

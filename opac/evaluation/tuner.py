@@ -8,13 +8,13 @@ from statistics import fmean
 
 from msgspec import Struct
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.evaluation.comparison import Comparison, Pair, paired
 from opac.evaluation.measures import MEASURES, TOP, measure_topic
 from opac.evaluation.model import Grades, Judgment, LabError, Topic, grades_of
 from opac.evaluation.records import cards
 from opac.evaluation.runs import DEPTH, search_topic, tuned
-from opac.search.ranking.published import MAX_WEIGHT
+from opac.search.local.weights import MAX_WEIGHT
 from opac.search.request.state import one_of
 from opac.search.searcher import Searcher
 

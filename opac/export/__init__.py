@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from indexer.i18n import N_
+from indexer.support.i18n import N_
 from opac.export.bibtex import write_bibtex
 from opac.export.csl import write_csl
 from opac.export.entry import Exported

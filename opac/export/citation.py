@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from babel.core import get_global
 
-from indexer.codes import role_kind
-from indexer.i18n import _
 from indexer.mapping.description import Description, Name
+from indexer.settings.codes import role_kind
+from indexer.support.i18n import _
 from opac.export.host import Host, host_of
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from indexer.i18n import _
 from indexer.mapping.description import Description
 from indexer.marc.record import MarcRecord
+from indexer.support.i18n import _
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from indexer.i18n import _
-from indexer.quality_rules import RULES, Finding
+from indexer.settings.quality_rules import RULES, Finding
+from indexer.support.i18n import _
 from opac.export.spreadsheet import write_rows
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 
 from babel.numbers import get_decimal_symbol
 
-from indexer.i18n import language
 from indexer.mapping.description import Description
+from indexer.support.i18n import language
 from opac.export.entry import Exported
 
 _FORMULA = re.compile(r"(^|[;,])(?=[\s\"]*[=+\-@＝＋－＠])")

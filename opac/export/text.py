@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.export.citation import one_line
 from opac.export.entry import Exported
 

@@ -3,9 +3,9 @@
 import threading
 from pathlib import Path
 
-from indexer import stored_settings
-from indexer.settings import Settings
-from opac.search.live import LiveCatalogue
+from indexer.settings import stored as stored_settings
+from indexer.settings.model import Settings
+from opac.search.catalogue import LiveCatalogue
 
 
 class Following:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from flask import Flask
 
-from indexer.resources import TEMPLATES
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.resources import TEMPLATES
 from opac.web import lab
 from opac.web.api import cors, etags, health
 from opac.web.api import routes as api

@@ -10,13 +10,13 @@ from urllib.parse import urljoin
 
 from flask import Flask
 
-from indexer.errors import SommaireError
-from indexer.i18n import _
-from indexer.settings import Settings
-from opac.accounts import AccountError, Accounts
+from indexer.settings.model import Settings
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import _
+from opac.library.accounts import AccountError, Accounts
 from opac.search.request.state import MAX_QUERY_LENGTH
 from opac.web.app import create_app
-from opac.web.site import first_account, turns
+from opac.web.site import first_account, scheduling
 from opac.web.site.logs import without_requests, without_silent_clients
 
 MAX_REQUEST_LINE = 12 * MAX_QUERY_LENGTH + 8192
@@ -30,7 +30,7 @@ SWITCH_SECONDS = 0.001
 def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -> None:
     """Serve until interrupted."""
     app = create_app(index, settings)
-    turns.install(app)
+    scheduling.install(app)
     sys.setswitchinterval(SWITCH_SECONDS)
     listener = _listen(host, port)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{settings.server.root}/"

@@ -10,17 +10,17 @@ from contextlib import chdir
 from pathlib import Path
 from unittest.mock import patch
 
-from indexer import stored_settings
 from indexer.engine.arrays import draft
-from indexer.generations.backup import backup
-from indexer.generations.rebuild import rebuild
-from indexer.generations.update import update
-from indexer.settings import load_settings
-from opac.accounts import Accounts
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.changes.update import update
+from indexer.generations.upkeep.backup import backup
+from indexer.settings import stored as stored_settings
+from indexer.settings.model import load_settings
 from opac.evaluation.model import Judgment
 from opac.evaluation.store import LabStore
-from opac.search.ranking.accepted import AcceptedReferences
-from opac.search.ranking.published import PublishedWeights
+from opac.library.accounts import Accounts
+from opac.search.local.accepted import AcceptedReferences
+from opac.search.local.weights import PublishedWeights
 from opac.search.request.phrasebook import Lead
 
 PASSWORD = "mot de passe du jeu d'essai"

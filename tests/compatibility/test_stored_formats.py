@@ -6,16 +6,17 @@ from pathlib import Path
 import pytest
 
 from indexer.engine.manifest import FORMAT
-from indexer.generations import history, upkeep
-from indexer.generations.backup import restore
-from indexer.generations.rebuild import reindex
-from indexer.generations.update import update
-from indexer.generations.withheld import withheld_sources
-from indexer.settings import load_settings
-from indexer.stored_settings import with_stored
-from opac.accounts import Accounts
+from indexer.generations.changes.rebuild import reindex
+from indexer.generations.changes.update import update
+from indexer.generations.runs import history
+from indexer.generations.state.unindexed import withheld_sources
+from indexer.generations.upkeep import care
+from indexer.generations.upkeep.backup import restore
+from indexer.settings.model import load_settings
+from indexer.settings.stored import with_stored
 from opac.evaluation.store import LabStore
-from opac.search.live import LiveCatalogue
+from opac.library.accounts import Accounts
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 from tests.compatibility.make import PASSWORD
 
@@ -47,7 +48,7 @@ def test_a_stored_catalogue_is_whole(tmp_path, fixture, then):
     results = searcher.search(SearchState("nenuphar"))
     assert (results.hits[0].matches[0].page, results.facets["genre"][0].label) == ("12", "Guides")
     assert ("830", "  \x1faNote de service") in searcher.generation.source("herbier").fields
-    assert upkeep.verify(folder, settings) == []
+    assert care.verify(folder, settings) == []
     assert (settings.library.name, searcher.tuning.weights["toc"]) == ("Bibliothèque du Port", 1.75)
     lab = LabStore(folder)
     assert {judgment.record: judgment.grade for judgment in lab.judgments(lab.test_sets()[0].id)} == {

@@ -13,14 +13,14 @@ from pathlib import Path
 import pytest
 from werkzeug.serving import make_server
 
-from indexer.errors import Damaged
-from indexer.generations import upkeep
-from indexer.generations.backup import restore
-from indexer.generations.rebuild import rebuild, reindex
-from indexer.generations.update import update
+from indexer.generations.changes.rebuild import rebuild, reindex
+from indexer.generations.changes.update import update
+from indexer.generations.upkeep import care
+from indexer.generations.upkeep.backup import restore
 from indexer.harvest.run import harvest
-from indexer.settings import load_settings
-from opac.accounts import Accounts
+from indexer.settings.model import load_settings
+from indexer.support.errors import Damaged
+from opac.library.accounts import Accounts
 from opac.web.app import create_app
 
 RELEASE = "fafff56"
@@ -125,8 +125,8 @@ def test_format_1_is_served_as_it_is_with_todays_privacy(library):
     before = {path: path.stat().st_mtime_ns for path in library.folder.rglob("*")}
     library.assert_whole()
     library.get("/health")
-    status = upkeep.status(library.folder, library.own)
-    assert (status.format, status.upgrade_waiting, upkeep.verify(library.folder, library.own)) == (1, True, [])
+    status = care.status(library.folder, library.own)
+    assert (status.format, status.upgrade_waiting, care.verify(library.folder, library.own)) == (1, True, [])
     assert "An upgrade is waiting" in status.reindex[0] and "private again: 830, .9., 345" in status.reindex[1]
     assert len(status.reindex) == 2
     assert {path: path.stat().st_mtime_ns for path in library.folder.rglob("*")} == before
@@ -155,17 +155,17 @@ def test_the_next_run_upgrades_and_loses_nothing(library, feed, how):
     assert [header for header in library.headers() if header in headers] == headers and len(headers) >= 4
     assert library.ids("confidentiel") == []
     assert any("private again" in warning for warning in report.warnings)
-    status = upkeep.status(folder, library.own)
+    status = care.status(folder, library.own)
     assert (status.format, status.upgrade_waiting, status.reindex) == (2, False, [])
     assert not any("harvested again" in warning for warning in harvest(folder, feed, library.plain).warnings)
-    upkeep.rollback(folder, library.plain, next(g.name for g in status.generations if g.name.startswith("000003")))
+    care.rollback(folder, library.plain, next(g.name for g in status.generations if g.name.startswith("000003")))
     library.assert_whole()
 
 
 def test_a_backup_of_format_1_is_restored(library):
     restore(library.folder, library.plain, library.root / "saved.zip", force=True)
     library.assert_whole()
-    assert upkeep.status(library.folder, library.own).reindex == []
+    assert care.status(library.folder, library.own).reindex == []
 
 
 def test_damage_to_format_1_is_found_and_mended(tmp_path, released, feed):

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from indexer.errors import CatalogueError, NewerFormat
-from opac.accounts import Accounts
+from indexer.support.errors import CatalogueError, NewerFormat
 from opac.database import Database, statements
 from opac.evaluation.store import LabStore
-from opac.failed_searches import Searches
-from opac.search.ranking.published import PublishedWeights
+from opac.library.accounts import Accounts
+from opac.library.failed_searches import Searches
+from opac.search.local.weights import PublishedWeights
 
 FIRST = statements("CREATE TABLE notes (text); INSERT INTO notes VALUES ('kept')")
 SECOND = statements("ALTER TABLE notes ADD COLUMN author DEFAULT 'nobody'")

@@ -8,8 +8,8 @@ import msgspec
 import pytest
 
 import opac
-from indexer.i18n import language
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.i18n import language
 from opac.search.request.state import SearchState
 from opac.web.app import create_app
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from msgspec import Struct
 from zlib_ng.zlib_ng import crc32
 
-from indexer.errors import Damaged
-from indexer.i18n import _
+from indexer.support.errors import Damaged
+from indexer.support.i18n import _
 
 BLOCK = 1 << 16
 

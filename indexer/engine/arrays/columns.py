@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array, Pack, run_starts, spans
 from indexer.engine.arrays.scored import common
 from indexer.engine.arrays.strings import NoStrings, Strings
@@ -183,7 +183,7 @@ def _interleaved(late: Array, *parts: tuple[Array, Array | None]) -> tuple[Array
     return held, sizes
 
 
-@twinned
+@compiled_if_available
 def commonest_held(layers: list[Layer], docs: Array, bound: int, limit: int) -> list[tuple[int, int]]:
     """Ordinals, all below `bound`, with their counts. The documents are in order."""
     held = _held(layers, docs)[0]

@@ -5,7 +5,7 @@ A posting counts if its document is `live`, and its block's language is not the 
 
 import numpy as np
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.engine.arrays import blocks
 from indexer.engine.arrays.pack import Array
 from indexer.engine.arrays.scored import combined
@@ -27,7 +27,7 @@ def _decoded(posted: list[Posted], live: Array, barred: Array) -> tuple[Array, .
     return counted, docs, fields.repeat(counts), frequencies, factors.repeat(counts)
 
 
-@twinned
+@compiled_if_available
 def count_postings(posted: list[Posted], live: Array, barred: Array) -> int:
     return int(np.count_nonzero(_decoded(posted, live, barred)[0]))
 
@@ -41,7 +41,7 @@ def field_lengths(layers: list[Array], fields: Array, docs: Array) -> Array:
     return found
 
 
-@twinned
+@compiled_if_available
 def weighted_frequencies(
     posted: list[Posted], live: Array, barred: Array, weights: Array, lengths: list[Array], slopes: Array, floor: float
 ) -> tuple[Array, Array]:
@@ -52,7 +52,7 @@ def weighted_frequencies(
     return combined(docs, frequencies * factors * weights.take(fields) / norms, len(live))
 
 
-@twinned
+@compiled_if_available
 def occurrences(posted: list[Posted], live: Array, barred: Array) -> Array:
     """In the order of the blocks."""
     counted, docs, fields, frequencies, _factors = _decoded(posted, live, barred)

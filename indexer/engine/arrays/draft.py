@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from indexer import schema
-from indexer.durable import rename_durably
 from indexer.engine.arrays import layout
 from indexer.engine.arrays.assemble import Base, assemble
 from indexer.engine.arrays.checked import Checksums, MappedFile
@@ -24,6 +23,7 @@ from indexer.engine.arrays.table import open_table, write_table
 from indexer.engine.arrays.whoosh_files import write_contents
 from indexer.engine.interface import Document, Draft, Index, Table
 from indexer.engine.manifest import Manifest
+from indexer.support.durable import rename_durably
 
 MERGE_FACTOR = 8
 MAX_RECENT, RECENT_SHARE = 5000, 0.05

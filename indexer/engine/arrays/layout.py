@@ -9,11 +9,11 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from indexer.durable import flush, share
 from indexer.engine import format1
 from indexer.engine.arrays.checked import Checksums, checksums, damaged
 from indexer.engine.manifest import FORMAT, Manifest
-from indexer.formats import version_of
+from indexer.support.durable import flush, share
+from indexer.support.formats import version_of
 
 FILE = "generation.json"
 

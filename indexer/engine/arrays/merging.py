@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array, PackWriter, narrow, offsets_of
 from indexer.engine.arrays.strings import Strings, key_of, read_list, write_strings
 from indexer.text.keys import preferred_label
@@ -43,7 +43,7 @@ def merge_strings(
     return Merged(size, moved, [ordinals[found] for found in numbered], contested)
 
 
-@twinned
+@compiled_if_available
 def distinct_keys(
     lists: list[Array], prefer: Callable[[Iterable[bytes]], bytes]
 ) -> tuple[list[bytes], list[Array], list[int]]:

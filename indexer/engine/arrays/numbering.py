@@ -7,7 +7,7 @@ from itertools import chain, count
 
 import numpy as np
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array
 from indexer.text.words import Memo
 
@@ -15,7 +15,7 @@ Batch = Sequence[dict[str, list[str]]]
 """The fields or the columns of each document."""
 
 
-@twinned
+@compiled_if_available
 class Numbering:
     """Numbers come as bytes, four each."""
 

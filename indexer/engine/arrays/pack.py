@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.engine.arrays.checked import MappedFile
-from indexer.recent import Recent
+from indexer.support.cache import LRUCache
 
 Array = NDArray[Any]
-ArrayCache = Recent[tuple[Array, ...]]
+ArrayCache = LRUCache[tuple[Array, ...]]
 
 
 class PackWriter:

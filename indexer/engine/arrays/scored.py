@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array, run_starts
 
 
@@ -17,7 +17,7 @@ class Scored(NamedTuple):
 NOTHING = Scored(np.empty(0, np.int64), np.empty(0, np.float64))
 
 
-@twinned
+@compiled_if_available
 def common(one: Array, other: Array) -> tuple[Array, Array]:
     """Where the items common to two sorted arrays are in each."""
     if len(one) > len(other):
@@ -43,7 +43,7 @@ def restrict(scored: Scored, within: Array | None) -> Scored:
     return Scored(scored.docs.take(here), scored.scores.take(here))
 
 
-@twinned
+@compiled_if_available
 def near(found: Array, others: Array, low: int, high: int) -> Array:
     """Those of `found` that one of `others` follows by `low` to `high`. Both are sorted."""
     if not len(others):
@@ -53,7 +53,7 @@ def near(found: Array, others: Array, low: int, high: int) -> Array:
     return kept
 
 
-@twinned
+@compiled_if_available
 def combined(docs: Array, scores: Array, size: int, best: bool = False) -> tuple[Array, Array]:
     """Add up the scores of each document, or keep the `best`, from arrays in any order."""
     if not len(docs):

@@ -8,15 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from indexer.durable import share, write_durably
 from indexer.engine.arrays import layout
 from indexer.engine.arrays.checked import MappedFile, damaged
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.arrays.sources import FolderSources
 from indexer.engine.interface import GENERATION, Draft, Index, Sources, Store
 from indexer.engine.locking import folder_lock
-from indexer.errors import CatalogueError, Damaged, Unreachable
-from indexer.i18n import _
+from indexer.support.durable import share, write_durably
+from indexer.support.errors import CatalogueError, Damaged, Unreachable
+from indexer.support.i18n import _
 
 _UNFINISHED = ".unfinished"
 S = TypeVar("S", bound=Sources)

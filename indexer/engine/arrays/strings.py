@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 
-from indexer.compiled import twinned
+from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of
 
 _LABEL = b"\x01"
@@ -21,7 +21,7 @@ def write_strings(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
     pack.add(f"{name}.offsets", narrow(offsets_of(list(map(len, values)))))
 
 
-@twinned
+@compiled_if_available
 class Bisector:
     def __init__(self, text: Array, offsets: Array) -> None:
         self._text, self._at = text.data, offsets.data

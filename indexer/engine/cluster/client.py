@@ -10,9 +10,9 @@ from typing import Any
 
 from opensearchpy import OpenSearch, exceptions, helpers
 
-from indexer.errors import Unreachable
-from indexer.i18n import _
-from indexer.settings import Cluster
+from indexer.settings.model import Cluster
+from indexer.support.errors import Unreachable
+from indexer.support.i18n import _
 
 Json = dict[str, Any]
 WINDOW = 10_000

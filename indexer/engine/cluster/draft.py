@@ -15,7 +15,7 @@ from indexer.engine.cluster.client import SLOW, Client, document_id, failure
 from indexer.engine.cluster.reader import ClusterIndex, tables_of
 from indexer.engine.interface import Document, Draft, Table
 from indexer.engine.manifest import FORMAT, Manifest
-from indexer.i18n import _
+from indexer.support.i18n import _
 
 
 class ClusterDraft(Draft):

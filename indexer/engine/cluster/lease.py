@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from indexer.engine.cluster.client import Client, Json
-from indexer.errors import CatalogueError
-from indexer.i18n import _
+from indexer.support.errors import CatalogueError
+from indexer.support.i18n import _
 
 SECONDS = 120
 

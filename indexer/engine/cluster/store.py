@@ -17,10 +17,10 @@ from indexer.engine.cluster.reader import ClusterIndex, tables_of
 from indexer.engine.interface import GENERATION, Draft, Index, Store
 from indexer.engine.locking import folder_lock
 from indexer.engine.manifest import FORMAT, Manifest
-from indexer.errors import CatalogueError
-from indexer.formats import refuse_later
-from indexer.i18n import _
-from indexer.settings import Cluster
+from indexer.settings.model import Cluster
+from indexer.support.errors import CatalogueError
+from indexer.support.formats import refuse_later
+from indexer.support.i18n import _
 
 _FRESH = 0.5
 """Seconds for which a reader trusts what the alias pointed to."""

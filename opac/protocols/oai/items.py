@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from indexer.engine.query import All, Keys, Query, Range, Retrieval, Sort
-from indexer.generations import history
-from indexer.generations.generation import Generation
-from indexer.generations.revisions import deletions, epoch_key, epoch_times, every_key
+from indexer.generations.runs import history
+from indexer.generations.state.generation import Generation
+from indexer.generations.state.revisions import deletions, epoch_key, epoch_times, every_key
 from indexer.source import Source, decode_source
 from opac.protocols.oai.arguments import SET_CHARACTERS, Selection
 

@@ -8,13 +8,13 @@ from urllib.parse import quote, unquote
 from lxml import etree
 from msgspec.structs import replace
 
-from indexer.codes import code_table, shipped_label
-from indexer.generations.generation import Generation
-from indexer.i18n import language
+from indexer.generations.state.generation import Generation
 from indexer.mapping.description import Description
 from indexer.mapping.public import public_record
-from indexer.settings import Settings
+from indexer.settings.codes import code_table, shipped_label
+from indexer.settings.model import Settings
 from indexer.source import Source
+from indexer.support.i18n import language
 from opac.protocols.dublin_core import dublin_core
 from opac.protocols.marc_records import marc_element
 from opac.protocols.oai.arguments import Refusal, checked, datestamp, selection, stale_token

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from indexer.errors import SommaireError
+from indexer.support.errors import SommaireError
 
 
 class Code(IntEnum):

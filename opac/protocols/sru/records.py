@@ -6,7 +6,7 @@ from functools import partial
 
 from lxml import etree
 
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.mapping.public import public_record
 from indexer.source import Source
 from opac.protocols.dublin_core import dublin_core

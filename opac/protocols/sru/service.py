@@ -8,8 +8,8 @@ from lxml import etree
 
 from indexer.engine.interface import TooManyTerms
 from indexer.engine.query import Retrieval
-from indexer.errors import CatalogueError
 from indexer.source import decode_source
+from indexer.support.errors import CatalogueError
 from opac.protocols.sru.cql import parse
 from opac.protocols.sru.diagnostics import Code, Diagnostic
 from opac.protocols.sru.elements import add, root

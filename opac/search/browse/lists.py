@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from indexer.engine.query import Bucket
-from indexer.generations.generation import Generation
-from indexer.i18n import N_
+from indexer.generations.state.generation import Generation
 from indexer.schema import column_key
+from indexer.support.i18n import N_
 from indexer.text.keys import QUALIFIER, heading_start
 from indexer.vocabulary.model import CompiledReference, Kind
 from opac.search.request.state import Choice

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from indexer.engine.query import Keys, Retrieval
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.text.keys import concept_key, heading_key
 from indexer.vocabulary.model import Concept, Kind
 from opac.search.browse.lists import Target, targets

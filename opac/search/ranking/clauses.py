@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weights, Word
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.schema import FIELDS
 from indexer.text.identifiers import compact, spellings
 from indexer.text.keys import call_number_key

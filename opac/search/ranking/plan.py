@@ -6,17 +6,17 @@ from functools import cached_property
 from itertools import groupby, takewhile
 
 from indexer.engine.query import All, Boost, Bucket, Either, Everything, Keys, Query, Weighted, Word
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.text.tables import ARTICLES
 from opac.search.ranking import known_items
 from opac.search.ranking.boosts import PREFERRED, accent_boosts, number_boosts, subject_boosts, whole_heading
 from opac.search.ranking.clauses import Clause, Translator, conjunction
-from opac.search.ranking.closest import closest
-from opac.search.ranking.feedback import topical
-from opac.search.ranking.related import FEW_WORDS, Related, Topic
 from opac.search.ranking.tuning import Tuning
+from opac.search.ranking.wider.closest import closest
+from opac.search.ranking.wider.feedback import topical
+from opac.search.ranking.wider.related import FEW_WORDS, Related, Topic
 from opac.search.request.dates import newest_first
-from opac.search.request.known import Known
+from opac.search.request.lookups import Lookups
 from opac.search.request.model import Reading, Request
 
 LONG = 5
@@ -48,7 +48,7 @@ class Plan:
         return list({clause.query: clause for clause in self.clauses if clause.required}.values())
 
 
-def make_plan(generation: Generation, known: Known, tuning: Tuning, request: Request, related: bool = False) -> Plan:
+def make_plan(generation: Generation, known: Lookups, tuning: Tuning, request: Request, related: bool = False) -> Plan:
     return _Planner(generation, known, tuning, request, related).plan() if request.q else Plan([], Everything())
 
 
@@ -62,7 +62,7 @@ class _Words:
 
     def __init__(self, planner: "_Planner", understood: list[Reading]) -> None:
         request, self.readings = planner.request, [*understood, *planner.request.hints]
-        everyday = planner.known.phrasebook.everyday
+        everyday = planner.lookups.phrasebook.everyday
         self.translator = Translator(planner.generation, planner.tuning, request, self.readings, everyday)
         self.clauses, self.excluded = self.translator.group(request.tree)
         self.tokens = [token for token in request.tokens if token not in self.translator.left_out]
@@ -79,8 +79,8 @@ class _Words:
 
 
 class _Planner:
-    def __init__(self, generation: Generation, known: Known, tuning: Tuning, request: Request, related: bool) -> None:
-        self.generation, self.known, self.tuning, self.request = generation, known, tuning, request
+    def __init__(self, generation: Generation, known: Lookups, tuning: Tuning, request: Request, related: bool) -> None:
+        self.generation, self.lookups, self.tuning, self.request = generation, known, tuning, request
         self.index, self.fields = generation.index, tuning.fields(request.field)
         self._related, self._item = related, False
         """Whether the text is a citation or a call number."""
@@ -130,7 +130,7 @@ class _Planner:
     def _in_order(self, words: _Words, terms: list[str], title: Query | None) -> Query | None:
         """The records of a title, with the volumes of a series of that name unless it is a subject too."""
         series = known_items.in_order(self.index, self.fields, terms, title) if terms and not words.excluded else None
-        return series if series and not self.known.concepts(terms) else title
+        return series if series and not self.lookups.concepts(terms) else title
 
     def _rest_as_title(self, words: _Words) -> Query | None:
         """What is left once the asking and the facets are taken out, unless it is an author or a subject asked for."""
@@ -164,10 +164,10 @@ class _Planner:
                 len(terms) <= _MAX_NAME
                 and "author" in dict(fields)
                 and not self.request.hints
-                and self.known.concepts(list(terms))
+                and self.lookups.concepts(list(terms))
             )
             boosts.append(
-                Boost(heading, 2.0 if by and self.known.people["author", terms] else PREFERRED, constant=True)
+                Boost(heading, 2.0 if by and self.lookups.people["author", terms] else PREFERRED, constant=True)
             )
         return boosts if clauses else [*boosts, newest_first()]
 
@@ -189,7 +189,7 @@ class _Planner:
             return False
         terms = [term for token in words.tokens for term in token.terms]
         if request.field == "all" and len(terms) <= _MAX_NAME and not any(hint.tokens for hint in request.hints):
-            written, about = self.known.people["author", tuple(terms)], self.known.concepts(terms)
+            written, about = self.lookups.people["author", tuple(terms)], self.lookups.concepts(terms)
             return sum(b.count for b in written) <= max(
                 sum(b.count for b in about), 0 if not written else self._as_word(words, written)
             )
@@ -243,7 +243,7 @@ class _Planner:
             )
         if len(plan.required) > 1:
             plan.open_ended = open_ended
-            plan.rank_closest = lambda: whole(closest(self.known, self.tuning, clauses, boosts, excluded))
+            plan.rank_closest = lambda: whole(closest(self.lookups, self.tuning, clauses, boosts, excluded))
         return plan
 
 

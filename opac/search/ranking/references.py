@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from indexer.engine.query import Boost, Bucket, Keys, Query
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.text.keys import QUALIFIER, concept_key, heading_key, loose_key, same_accents
 from indexer.text.words import words
 from indexer.vocabulary.model import CompiledReference

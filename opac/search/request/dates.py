@@ -62,6 +62,8 @@ def recency(reader: Reader) -> None:
             )
         else:
             rest = reader.terms(span.end, len(reader.tokens))
-            meant = span.start == 1 and reader.is_small(0) and bool(rest and reader.known.people["author", tuple(rest)])
+            meant = (
+                span.start == 1 and reader.is_small(0) and bool(rest and reader.lookups.people["author", tuple(rest)])
+            )
         if meant:
             reader.understand(Reading(reader.tokens[span.start : span.end], Boost(newest_first(), 2), "prefer"))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from indexer import schema
 from indexer.engine.query import Sort
-from indexer.i18n import N_
+from indexer.support.i18n import N_
 
 
 @dataclass(frozen=True)

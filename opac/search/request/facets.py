@@ -2,9 +2,9 @@
 
 from indexer.engine.query import Boost, Either, Keys, Phrase, Query, Weighted, Word
 from indexer.schema import column_key
+from indexer.settings.wording import FacetWords
 from indexer.text.words import words
-from indexer.wording import FacetWords
-from opac.search.request.known import script_terms
+from opac.search.request.lookups import script_terms
 from opac.search.request.model import Reading
 from opac.search.request.phrasebook import Pattern
 from opac.search.request.reader import Reader, Span
@@ -29,14 +29,14 @@ def _preferred(reader: Reader, entry: FacetWords) -> Query:
             queries.append(Boost(found, worth, constant=True))
     if entry.ages:
         low, high = entry.ages
-        queries.append(Keys("audience", tuple(b.key for age, b in reader.known.minimum_ages if low <= age <= high)))
+        queries.append(Keys("audience", tuple(b.key for age, b in reader.lookups.minimum_ages if low <= age <= high)))
     return Either(tuple(queries), best=True)
 
 
 def _read(reader: Reader, span: Span, entry: FacetWords, is_kind: bool) -> None:
     tokens = reader.tokens[span.start : span.end]
     name, _colon, value = next(iter(entry.filter), "").partition(":")
-    if entry.loose and name and not reader.known.index.buckets(name, [column_key(name, value)]):
+    if entry.loose and name and not reader.lookups.index.buckets(name, [column_key(name, value)]):
         return
     if entry.filter:
         loose = entry.loose and not any(reading.filter == entry.filter[0] for reading in reader.request.understood)
@@ -106,7 +106,9 @@ def languages(reader: Reader) -> None:
         return
     places = range(len(reader.tokens))
     for name in (Span(start, start + size) for start in places for size in (2, 1)):
-        if not reader.all_free(name) or not (code := reader.known.languages.get(script_terms(reader.terms(*name[:2])))):
+        if not reader.all_free(name) or not (
+            code := reader.lookups.languages.get(script_terms(reader.terms(*name[:2])))
+        ):
             continue
         start, column = min((reader.before(cue, name.start), column) for cue, column in cues.items())
         if start < name.start:
@@ -120,7 +122,7 @@ def languages(reader: Reader) -> None:
 def branches(reader: Reader) -> None:
     """By its whole label, or by the end of it in `cd disponibles à Fives`. A name that is also a place needs a cue."""
     common = reader.phrasebook.terms["branch_words"]
-    for label, code in reader.known.branches:
+    for label, code in reader.lookups.branches:
         proper = next((label[at:] for at, term in enumerate(label) if term not in common), label)
         for terms in (label, proper):
             for name in filter(reader.all_free, reader.find(Pattern(["-".join(terms)]))):
@@ -132,7 +134,7 @@ def branches(reader: Reader) -> None:
                     sure = True
                 else:
                     start, sure = called, not reader.is_small(called - 1) and (named or terms == label)
-                    sure = sure and name.end == len(reader.tokens) and called > 0 and not reader.known.concepts(terms)
+                    sure = sure and name.end == len(reader.tokens) and called > 0 and not reader.lookups.concepts(terms)
                 if sure:
                     shown = f"library:{code}"
                     reader.understand(Reading(reader.tokens[start : name.end], _having([shown]), "filter", shown))
@@ -152,12 +154,12 @@ def ages(reader: Reader) -> None:
             if key == "from_age":
                 worth = {
                     b: max(0.6 - abs(least - age) / 8, 0) if least != age else 1
-                    for least, b in reader.known.minimum_ages
+                    for least, b in reader.lookups.minimum_ages
                 }
             else:
                 worth = {
                     b: 2.0 - (age - least) / 6 if age - least < 12 else 0.1
-                    for least, b in reader.known.minimum_ages
+                    for least, b in reader.lookups.minimum_ages
                     if least <= age
                 }
             tokens, scores = reader.tokens[span.start : span.end], tuple((b.key, n) for b, n in worth.items() if n)

@@ -28,7 +28,7 @@ def _complement(reader: Reader, start: int, until: str) -> list[list[str]]:
 
 def by_whom(reader: Reader) -> None:
     """`de X` and `par X`, if X is a whole name or surname; not if it is more often a subject, as France is."""
-    known, request = reader.known, reader.request
+    known, request = reader.lookups, reader.request
     for cue in reader.find("by"):
         if reader.before("not_by", cue.start) < cue.start or reader.before("about", cue.end) < cue.start:
             continue
@@ -45,7 +45,7 @@ def by_whom(reader: Reader) -> None:
 
 def about_what(reader: Reader) -> None:
     """`sur X`, if X is a heading."""
-    known, request = reader.known, reader.request
+    known, request = reader.lookups, reader.request
     for cue in reader.find("about"):
         if reader.has_kind or cue.start == 0:
             request.aside.update(
@@ -81,7 +81,7 @@ def initials(reader: Reader) -> None:
         end = next(place for place in range(start, len(reader.tokens) + 1) if not may_be(place))
         for first, last in ((start, end + 2), (start, end + 1), (start - 2, end), (start - 1, end)):
             if all(map(reader.is_free, range(first, last))) and (
-                people := reader.known.people["author", tuple(reader.terms(first, last))]
+                people := reader.lookups.people["author", tuple(reader.terms(first, last))]
             ):
                 reader.request.hints.append(
                     Reading(reader.tokens[first:last], _keys("author", people), "also", names_item=True)

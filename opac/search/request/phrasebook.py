@@ -6,12 +6,12 @@ from copy import copy
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from indexer.resources import CONFIG
-from indexer.settings import checked, read_toml
+from indexer.settings.model import checked, read_toml
+from indexer.settings.wording import FacetWords, Wording
+from indexer.support.resources import CONFIG
 from indexer.text.keys import loose_key
 from indexer.text.stems import base_form, singular
 from indexer.text.words import Memo, words
-from indexer.wording import FacetWords, Wording
 
 _NUMBER = "([0-9]+)(?![0-9]) ?"
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from indexer.wording import FacetWords
-from opac.search.request.known import Known
+from indexer.settings.wording import FacetWords
+from opac.search.request.lookups import Lookups
 from opac.search.request.model import Reading, Request
 from opac.search.request.phrasebook import Pattern, plain
 from opac.search.request.syntax import texts
@@ -23,8 +23,8 @@ class Span(NamedTuple):
 
 
 class Reader:
-    def __init__(self, request: Request, known: Known) -> None:
-        self.request, self.known, self.phrasebook, self.tokens = request, known, known.phrasebook, request.tokens
+    def __init__(self, request: Request, known: Lookups) -> None:
+        self.request, self.lookups, self.phrasebook, self.tokens = request, known, known.phrasebook, request.tokens
         self.text_of = {token: text for text in texts(request.tree) for token in text.tokens}
         self._plain = [_GONE if self.text_of[t].quoted or t.kind == "prefix" else plain(t.terms) for t in self.tokens]
         for place, token in enumerate(self.tokens[:-1]):

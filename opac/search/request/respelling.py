@@ -25,7 +25,7 @@ _MAX_JOINED = 20
 
 def _offer(reader: Reader, offers: list[Respelling]) -> None:
     """Only those whose words the catalogue has."""
-    found = reader.known.frequencies([term for offer in offers for term in offer.terms])
+    found = reader.lookups.frequencies([term for offer in offers for term in offer.terms])
     for offer in offers:
         if all(map(found.__getitem__, offer.terms)) and offer.terms != tuple(t for k in offer.tokens for t in k.terms):
             reader.request.respellings.append(offer)
@@ -153,11 +153,11 @@ def joined_or_split(reader: Reader) -> None:
     plain = [
         t for at, t in enumerate(reader.tokens) if reader.is_free(at) and t.kind == "word" and t.terms[0].isalnum()
     ]
-    found, offers = reader.known.frequencies([token.terms[0] for token in plain]), []
+    found, offers = reader.lookups.frequencies([token.terms[0] for token in plain]), []
     glue = SMALL_WORDS | reader.phrasebook.terms["function_words"]
     for token in plain:
         term = token.terms[0]
-        if 3 < len(term) <= _MAX_JOINED and found[term] < max(_RARE, reader.known.index.size // 200):
+        if 3 < len(term) <= _MAX_JOINED and found[term] < max(_RARE, reader.lookups.index.size // 200):
             for halves in ((term[:at], term[at:]) for at in range(1, len(term) - 1)):
                 doubtful = min(map(len, halves)) < 3 or not glue.isdisjoint(halves)
                 if not (found[term] and doubtful) or (halves[0] in SMALL_WORDS and len(halves[1]) > 3):

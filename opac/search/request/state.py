@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from indexer.errors import SommaireError
-from indexer.i18n import _
 from indexer.schema import FACETS
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import _
 from opac.search.request.declarations import FIELDS, ORDERS
 
 DEFAULT_SIZE = 20

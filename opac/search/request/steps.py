@@ -5,7 +5,7 @@ from collections.abc import Callable
 from indexer.text.words import words
 from opac.search.request import dates, facets, names, respelling, sentences
 from opac.search.request.declarations import FIELDS
-from opac.search.request.known import Known
+from opac.search.request.lookups import Lookups
 from opac.search.request.model import Request
 from opac.search.request.reader import Reader
 from opac.search.request.syntax import Text, parse, texts
@@ -37,7 +37,7 @@ WORDS: tuple[Step, ...] = (
 )
 
 
-def read(q: str, field: str, literal: bool, known: Known) -> Request:
+def read(q: str, field: str, literal: bool, known: Lookups) -> Request:
     terms, book = words(q), known.phrasebook
     tree = parse(q, field, as_words=field == "call_number" or sentences.is_shouted(q, terms, book))
     tokens = sorted((token for text in texts(tree) for token in text.tokens), key=lambda token: token.start)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
 from opac.search.request.declarations import FIELDS

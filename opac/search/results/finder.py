@@ -9,21 +9,21 @@ from functools import cache, partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, Self
 
-from indexer.codes import shipped_label
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
 from indexer.engine.query import All, Answer, Bucket, Either, Found, Keys, Query, Range, Retrieval, Sort
-from indexer.generations.generation import Generation
-from indexer.i18n import _, language
+from indexer.generations.state.generation import Generation
 from indexer.mapping.card import decode_card
 from indexer.schema import FACETS, column_key
-from indexer.settings import Settings
+from indexer.settings.codes import shipped_label
+from indexer.settings.model import Settings
+from indexer.support.i18n import _, language
 from indexer.text.keys import QUALIFIER
 from opac.search.ranking.blind import BlindIndex, BlindState, blind_tuning
 from opac.search.ranking.plan import Plan, make_plan
-from opac.search.ranking.related import Related, find_related
 from opac.search.ranking.tuning import Tuning
+from opac.search.ranking.wider.related import Related, find_related
 from opac.search.request.declarations import ORDERS
-from opac.search.request.known import Known
+from opac.search.request.lookups import Lookups
 from opac.search.request.state import BadRequest, SearchState
 from opac.search.request.steps import read
 from opac.search.results.answer import FacetValue, Hit, Reference, Results, Understood
@@ -47,7 +47,7 @@ class Finder:
     ) -> None:
         self.generation, self.index, self.settings = generation, generation.index, settings
         self.tuning, self.vectors = tuning or Tuning(settings.weights), vectors
-        self.count, self.known = self.index.size, Known(self.index, settings)
+        self.count, self.lookups = self.index.size, Lookups(self.index, settings)
         self.sample = self.index.manifest.sample
         self._blind = cache(partial(_blind_finder, generation, settings))
 
@@ -73,11 +73,11 @@ class Finder:
             references = tuning.references and state.references == "on"
             tuning = replace(tuning, references=references, narrower=state.narrower == "on")
         with limited():
-            request = read(state.q, state.field, state.literal == "on", self.known)
+            request = read(state.q, state.field, state.literal == "on", self.lookups)
             wanted = (state.related == "on" if state.related else tuning.related) and state.sort == "relevance"
-            plan = make_plan(self.generation, self.known, tuning, request, wanted)
+            plan = make_plan(self.generation, self.lookups, tuning, request, wanted)
         if plan.topic:
-            plan.related = cache(partial(find_related, self.known, tuning, self.vectors, plan.topic))
+            plan.related = cache(partial(find_related, self.lookups, tuning, self.vectors, plan.topic))
         return plan
 
     def find(self, state: SearchState, plan: Plan, facets: bool = True) -> tuple[Results, int]:
@@ -112,7 +112,7 @@ class Finder:
         ]
         if not listed and not wants_headings:
             return
-        likeness, explainer = Likeness(self.known, self.tuning, related), Explainer(plan.clauses)
+        likeness, explainer = Likeness(self.lookups, self.tuning, related), Explainer(plan.clauses)
         for hit, found in listed:
             card = decode_card(found.data)
             chapter = explainer.chapter(card, related.passages.get(card.id, 0))

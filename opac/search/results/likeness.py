@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from indexer.mapping.card import Card
 from indexer.schema import column_key
-from opac.search.ranking.feedback import content_words, topical
-from opac.search.ranking.related import Related
 from opac.search.ranking.tuning import Tuning
-from opac.search.request.known import Known
+from opac.search.ranking.wider.feedback import content_words, topical
+from opac.search.ranking.wider.related import Related
+from opac.search.request.lookups import Lookups
 from opac.search.results.answer import Heading, Match
 from opac.search.results.highlight import Highlighter
 
@@ -27,7 +27,7 @@ def _subjects(card: Card) -> list[str]:
 
 
 class Likeness:
-    def __init__(self, known: Known, tuning: Tuning, related: Related) -> None:
+    def __init__(self, known: Lookups, tuning: Tuning, related: Related) -> None:
         self._known, self._related, self._fields = known, related, topical(tuning.fields("all"))
         self._seeds = [(card, say, set(content_words(known, card, self._fields))) for card, say in related.seeds]
         says, total = defaultdict[str, float](float), sum(say for _card, say in related.seeds)

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from indexer.mapping.description import Description, Entry, Identifier, Item, Link, Statement
+from indexer.mapping.description import Copy, Description, Entry, Identifier, Link, Statement
 
 
 class TocEntry(Struct):
@@ -76,7 +76,7 @@ class Record(Struct):
     parts: list[ComponentPart]
     identifiers: list[Identifier]
     links: list[Link]
-    items: list[Item]
+    items: list[Copy]
 
 
 def _entry(entry: Entry) -> TocEntry:

@@ -2,7 +2,7 @@
 
 from flask import Flask, Response, request
 
-from indexer.settings import Api
+from indexer.settings.model import Api
 from opac.web.site.answers import api_requested
 
 EXPOSED = {"Access-Control-Expose-Headers": "ETag, Retry-After"}

@@ -14,10 +14,10 @@ import msgspec
 from flask import Response, request
 
 import indexer
-from indexer.i18n import language
-from indexer.recent import Recent
-from indexer.resources import CONFIG, TEMPLATES
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.cache import LRUCache
+from indexer.support.i18n import language
+from indexer.support.resources import CONFIG, TEMPLATES
 from opac.web.site.context import searcher, site
 
 P = ParamSpec("P")
@@ -35,8 +35,8 @@ def _site_digest(settings: Settings) -> str:
     return _digest([_files_digest(RELEASE), settings])
 
 
-def _answers(settings: Settings) -> Recent[bytes]:
-    return Recent(settings.search.cache_megabytes << 17, len)  # An eighth of what the engine has.
+def _answers(settings: Settings) -> LRUCache[bytes]:
+    return LRUCache(settings.search.cache_megabytes << 17, len)  # An eighth of what the engine has.
 
 
 def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:

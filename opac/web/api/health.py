@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, current_app
 
-from indexer.errors import CatalogueError
+from indexer.support.errors import CatalogueError
 from opac.web.site.answers import json_response
 from opac.web.site.context import searcher
 

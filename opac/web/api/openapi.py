@@ -21,6 +21,7 @@ from opac.web.site.languages import LANGUAGES
 
 Json = dict[str, Any]
 SCHEMAS = "#/components/schemas/"
+RELEASED_NAMES = {"Copy": "Item"}
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,16 @@ def _schemas() -> Json:
             described.pop("default", None)
             if field.name in notes:
                 described["description"] = notes[field.name]
-    return schemas
+    return _under_released_names(schemas)
+
+
+def _under_released_names(schemas: Json) -> Json:
+    """The schemas, with the names that generated clients know them by, whatever the classes are called."""
+    text = msgspec.json.encode(schemas).decode()
+    for name, released in RELEASED_NAMES.items():
+        text = text.replace(f'"{name}"', f'"{released}"').replace(f'"{SCHEMAS}{name}"', f'"{SCHEMAS}{released}"')
+    renamed: Json = msgspec.json.decode(text)
+    return renamed
 
 
 def _structs(roots: tuple[msgspec.inspect.Type, ...]) -> list[msgspec.inspect.StructType]:

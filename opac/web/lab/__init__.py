@@ -2,8 +2,8 @@
 
 from flask import Blueprint
 
-from indexer.errors import SommaireError
-from indexer.i18n import N_
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import N_
 from opac.web.lab import context, files, headings, judging, runs, sets, tasks, weights
 from opac.web.site.login import guard
 

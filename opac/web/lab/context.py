@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from flask import Response, current_app, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.errors import CatalogueError, SommaireError
-from indexer.i18n import _
+from indexer.support.errors import CatalogueError, SommaireError
+from indexer.support.i18n import _
 from opac.search.request.state import BadRequest, number
 from opac.web.site import advice
 from opac.web.site.context import site

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from flask import Blueprint, Response, flash, g, request, send_file
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _, ngettext
+from indexer.support.i18n import _, ngettext
 from opac.search.request.state import BadRequest, one_of
 from opac.web.lab.context import done, measured_run, page, store, text
 from opac.web.site.context import searcher

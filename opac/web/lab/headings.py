@@ -3,24 +3,22 @@
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.search.request.state import number
 from opac.web.lab import tasks
-from opac.web.lab.bench import Bench, Outcome
 from opac.web.lab.context import done, page, store, text
+from opac.web.lab.task_context import Outcome, TaskContext
 from opac.web.site.context import searcher
 
 blueprint = Blueprint("headings", __name__, url_prefix="/headings")
 
 
-def measure(bench: Bench, seed: int) -> Outcome:
+def measure(task: TaskContext, seed: int) -> Outcome:
     from opac.evaluation.headings import heading_test
 
-    test = heading_test(
-        bench.searcher, seed, announce=lambda total: bench.stage(_("Searching for the headings"), total)
-    )
-    bench.commit()
-    bench.store.save_heading_test(test)
+    test = heading_test(task.searcher, seed, announce=lambda total: task.stage(_("Searching for the headings"), total))
+    task.commit()
+    task.store.save_heading_test(test)
     return Outcome("lab.headings.results")
 
 

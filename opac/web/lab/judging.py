@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _, ngettext
+from indexer.support.i18n import _, ngettext
 from opac.search.request.state import BadRequest, SearchState, number
 from opac.web.lab.context import asked_topic, done, page, store, text, whole_number
 from opac.web.site.context import page_searcher, searcher

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.search.ranking.tuning import Tuning
 from opac.web.lab import tasks
-from opac.web.lab.bench import Bench, Outcome
 from opac.web.lab.context import done, measured_run, page, store, text, whole_number
+from opac.web.lab.task_context import Outcome, TaskContext
 from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
@@ -25,12 +25,12 @@ def require_topics(set_id: int) -> None:
         raise LabError(_("Add a topic first."))
 
 
-def searched(bench: Bench, set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
+def searched(task: TaskContext, set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
     from opac.evaluation.runs import run_topics
 
-    topics = bench.store.topics(set_id)
-    bench.stage(_("Searching the topics: %(name)s", name=name), len(topics))
-    return run_topics(bench.searcher.as_on_the_page(), topics, bench.store.judgments(set_id), tuning, name)
+    topics = task.store.topics(set_id)
+    task.stage(_("Searching the topics: %(name)s", name=name), len(topics))
+    return run_topics(task.searcher.as_on_the_page(), topics, task.store.judgments(set_id), tuning, name)
 
 
 @blueprint.get("/runs")
@@ -44,10 +44,10 @@ def start(set_id: int) -> ResponseReturnValue:
     return tasks.start(_("Run"), _run, set_id=set_id, name=text("name") or _("Public settings"))
 
 
-def _run(bench: Bench, set_id: int, name: str) -> Outcome:
-    run = searched(bench, set_id, name)
-    bench.commit()
-    return Outcome("lab.runs.results", {"set_id": set_id, "run_id": bench.store.save_run(set_id, run, bench.author).id})
+def _run(task: TaskContext, set_id: int, name: str) -> Outcome:
+    run = searched(task, set_id, name)
+    task.commit()
+    return Outcome("lab.runs.results", {"set_id": set_id, "run_id": task.store.save_run(set_id, run, task.author).id})
 
 
 @blueprint.get("/runs/<int:run_id>")
@@ -86,11 +86,11 @@ def measure_access_points(set_id: int) -> ResponseReturnValue:
     return tasks.start(_("What each access point is worth"), _access_table, set_id=set_id)
 
 
-def _access_table(bench: Bench, set_id: int) -> Outcome:
+def _access_table(task: TaskContext, set_id: int) -> Outcome:
     from opac.evaluation.access_points import ACCESS_POINTS, access_table
 
-    topics = bench.store.topics(set_id)
-    bench.stage(_("Searching without each access point"), len(topics) * (len(ACCESS_POINTS) + 1))
-    table = access_table(bench.searcher.as_on_the_page(), topics, bench.store.judgments(set_id))
+    topics = task.store.topics(set_id)
+    task.stage(_("Searching without each access point"), len(topics) * (len(ACCESS_POINTS) + 1))
+    table = access_table(task.searcher.as_on_the_page(), topics, task.store.judgments(set_id))
     table.baseline.results = []  # The page shows only its measures.
     return Outcome("lab.runs.access_points", {"set_id": set_id}, table)

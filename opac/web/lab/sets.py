@@ -5,7 +5,7 @@ from collections import Counter
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.web.lab.context import asked_topic, done, page, store, text
 
 blueprint = Blueprint("sets", __name__)

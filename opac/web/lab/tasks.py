@@ -1,9 +1,9 @@
 """Long work in the background, with a page that shows its progress and then leads to its result.
 
-    def count(bench: Bench, set_id: int) -> Outcome:  # At the top level of its module.
-        topics = bench.store.topics(set_id)
-        bench.stage(_("Searching"), len(topics))
-        return Outcome("lab.runs.shown", {"set_id": set_id}, run_topics(bench.searcher, topics, []))
+    def count(task: TaskContext, set_id: int) -> Outcome:  # At the top level of its module.
+        topics = task.store.topics(set_id)
+        task.stage(_("Searching"), len(topics))
+        return Outcome("lab.runs.shown", {"set_id": set_id}, run_topics(task.searcher, topics, []))
 
 One view returns `tasks.start(_("Run"), count, set_id=set_id)`, and `shown` reads `tasks.result(Run)`.
 """
@@ -18,10 +18,10 @@ import msgspec
 from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _, language
+from indexer.support.i18n import _, language
 from opac.search.request.state import BadRequest
-from opac.web.lab.bench import Orders, Outcome, Task
 from opac.web.lab.context import done, page, store
+from opac.web.lab.task_context import Orders, Outcome, Task
 from opac.web.site.context import site
 from opac.web.site.jobs import Job
 
@@ -35,7 +35,7 @@ blueprint = Blueprint("tasks", __name__, url_prefix="/tasks")
 
 
 def start(title: str, work: Callable[..., Outcome], /, **arguments: Any) -> ResponseReturnValue:
-    """Calls `work(bench, **arguments)` in another process. The arguments travel as JSON."""
+    """Calls `work(task, **arguments)` in another process. The arguments travel as JSON."""
     known = _known()
     if sum(job.active for _task, job in known) >= MAX_ACTIVE:
         raise BadRequest(_("The lab is busy with %(count)s other tasks. Wait for one to end.", count=MAX_ACTIVE))

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 from flask import Blueprint, g
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _
-from indexer.settings import Settings
-from opac.search.ranking.published import MAX_WEIGHT, PublishedWeights, checked_weights
+from indexer.settings.model import Settings
+from indexer.support.i18n import _
+from opac.search.local.weights import MAX_WEIGHT, PublishedWeights, checked_weights
 from opac.search.request.state import BadRequest, one_of
 from opac.web.lab import tasks
-from opac.web.lab.bench import Bench, Outcome
 from opac.web.lab.context import done, page, store, text, whole_number
 from opac.web.lab.runs import require_topics, searched
+from opac.web.lab.task_context import Outcome, TaskContext
 from opac.web.site.context import searcher, site
 from opac.web.site.login import managers_only
 
@@ -53,12 +53,12 @@ def attempt(set_id: int) -> ResponseReturnValue:
     return tasks.start(_("Try and compare"), _attempt, set_id=set_id, weights=weights, name=name)
 
 
-def _attempt(bench: Bench, set_id: int, weights: dict[str, float], name: str) -> Outcome:
+def _attempt(task: TaskContext, set_id: int, weights: dict[str, float], name: str) -> Outcome:
     """Runs the public settings too, so that nothing but the weights differs between the two."""
-    tuning = replace(bench.searcher.as_on_the_page().tuning, weights=weights)
-    runs = searched(bench, set_id, _("Public settings")), searched(bench, set_id, name, tuning)
-    bench.commit()
-    before, after = (bench.store.save_run(set_id, run, bench.author) for run in runs)
+    tuning = replace(task.searcher.as_on_the_page().tuning, weights=weights)
+    runs = searched(task, set_id, _("Public settings")), searched(task, set_id, name, tuning)
+    task.commit()
+    before, after = (task.store.save_run(set_id, run, task.author) for run in runs)
     if not after.measures:
         return Outcome("lab.runs.results", {"set_id": set_id, "run_id": after.id})
     return Outcome("lab.runs.compare", {"set_id": set_id, "before": before.id, "after": after.id})
@@ -81,16 +81,16 @@ def tune(set_id: int) -> ResponseReturnValue:
     return tasks.start(_("Have them tuned"), _tune, set_id=set_id, measure=measure)
 
 
-def _tune(bench: Bench, set_id: int, measure: str) -> Outcome:
+def _tune(task: TaskContext, set_id: int, measure: str) -> Outcome:
     from opac.evaluation import tuner
 
-    topics, judgments = bench.store.topics(set_id), bench.store.judgments(set_id)
-    bench.stage(_("Searching the topics: %(name)s", name=_("Public settings")), min(len(topics), tuner.MAX_TOPICS))
+    topics, judgments = task.store.topics(set_id), task.store.judgments(set_id)
+    task.stage(_("Searching the topics: %(name)s", name=_("Public settings")), min(len(topics), tuner.MAX_TOPICS))
 
     def progress(step: int, steps: int) -> None:
-        bench.step(_("Trying other weights"), step, steps)
+        task.step(_("Trying other weights"), step, steps)
 
-    proposal = tuner.tune(bench.searcher, topics, judgments, measure, TUNING_SECONDS, progress=progress)
+    proposal = tuner.tune(task.searcher, topics, judgments, measure, TUNING_SECONDS, progress=progress)
     return Outcome("lab.weights.form", {"set_id": set_id}, proposal)
 
 
@@ -114,21 +114,21 @@ def _publish(folder: Path, settings: Settings, weights: dict[str, float], author
     return _("The public catalogue now uses these weights.")
 
 
-def _publish_unless_worse(bench: Bench, set_id: int, run_id: int, weights: dict[str, float], name: str) -> Outcome:
+def _publish_unless_worse(task: TaskContext, set_id: int, run_id: int, weights: dict[str, float], name: str) -> Outcome:
     """Against today's public weights, catalogue and judgments, in every test set: a saved run may be stale."""
     from opac.evaluation.comparison import NOTICEABLE, compare
 
-    tuning, losses = replace(bench.searcher.as_on_the_page().tuning, weights=weights), []
-    for one in bench.store.test_sets():
-        judgments = bench.store.judgments(one.id)
+    tuning, losses = replace(task.searcher.as_on_the_page().tuning, weights=weights), []
+    for one in task.store.test_sets():
+        judgments = task.store.judgments(one.id)
         if any(judgment.grade for judgment in judgments):
-            before, after = searched(bench, one.id, one.name), searched(bench, one.id, one.name, tuning)
+            before, after = searched(task, one.id, one.name), searched(task, one.id, one.name, tuning)
             compared = (compare(before, after, judgments, measure) for measure in WATCHED if before.measures)
             losses += [(one.name, found) for found in compared if found.change <= -NOTICEABLE]
     if losses:
         return Outcome("lab.weights.confirmation", {"set_id": set_id, "run": run_id}, losses)
-    bench.commit()
-    message = _publish(bench.folder, bench.settings, weights, bench.author, name)
+    task.commit()
+    message = _publish(task.folder, task.settings, weights, task.author, name)
     return Outcome("lab.weights.form", {"set_id": set_id}, message=message)
 
 

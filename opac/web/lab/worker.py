@@ -3,14 +3,14 @@
 import sys
 from pathlib import Path
 
-from opac.web.lab.bench import Bench, Orders, Task
+from opac.web.lab.task_context import Orders, Task, TaskContext
 from opac.web.site.runner import taking
 
 
 def main(catalogue: str, task_id: str) -> None:
     task = Task(Path(catalogue), task_id)
     with taking(task, task_id, Orders) as (job, orders):
-        Bench(task, job, orders).run()
+        TaskContext(task, job, orders).run()
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 from flask import Blueprint, Response, abort, request, url_for
 
 from indexer.engine.query import Everything, Retrieval, Sort
-from indexer.generations.revisions import epoch_times
+from indexer.generations.state.revisions import epoch_times
 from indexer.mapping.card import decode_card
 from opac.web.protocols.markup import add, timestamp, xml_response
 from opac.web.public.exports import permalinks

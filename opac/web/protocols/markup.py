@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from flask import Response
 
-from indexer.i18n import _
+from indexer.support.i18n import _
 from opac.export.citation import one_line
 from opac.web.site.context import site
 

@@ -5,7 +5,7 @@ from urllib.parse import urljoin
 
 from flask import Blueprint, Response, request, url_for
 
-from indexer.i18n import speaking
+from indexer.support.i18n import speaking
 from opac.web.site.context import searcher, site
 from opac.web.site.urls import record_url
 

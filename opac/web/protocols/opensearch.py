@@ -7,9 +7,9 @@ import msgspec
 from flask import Blueprint, Response, request, url_for
 
 from indexer.engine.query import Retrieval, Sort
-from indexer.generations.revisions import epoch_times
-from indexer.i18n import _, language
+from indexer.generations.state.revisions import epoch_times
 from indexer.source import decode_source
+from indexer.support.i18n import _, language
 from opac.export.citation import cite
 from opac.search.help.completion import complete
 from opac.search.request.state import SearchState

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import N_, language
+from indexer.support.i18n import N_, language
 from opac.search.request.declarations import FIELDS
 from opac.search.request.state import MAX_QUERY_LENGTH, SearchState, one_of
 from opac.search.request.syntax import MAX_NESTING

@@ -6,10 +6,10 @@ from flask import Flask, Response, abort, get_template_attribute, jsonify, rende
 from msgspec.structs import replace
 
 from indexer.mapping.description import Description
-from indexer.settings import Settings
+from indexer.settings.model import Settings
 from opac.availability.circulation import Circulation
-from opac.availability.copies import Copy, laid_over
-from opac.web.site import turns
+from opac.availability.copies import LiveCopy, laid_over
+from opac.web.site import scheduling
 from opac.web.site.context import searcher
 
 MAX_IDS = 100
@@ -28,7 +28,7 @@ def install(app: Flask, settings: Settings) -> None:
         if len(ids) > MAX_IDS:
             abort(400)
         records = [record for record in map(searcher().record, ids) if record]
-        with turns.waiting() as allowed:
+        with scheduling.waiting() as allowed:
             found = circulation.copies(map(_number, records)) if allowed else {}
         response = jsonify({r.id: _pieces(r, found[_number(r)]) for r in records if _number(r) in found})
         response.cache_control.no_store = True
@@ -43,7 +43,7 @@ def _catalogue_day() -> str:
     return date.fromtimestamp(searcher().generation.index.manifest.created).isoformat()
 
 
-def _pieces(record: Description, copies: list[Copy]) -> dict[str, str]:
+def _pieces(record: Description, copies: list[LiveCopy]) -> dict[str, str]:
     summary = get_template_attribute("macros/availability.html", "live_status")
     pieces = {"summary": str(summary([copy.status for copy in copies if copy.status]))}
     if "copies" in request.args:

@@ -9,7 +9,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup, escape
 
-from indexer.i18n import _, language
+from indexer.support.i18n import _, language
 from indexer.text.keys import filing_key
 from opac.search.browse import thesaurus
 from opac.search.browse.lists import LISTINGS, ListedHeading, browse, starting_key

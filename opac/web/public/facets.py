@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from flask import url_for
 from unidecode import unidecode
 
-from indexer.i18n import _
 from indexer.schema import FACETS
+from indexer.support.i18n import _
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Results
 from opac.search.results.finder import period_label

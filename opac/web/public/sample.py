@@ -3,8 +3,8 @@
 import tomllib
 from functools import cache
 
-from indexer.i18n import N_
-from indexer.resources import CONFIG
+from indexer.support.i18n import N_
+from indexer.support.resources import CONFIG
 from opac.search.request.state import SearchState
 
 CAPTIONS = {

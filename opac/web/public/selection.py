@@ -7,8 +7,8 @@ from urllib.parse import quote, unquote, urlsplit
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _
 from indexer.mapping.description import Description
+from indexer.support.i18n import _
 from opac.search.request.state import BadRequest
 from opac.web.site.answers import json_response
 from opac.web.site.context import searcher

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from opac.search.ranking.accepted import Accepted
+from opac.search.local.accepted import Accepted
 from opac.search.request.phrasebook import Lead
 from opac.web.site.context import page_searcher, site
 

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Flask, g, url_for
 from markupsafe import Markup
 
-from indexer.resources import TEMPLATES
+from indexer.support.resources import TEMPLATES
 
 CACHE_SECONDS = 365 * 24 * 3600
 

@@ -1,6 +1,6 @@
 """A library's colours as a stylesheet, with every text colour at the contrast that WCAG AA asks for."""
 
-from indexer.settings import Colours
+from indexer.settings.model import Colours
 
 BLACK, WHITE = "#000000", "#ffffff"
 SHIPPED = {"band": "#14333c", "accent": "#a5371f", "link": "#14566b"}

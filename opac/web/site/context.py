@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 from flask import Flask, abort, current_app, g, request
 
-from indexer.i18n import _
 from indexer.mapping.description import Description
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.i18n import _
+from opac.search.catalogue import LiveCatalogue
 from opac.search.following import Following
-from opac.search.live import LiveCatalogue
 from opac.search.request.state import SearchState
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from flask import Response, after_this_request, current_app
 
-from indexer.errors import SommaireError
-from opac.failed_searches import Searches
+from indexer.support.errors import SommaireError
+from opac.library.failed_searches import Searches
 from opac.search.request.state import SearchState
 from opac.search.results.answer import Results
 from opac.web.site.context import site

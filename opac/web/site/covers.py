@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 from msgspec import Struct
 
-from indexer.resources import CONFIG
-from indexer.settings import HOST, Covers, checked, read_toml
+from indexer.settings.model import HOST, Covers, checked, read_toml
+from indexer.support.resources import CONFIG
 from indexer.text.identifiers import spellings
 
 ORIGIN = re.compile(rf"https?://{HOST}(?=[/?]|\Z)", re.IGNORECASE)

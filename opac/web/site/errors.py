@@ -3,8 +3,8 @@
 from flask import Flask, Response, current_app, render_template
 from werkzeug.exceptions import HTTPException, NotFound
 
-from indexer.errors import CatalogueError
-from indexer.i18n import N_, _
+from indexer.support.errors import CatalogueError
+from indexer.support.i18n import N_, _
 from opac.search.request.state import BadRequest
 from opac.web.site.answers import Error, api_requested, json_response
 

@@ -5,8 +5,8 @@ import secrets
 from flask import Blueprint, Flask, current_app, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _
-from opac.accounts import MIN_PASSWORD, AccountError
+from indexer.support.i18n import _
+from opac.library.accounts import MIN_PASSWORD, AccountError
 from opac.web.site import login
 from opac.web.site.sessions import accounts, begin
 

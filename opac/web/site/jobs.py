@@ -16,10 +16,10 @@ from typing import Literal
 import msgspec
 
 import indexer
-from indexer.durable import write_durably
-from indexer.errors import CatalogueError, SommaireError
-from indexer.formats import decode_versioned
-from indexer.i18n import _
+from indexer.support.durable import write_durably
+from indexer.support.errors import CatalogueError, SommaireError
+from indexer.support.formats import decode_versioned
+from indexer.support.i18n import _
 
 FOLDER = "job"
 FORMAT = 1

@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 from flask import Flask, Response, g, request
 
-from indexer.i18n import language
+from indexer.support.i18n import language
 from opac.web.site.context import site
 
 LANGUAGES = {"fr": "Français", "en": "English", "es": "Español", "ar": "العربية"}

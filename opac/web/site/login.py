@@ -13,8 +13,8 @@ from typing import ParamSpec
 from flask import Blueprint, Flask, Response, current_app, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import _, language
-from opac.accounts import THROTTLE_SECONDS, AccountError, Throttled
+from indexer.support.i18n import _, language
+from opac.library.accounts import THROTTLE_SECONDS, AccountError, Throttled
 from opac.web.site.context import site
 from opac.web.site.sessions import PREFIXES, StaffSessions, accounts
 

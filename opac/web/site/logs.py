@@ -15,8 +15,8 @@ from urllib.parse import quote
 
 from flask import Flask, Response, g, request
 
-from indexer.errors import ConfigError
-from indexer.settings import Server
+from indexer.settings.model import Server
+from indexer.support.errors import ConfigError
 
 
 def install(app: Flask, settings: Server) -> None:

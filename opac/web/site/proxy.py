@@ -7,7 +7,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from flask import Flask
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from indexer.settings import Server
+from indexer.settings.model import Server
 
 
 def install(app: Flask, settings: Server) -> None:

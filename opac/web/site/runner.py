@@ -13,8 +13,8 @@ from typing import TypeVar
 
 import msgspec
 
-from indexer.errors import SommaireError, WouldShrink
-from indexer.i18n import _, speaking
+from indexer.support.errors import SommaireError, WouldShrink
+from indexer.support.i18n import _, speaking
 from opac.web.site.jobs import STARTING_SECONDS, Job, Slot
 
 TICK_SECONDS = 0.25

@@ -2,7 +2,7 @@
 
 from flask import Flask, Response
 
-from indexer.settings import Settings
+from indexer.settings.model import Settings
 from opac.web.site import covers
 from opac.web.site.context import site
 

@@ -5,7 +5,7 @@ from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 from itsdangerous import URLSafeTimedSerializer
 
-from opac.accounts import AccountError, Accounts
+from opac.library.accounts import AccountError, Accounts
 from opac.web.site.context import site
 
 PREFIXES = ("staff", "lab")

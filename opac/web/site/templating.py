@@ -13,10 +13,10 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
-from indexer.generations.messages import for_pages
-from indexer.i18n import _, language, ngettext
+from indexer.generations.runs.messages import for_pages
 from indexer.mapping.description import SUBDIVISION
 from indexer.schema import FACETS
+from indexer.support.i18n import _, language, ngettext
 from opac.search.request.declarations import FIELDS, ORDERS
 from opac.search.request.state import SearchState
 from opac.web.site import assets, covers, languages, urls

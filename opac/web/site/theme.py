@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flask import Blueprint, Flask, Response, abort, url_for
 
-from indexer.settings import LOGO_TYPES, Settings
+from indexer.settings.model import LOGO_TYPES, Settings
 from opac.web.site.assets import CACHE_SECONDS
 from opac.web.site.colours import stylesheet
 from opac.web.site.context import site

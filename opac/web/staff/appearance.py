@@ -8,11 +8,11 @@ import msgspec
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer import stored_settings
-from indexer.durable import write_durably
-from indexer.errors import InputError
-from indexer.i18n import _
-from indexer.settings import HeaderLink
+from indexer.settings import stored as stored_settings
+from indexer.settings.model import HeaderLink
+from indexer.support.durable import write_durably
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 from opac.web.site import covers
 from opac.web.site.colours import SHIPPED, long_colour
 from opac.web.site.context import site

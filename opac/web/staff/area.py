@@ -6,8 +6,8 @@ from babel.dates import format_datetime
 from flask import Blueprint, Flask, Response, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.errors import SommaireError
-from indexer.i18n import N_, _, language
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import N_, _, language
 from opac.web.site import counting
 from opac.web.site.context import site
 from opac.web.site.login import guard, notice, refuse_judges

@@ -2,11 +2,11 @@
 
 from flask import Blueprint, Response, abort, current_app, render_template, request, url_for
 
-from indexer.errors import CatalogueError
-from indexer.i18n import N_, _
 from indexer.quality.audit import Audit
 from indexer.quality.saved import SavedAudits
-from indexer.quality_rules import RULES
+from indexer.settings.quality_rules import RULES
+from indexer.support.errors import CatalogueError
+from indexer.support.i18n import N_, _
 from opac.export.findings import write_findings
 from opac.web.site.context import searcher, site
 from opac.web.site.login import guard, notice

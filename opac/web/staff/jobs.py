@@ -10,9 +10,9 @@ from typing import IO, Literal
 
 import msgspec
 
-from indexer.errors import SommaireError
-from indexer.i18n import _, language
-from indexer.settings import Settings
+from indexer.settings.model import Settings
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import _, language
 from opac.web.site.jobs import Job, Slot
 
 MAX_NAME_BYTES = 120

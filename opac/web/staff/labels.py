@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, get_args
 from flask import Blueprint, current_app, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer import stored_settings
-from indexer.codes import shipped_label
-from indexer.i18n import N_, _, language
+from indexer.settings import stored as stored_settings
+from indexer.settings.codes import shipped_label
+from indexer.support.i18n import N_, _, language
 from opac.web.site.context import searcher, site
 from opac.web.staff.appearance import typed_text
 from opac.web.staff.runs import jobs, to_progress

@@ -10,8 +10,8 @@ from flask import Blueprint, abort, redirect, render_template, send_from_directo
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
-from indexer.i18n import N_, language
-from indexer.resources import DOCS
+from indexer.support.i18n import N_, language
+from indexer.support.resources import DOCS
 from opac.web.site.login import guard
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
-from indexer import stored_settings
-from indexer.i18n import _
+from indexer.settings import stored as stored_settings
+from indexer.support.i18n import _
 from opac.search.request.state import SearchState
 from opac.web.site.context import page_searcher, site
 from opac.web.site.counting import counted

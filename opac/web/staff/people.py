@@ -3,8 +3,8 @@
 from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.i18n import N_, _
-from opac.accounts import MIN_PASSWORD, AccountError, Role
+from indexer.support.i18n import N_, _
+from opac.library.accounts import MIN_PASSWORD, AccountError, Role
 from opac.web.site.sessions import accounts
 
 ROLES: dict[Role, str] = {"judge": N_("Judge"), "manager": N_("Manager")}

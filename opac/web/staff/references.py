@@ -10,9 +10,9 @@ from pathlib import Path
 from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.durable import write_durably
-from indexer.errors import InputError, SommaireError
-from indexer.i18n import _, ngettext
+from indexer.support.durable import write_durably
+from indexer.support.errors import InputError, SommaireError
+from indexer.support.i18n import _, ngettext
 from indexer.text.words import words
 from indexer.vocabulary.model import Problem
 from opac.search.request.phrasebook import Lead
@@ -28,13 +28,13 @@ blueprint = Blueprint("references", __name__)
 
 
 def _path() -> Path:
-    from indexer.generations.vocabularies import OWN_FILE
+    from indexer.generations.intake.vocabularies import OWN_FILE
 
     return site().index / OWN_FILE
 
 
 def _read() -> str:
-    from indexer.spreadsheets import text_lines
+    from indexer.files.sheets import text_lines
 
     return "\n".join(text_lines(_path().read_bytes())).rstrip() if _path().exists() else ""
 
@@ -63,12 +63,12 @@ def _problems(text: str) -> list[Problem]:
     from indexer.vocabulary.lists import read_list
 
     found = [one for one in read_list(text.split("\n"), _path().name) if isinstance(one, Problem)]
-    found = [one for one in found if not (one.lacking and searcher().known.concepts(words(one.lacking)))]
+    found = [one for one in found if not (one.lacking and searcher().lookups.concepts(words(one.lacking)))]
     return sorted(found, key=lambda problem: (len(problem.where), problem.where))
 
 
 def _is_applied() -> bool:
-    from indexer.generations.vocabularies import file_checksum
+    from indexer.generations.intake.vocabularies import file_checksum
 
     return bool(file_checksum(_path()) == searcher().index.manifest.own_references)
 

@@ -10,14 +10,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from indexer.engine import open_store
-from indexer.errors import CatalogueError, SommaireError
-from indexer.generations import history
-from indexer.generations.rebuild import rebuild, reindex, remove_vocabulary
-from indexer.generations.report import Stage
-from indexer.generations.update import update
-from indexer.generations.upkeep import switch_meaning
-from indexer.i18n import _
-from indexer.settings import Settings
+from indexer.generations.changes.rebuild import rebuild, reindex, remove_vocabulary
+from indexer.generations.changes.update import update
+from indexer.generations.runs import history
+from indexer.generations.runs.report import Stage
+from indexer.generations.upkeep.care import switch_meaning
+from indexer.settings.model import Settings
+from indexer.support.errors import CatalogueError, SommaireError
+from indexer.support.i18n import _
 from opac.web.site.jobs import Job
 from opac.web.site.runner import Runner, taking
 from opac.web.staff.jobs import Jobs

@@ -3,9 +3,9 @@
 from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.errors import InputError, SommaireError
-from indexer.generations import history
-from indexer.i18n import N_, _
+from indexer.generations.runs import history
+from indexer.support.errors import InputError, SommaireError
+from indexer.support.i18n import N_, _
 from opac.web.site.context import site
 from opac.web.staff.jobs import Jobs, Kind
 
@@ -43,11 +43,11 @@ def to_progress() -> ResponseReturnValue:
 
 @blueprint.get("/", strict_slashes=False)
 def status() -> str:
-    from indexer.generations import upkeep
+    from indexer.generations.upkeep import care
 
     try:
         store, error = site().catalogue.store, None
-        found = upkeep.status(site().index, site().settings) if store.current() or store.generations() else None
+        found = care.status(site().index, site().settings) if store.current() or store.generations() else None
     except SommaireError as problem:
         found, error = None, problem
     return render_template("staff/status.html", status=found, error=error, job=jobs().current())
@@ -79,12 +79,12 @@ def reindex() -> ResponseReturnValue:
 
 @blueprint.post("/meaning")
 def meaning() -> ResponseReturnValue:
-    from indexer.generations import upkeep
+    from indexer.generations.upkeep import care
 
     if request.form["switch"] == "on":
         jobs().start("meaning", [], site().settings)
         return to_progress()
-    if problem := upkeep.switch_meaning(site().index, site().settings, False).meaning_problem:
+    if problem := care.switch_meaning(site().index, site().settings, False).meaning_problem:
         raise SommaireError(problem)
     return redirect(url_for(".status"), 303)
 
@@ -112,9 +112,9 @@ def confirm() -> ResponseReturnValue:
 
 @blueprint.post("/rollback")
 def rollback() -> ResponseReturnValue:
-    from indexer.generations import upkeep
+    from indexer.generations.upkeep import care
 
-    name = upkeep.rollback(site().index, site().settings, request.form["generation"])
+    name = care.rollback(site().index, site().settings, request.form["generation"])
     flash(_("Generation %(name)s is now live.", name=name[:6].lstrip("0")))
     return redirect(url_for(".status"), 303)
 

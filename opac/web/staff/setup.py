@@ -3,9 +3,9 @@
 from flask import Blueprint, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer import stored_settings
-from indexer.errors import SommaireError
-from indexer.i18n import N_, _
+from indexer.settings import stored as stored_settings
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import N_, _
 from opac.web.site.context import site
 from opac.web.site.login import guard, notice
 from opac.web.staff import appearance, labels, people, vocabularies

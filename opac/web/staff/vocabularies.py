@@ -3,8 +3,8 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from indexer.errors import InputError
-from indexer.i18n import _
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
 from opac.web.site.context import searcher, site
 from opac.web.staff.runs import jobs, to_progress
 
@@ -13,7 +13,7 @@ blueprint = Blueprint("vocabularies", __name__, url_prefix="/vocabularies")
 
 @blueprint.get("")
 def page() -> str:
-    from indexer.generations.vocabularies import FROM_EXPORT
+    from indexer.generations.intake.vocabularies import FROM_EXPORT
 
     origins = searcher().index.manifest.vocabularies if site().catalogue.store.current() else None
     return render_template("staff/vocabularies.html", origins=origins, FROM_EXPORT=FROM_EXPORT)

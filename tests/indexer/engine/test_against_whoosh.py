@@ -17,7 +17,7 @@ from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.interface import K1, B, Document
 from indexer.engine.manifest import Manifest
 from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Retrieval, Sort, Weighted, Word
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 
 WORDS = ["ab", "abc", "b", "ca", "cb", "d", "e", "rare"]
 FIELDS = {"title": 3.0, "toc": 1.0, "note": 0.5}

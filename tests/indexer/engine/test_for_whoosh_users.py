@@ -4,9 +4,9 @@ import json
 import subprocess
 import sys
 
-from indexer.generations.rebuild import rebuild
-from indexer.generations.update import update
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.changes.update import update
+from indexer.settings.model import load_settings
 
 RECORDS = """001 Ab-12
 200 1# $aŒuvres complètes de l'O.N.U.

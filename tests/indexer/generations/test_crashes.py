@@ -12,12 +12,13 @@ from pathlib import Path
 
 import pytest
 
-from indexer.errors import CatalogueError
-from indexer.generations import history, upkeep
-from indexer.generations.rebuild import rebuild
-from indexer.generations.update import update
-from indexer.settings import load_settings
-from opac.search.live import LiveCatalogue
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.changes.update import update
+from indexer.generations.runs import history
+from indexer.generations.upkeep import care
+from indexer.settings.model import load_settings
+from indexer.support.errors import CatalogueError
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -75,7 +76,7 @@ def suffer(*arguments):
 
 
 def hits(folder):
-    assert upkeep.verify(folder, SETTINGS) == []
+    assert care.verify(folder, SETTINGS) == []
     searcher = LiveCatalogue(folder, SETTINGS).searcher()
     return tuple(searcher.search(SearchState.from_params([("q", word)])).total for word in ("ancien", "nouveau"))
 
@@ -111,7 +112,7 @@ def test_sigkill_before_the_switch_changes_nothing(folder, command, point):
     assert "was killed" in recover(folder, command).warnings[0]
     killed = history.entries(folder)[1]
     assert (killed.kind, killed.files) == (command, ["new.txt"]) and "killed" in killed.error
-    upkeep.rollback(folder, SETTINGS)
+    care.rollback(folder, SETTINGS)
     assert hits(folder) == OLD  # And not the generation that was never published.
 
 

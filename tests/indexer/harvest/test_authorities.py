@@ -10,10 +10,10 @@ from click.testing import CliRunner
 from werkzeug import Request, Response
 
 from indexer.engine import open_store
-from indexer.errors import CatalogueError, InputError, WouldShrink
-from indexer.generations import vocabularies
+from indexer.generations.intake import vocabularies
 from indexer.harvest.authorities import harvest_authorities
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import CatalogueError, InputError, WouldShrink
 from opac.cli import main
 from opac.web.app import create_app
 from tests.indexer.harvest.test_harvester import deleted, oai, page

@@ -4,11 +4,11 @@ import pytest
 from werkzeug import Request, Response
 
 from indexer.engine import open_store
-from indexer.errors import CatalogueError, InputError, NewerFormat, WouldShrink
 from indexer.harvest import feed, transport
 from indexer.harvest.run import harvest
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from indexer.source import decode_source
+from indexer.support.errors import CatalogueError, InputError, NewerFormat, WouldShrink
 
 
 def oai(body):

@@ -11,9 +11,9 @@ from oaipmh_scythe import HTTPConfig, Scythe
 
 from indexer.engine import open_store
 from indexer.engine.arrays import layout
-from indexer.generations.rebuild import rebuild
-from indexer.generations.upkeep import rollback
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.upkeep.care import rollback
+from indexer.settings.model import load_settings
 from indexer.source import decode_source
 from opac.cli import main
 from opac.web.app import create_app

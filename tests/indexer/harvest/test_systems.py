@@ -7,11 +7,11 @@ from click.testing import CliRunner
 from werkzeug import Request, Response
 
 from indexer.engine import open_store
-from indexer.errors import InputError
-from indexer.generations.rebuild import rebuild
-from indexer.generations.withheld import every_source
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.state.unindexed import every_source
 from indexer.harvest.run import harvest
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import InputError
 from opac.cli import main
 from tests.indexer.harvest.test_harvester import ONE, Remote, deleted, oai, page, record
 

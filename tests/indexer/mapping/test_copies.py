@@ -1,7 +1,7 @@
 import pytest
 
 from indexer.mapping.describe import describe
-from indexer.mapping.description import Item
+from indexer.mapping.description import Copy
 from indexer.mapping.profile import load_profiles
 from indexer.source import Source
 
@@ -16,19 +16,19 @@ def described(name, *lines, leader="00000nam", **more):
 @pytest.mark.parametrize(
     ("name", "lines", "item"),
     [
-        ("marc21", ["952 $aM$oX$41$70$zSigned"], Item("M", "", "X", "unavailable", note="Signed")),
-        ("marc21", ["949 $aX$wLC$lS$mM$o.STAFF. no$o.PUBLIC. yes"], Item("M", "S", "X", "available", note="yes")),
-        ("marc21", ["999 $aX$wLC$kELSEWHERE$lS$mM"], Item("M", "S", "X")),
-        ("marc21", ["ITM $H1$nX$s1$wM$xS", "H52 $bM$hX"], Item("M", "S", "X", "available")),
-        ("marc21", ["ITM $r1$b0$uLOAN$iX$fM$gS"], Item("M", "S", "X", "on_loan")),
+        ("marc21", ["952 $aM$oX$41$70$zSigned"], Copy("M", "", "X", "unavailable", note="Signed")),
+        ("marc21", ["949 $aX$wLC$lS$mM$o.STAFF. no$o.PUBLIC. yes"], Copy("M", "S", "X", "available", note="yes")),
+        ("marc21", ["999 $aX$wLC$kELSEWHERE$lS$mM"], Copy("M", "S", "X")),
+        ("marc21", ["ITM $H1$nX$s1$wM$xS", "H52 $bM$hX"], Copy("M", "S", "X", "available")),
+        ("marc21", ["ITM $r1$b0$uLOAN$iX$fM$gS"], Copy("M", "S", "X", "on_loan")),
         (
             "marc21",
             ["852 $bM", "853 $81$av.$i(year)", "863 $81.1$a1-5$i1990-1994"],
-            Item("M", holdings="v.1 (1990)-v.5 (1994)"),
+            Copy("M", holdings="v.1 (1990)-v.5 (1994)"),
         ),
-        ("unimarc", ["995 $cOwner$kX", "996 $kX$vM$xS$1Détérioré"], Item("M", "S", "X", "unavailable")),
-        ("unimarc", ["995 $kX$n20990301$op"], Item("", "", "X", "available")),
-        ("unimarc", ["930 $5123456789:1$bM", "955 $5123456789:1$r1952-"], Item("M", holdings="1952-")),
+        ("unimarc", ["995 $cOwner$kX", "996 $kX$vM$xS$1Détérioré"], Copy("M", "S", "X", "unavailable")),
+        ("unimarc", ["995 $kX$n20990301$op"], Copy("", "", "X", "available")),
+        ("unimarc", ["930 $5123456789:1$bM", "955 $5123456789:1$r1952-"], Copy("M", holdings="1952-")),
     ],
 )
 def test_each_layout_gives_its_copy(name, lines, item):
@@ -36,7 +36,7 @@ def test_each_layout_gives_its_copy(name, lines, item):
 
 
 def test_a_layout_can_be_forced():
-    assert described("unimarc", "995 $kA", "930 $aB", system="sudoc").items == [Item(call_number="B")]
+    assert described("unimarc", "995 $kA", "930 $aB", system="sudoc").items == [Copy(call_number="B")]
 
 
 def test_only_koha_has_its_number_in_999():

@@ -1,6 +1,6 @@
 from click.testing import CliRunner
 
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.cli import main
 from opac.web.app import create_app
 

@@ -6,8 +6,8 @@ import unicodedata
 
 from pymarc.marc8_mapping import CODESETS
 
+from indexer.files.library_charsets import ISO5426
 from indexer.marc import iso2709
-from indexer.marc.legacy import ISO5426
 
 FRENCH = "été théâtre bibliothèque français Noël cœur forêt où île mémoire à société de la ville Éloge âge"
 RUSSIAN = "история губерния книга Москва словарь народов издание"

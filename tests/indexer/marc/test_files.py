@@ -10,11 +10,11 @@ import zipfile
 import pytest
 from click.testing import CliRunner
 
-from indexer.errors import InputError
-from indexer.i18n import speaking
-from indexer.marc import limits
+from indexer.files import limits
 from indexer.marc.files import read_records
 from indexer.marc.reading import ReadOptions, Rejection
+from indexer.support.errors import InputError
+from indexer.support.i18n import speaking
 from opac.cli.build import index
 from tests.indexer.marc.binary import binary, made_up, packed
 

@@ -5,7 +5,8 @@ import tracemalloc
 import pymarc
 import pytest
 
-from indexer.marc import iso2709, limits
+from indexer.files import limits
+from indexer.marc import iso2709
 from indexer.marc.reading import Rejection
 from indexer.marc.record import MarcRecord
 from tests.indexer.marc.binary import binary, made_up, packed, read

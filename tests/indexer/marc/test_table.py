@@ -7,10 +7,10 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from indexer.errors import ConfigError, InputError
+from indexer.files.sheets import Row, workbook_rows
 from indexer.marc.files import read_records
 from indexer.marc.reading import Reading, ReadOptions
-from indexer.spreadsheets import Row, workbook_rows
+from indexer.support.errors import ConfigError, InputError
 from tests.indexer.marc.test_pmb import NOTICE
 
 HEADER = ["Titre", "Auteur(s)", "ISBN", "Cote", "Code-barres", "Emprunteur"]

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
+from indexer.files.limits import MAX_RECORD_BYTES
 from indexer.marc import linemode, marcjson, marcxml
-from indexer.marc.limits import MAX_RECORD_BYTES
 from indexer.marc.reading import Reading, Rejection
 from indexer.marc.record import MarcRecord
 

@@ -1,11 +1,11 @@
 """A handful of records, indexed with the real model, which is converted once into the user's cache."""
 
 from indexer.engine import open_store
-from indexer.generations.rebuild import rebuild
-from indexer.generations.update import update
-from indexer.generations.upkeep import status
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.changes.update import update
+from indexer.generations.upkeep.care import status
 from indexer.meaning.reader import Meaning
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 
 CHAPTERS = [
     *(f"La comptabilité des entreprises et ses règles, leçon {number}" for number in range(1, 31)),

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from indexer.generations import vectors as making
-from indexer.generations.backup import backup, restore
-from indexer.generations.upkeep import rollback
+from indexer.generations.building import vectors as making
+from indexer.generations.upkeep.backup import backup, restore
+from indexer.generations.upkeep.care import rollback
 from tests.indexer.meaning.library import RECORDS, SAILING, Library
 
 

@@ -13,9 +13,9 @@ from opac.cli import main, progress
 from tests.indexer.meaning.library import RECORDS, SAILING
 
 KILLED = """import os, pathlib, signal, sys
-from indexer.generations.rebuild import reindex
+from indexer.generations.changes.rebuild import reindex
 from indexer.meaning import embedding
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 embedding.BATCH = 2
 def progress(stage, done, total):
     if stage == "embedding" and done:

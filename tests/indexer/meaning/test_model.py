@@ -12,14 +12,14 @@ import pytest
 
 from indexer.meaning import fetch
 from indexer.meaning.model import ModelError
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from tests.indexer.meaning.library import RECORDS
 
 REFERENCE = [json.loads(line) for line in Path(__file__).with_name("reference.jsonl").read_text("utf-8").splitlines()]
 OFFLINE = """import os, pathlib, sys
-from indexer.generations.rebuild import reindex
+from indexer.generations.changes.rebuild import reindex
 from indexer.meaning.reader import Meaning
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 assert not {"onnxruntime", "tokenizers", "huggingface_hub"} & set(sys.modules)
 sys.addaudithook(lambda event, _: event in ("socket.connect", "socket.getaddrinfo") and os._exit(9))
 folder, settings = pathlib.Path(sys.argv[1]), load_settings()

@@ -1,9 +1,9 @@
 import pytest
 
 from indexer.engine import open_store
-from indexer.generations.generation import Generation
+from indexer.generations.state.generation import Generation
 from indexer.quality.audit import audit
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 
 SOUND = {"100": "100 ## $a20200101d2001", "101": "101 0# $afre", "200": "200 1# $aTitre {id}"}
 

@@ -1,7 +1,7 @@
 import pytest
 
 from indexer.quality.similar import variants
-from indexer.quality_rules import RULES
+from indexer.settings.quality_rules import RULES
 
 EDITION = "200 1# $aLa mare\n210 ## $cPlon\n700 #1 $aSand$bGeorge$4070"
 CASES = {

@@ -6,10 +6,10 @@ import pytest
 from click.testing import CliRunner
 from filelock import FileLock
 
-from indexer.generations.rebuild import rebuild
-from indexer.settings import load_settings
-from opac.accounts import Accounts
+from indexer.generations.changes.rebuild import rebuild
+from indexer.settings.model import load_settings
 from opac.cli import main
+from opac.library.accounts import Accounts
 from opac.web.app import create_app
 from opac.web.staff import check
 

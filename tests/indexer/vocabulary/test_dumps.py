@@ -4,7 +4,7 @@ import tarfile
 
 import pytest
 
-from indexer.errors import InputError
+from indexer.support.errors import InputError
 from indexer.vocabulary.dumps import dump_credit
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept

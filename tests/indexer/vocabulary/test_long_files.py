@@ -4,7 +4,7 @@ import msgspec
 import openpyxl
 import pytest
 
-from indexer.errors import InputError
+from indexer.support.errors import InputError
 from indexer.vocabulary.compile import Compiler
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import CompiledReference, Concept, Problem, StatedReference

@@ -3,8 +3,8 @@ from functools import partial
 import openpyxl
 import pytest
 
-from indexer.errors import InputError
 from indexer.mapping.authorities import read_authorities
+from indexer.support.errors import InputError
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept, Problem, StatedReference
 

@@ -4,8 +4,8 @@ from functools import partial
 import pytest
 from pyoxigraph import RdfFormat, parse, serialize
 
-from indexer.errors import InputError
 from indexer.mapping.authorities import read_authorities
+from indexer.support.errors import InputError
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept, Problem
 

@@ -3,10 +3,10 @@ import time
 
 import pytest
 
-from indexer.mapping.description import Item
+from indexer.mapping.description import Copy
 from opac.availability import circulation, transport
 from opac.availability.circulation import Circulation
-from opac.availability.copies import Copy, laid_over
+from opac.availability.copies import LiveCopy, laid_over
 
 DUE = "2031-03-04"
 GOOD = "<GetRecords><record><bibId>1</bibId><items><item><available>1</available></item></items></record></GetRecords>"
@@ -38,8 +38,8 @@ def test_koha_get_records_keeps_no_borrower(system):
         tags(item=tags(**{"notforloan": 0} | row)) for row in [*rows, {"notforloan": 2}, {"notforloan": "?"}]
     )
     system.answer = tags(GetRecords=tags(record=tags(biblionumber=1, issues=tags(surname="Dupont"), items=items)))
-    out = Copy("unavailable")
-    expected = [Copy("available"), Copy("on_loan", DUE), out, out, out, Copy("reference"), Copy("")]
+    out = LiveCopy("unavailable")
+    expected = [LiveCopy("available"), LiveCopy("on_loan", DUE), out, out, out, LiveCopy("reference"), LiveCopy("")]
     assert Circulation(system.url + "/ilsdi.pl?service=GetRecords").copies(["1"]) == {"1": expected}
 
 
@@ -78,7 +78,13 @@ def test_daia_servers_that_take_one_id_at_a_time(system, several):
 
     system.answer = answer
     found = Circulation(system.url + "/daia?id=p:{id}").copies(["1", "2"])
-    expected = [Copy("available"), Copy("reference"), Copy("unavailable"), Copy(""), Copy("on_loan", DUE)]
+    expected = [
+        LiveCopy("available"),
+        LiveCopy("reference"),
+        LiveCopy("unavailable"),
+        LiveCopy(""),
+        LiveCopy("on_loan", DUE),
+    ]
     assert found == {"1": expected, "2": expected}
     assert all(path.startswith("/daia?") for path in system.asked)
 
@@ -87,7 +93,7 @@ def test_daia_in_xml(system):
     system.answer = (
         '<daia><document id="1"><item><label> R A </label><available service="loan"/></item></document></daia>'
     )
-    assert Circulation(system.url).copies(["1"]) == {"1": [Copy("available", call_number="R A")]}
+    assert Circulation(system.url).copies(["1"]) == {"1": [LiveCopy("available", call_number="R A")]}
 
 
 @pytest.mark.parametrize("path", ["/ilsdi", "/api/v1", "/daia"])
@@ -121,15 +127,17 @@ def test_answers_are_cached_for_a_while_and_use_no_proxy(system, monkeypatch):
     monkeypatch.setenv("http_proxy", system.url)
     system.answer, live = GOOD, Circulation(system.url + "/ilsdi")
     assert live.copies(["2"]) == {}
-    assert live.copies(["1", "2"]) == live.copies(["1"]) == {"1": [Copy("available")]}
+    assert live.copies(["1", "2"]) == live.copies(["1"]) == {"1": [LiveCopy("available")]}
     monkeypatch.setattr(circulation, "CACHE_SECONDS", 0)
     live.copies(["1"])
     assert system.asked == [f"/ilsdi/service/GetRecords/id/{number}" for number in "211"]
 
 
 def test_the_export_completes_a_copy_but_lends_it_no_status():
-    exported = [Item("A", "J", "R 1", "on_loan", DUE), Item("B", "K", "R 2", "available"), Item(holdings="1990-")]
-    found = laid_over(exported, [Copy("available", library="a"), Copy("", library="B"), Copy("on_loan")], str)
-    assert found == [Item("a", "J", "R 1", "available"), Item("B", "K", "R 2"), Item(status="on_loan"), exported[2]]
-    elsewhere = laid_over(exported[:1], [Copy("available", library="C")], str)
-    assert elsewhere == [Item("C", "", "R 1", "available")]
+    exported = [Copy("A", "J", "R 1", "on_loan", DUE), Copy("B", "K", "R 2", "available"), Copy(holdings="1990-")]
+    found = laid_over(
+        exported, [LiveCopy("available", library="a"), LiveCopy("", library="B"), LiveCopy("on_loan")], str
+    )
+    assert found == [Copy("a", "J", "R 1", "available"), Copy("B", "K", "R 2"), Copy(status="on_loan"), exported[2]]
+    elsewhere = laid_over(exported[:1], [LiveCopy("available", library="C")], str)
+    assert elsewhere == [Copy("C", "", "R 1", "available")]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pymarc
 import pytest
 
-from indexer.generations import history
+from indexer.generations.runs import history
 
 
 def export(count, name="export.txt", title="Livre"):

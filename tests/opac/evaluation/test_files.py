@@ -4,8 +4,8 @@ import io
 import openpyxl
 import pytest
 
-from indexer.errors import InputError
-from indexer.i18n import speaking
+from indexer.support.errors import InputError
+from indexer.support.i18n import speaking
 from opac.evaluation.exports import write_judgments, write_measures, write_run, write_topics
 from opac.evaluation.imports import read_judgments, read_run, read_topics
 from opac.evaluation.measures import measure

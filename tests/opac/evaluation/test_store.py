@@ -5,15 +5,15 @@ from contextlib import closing
 
 import pytest
 
-from indexer.errors import CatalogueError, ConfigError
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import CatalogueError, ConfigError
 from opac.demo import build_sample
 from opac.evaluation.access_points import access_table
 from opac.evaluation.model import Judgment, LabError, NotFound, Topic
 from opac.evaluation.records import gone
 from opac.evaluation.runs import run_topics
 from opac.evaluation.store import LabStore
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 
 
@@ -57,7 +57,7 @@ def test_processes_share_the_files_from_their_creation(tmp_path):
     script = """
 import sys, pathlib
 from opac.evaluation.store import LabStore
-from opac.search.ranking.published import PublishedWeights
+from opac.search.local.weights import PublishedWeights
 folder = pathlib.Path(sys.argv[1])
 store = LabStore(folder)
 store.test_sets()

@@ -11,8 +11,8 @@ from citeproc.source.json import CiteProcJSON
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexer.i18n import speaking
 from indexer.mapping.description import Description, Identifier, Name, Relation, Series, Statement, Title
+from indexer.support.i18n import speaking
 from opac.export import FORMATS, Exported
 from opac.export.citation import cite
 from opac.export.embedded import coins, json_ld

@@ -3,13 +3,13 @@ import io
 
 import pytest
 
-from indexer.i18n import speaking
-from indexer.mapping.description import Description, Identifier, Item, Title
+from indexer.mapping.description import Copy, Description, Identifier, Title
+from indexer.support.i18n import speaking
 from opac.export import FORMATS, Exported
 
 
 def entry(title):
-    record = Description("a", titles=[Title(title, title, title)], year=1862, items=[Item(call_number="004")])
+    record = Description("a", titles=[Title(title, title, title)], year=1862, items=[Copy(call_number="004")])
     record.identifiers = [Identifier("ISBN", "9782070409228", code="isbn"), Identifier("ISBN", "1", wrong=True)]
     return Exported(record, "https://library.example/record/a")
 

@@ -2,9 +2,9 @@ import re
 
 from lxml import etree
 
-from indexer.generations.rebuild import rebuild
+from indexer.generations.changes.rebuild import rebuild
 from indexer.marc.record import MarcRecord
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.protocols.marc_records import MARCXCHANGE, marc_element
 from opac.web.app import create_app
 

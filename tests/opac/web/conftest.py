@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import lxml.html
 import pytest
 
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.web.app import create_app
 
 

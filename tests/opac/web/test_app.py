@@ -3,8 +3,8 @@ import urllib.request
 
 import pytest
 
-from indexer.errors import SommaireError
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import SommaireError
 from opac.web.app import create_app
 from opac.web.server import serve
 

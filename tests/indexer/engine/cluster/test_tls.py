@@ -14,8 +14,8 @@ import pytest
 from msgspec import structs
 
 from indexer.engine.cluster.client import Client
-from indexer.errors import CatalogueError
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import CatalogueError
 
 
 @pytest.fixture

@@ -12,14 +12,14 @@ from lxml import etree
 
 from indexer.engine import open_store
 from indexer.engine.cluster.client import Client
-from indexer.errors import CatalogueError
-from indexer.generations import upkeep
-from indexer.generations.rebuild import rebuild, reindex
-from indexer.generations.update import update
-from indexer.resources import CONFIG
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild, reindex
+from indexer.generations.changes.update import update
+from indexer.generations.upkeep import care
+from indexer.settings.model import load_settings
+from indexer.support.errors import CatalogueError
+from indexer.support.resources import CONFIG
 from opac.demo import build_sample
-from opac.search.live import LiveCatalogue
+from opac.search.catalogue import LiveCatalogue
 from opac.search.request.state import SearchState
 from opac.web.app import create_app
 
@@ -129,7 +129,7 @@ def test_paging_export_and_facets_past_ten_thousand(large):
         )
     assert len(set(remote.index.sources())) == MANY
     assert remote.facet_values(SearchState(), "subject") == local.facet_values(SearchState(), "subject")
-    assert upkeep.verify(folder, settings) == []
+    assert care.verify(folder, settings) == []
 
 
 def test_a_harvest_goes_past_ten_thousand(large):
@@ -155,7 +155,7 @@ def test_update_reindex_and_rollback(cluster, tmp_path):
         ]
 
     assert (totals(), totals(before)) == ([7, 4], [10, 0])
-    upkeep.rollback(tmp_path, settings)
+    care.rollback(tmp_path, settings)
     assert totals() == [10, 0]
     assert reindex(tmp_path, settings).concepts == report.concepts > 0
     assert len(open_store(tmp_path, settings).generations()) == 2

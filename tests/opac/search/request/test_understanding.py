@@ -2,8 +2,8 @@
 
 import pytest
 
-from indexer.errors import ConfigError
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import ConfigError
 
 TYPES = {"book": "am", "music": "jm", "video": "gm", "audiobook": "im", "map": "em", "comic": "am"}
 

@@ -3,9 +3,9 @@
 import pytest
 
 import opac
-from indexer.errors import ConfigError
-from indexer.settings import load_settings
-from opac.search.ranking.published import PublishedWeights
+from indexer.settings.model import load_settings
+from indexer.support.errors import ConfigError
+from opac.search.local.weights import PublishedWeights
 from opac.search.searcher import Searcher
 from opac.web.api import etags
 from opac.web.app import create_app

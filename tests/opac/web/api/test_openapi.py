@@ -9,7 +9,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import OpenAPIV31SpecValidator
 
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.search.request.state import SearchState
 from opac.search.searcher import Searcher
 from opac.web.app import create_app

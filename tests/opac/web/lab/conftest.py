@@ -5,8 +5,8 @@ import lxml.html
 import pytest
 from flask import Blueprint
 
-from indexer.settings import load_settings
-from opac.accounts import Accounts
+from indexer.settings.model import load_settings
+from opac.library.accounts import Accounts
 from opac.web.app import create_app
 from opac.web.site.login import guard, notice
 

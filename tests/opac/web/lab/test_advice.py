@@ -2,15 +2,15 @@
 
 import pytest
 
-from indexer.generations.backup import backup, restore
-from indexer.settings import load_settings
+from indexer.generations.upkeep.backup import backup, restore
+from indexer.settings.model import load_settings
 from opac import Catalogue
-from opac.accounts import Accounts
 from opac.evaluation.advice import is_common
 from opac.evaluation.diagnosis import diagnose
 from opac.evaluation.model import Judgment, Topic
 from opac.evaluation.store import LabStore
-from opac.search.live import LiveCatalogue
+from opac.library.accounts import Accounts
+from opac.search.catalogue import LiveCatalogue
 from tests.opac.web.lab.conftest import PASSWORD
 from tests.opac.web.staff.desk import Desk, records
 

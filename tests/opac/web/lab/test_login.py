@@ -7,9 +7,9 @@ from contextlib import closing
 import pytest
 from click.testing import CliRunner
 
-from opac import accounts
-from opac.accounts import Accounts
 from opac.cli import main
+from opac.library import accounts
+from opac.library.accounts import Accounts
 
 
 def staff(folder, *arguments, password=None):

@@ -3,22 +3,22 @@ import time
 import pytest
 from flask import request
 
-from indexer.errors import SommaireError
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import SommaireError
 from opac.web import lab
 from opac.web.lab import tasks
-from opac.web.lab.bench import Outcome, Task
+from opac.web.lab.task_context import Outcome, Task
 from opac.web.staff.jobs import Jobs
 from tests.opac.web.staff.desk import wait_for
 
 
-def held(bench, ending):
-    bench.stage("Waiting", 4)
-    while not (bench.folder / "go").exists():
+def held(task, ending):
+    task.stage("Waiting", 4)
+    while not (task.folder / "go").exists():
         time.sleep(0.02)
     if ending == "error":
         raise SommaireError("No such luck.")
-    return Outcome("shown", {}, [bench.searcher.index.size, int(ending)])
+    return Outcome("shown", {}, [task.searcher.index.size, int(ending)])
 
 
 @pytest.fixture

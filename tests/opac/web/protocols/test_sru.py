@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.search.request.declarations import FIELDS
 from opac.web.app import create_app
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
 from opac.availability import circulation
-from opac.web.site import turns
+from opac.web.site import scheduling
 from tests.opac.availability import conftest
 
 system = conftest.system
@@ -63,10 +63,10 @@ def test_kohas_own_number_is_asked_for_and_never_a_suppressed_record(client, sys
 
 
 def test_waiting_holds_no_turn_and_is_bounded(client, system, monkeypatch):
-    monkeypatch.setattr(turns, "AT_ONCE", 1)
-    monkeypatch.setattr(turns, "_seats", threading.Semaphore(1))
+    monkeypatch.setattr(scheduling, "AT_ONCE", 1)
+    monkeypatch.setattr(scheduling, "_seats", threading.Semaphore(1))
     monkeypatch.setattr(circulation, "TIMEOUT_SECONDS", 20)
-    turns.install(client.application)
+    scheduling.install(client.application)
     system.open.clear()
     with ThreadPoolExecutor() as pool:
         first = pool.submit(client.application.test_client().get, "/availability?id=1")

@@ -15,9 +15,9 @@ import rispy
 from lxml import etree
 from protego import Protego
 
-from indexer.generations.rebuild import rebuild
-from indexer.generations.revisions import epoch_times
-from indexer.settings import load_settings
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.state.revisions import epoch_times
+from indexer.settings.model import load_settings
 from opac.web.app import create_app
 from opac.web.protocols import crawlers
 from opac.web.public import exports

@@ -3,7 +3,7 @@ from urllib.parse import quote
 
 import pytest
 
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.web.app import create_app
 
 RECORDS = """

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
 from opac.web.app import create_app
 from opac.web.public.selection import MAX_RECORDS
 

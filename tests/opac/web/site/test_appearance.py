@@ -3,10 +3,10 @@ import re
 
 import pytest
 
-from indexer.errors import ConfigError
-from indexer.i18n import ngettext, speaking
-from indexer.resources import TEMPLATES
-from indexer.settings import Colours, Covers, load_settings
+from indexer.settings.model import Colours, Covers, load_settings
+from indexer.support.errors import ConfigError
+from indexer.support.i18n import ngettext, speaking
+from indexer.support.resources import TEMPLATES
 from opac.web.app import create_app
 from opac.web.site.colours import DARK_TINT, LIGHT_TINT, contrast, stylesheet
 from opac.web.site.covers import cover_url

@@ -8,9 +8,9 @@ import lxml.html
 import pytest
 from flask import request
 
-from indexer.errors import ConfigError
-from indexer.settings import load_settings
-from opac.accounts import Accounts
+from indexer.settings.model import load_settings
+from indexer.support.errors import ConfigError
+from opac.library.accounts import Accounts
 from opac.web.app import create_app
 
 RECORDS = "001 a/1\n200 1# $aLe secret\n606 ## $aBicyclettes"

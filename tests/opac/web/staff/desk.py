@@ -3,8 +3,8 @@
 import io
 import time
 
-from indexer.settings import load_settings
-from opac.accounts import Accounts
+from indexer.settings.model import load_settings
+from opac.library.accounts import Accounts
 from opac.web.app import create_app
 from opac.web.staff.jobs import Jobs
 from tests.opac.web.lab.conftest import PASSWORD, Librarian

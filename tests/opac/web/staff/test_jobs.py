@@ -1,7 +1,7 @@
 import pytest
 
-from indexer.errors import NewerFormat
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import NewerFormat
 from opac.web.app import create_app
 from opac.web.staff.jobs import Jobs
 from tests.opac.web.staff.desk import records, wait_for

@@ -1,6 +1,6 @@
 from urllib.parse import unquote, urljoin, urlsplit
 
-from indexer.resources import DOCS
+from indexer.support.resources import DOCS
 from tests.opac.web.lab.conftest import librarian, pristine, visitor  # noqa: F401
 from tests.opac.web.lab.test_journey import audit, go, lab  # noqa: F401
 

@@ -5,13 +5,13 @@ import re
 import lxml.html
 import pytest
 
-from indexer.errors import SommaireError
-from indexer.generations.rebuild import rebuild
-from indexer.generations.update import update
-from indexer.generations.vocabularies import OWN_FILE
-from indexer.i18n import speaking
+from indexer.generations.changes.rebuild import rebuild
+from indexer.generations.changes.update import update
+from indexer.generations.intake.vocabularies import OWN_FILE
 from indexer.meaning.state import MeaningFolder
-from indexer.settings import load_settings
+from indexer.settings.model import load_settings
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import speaking
 from tests.opac.web.staff.desk import Desk, records
 
 COMMAND = re.compile(r".{0,60}(?:\bopac [a-z]|(?<![\w-])--[a-z]).{0,30}")
@@ -97,5 +97,5 @@ def test_the_report_says_what_was_recognised_and_groups_warnings(build):
 
 def test_a_waiting_upgrade(build, monkeypatch):
     folder = build(records(2))
-    monkeypatch.setattr("indexer.generations.upgrade.mapping_digest", lambda profiles: "of a later release")
+    monkeypatch.setattr("indexer.generations.state.upgrade.mapping_digest", lambda profiles: "of a later release")
     assert "Press “Reindex now” to get the new features" in walk(Desk(folder))

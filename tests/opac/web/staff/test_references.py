@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from opac.evaluation.store import LabStore
-from opac.failed_searches import Searches
+from opac.library.failed_searches import Searches
 from tests.opac.web.staff.desk import Desk, records
 
 COUNTING = "staff.count_failed_searches = true"

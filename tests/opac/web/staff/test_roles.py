@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 from click.testing import CliRunner
 
-from opac.accounts import Accounts
 from opac.cli import main
+from opac.library.accounts import Accounts
 from opac.web.site.first_account import invite
 from tests.opac.web.lab.conftest import PASSWORD, Librarian
 from tests.opac.web.staff.desk import Desk, records

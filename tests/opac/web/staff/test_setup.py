@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from werkzeug import Request, Response
 from werkzeug.serving import make_server
 
-from indexer.resources import TEMPLATES
-from indexer.stored_settings import stored
+from indexer.settings.stored import stored
+from indexer.support.resources import TEMPLATES
 from indexer.vocabulary.presets import presets
 from opac.web.site.colours import SHIPPED
 from opac.web.staff.jobs import Jobs

@@ -1,0 +1,136 @@
+"""Numbered lines of a text file, and numbered rows of a spreadsheet: CSV, TSV, xlsx or ods."""
+
+import csv
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from io import BytesIO
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from indexer.files.textfile import whole_text
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
+
+DELIMITERS = "\t;,|"
+_MAX_LINES = 5_000_000
+_MAX_ROWS = 1 << 20
+"""As in Excel."""
+_MAX_UNPACKED = 512 << 20
+_MAX_COLUMNS = 256
+_DEBRIS = re.compile(r'\x1b\[[\d;]{0,20}m|(?<!\0)\0++(?=[\t;,|"\n]|\Z)|^```\w*$', re.MULTILINE)
+"""A terminal's colours, the padding of a fixed-width export, and the fence around pasted text."""
+
+Warn = Callable[[str], None]
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    """Trimmed, without the empty cells at the end."""
+    sheet: str = ""
+    """Named only in a workbook that has several."""
+
+
+def at_line(name: str, line: int) -> str:
+    return _("%(file)s, line %(line)s", file=name, line=line)
+
+
+def text_lines(data: bytes, name: str = "", warn: Warn | None = None) -> list[str]:
+    """Whatever the character set and the line ends. `warn` is told if the character set is uncertain."""
+    text, doubts = whole_text(data)
+    if text.count("\n") > _MAX_LINES:
+        raise _too_long(name, _MAX_LINES)
+    if doubts and warn:
+        warn(doubts[0])
+    if any(mark in text for mark in "\x1b\0`"):
+        text = _DEBRIS.sub("", text)
+    return text.split("\n")
+
+
+def _too_long(name: str, limit: int) -> InputError:
+    cause = _("the file is over the limit of %(count)s lines", count=limit)
+    return InputError(f"{name}: {cause}" if name else cause)
+
+
+def text_rows(lines: Sequence[str], name: str) -> Iterator[Row]:
+    """The delimiter is the one that Excel's `sep=` line names, else the one that most lines have."""
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE) if lines else None
+    sample = re.sub(r'"[^"]*"', "", "\n".join(islice(filter(str.strip, lines), 200))).split("\n")
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells and (cells := _trimmed(cells)) and not (declared and line == 1):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{at_line(name, line)}: {error}") from error
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and (b"xl/workbook.xml" in data or _is_ods(data))
+
+
+def _is_ods(data: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(BytesIO(data)).open("mimetype") as kind:
+            return b"opendocument.spreadsheet" in kind.read(100)
+    except Exception:  # A damaged zip file fails in many ways.
+        return False
+
+
+def workbook_rows(data: bytes, name: str) -> Iterator[Row]:
+    """Every visible sheet. A formula gives the value that was last saved."""
+    try:
+        archive = zipfile.ZipFile(BytesIO(data))
+        if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
+            raise ValueError(_("the file is over the limit of %(size)s MB", size=_MAX_UNPACKED >> 20))
+        yield from _ods_rows(archive) if _is_ods(data) else _xlsx_rows(data)
+    except Exception as error:  # openpyxl has no error of its own for a damaged file.
+        raise InputError(_("%(file)s: the workbook cannot be read: %(cause)s", file=name, cause=error)) from error
+
+
+def _ods_rows(archive: zipfile.ZipFile) -> list[Row]:
+    from indexer.files import ods
+
+    rows: list[Row] = []
+    for sheet, line, times, cells in ods.rows(archive.open("content.xml"), _MAX_COLUMNS):
+        if len(rows) + times > _MAX_ROWS:
+            raise _too_long("", _MAX_ROWS)
+        cells = _trimmed(cells)
+        rows += (Row(line + more, cells, sheet) for more in range(times))
+    return rows if len({row.sheet for row in rows}) > 1 else [row._replace(sheet="") for row in rows]
+
+
+def _xlsx_rows(data: bytes) -> Iterator[Row]:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in sheets:
+        sheet.reset_dimensions()
+        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            if line > _MAX_ROWS:
+                raise _too_long("", _MAX_ROWS)
+            if values and (cells := _trimmed(["" if value is None else str(value) for value in values[:_MAX_COLUMNS]])):
+                yield Row(line, cells, sheet.title if len(sheets) > 1 else "")
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def file_bytes(path: Path) -> bytes:
+    """The whole content of a file, or an error that names it."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from error

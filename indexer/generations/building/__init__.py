@@ -1,0 +1,1 @@
+"""Turning a spool of records into a published generation."""

@@ -1,0 +1,255 @@
+"""What every change to a catalogue goes through: the lock, a draft, indexing the spool, the switch, the log."""
+
+import time
+from array import array
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from msgspec import msgpack, structs
+
+from indexer.engine import open_store
+from indexer.engine.interface import DELETED, JOINED, WITHHELD, Draft, Index, Sources, Store
+from indexer.engine.manifest import Manifest
+from indexer.generations.building.parts import index_in_parts
+from indexer.generations.building.spool import Spool
+from indexer.generations.building.vectors import Change, VectorRun
+from indexer.generations.building.worker import Share
+from indexer.generations.runs import history
+from indexer.generations.runs.report import Progress, Report
+from indexer.generations.state import revisions
+from indexer.generations.state.damage import advising, what_is_sound
+from indexer.generations.state.revisions import Revision
+from indexer.generations.state.upgrade import is_outdated, upgrade_notices
+from indexer.mapping.profile import Profile
+from indexer.mapping.systems import Layout
+from indexer.meaning.state import MeaningFolder
+from indexer.settings.model import Settings
+from indexer.source import Source, decode_source, encode_source, holding_number
+from indexer.support.errors import CatalogueError, Damaged, SommaireError
+from indexer.support.i18n import _, language
+from indexer.vocabulary.lookup import TABLE
+
+
+class Waiting(NamedTuple):
+    """A holdings record that is not joined yet."""
+
+    key: str
+    """In `Build.holdings`."""
+    number: str
+    title: str
+    after: str
+    stored: bool
+    """It comes from the catalogue, and not from this run's files."""
+
+
+@dataclass
+class Build:
+    folder: Path
+    settings: Settings
+    store: Store
+    live: Sources | None
+    """An `Index`, unless its index is damaged."""
+    base: Index | None
+    """What the draft starts from, if not from nothing."""
+    draft: Draft
+    spool: Spool
+    report: Report
+    progress: Progress
+    rejects: Path
+    holdings: Spool
+    checked: Callable[[], None]
+    """Returns once the live generation is known to be sound, or raises `Damaged`."""
+    change: Change | None = None
+    waiting: list[Waiting] = field(default_factory=list)
+    hidden: set[str] = field(default_factory=set)
+    """The spooled ids that must stay out of the index."""
+    joined: dict[str, list[str]] = field(default_factory=dict)
+    withheld: dict[str, bytes] = field(default_factory=dict)
+    """The next generation's table, once `withhold` has run."""
+
+    def keep(self, source: Source, profile: Profile) -> str:
+        """Spool a record, and note whether it is public. Returns the name of its layout."""
+        self.spool.add(source)
+        layout = Layout(source, profile)
+        (self.hidden.add if layout.suppressed or not source.fields else self.hidden.discard)(source.id)
+        self.joined.pop(source.id, None)
+        if source.holdings and source.fields:
+            self.joined[source.id] = sorted(set(map(holding_number, source.holdings)))
+        return layout.name
+
+    def withhold(self, base: Index | None = None, deletions: Collection[str] = ()) -> bool:
+        """Move what is not public out of the spool, to join what stays of `base`. Returns whether that changes."""
+        places = self.spool.places
+        before = dict(base.table(WITHHELD).scan()) if base else {}
+        joined = {key: msgpack.decode(value) for key, value in base.table(JOINED).scan()} if base else {}
+        self.joined = {key: numbers for key, numbers in self.joined.items() if key in places} | {
+            key: numbers for key, numbers in joined.items() if key not in places and key not in deletions
+        }
+        # Holdings that had no title have been through the run again.
+        self.withheld = {
+            key: data
+            for key, data in before.items()
+            if key not in places and key not in deletions and decode_source(data).fields
+        }
+        for record_id in self.hidden & places.keys():
+            source = self.spool.get(record_id)
+            self.withheld[record_id] = encode_source(source)
+            self.report.suppressed += bool(source.fields)
+            del places[record_id]
+        return self.withheld != before
+
+    def _put_if_needed(self, name: str, items: dict[str, bytes]) -> None:
+        if items or (self.base and next(self.base.table(name).scan(), None)):
+            self.draft.put_table(name, sorted(items.items()))
+
+    def publish(self, manifest: Manifest, expected: int, known: Iterable[Revision]) -> None:
+        """Index the spool by the manifest's mapping, check that `expected` records result, and switch.
+
+        `known` lists the live records that do not simply stay: those that the spool lacks are deleted.
+        """
+        draft, live, spool = self.draft, self.live, self.spool
+        earlier = revisions.epoch_times(live) if live else []
+        suppressed = [record_id for record_id, data in self.withheld.items() if decode_source(data).fields]
+        manifest = structs.replace(manifest, withheld=len(self.withheld), suppressed=len(suppressed))
+        self._put_if_needed(WITHHELD, self.withheld)
+        self._put_if_needed(JOINED, {title: msgpack.encode(numbers) for title, numbers in self.joined.items()})
+        epochs = self._date_changes(known, suppressed, len(earlier))
+        vocabulary, mapping = draft.table(TABLE), manifest.own_mapping
+        share = Share(spool.path, spool.finish(), epochs, mapping, vocabulary, draft.part_writer(), language.get())
+        parts = index_in_parts(share, draft.part_size, self.settings.build.workers, self.progress)
+        self.progress("publishing", 0, 0)
+        self.checked()
+        lineage = [live.name, *live.manifest.lineage][: self.settings.build.keep_generations - 1] if live else []
+        draft.commit(parts, structs.replace(manifest, records=expected, earlier_epochs=earlier, lineage=lineage))
+        found = self.store.open(draft.name).size
+        if found != expected:
+            raise CatalogueError(
+                _("The new index has %(found)s records instead of %(expected)s.", found=found, expected=expected)
+            )
+        self.store.switch(draft.name)
+        self.report.records, self.report.generation = found, draft.name
+        if live:  # A catalogue that could not be opened keeps all it has.
+            for notice in upgrade_notices(live.manifest):
+                self.report.warn("", notice)
+            # What is not an ancestor was rolled back, or built by a run that died before publishing it.
+            for name in set(self.store.generations()) - {draft.name, *lineage}:
+                with suppress(OSError, CatalogueError):  # The change is published; the next run tries again.
+                    self.store.remove(name)
+
+    def _date_changes(self, known: Iterable[Revision], suppressed: list[str], now: int) -> Sequence[int]:
+        """Write the table of deletions, and return the epoch of each spooled record."""
+        spool, deleted, unchanged = self.spool, dict.fromkeys(suppressed, now), dict[str, int]()
+        try:
+            deleted |= revisions.deletions(self.live) if self.live else ()
+            for record_id, digest, epoch in known:
+                if record_id not in spool.places:
+                    deleted[record_id] = now
+                elif digest == spool.digest(record_id):
+                    unchanged[record_id] = epoch
+        except Damaged as error:
+            if self.base:
+                raise
+            self.report.warn("", f"{error.fault} " + _("Harvesters will not hear of every deleted record."))
+        deleted = {record_id: epoch for record_id, epoch in deleted.items() if record_id not in spool.places}
+        self.draft.put_table(DELETED, revisions.deletion_table(deleted))
+        return array("i", (unchanged.get(record_id, now) for record_id in spool.places))
+
+
+@contextmanager
+def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) -> Iterator[history.LoggedRun]:
+    """Hold the lock, and record the outcome. A system error becomes a message."""
+    started = time.time()
+    entry = history.LoggedRun(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
+    before: list[str | None] = []
+
+    def outcome() -> str:
+        if before and before != [store.current()]:
+            return _("The new generation was already live.")
+        return _("The live catalogue has not changed.")
+
+    with ExitStack() as stack:
+        try:
+            try:
+                stack.enter_context(store.locked())
+                before.append(store.current())
+                history.begin(folder, entry)
+                stack.callback(history.record, folder, entry)
+                yield entry
+            except OSError as error:
+                raise CatalogueError(f"{error.filename or folder}: {error.strerror or error}. {outcome()}") from error
+        except KeyboardInterrupt as error:
+            entry.error = f"{_('The run was interrupted.')} {outcome()}"
+            error.add_note(entry.error)
+            raise
+        except BaseException as error:
+            entry.error = str(error) if isinstance(error, SommaireError) else _("The run was interrupted.")
+            raise
+        finally:
+            entry.report.seconds = round(time.time() - started, 2)
+
+
+def _live(store: Store, kind: str, force: bool) -> Sources | None:
+    if kind == "update":
+        return store.open()
+    # Without its pointer, a catalogue still has vocabularies and a size to answer for.
+    name = store.current() or next(reversed(store.generations()), None)
+    try:
+        return what_is_sound(store, name) if name else None
+    except Damaged:
+        if force:
+            return None
+        raise
+
+
+@contextmanager
+def running(
+    folder: Path,
+    settings: Settings,
+    kind: str,
+    files: Sequence[Path],
+    progress: Progress,
+    force: bool = False,
+    meaning: bool | None = None,
+) -> Iterator[Build]:
+    """With `force`, a rebuild replaces a catalogue of which nothing can be read.
+
+    `meaning` switches the vectors on or off, for later runs too. They are made last, once the lock is free.
+    """
+    store = open_store(folder, settings)
+    if kind in ("update", "reindex") and store.current() is None:
+        store.open()  # Before the lock creates a folder for nothing.
+    with logged(folder, store, kind, files) as entry, advising(store), ThreadPoolExecutor(1) as aside:
+        live = _live(store, kind, force)
+        # An update checks all that it builds on, which takes as long as the catalogue is large: so, meanwhile.
+        checked = aside.submit(live.check if live and kind == "update" else lambda: None).result
+        base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
+        with store.draft(base) as draft:
+            spool, rejects = Spool(draft.workspace / "spool"), history.rejects_path(folder, entry.name)
+            holdings = Spool(draft.workspace / "holdings")
+            build = Build(
+                folder, settings, store, live, base, draft, spool, entry.report, progress, rejects, holdings, checked
+            )
+            try:
+                yield build
+                checked()
+            finally:
+                for one in (spool, holdings):
+                    with suppress(OSError):
+                        one.close()
+        if meaning is not None:
+            MeaningFolder(folder).switch(meaning)
+    try:
+        VectorRun(folder, settings, entry.report, progress, own_model=kind == "update").run(build.change, bool(meaning))
+    except KeyboardInterrupt as error:
+        error.add_note(
+            note := _("Search by words is up to date. The next run takes up the vectors where they stopped.")
+        )
+        entry.report.warn("", note)
+        raise
+    finally:
+        history.record(folder, entry)

@@ -1,0 +1,94 @@
+"""Indexes one part of the spool. Run as a module, it reads a pickled `Share` and writes pickled messages:
+counts of records done, then a list holding the result, or an exception.
+"""
+
+import pickle
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from indexer.engine.interface import Document, Table
+from indexer.generations.building.spool import read_spool
+from indexer.generations.state.revisions import Revision, epoch_key
+from indexer.mapping.describe import Mapper
+from indexer.mapping.description import Description
+from indexer.mapping.document import to_document
+from indexer.mapping.profile import load_profiles
+from indexer.mapping.resolve import Resolver
+from indexer.source import Source, encode_source
+from indexer.support.errors import InputError, SommaireError
+from indexer.support.i18n import _, speaking
+from indexer.vocabulary.lookup import Vocabulary
+
+STEP = 250
+
+
+@dataclass
+class Share:
+    spool: Path
+    offsets: Sequence[int]
+    epochs: Sequence[int]
+    own_mapping: dict[str, dict[str, Any]]
+    vocabulary: Table
+    write: Callable[[Iterable[Document]], Any]
+    language: str
+
+    def run(self, advance: Callable[[int], None]) -> Any:
+        with speaking(self.language):
+            return self.write(self._documents(advance))
+
+    def _documents(self, advance: Callable[[int], None]) -> Iterator[Document]:
+        profiles = load_profiles(self.own_mapping)
+        vocabulary = Vocabulary(self.vocabulary)
+        resolver = None if vocabulary.empty else Resolver(vocabulary)
+        mappers = {name: Mapper(profile, resolver, for_index=True) for name, profile in profiles.items()}
+        spooled, epochs = read_spool(self.spool, self.offsets), iter(self.epochs)
+        # One stage at a time over a batch keeps that stage's code and tables in the processor's caches.
+        while batch := list(islice(spooled, STEP)):
+            descriptions = [_described(source, mappers[source.profile]) for source, _digest in batch]
+            documents = []
+            for (source, digest), description in zip(batch, descriptions, strict=True):
+                source.epoch = next(epochs)
+                rejected = resolver.rejected_forms(description) if resolver else ()
+                documents.append(document := to_document(description, encode_source(source), rejected))
+                document.columns["id"] = [Revision(source.id, digest, source.epoch).column_value()]
+                document.columns["epoch"] = [epoch_key(source.epoch)]
+            yield from documents
+            advance(len(batch))
+
+
+def _described(source: Source, mapper: Mapper) -> Description:
+    try:
+        return mapper.describe(source)
+    except (LookupError, ValueError, re.error) as error:
+        message = _("record %(id)s cannot be mapped by the %(name)s profile", id=source.id, name=source.profile)
+        raise InputError(f"{message}: {error!r}") from error
+
+
+def _send(message: object) -> None:
+    # This fails once the parent has died, which ends the worker too.
+    sys.stdout.buffer.write(pickle.dumps(message))
+    sys.stdout.buffer.flush()
+
+
+def main() -> None:
+    import gc
+    import os
+
+    gc.disable()  # Nothing here makes cycles, and collections would walk millions of live objects.
+    try:
+        try:
+            _send([pickle.load(sys.stdin.buffer).run(_send)])
+        except (OSError, SommaireError) as error:
+            _send(error)
+    except (BrokenPipeError, KeyboardInterrupt, EOFError, pickle.UnpicklingError):
+        os._exit(1)
+    os._exit(0)  # Skips freeing it all.
+
+
+if __name__ == "__main__":
+    main()

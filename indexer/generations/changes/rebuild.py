@@ -1,0 +1,170 @@
+"""Full rebuilds: from a library system's export, or from the records already stored."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from indexer.engine.interface import Index
+from indexer.engine.manifest import Origin
+from indexer.generations.building.build import Build, running
+from indexer.generations.building.reuse import release, reuse_unchanged
+from indexer.generations.intake import vocabularies
+from indexer.generations.intake.holdings import join_holdings, set_aside
+from indexer.generations.intake.records import Intake, IntakeOptions
+from indexer.generations.intake.vocabularies import FROM_EXPORT, OWN_FILE, Input
+from indexer.generations.runs.report import Progress, Report, quiet
+from indexer.generations.state.revisions import Revision, every_revision
+from indexer.generations.state.unindexed import every_source
+from indexer.mapping.profile import Profile, load_profiles, mapping_digest
+from indexer.marc.flavour import is_holdings
+from indexer.settings.model import Settings
+from indexer.source import Source
+from indexer.support.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink
+from indexer.support.i18n import _
+
+
+def rebuild(
+    folder: Path,
+    files: Sequence[Path],
+    settings: Settings,
+    *,
+    authorities: Sequence[Path] = (),
+    keep_authorities: bool = False,
+    options: IntakeOptions | None = None,
+    force: bool = False,
+    progress: Progress = quiet,
+    sample: bool = False,
+    meaning: bool | None = None,
+    full: bool = False,
+) -> Report:
+    """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`.
+
+    `full` indexes even the records that have not changed.
+    """
+    profiles = load_profiles(settings.profiles)
+    with running(folder, settings, "index", files, progress, force, meaning) as build:
+        intake = Intake(build, profiles, options or IntakeOptions())
+        try:
+            intake.read(files, may_be_empty=force)
+        except NoRecords as error:
+            raise InputError(f"{error}. {_forcing()}") from error
+        if not force:
+            _refuse_loss(build)
+        inputs = vocabularies.from_files(authorities, profiles)
+        if intake.authorities:
+            inputs.append(Input(Origin(FROM_EXPORT), intake.authorities))
+        if keep_authorities:
+            inputs = _with_stored(build, inputs)
+        elif not inputs and build.live and build.live.manifest.vocabularies and not build.live.manifest.sample:
+            build.report.warn("", _("the previous vocabularies are dropped; --keep-authorities would have kept them"))
+        publish_whole(build, settings.profiles, inputs, sample, reuse=not full)
+    return build.report
+
+
+def reindex(
+    folder: Path,
+    settings: Settings,
+    *,
+    authorities: Sequence[Path] = (),
+    keep_authorities: bool = False,
+    progress: Progress = quiet,
+    meaning: bool | None = None,
+) -> Report:
+    """Index the stored records by today's mapping. With no `authorities`, the stored ones stay."""
+    profiles = load_profiles(settings.profiles)
+    with running(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
+        assert build.live
+        about = build.live.manifest
+        spool_sources(build, every_source(build.live), about.records + about.withheld, profiles)
+        build.report.read = build.report.indexed = len(build.spool.places)
+        inputs = vocabularies.from_files(authorities, profiles)
+        inputs = _with_stored(build, inputs) if keep_authorities or not inputs else inputs
+        publish_whole(build, settings.profiles, inputs, build.live.manifest.sample)
+    return build.report
+
+
+def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Progress = quiet) -> Report:
+    """Reindex without it, by the catalogue's own mapping."""
+    with running(folder, settings, "reindex", [], progress) as build:
+        assert build.live
+        about = build.live.manifest
+        spool_sources(build, every_source(build.live), about.records + about.withheld, load_profiles(about.own_mapping))
+        build.report.read = build.report.indexed = len(build.spool.places)
+        kept = [given for given in vocabularies.stored(build.live) if given.origin.name != name]
+        publish_whole(build, about.own_mapping, kept, about.sample)
+    return build.report
+
+
+def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
+    """Stored records, of which there must be `total`."""
+    before, holdings = len(build.spool.places), 0
+    for done, source in enumerate(sources):
+        if source.profile not in profiles:
+            raise ConfigError(
+                _("Record %(id)s needs the profile “%(name)s”: give its --config.", id=source.id, name=source.profile)
+            )
+        if not source.fields and source.holdings:
+            holdings += 1
+            for holding in source.holdings:
+                set_aside(build, holding, source.profile, stored=True)
+        elif is_holdings(source.leader, source.fields):  # An earlier release took it for a title.
+            holdings += 1
+            set_aside(build, (source.leader, source.fields), source.profile, stored=True)
+        else:
+            build.keep(source, profiles[source.profile])
+        if done % 1000 == 0:
+            build.progress("reading", done, total)
+    if (found := len(build.spool.places) - before + holdings) != total:
+        raise CatalogueError(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=total))
+
+
+def publish_whole(
+    build: Build,
+    own_mapping: dict[str, dict[str, Any]],
+    inputs: list[Input],
+    sample: bool,
+    own: Path | None = None,
+    reuse: bool = False,
+) -> None:
+    """`own` is the library's list of references, if not the one in the catalogue's folder."""
+    manifest = vocabularies.put_vocabulary(build, inputs, own or build.folder / OWN_FILE)
+    manifest.own_mapping, manifest.sample, manifest.release = own_mapping, sample, release()
+    manifest.mapping_digest = mapping_digest(profiles := load_profiles(own_mapping))
+    join_holdings(build, profiles)
+    build.withhold()
+    if build.live and build.live.manifest.own_mapping and not own_mapping:
+        build.report.warn("", _("the library’s own mapping is dropped; give its --config to keep it"))
+    expected = len(build.spool.places)
+    known: Iterable[Revision] = every_revision(build.live) if build.live else ()
+    if reuse and isinstance(build.live, Index):
+        known = reuse_unchanged(build, manifest, list(known))
+    build.publish(manifest, expected, known)
+
+
+def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:
+    names = {given.origin.name for given in inputs}
+    return [
+        kept for kept in (vocabularies.stored(build.live) if build.live else ()) if kept.origin.name not in names
+    ] + inputs
+
+
+def _forcing() -> str:
+    return _("Nothing was changed; --force publishes it all the same.")
+
+
+def _refuse_loss(build: Build) -> None:
+    report, live = build.report, build.live
+    if not report.indexed:
+        reasons = [f"{reason}." for reason in report.rejections[:1] or report.warnings[:1]]
+        raise InputError(" ".join([_("There is no record to index."), *reasons, _forcing()]))
+    if not live or live.manifest.sample:
+        return
+    about, hidden = live.manifest, len(build.hidden & build.spool.places.keys())
+    if about.format == 1:  # It counted suppressed records and holdings records as titles.
+        sizes = [(about.records, report.indexed + len(build.waiting))]
+    else:
+        sizes = [(about.records + about.suppressed, report.indexed), (about.records, report.indexed - hidden)]
+    for before, after in sizes:
+        if (before - after) * 100 > before * build.settings.build.max_shrink_percent:
+            message = _("The catalogue would shrink from %(before)s records to %(after)s.", before=before, after=after)
+            raise WouldShrink(message, _forcing())

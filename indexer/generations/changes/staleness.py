@@ -1,0 +1,24 @@
+"""Tells whether the mapping or the vocabularies have changed since a generation was built."""
+
+from pathlib import Path
+
+from indexer.engine.interface import Index
+from indexer.generations.intake import vocabularies
+from indexer.mapping.profile import load_profiles
+from indexer.settings.model import Settings
+from indexer.support.i18n import _
+
+
+def reasons_to_reindex(folder: Path, index: Index, settings: Settings) -> list[str]:
+    """A sentence for each thing that has changed since the generation was built."""
+    reasons = []
+    if load_profiles(index.manifest.own_mapping) != load_profiles(settings.profiles):
+        reasons.append(_("The mapping has changed since the catalogue was built: run “opac reindex”."))
+    if vocabularies.file_checksum(folder / vocabularies.OWN_FILE) != index.manifest.own_references:
+        reasons.append(_("The library’s own references have changed: run “opac reindex”."))
+    for origin in index.manifest.vocabularies:
+        if origin.path and vocabularies.file_checksum(Path(origin.path)) not in (None, origin.checksum):
+            reasons.append(
+                _("%(file)s has changed: give it to “opac reindex --keep-authorities --authorities”.", file=origin.path)
+            )
+    return reasons

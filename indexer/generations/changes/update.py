@@ -1,0 +1,89 @@
+"""Adds, replaces and deletes records, all or nothing, writing only the records that change."""
+
+from collections.abc import Sequence
+from itertools import chain
+from pathlib import Path
+
+from indexer.engine.interface import Index
+from indexer.generations.building.build import Build, running
+from indexer.generations.building.vectors import Change
+from indexer.generations.changes.rebuild import publish_whole, spool_sources
+from indexer.generations.changes.staleness import reasons_to_reindex
+from indexer.generations.intake import vocabularies
+from indexer.generations.intake.holdings import join_holdings
+from indexer.generations.intake.records import Intake, IntakeOptions
+from indexer.generations.runs.report import Progress, Report, quiet
+from indexer.generations.state.generation import Generation
+from indexer.generations.state.revisions import Revision
+from indexer.generations.state.unindexed import has_title, withheld_sources
+from indexer.settings.model import Settings
+from indexer.source import decode_source
+from indexer.support.i18n import _
+
+
+def update(
+    folder: Path,
+    files: Sequence[Path],
+    settings: Settings,
+    *,
+    delete: Sequence[str] = (),
+    options: IntakeOptions | None = None,
+    progress: Progress = quiet,
+) -> Report:
+    """The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike."""
+    with running(folder, settings, "update", files, progress) as build:
+        live, report, places = build.live, build.report, build.spool.places
+        assert isinstance(live, Index)
+        intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
+        intake.read(files, may_be_empty=True)
+        if intake.authorities:
+            report.warn("", _("an update ignores authority records; give them to “opac reindex --authorities”"))
+        for record_id in dict.fromkeys(delete):
+            if record_id in places or (record_id.isprintable() and has_title(live, record_id)):
+                intake.delete(record_id)
+                report.read += 1
+            else:
+                report.warn(record_id, _("there is no such record to delete"))
+        for reason in reasons_to_reindex(folder, live, settings):
+            report.warn("", reason)
+        publish_changes(build, live, intake.deletions)
+    return build.report
+
+
+def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchanged: bool = False) -> None:
+    """Lay the spool and the deletions over the live generation. One that is outdated is indexed again whole."""
+    report, spool, profiles = build.report, build.spool, Generation(live).profiles
+    suppressed = {source.id for source in withheld_sources(live) if source.fields}
+    known = len(live.buckets("id", list(spool.places))) + len(suppressed & spool.places.keys())
+    report.indexed -= known
+    report.replaced += known
+    if not build.base:
+        _publish_outdated(build, live, deletions, suppressed)
+        return
+    join_holdings(build, profiles, live, deletions)
+    changed = build.withhold(live, deletions)
+    replaced = live.buckets("id", list(spool.places))
+    gone = live.buckets("id", sorted(deletions | (build.hidden & build.withheld.keys())))
+    expected = live.size + len(spool.places) - len(replaced) - len(gone)
+    report.concepts, report.records, report.generation = live.manifest.concepts, live.size, live.name
+    for record_id, digest, _epoch in map(Revision.of, list(replaced.values()) if skip_unchanged else ()):
+        if digest == spool.digest(record_id):
+            del spool.places[record_id], replaced[record_id]
+    if spool.places or gone or changed:
+        build.change = Change(live.name, build.draft.name, [*spool.places, *gone])
+        build.draft.delete([*replaced, *gone])
+        for source in build.draft.reclaim(len(spool.places)):
+            spool.add(decode_source(source))
+        build.publish(live.manifest, expected, map(Revision.of, live.buckets("id", [*spool.places, *gone]).values()))
+
+
+def _publish_outdated(build: Build, live: Index, deletions: set[str], suppressed: set[str]) -> None:
+    profiles = Generation(live).profiles
+    if live.manifest.format > 1:  # In format 1 nothing is joined yet, and titles are found once all are spooled.
+        join_holdings(build, profiles, live, deletions)
+    changed = deletions | build.spool.places.keys()
+    sources = chain(map(decode_source, live.sources()), (s for s in withheld_sources(live) if s.fields))
+    total = live.size - len(live.buckets("id", sorted(changed))) + len(suppressed - changed)
+    spool_sources(build, (source for source in sources if source.id not in changed), total, profiles)
+    publish_whole(build, live.manifest.own_mapping, vocabularies.stored(live), live.manifest.sample)
+    build.report.upgraded = True

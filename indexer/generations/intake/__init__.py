@@ -1,0 +1,1 @@
+"""Taking records, holdings, lists of ids and vocabularies into a build."""

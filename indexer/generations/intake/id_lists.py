@@ -1,0 +1,92 @@
+"""Reads a list of record ids: text, CSV, xlsx or ods, with or without a header."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from indexer.files.sheets import Row, at_line, file_bytes, is_workbook, text_lines, text_rows, workbook_rows
+from indexer.support.errors import InputError
+from indexer.support.i18n import _
+from indexer.text.words import words
+
+_HEADERS = [
+    re.compile(r"(?:zone|champ|field|tag)?001"),
+    re.compile(r"(?:record|bib)?ids?|idnotice|identifiants?|identifiers?|ppn|biblionumber|controlnumber|mmsid"),
+    re.compile(r"(?:n|no|num|numeros?|identifiants?|id)(?:de|dela|des)?notices?|recordnumber"),
+    re.compile(r"notices?(?:asupprimer)?|records?|n|no|num|numeros?|numbers?"),
+]
+"""The surest first."""
+_TAG = re.compile(r"^=?001\s+(?=\S)")
+_AS_TEXT = re.compile(r"""="(.*)"|'(\d+)""")
+_WHOLE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[ \xa0\u202f]\d{3})+)(?:[.,]00?)?")
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d+")
+_RECORDS = re.compile(r"[\x00-\x08\x1d-\x1f]|^\s*[<{]|^=?\d{3}\s[\s\d#_\\]*[$‡ǂ][a-z0-9]")
+
+
+def read_ids(path: Path) -> list[str]:
+    """Each id once, in order. Since they are to be deleted, a file that leaves a doubt about its column is refused."""
+    data, name = file_bytes(path), str(path)
+    rows = workbook_rows(data, name) if is_workbook(data) else _text_rows(text_lines(data, name), name)
+    sheets = [list(listed) for _sheet, listed in groupby(rows, lambda row: row.sheet)]
+    headed = [sheet for sheet in sheets if _header(sheet)]
+    if len(sheets) > 1 and not headed:
+        raise _no_column(name)
+    ids = [_id(cell, name, line) for sheet in headed or sheets for line, cell in _cells(sheet, name) if cell]
+    if not ids:
+        raise InputError(_("%(file)s holds no record id", file=name))
+    return list(dict.fromkeys(ids))
+
+
+def _text_rows(lines: list[str], name: str) -> Iterator[Row]:
+    lines = ["" if line.startswith("#") else line.strip("\x1a") for line in lines]
+    filled = [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
+    if any(_RECORDS.search(line) for _number, line in filled):
+        raise InputError(_("%(file)s is not a list of ids; save the ids alone as text, CSV, xlsx or ods", file=name))
+    # The comma of `43,0` and the tab after `001` separate no columns.
+    if all(re.fullmatch(r'\d+,00?|\d,\d+E\+\d+|=?001\t[^\t]+|[^\t;,|"]+', line) for _number, line in filled):
+        return (Row(number, [line]) for number, line in filled)
+    return text_rows(lines, name)
+
+
+def _header(rows: list[Row]) -> tuple[int, int] | None:
+    """The row that names the ids, which a title may stand above, and their column."""
+    for place, row in enumerate(rows[:10]):
+        if any(re.search(r"\d", cell) and cell != "001" and len(words(cell)) == 1 for cell in row.cells):
+            break
+        names = ["".join(words(cell)) for cell in row.cells]
+        if row.cells == ["001"] and all(len(below.cells[0]) == 3 for below in rows):
+            break  # The first of 001, 002, 003.
+        for header in _HEADERS:
+            if columns := [at for at, name in enumerate(names) if header.fullmatch(name)]:
+                return place, columns[0]
+    return None
+
+
+def _cells(rows: list[Row], name: str) -> list[tuple[int, str]]:
+    if header := _header(rows):
+        place, column = header
+        below = [row for row in rows[place + 1 :] if column < len(row.cells) and row.cells != rows[place].cells]
+        return [(row.line, row.cells[column]) for row in below]
+    if len(rows) == 1 and all(re.fullmatch(r"\S*\d\S*", cell) for cell in rows[0].cells):
+        return [(rows[0].line, cell) for cell in rows[0].cells if cell != "001" or len(rows[0].cells) == 1]
+    filled = {at for row in rows for at, cell in enumerate(row.cells) if cell}
+    if all(row.cells[0] == "001" and len(row.cells) > 1 for row in rows):
+        filled.discard(0)
+    if len(filled) > 1:
+        raise _no_column(name)
+    return [(row.line, row.cells[-1]) for row in rows]
+
+
+def _no_column(name: str) -> InputError:
+    return InputError(_("%(file)s has several columns or sheets; put “id” above the record ids", file=name))
+
+
+def _id(cell: str, name: str, line: int) -> str:
+    cell = _TAG.sub("", cell)
+    if text := _AS_TEXT.fullmatch(cell):
+        return text[1] or text[2] or ""
+    if _ROUNDED.fullmatch(cell):
+        message = _("a spreadsheet has rounded this id to %(id)s; format the column as text", id=cell)
+        raise InputError(f"{at_line(name, line)}: {message}")
+    return "".join(number[1].split()) if (number := _WHOLE_NUMBER.fullmatch(cell)) else cell

@@ -1,0 +1,199 @@
+"""Reads files of records into the spool, giving each record its id and accounting for every one."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from msgspec import Struct, field
+
+from indexer.engine.interface import Index
+from indexer.generations.building.build import Build
+from indexer.generations.intake.holdings import set_aside
+from indexer.generations.runs.report import MAX_WARNINGS
+from indexer.generations.state.unindexed import has_title
+from indexer.mapping.authorities import to_concept
+from indexer.mapping.cleaning import split
+from indexer.mapping.profile import Profile
+from indexer.marc.containers import only_ids
+from indexer.marc.files import read_records
+from indexer.marc.flavour import flavour, is_holdings
+from indexer.marc.reading import Reading, ReadOptions, Rejection, spoken_place
+from indexer.marc.record import MarcRecord, Packed, tagged
+from indexer.source import Source
+from indexer.support.errors import ConfigError, InputError, NoRecords
+from indexer.support.i18n import _
+from indexer.text.words import words
+from indexer.vocabulary.model import Concept
+
+MAX_ID = 200
+
+
+class IntakeOptions(Struct, frozen=True):
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    profile: str | None = None
+    """Use this mapping profile for every record, where otherwise each record's flavour is detected."""
+    strict: bool = False
+    """Fail at the first record that cannot be read."""
+    system: str | None = None
+    """Read every record's copies in this system's layout."""
+
+
+def _digest(text: str, size: int) -> str:
+    return hashlib.blake2b(text.encode(), digest_size=size).hexdigest()
+
+
+def title_identity(fields: Packed, profile: Profile) -> str:
+    """What two records must share to count as the same title."""
+    for tag, data in fields:
+        if rule := profile.title_rules.get(tag):
+            return "".join(words(" ".join(text for code, text in split(data) if code in rule.take)))
+    return ""
+
+
+def suffixed(number: str, identity: str) -> str:
+    return f"{number}~{_digest(identity, 4)}"
+
+
+def control_number(record: MarcRecord) -> str:
+    """The 001, made safe to be a key and a path: one line, no control character, not too long."""
+    number = record.first("001")
+    if "\x1f" in number:  # Some systems give 001 indicators and a subfield.
+        number = number.partition("\x1f")[2][1:]
+    if not number.isprintable():
+        number = "".join(char for char in number if char.isprintable())
+    number = number.strip()
+    return number if len(number) <= MAX_ID else suffixed(number[: MAX_ID - 9], number)
+
+
+def _is_only_an_id(record: MarcRecord) -> bool:
+    """It has no text in any data field, and does not ask for a deletion. Indexing it would blank a record."""
+    for tag, data in record.packed:
+        if tag >= "010" and any(text.strip() for _code, text in split(data)):
+            return False
+    return record.label[5] != "d"
+
+
+class Intake:
+    """Counts every record as if the catalogue were empty; an update then corrects `indexed` and `replaced`."""
+
+    def __init__(
+        self, build: Build, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None = None
+    ) -> None:
+        if options.profile and options.profile not in profiles:
+            raise ConfigError(f"--profile: {_('must be one of: %(allowed)s', allowed=', '.join(profiles))}")
+        systems = sorted({name for profile in profiles.values() for name in profile.systems})
+        if options.system and options.system not in systems:
+            raise ConfigError(f"--system: {_('must be one of: %(allowed)s', allowed=', '.join(systems))}")
+        self._build, self._spool, self._report = build, build.spool, build.report
+        self._profiles, self._options, self._base = profiles, options, base
+        self.deletions: set[str] = set()
+        self.authorities: list[Concept] = []
+        """Authority records that came among the others."""
+        self._bare, self._last = 0, ""
+
+    def read(self, paths: Sequence[Path], may_be_empty: bool = False) -> None:
+        sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
+        for place, path in enumerate(paths):
+
+            def tell(done: int, before: int = sum(sizes[:place])) -> None:
+                self._build.progress("reading", before + done, sum(sizes) if all(sizes) else 0)
+
+            authorities, read, bare = len(self.authorities), self._report.read, self._bare
+            try:
+                for item in read_records(path, self._options.reading, tell, self._build.settings.columns):
+                    if isinstance(item, Rejection):
+                        self._reject(item)
+                    else:
+                        self._take(item)
+            except NoRecords as error:
+                if not may_be_empty:
+                    raise
+                self._report.warn("", str(error))
+            if self._bare - bare == self._report.read - read > 0:
+                raise InputError(f"{path}: {only_ids()}")
+            if found := len(self.authorities) - authorities:
+                self._report.warn(str(path), _("authority records, not counted as records: %(count)s", count=found))
+
+    def _reject(self, rejection: Rejection) -> None:
+        where = spoken_place(rejection.place) + (f" [{rejection.id}]" if rejection.id else "")
+        if self._options.strict:
+            raise InputError(f"{where}: {rejection.cause}")
+        report = self._report
+        report.read += 1
+        report.rejected += 1
+        report.warn(where, _("rejected: %(cause)s", cause=rejection.cause))
+        if len(report.rejections) < MAX_WARNINGS:
+            report.rejections.append(f"{where}: {rejection.cause}")
+        if rejection.data:
+            self._build.rejects.parent.mkdir(exist_ok=True)
+            with self._build.rejects.open("ab") as stream:
+                stream.write(rejection.data)
+            report.rejects_file = str(self._build.rejects)
+
+    def _take(self, reading: Reading) -> None:
+        record, report = reading.record, self._report
+        if is_holdings(record.label, record.packed):
+            set_aside(self._build, (record.label, record.packed), "marc21", self._last)
+            for note in reading.repairs:
+                report.warn(spoken_place(reading.place), note)
+            return
+        name, is_authority = (self._options.profile, False) if self._options.profile else flavour(record)
+        profile = self._profiles[name]
+        if is_authority and (concept := to_concept(record, name, profile, spoken_place(reading.place))):
+            self.authorities.append(concept)
+            return
+        if _is_only_an_id(record) and (number := control_number(record)):
+            self._bare += 1
+            cause = _("the record has an id and no content; to delete it, use “opac update --delete-from FILE”")
+            self._reject(Rejection(reading.place, cause, b"", number))
+            return
+        report.read += 1
+        notes = list(reading.repairs)
+        source = Source(control_number(record), name, record.label, record.packed)
+        if record.label[5] == "d" and source.id:
+            twin = suffixed(source.id, self._identity(source))
+            self.delete(twin if self._exists(twin) else source.id)
+            return
+        if not any(len(data) > 4 for _tag, data in tagged(record.packed, profile.title_rules)):
+            notes.append(_("the record has no title"))
+        self._identify(source, notes)
+        self._forget(record_id := source.id)
+        if self._options.system and self._options.system in profile.systems:
+            source.system = self._options.system
+        if layout := self._build.keep(source, profile):
+            report.layouts[layout] = report.layouts.get(layout, 0) + 1
+        self._last = record_id
+        self.deletions.discard(record_id)
+        report.indexed += 1
+        for note in notes:
+            report.warn(f"{spoken_place(reading.place)} [{record_id}]", note)
+
+    def _identify(self, source: Source, notes: list[str]) -> None:
+        number = source.id
+        if not number:
+            # From the description alone, so that a loan or a new copy does not change the id.
+            source.id = "x" + _digest(repr([field for field in source.fields if "010" <= field[0] < "800"]), 6)
+            notes.append(_("the record has no 001; its id is made from its content"))
+            if source.id in self._spool.places and self._spool.get(source.id).fields != source.fields:
+                source.id = suffixed(source.id, repr(source.fields))
+        elif number in self._spool.places and self._identity(self._spool.get(number)) != self._identity(source):
+            source.id = suffixed(number, self._identity(source))
+            notes.append(_("another title has the same 001, %(number)s; both are kept", number=number))
+        elif self._base and self._exists(twin := suffixed(number, self._identity(source))):
+            source.id = twin
+
+    def _identity(self, source: Source) -> str:
+        return title_identity(source.fields, self._profiles[source.profile])
+
+    def delete(self, record_id: str) -> None:
+        self._forget(record_id)
+        self.deletions.add(record_id)
+        self._report.deleted += 1
+
+    def _exists(self, record_id: str) -> bool:
+        return record_id in self._spool.places or bool(self._base and has_title(self._base, record_id))
+
+    def _forget(self, record_id: str) -> None:
+        if self._spool.places.pop(record_id, None) is not None:
+            self._report.indexed -= 1
+            self._report.replaced += 1

@@ -1,0 +1,1 @@
+"""Looking after a catalogue: its status, checks, rollbacks and backups."""

@@ -1,0 +1,132 @@
+"""Looking after a catalogue: its status, its soundness, and going back to an earlier generation."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+import msgspec
+
+from indexer.engine import open_store
+from indexer.engine.interface import Index, Store
+from indexer.generations.building.build import logged
+from indexer.generations.building.vectors import VectorRun
+from indexer.generations.changes.staleness import reasons_to_reindex
+from indexer.generations.runs.report import Progress, Report, quiet
+from indexer.generations.state.damage import advising, remedy
+from indexer.generations.state.revisions import every_key
+from indexer.generations.state.unindexed import withheld_sources
+from indexer.generations.state.upgrade import is_outdated, upgrade_notices
+from indexer.meaning.health import MeaningStatus, meaning_status
+from indexer.meaning.state import MeaningFolder
+from indexer.settings.model import Settings
+from indexer.source import source_id
+from indexer.support.errors import CatalogueError, NewerFormat, Unreachable
+from indexer.support.i18n import _
+
+
+class GenerationStatus(msgspec.Struct):
+    name: str
+    live: bool
+    records: int | None = None
+    created: str | None = None
+    problem: str | None = None
+
+
+class Status(msgspec.Struct):
+    generation: str
+    records: int
+    concepts: int
+    created: str
+    vocabularies: list[str]
+    generations: list[GenerationStatus]
+    """Newest first."""
+    reindex: list[str]
+    """Why `opac reindex` is needed, if it is."""
+    format: int
+    upgrade_waiting: bool
+    """It was indexed by an earlier release. The next update, harvest or rebuild sees to it."""
+    meaning: MeaningStatus
+
+
+def _created(index: Index) -> str:
+    return f"{datetime.fromtimestamp(index.manifest.created, UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def status(folder: Path, settings: Settings) -> Status:
+    store = open_store(folder, settings)
+    with advising(store):
+        live, listed = store.open(), []
+    for name in reversed(store.generations()):
+        try:
+            index = store.open(name)
+            listed.append(GenerationStatus(name, name == live.name, index.size, _created(index)))
+        except CatalogueError as error:
+            listed.append(GenerationStatus(name, False, problem=str(error)))
+    names = [origin.name for origin in live.manifest.vocabularies]
+    reasons = reasons_to_reindex(folder, live, settings)
+    if waiting := is_outdated(live.manifest):
+        upgrade = _(
+            "An upgrade is waiting: an earlier release indexed this catalogue, which lacks the new features until the "
+            "next update, harvest or reindex."
+        )
+        reasons = [upgrade, *upgrade_notices(live.manifest), *reasons]
+    about, meaning = live.manifest, meaning_status(folder, live.name, settings)
+    return Status(
+        live.name, live.size, about.concepts, _created(live), names, listed, reasons, about.format, waiting, meaning
+    )
+
+
+def verify(folder: Path, settings: Settings) -> list[str]:
+    """What is wrong with the live generation, by its checksums and its counts, then how to mend it."""
+    store = open_store(folder, settings)
+    name = store.current()
+    if name and (problems := store.verify(name)):
+        return [*problems, remedy(store)]
+    index = store.open(name)
+    stored = len(set(map(source_id, index.sources())))
+    counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}
+    expected, withheld = index.manifest.records, sum(1 for _source in withheld_sources(index))
+    problems = []
+    if withheld != index.manifest.withheld:
+        found, due = stored + withheld, expected + index.manifest.withheld
+        problems.append(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=due))
+    return problems + [
+        _("The index has %(found)s records instead of %(expected)s.", found=found, expected=expected)
+        for found in counts - {expected}
+    ]
+
+
+def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
+    """Make the generation before the live one, or a named one, live. Return its name."""
+    store = open_store(folder, settings)
+    if not store.generations():
+        store.open()
+    with logged(folder, store, "rollback") as entry:
+        kept = store.generations()
+        wanted = (
+            [name for name in kept if to in (name, name[:6], name[:6].lstrip("0"))] if to else _ancestors(store, kept)
+        )
+        if not wanted:
+            raise CatalogueError(
+                _("There is no such generation to go back to. Kept: %(names)s.", names=", ".join(kept))
+            )
+        (index := store.open(wanted[0])).check()
+        entry.report.records, entry.report.generation = index.size, index.name
+        store.switch(wanted[0])
+    return wanted[0]
+
+
+def switch_meaning(folder: Path, settings: Settings, on: bool, progress: Progress = quiet) -> Report:
+    """Make the live generation's vectors, or drop them, without indexing again. Later runs remember it."""
+    open_store(folder, settings).open()
+    MeaningFolder(folder).switch(on)
+    VectorRun(folder, settings, report := Report(), progress, own_model=False).run(wait=on)
+    return report
+
+
+def _ancestors(store: Store, kept: list[str]) -> list[str]:
+    try:
+        return [name for name in store.open_sources().manifest.lineage if name in kept]
+    except (NewerFormat, Unreachable):
+        raise
+    except CatalogueError:  # The live generation is damaged, which is a good reason to go back.
+        return [name for name in reversed(kept) if name < (store.current() or "")]

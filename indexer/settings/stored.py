@@ -1,0 +1,146 @@
+"""`site.json`: the settings that staff choose on pages. They lie between the defaults and `--config`."""
+
+import logging
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import msgspec
+
+from indexer.settings.model import LOGO_TYPES, Settings, checked, load_settings, overlaid
+from indexer.support.durable import write_durably
+from indexer.support.errors import ConfigError, Damaged, SommaireError
+from indexer.support.formats import decode_versioned
+from indexer.support.i18n import _
+
+FORMAT = 1
+FILE = "site.json"
+LOGO = "site-logo"
+LOGOS = tuple(LOGO + suffix for suffix in LOGO_TYPES)
+KEYS = (
+    *("library.name", "library.tagline", "library.logo", "library.links", "library.reserve_url"),
+    *("colours.band", "colours.accent", "colours.link", "covers.source", "staff.count_failed_searches"),
+    *("codes.library", "codes.location", "codes.availability", "profiles.statuses"),
+)
+"""All that a page may set: never an address that the server calls, nor a path on it."""
+
+
+Meaning = Literal["available", "on_loan", "reference", "unavailable", "unknown"]
+
+
+class StatusCode(NamedTuple):
+    """A status as a library system writes it. `profiles.statuses` gives meanings by `key`."""
+
+    profile: str
+    table: str
+    subfield: str
+    text: str
+
+    @property
+    def key(self) -> str:
+        return "/".join(self)
+
+    @property
+    def setting(self) -> str:
+        return f"profiles.{self.profile}.status.{self.table}"
+
+
+class _Stored(msgspec.Struct):
+    format: int
+    values: dict[str, Any]
+
+
+def stored(folder: Path) -> dict[str, Any]:
+    """The values chosen on pages, by key."""
+    path = folder / FILE
+    try:
+        values = decode_versioned(path.read_bytes(), _Stored, path, FORMAT).values
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except (OSError, ValueError, msgspec.DecodeError) as error:
+        advice = _("Take it from an earlier backup, or move it aside.")
+        raise Damaged(_("%(file)s is missing or damaged.", file=path), advice) from error
+    return {key: value for key, value in values.items() if key in KEYS}
+
+
+def change(folder: Path, key: str, value: object) -> None:
+    """None returns to the default."""
+    change_all(folder, {key: value})
+
+
+def change_all(folder: Path, changes: Mapping[str, object]) -> None:
+    """All or nothing. A table of labels is changed code by code, and an empty label is removed."""
+    from filelock import FileLock
+
+    if refused := sorted(changes.keys() - set(KEYS)):
+        raise ConfigError(_("%(key)s cannot be set from a page.", key=refused[0]))
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / f"{FILE}.lock", timeout=10):
+        values = {key: value for key, value in overlaid(stored(folder), dict(changes)).items() if value is not None}
+        for key, value in values.items():
+            if isinstance(value, dict):
+                values[key] = {code: label for code, label in value.items() if label != ""}
+        _laid(load_settings(), values, folder)
+        write_durably(folder / FILE, msgspec.json.format(msgspec.json.encode(_Stored(FORMAT, values))))
+
+
+def with_stored(settings: Settings, folder: Path) -> Settings:
+    """`settings` as `load_settings` gave them. A file that cannot be used is logged, and the catalogue stays open."""
+    try:
+        return _laid(settings, values, folder) if (values := stored(folder)) else settings
+    except SommaireError as error:
+        logging.getLogger(__name__).warning("%s", error)
+        return settings
+
+
+def stamp(folder: Path) -> object:
+    """Differs once the file has changed."""
+    try:
+        found = (folder / FILE).stat()
+    except OSError:
+        return None
+    return found.st_ino, found.st_mtime_ns, found.st_size
+
+
+def overruled(settings: Settings, key: str) -> bool:
+    """Whether `--config` sets this key, or this label as in `codes.library.MED`."""
+    return key in settings.configured or (key == "covers.source" and bool(settings.covers.url))
+
+
+def _laid(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:
+    data, where = msgspec.to_builtins(settings), str(folder / FILE)
+    for key, value in values.items():
+        section, name = key.split(".")
+        if section == "codes":
+            data[section][name] = checked(value, dict[str, str], where, key) | data[section].get(name, {})
+        elif section == "profiles":
+            data[section] = _with_meanings(settings, checked(value, dict[str, Meaning], where, key))
+        elif key == "library.logo" and value not in LOGOS:
+            raise ConfigError(f"{where}: {key}: " + _("must be one of: %(allowed)s", allowed=", ".join(LOGOS)))
+        elif not overruled(settings, key):
+            data[section][name] = str(folder.absolute() / value) if key == "library.logo" else value
+    return checked(data, Settings, where)
+
+
+def _with_meanings(settings: Settings, meanings: Mapping[str, str]) -> dict[str, Any]:
+    """Each becomes a rule, just before the one that read its code: a lost copy stays lost, whatever its other codes."""
+    from indexer.mapping.profile import load_profiles
+
+    profiles, own = load_profiles(settings.profiles), dict[str, Any]()
+    for key, meaning in sorted(meanings.items()):
+        code = StatusCode._make([*key.split("/", 3), "", "", ""][:4])
+        shipped = profiles[code.profile].status.get(code.table) if code.profile in profiles else None
+        if not shipped or overruled(settings, code.setting):
+            continue
+        tables = own.setdefault(code.profile, {"status": {}})["status"]
+        rules = tables.setdefault(code.table, list(msgspec.to_builtins(shipped)))
+        reading = (
+            (place, rule["when"])
+            for place, rule in enumerate(rules)
+            if code.subfield in rule["subfield"] and re.fullmatch(rule["match"], code.text, re.IGNORECASE)
+        )
+        new = {"subfield": code.subfield, "match": re.escape(code.text), "is": meaning}
+        for place, when in reversed([*reading, (len(rules), "")]):
+            rules.insert(place, new | {"when": when})
+    return overlaid(settings.profiles, own)

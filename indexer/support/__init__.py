@@ -1,0 +1,1 @@
+"""What every layer needs: errors, translation, durable writes, format versions and a cache."""

@@ -1,0 +1,1 @@
+"""What the library publishes without a build: field weights and accepted references."""

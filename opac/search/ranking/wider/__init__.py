@@ -1,0 +1,1 @@
+"""Beyond the records that have every word: the closest records, and the related ones."""
