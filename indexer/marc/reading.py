@@ -27,7 +27,9 @@ class Reading(Struct):
     record: MarcRecord
     place: Place
     repairs: tuple[str, ...] = ()
-    """What was wrong and has been mended, as messages."""
+    """What was wrong and has been mended."""
+    columns: tuple[tuple[str, str], ...] = ()
+    """With the first record of a spreadsheet, the header and the role of each column."""
 
 
 class Rejection(Struct):

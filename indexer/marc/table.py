@@ -46,6 +46,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
         text = _text(data, options.encoding, notes)
         rows = _rows(text, _delimiter(text[:16384], options.columns) or ";")
     titles: dict[tuple[str, str], tuple[Place, list[Line]]] = {}
+    columns_read: list[tuple[str, str]] = []
     rank, recognised, widest = 0, False, 0
     for sheet, grouped in groupby(rows, lambda row: row.sheet):
         listed, where = list(grouped), f"{name} ({sheet})" if sheet else name
@@ -56,7 +57,9 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
             continue
         header, recognised = listed[start].cells, True
         roles = columns.roles(header, options.columns)
-        notes += _account(header, roles)
+        accounted = _columns_read(header, roles)
+        columns_read += accounted
+        notes += _account(accounted)
         for row in listed[start + 1 :]:
             if row.cells == header:
                 continue
@@ -73,8 +76,9 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
     for (record_id, _title), (place, lines) in sorted(titles.items()):
         if any(_ROUNDED.fullmatch(text) for line in lines for text in line.values.get("isbn", ())):
             notes.append(_("a spreadsheet has rounded the ISBN, which is left out; format its column as text"))
-        yield Reading(to_record(record_id, lines), place, tuple(dict.fromkeys(notes)))
+        yield Reading(to_record(record_id, lines), place, tuple(dict.fromkeys(notes)), tuple(columns_read))
         notes = []
+        columns_read = []
 
 
 def _text(data: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -109,12 +113,21 @@ def _header(rows: list[Row], setting: Mapping[str, str]) -> int | None:
     return next(headers, None)
 
 
-def _account(header: list[str], roles: list[str]) -> Iterator[str]:
+def _columns_read(header: list[str], roles: list[str]) -> list[tuple[str, str]]:
+    """The header and the role of each named column. Those kept for staff share one entry, the last."""
     named = [(" ".join(name.split()).rstrip(" :"), role) for name, role in zip(header, roles, strict=True) if name]
-    read = ", ".join(f"{name} → {role}" for name, role in named if role != columns.PRIVATE)
-    yield _("columns read (the setting [columns] corrects this): %(columns)s", columns=read)
-    if private := ", ".join(name for name, role in named if role == columns.PRIVATE):
-        yield _("columns kept for staff, and never published: %(columns)s", columns=private)
+    public = [(name, role) for name, role in named if role != columns.PRIVATE]
+    private = ", ".join(name for name, role in named if role == columns.PRIVATE)
+    return [*public, (private, columns.PRIVATE)] if private else public
+
+
+def _account(columns_read: list[tuple[str, str]]) -> Iterator[str]:
+    """The warnings that tell how a sheet's columns were read."""
+    public = ", ".join(f"{name} → {role}" for name, role in columns_read if role != columns.PRIVATE)
+    yield _("columns read (the setting [columns] corrects this): %(columns)s", columns=public)
+    for names, role in columns_read:
+        if role == columns.PRIVATE:
+            yield _("columns kept for staff, and never published: %(columns)s", columns=names)
 
 
 def _line(cells: list[str], header: list[str], roles: list[str], shifts: bool) -> Line:

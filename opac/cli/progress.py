@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from indexer.generations.runs.report import MAX_EXAMPLES, Progress, Report, Stage
-from indexer.generations.runs.warning_kinds import OTHER
 from indexer.support.i18n import N_, _
+from indexer.support.notices import OTHER
 from opac.cli.options import print_json, say
 
 STAGES = {

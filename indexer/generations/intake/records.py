@@ -165,6 +165,7 @@ class Intake:
         self._last = record_id
         self.deletions.discard(record_id)
         report.indexed += 1
+        report.add_columns(reading.columns)
         for note in notes:
             report.warn(f"{spoken_place(reading.place)} [{record_id}]", note)
 

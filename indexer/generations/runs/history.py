@@ -4,16 +4,21 @@ from contextlib import suppress
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
-from indexer.generations.runs.report import Report
+from indexer.generations.runs.report import MAX_EXAMPLES, Report, ReportMessages
+from indexer.generations.runs.warning_kinds import WarningGroup
 from indexer.support.durable import share
-from indexer.support.i18n import _
+from indexer.support.notices import OTHER, Message, notice
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 held texts alone. Format 2 adds the data that they were worded from."""
 KEPT = 200
 
 
 class LoggedRun(msgspec.Struct):
+    """One run in the log: what was asked, its report, and why it failed if it did."""
+
     name: str
     """The start, in UTC, as 20260131T235959.123456."""
     kind: str
@@ -22,9 +27,47 @@ class LoggedRun(msgspec.Struct):
     report: Report
     error: str | None = None
     format: int = FORMAT
+    messages: ReportMessages | None = None
+    """The data behind the report's texts. Format 1 has none."""
+    error_message: Message | None = None
+    """The data behind `error`."""
+
+    def fail(self, message: Message) -> None:
+        """Note why the run did not finish."""
+        self.error = str(message)
+        self.error_message = message
+
+    def worded(self) -> "LoggedRun":
+        """The run with its texts worded for the present reader or, where that cannot be, as they were written."""
+        report, error = self.report, self.error
+        with suppress(KeyError):  # A later release logged a kind of notice that this one lacks.
+            if self.messages:
+                report = _worded_report(report, self.messages)
+            if self.error_message:
+                error = str(self.error_message)
+        if report.warnings and not report.warning_groups:  # Release 0.1 did not group its warnings.
+            group = WarningGroup(OTHER, report.warning_count or len(report.warnings), report.warnings[:MAX_EXAMPLES])
+            report = replace(report, warning_groups=[group])
+        return replace(self, report=report, error=error)
+
+
+def _worded_report(report: Report, messages: ReportMessages) -> Report:
+    return replace(
+        report,
+        warnings=_texts(messages.warnings),
+        rejections=_texts(messages.rejections),
+        warning_groups=[
+            replace(group, examples=_texts(messages.examples[group.kind])) for group in report.warning_groups
+        ],
+    )
+
+
+def _texts(messages: list[Message]) -> list[str]:
+    return [str(message) for message in messages]
 
 
 def rejects_path(folder: Path, name: str) -> Path:
+    """The file that holds the records that a run rejected."""
     return folder / "runs" / f"{name}.rejects"
 
 
@@ -34,9 +77,9 @@ def begin(folder: Path, entry: LoggedRun) -> None:
         with suppress(OSError, msgspec.DecodeError):
             if not mark.with_suffix(".json").exists():
                 killed = msgspec.json.decode(mark.read_bytes(), type=LoggedRun)
-                killed.error = _("The run was killed, or the machine stopped.")
-                record(folder, killed)
-                entry.report.warn("", _("run %(name)s was killed before it finished", name=killed.name))
+                killed.fail(notice("run_killed"))
+                _write(folder, replace(killed, format=FORMAT))
+                entry.report.warn("", notice("earlier_run_killed", name=killed.name))
         with suppress(OSError):
             mark.unlink()
     with suppress(OSError):
@@ -47,6 +90,11 @@ def begin(folder: Path, entry: LoggedRun) -> None:
 
 
 def record(folder: Path, entry: LoggedRun) -> None:
+    """Log a run of this process, and drop the oldest entries beyond `KEPT`."""
+    _write(folder, replace(entry, messages=entry.report.messages))
+
+
+def _write(folder: Path, entry: LoggedRun) -> None:
     # A full disk must not hide the run's own outcome.
     with suppress(OSError):
         path = folder / "runs" / f"{entry.name}.json"
@@ -61,7 +109,7 @@ def record(folder: Path, entry: LoggedRun) -> None:
 
 
 def entries(folder: Path) -> list[LoggedRun]:
-    """Newest first. An entry that a crash cut short is left out."""
+    """The logged runs, newest first. An entry that a crash cut short is left out."""
     found = []
     for path in sorted((folder / "runs").glob("*.json"), reverse=True):
         with suppress(OSError, msgspec.DecodeError):

@@ -8,6 +8,7 @@ import tomllib
 from functools import cache
 from typing import Any
 
+from indexer.support import notices
 from indexer.support.i18n import DEFAULT_LANGUAGE, SOURCE_LANGUAGE, _, speaking
 from indexer.support.resources import CONFIG
 
@@ -54,3 +55,16 @@ def for_pages(text: str) -> str:
     for template, message in _rewordings():
         text = template.replaced(text, message)
     return text
+
+
+@cache
+def _templates() -> list[tuple[str, Template]]:
+    kinds = [kind for kind in table("notices").values() if "group" in kind]
+    return [(kind["group"], Template(kind["text"], code)) for kind in kinds for code in LANGUAGES]
+
+
+def group_of(message: notices.Message) -> str:
+    """The group of a notice, or of a message that is still raised as text."""
+    if isinstance(message, notices.Notice):
+        return message.group
+    return next((group for group, template in _templates() if template.opens(message) is not None), notices.OTHER)

@@ -1,13 +1,14 @@
 """What a run did, and how it tells of its progress."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Literal
 
-from msgspec import Struct, field, structs
+from msgspec import Struct, field
 
-from indexer.generations.runs.messages import table
-from indexer.generations.runs.warning_kinds import OTHER, Column, WarningGroup, kind_of, place_and_message
+from indexer.generations.runs.messages import group_of
+from indexer.generations.runs.warning_kinds import Column, WarningGroup
+from indexer.support.notices import Message, located, message_table, notice
 
 MAX_WARNINGS = 5000
 MAX_EXAMPLES = 20
@@ -21,7 +22,18 @@ def quiet(stage: Stage, done: int, total: int) -> None:
     """A `Progress` that shows nothing."""
 
 
-class Report(Struct):
+class ReportMessages(Struct):
+    """A report's texts as data, line for line, from which they can be worded for another reader."""
+
+    warnings: list[Message] = []
+    rejections: list[Message] = []
+    examples: dict[str, list[Message]] = {}
+    """By the name of their group."""
+
+
+class Report(Struct, dict=True):
+    """What a run did. Its fields are the keys of `--json`, with texts worded for whoever started the run."""
+
     read: int = 0
     """Bibliographic records read: the sum of the next four."""
     indexed: int = 0
@@ -58,37 +70,68 @@ class Report(Struct):
     reused: int = 0
     """Of the records indexed, those that had not changed and were not worked on again."""
 
-    def warn(self, where: str, message: str) -> None:
-        line = f"{where}: {message}" if where else message
-        self.warning_count += 1
-        if len(self.warnings) < MAX_WARNINGS:
-            self.warnings.append(line)
-        kind, values = kind_of(message)
-        group = self._group(kind)
-        group.count += 1
-        if len(group.examples) < MAX_EXAMPLES:
-            group.examples.append(line)
-        if kind in ("columns", "private_columns"):
-            said = values["columns"]
-            read = re.findall(r"(.+?) → (\w+)(?:, |$)", said) if kind == "columns" else [(said, "private")]
-            self.columns += [Column(*pair) for pair in dict.fromkeys(read) if Column(*pair) not in self.columns]
+    @cached_property
+    def messages(self) -> ReportMessages:
+        """The data behind `warnings`, `rejections` and the groups' examples. It is no key of `--json`."""
+        return ReportMessages()
 
-    def _group(self, kind: str) -> WarningGroup:
+    def warn(self, where: Message, message: Message) -> None:
+        """Count a warning in its group, and keep it if there is room. `where` may be empty."""
+        line = located(where, message)
+        self.warning_count += 1
+        self._keep_warning(line)
+        group = self._group(group_of(message))
+        group.count += 1
+        self._keep_example(group, line)
+
+    def reject(self, where: Message, cause: Message) -> None:
+        """Count a record as read and rejected, and warn of it."""
+        self.read += 1
+        self.rejected += 1
+        self.warn(where, notice("rejected", cause=cause))
+        self._keep_rejection(located(where, cause))
+
+    def add_columns(self, columns: Iterable[tuple[str, str]]) -> None:
+        """Note the header and the role of each column of a spreadsheet, once."""
+        for header, role in columns:
+            if Column(header, role) not in self.columns:
+                self.columns.append(Column(header, role))
+
+    def include(self, earlier: "Report") -> None:
+        """Add the counts of records, the warnings and the rejections of an earlier step of the same run."""
+        for count in ("read", "indexed", "replaced", "deleted", "rejected", "warning_count"):
+            setattr(self, count, getattr(self, count) + getattr(earlier, count))
+        for line in earlier.messages.warnings:
+            self._keep_warning(line)
+        for line in earlier.messages.rejections:
+            self._keep_rejection(line)
+        for earlier_group in earlier.warning_groups:
+            group = self._group(earlier_group.kind)
+            group.count += earlier_group.count
+            for line in earlier.messages.examples[group.kind]:
+                self._keep_example(group, line)
+
+    def _keep_warning(self, line: Message) -> None:
+        if len(self.warnings) < MAX_WARNINGS:
+            self.warnings.append(str(line))
+            self.messages.warnings.append(line)
+
+    def _keep_rejection(self, line: Message) -> None:
+        if len(self.rejections) < MAX_WARNINGS:
+            self.rejections.append(str(line))
+            self.messages.rejections.append(line)
+
+    def _keep_example(self, group: WarningGroup, line: Message) -> None:
+        if len(group.examples) < MAX_EXAMPLES:
+            group.examples.append(str(line))
+            self.messages.examples.setdefault(group.kind, []).append(line)
+
+    def _group(self, name: str) -> WarningGroup:
         for group in self.warning_groups:
-            if group.kind == kind:
+            if group.kind == name:
                 return group
-        self.warning_groups.append(group := WarningGroup(kind, 0, []))
-        order = list(table("warnings"))
+        group = WarningGroup(name, 0, [])
+        self.warning_groups.append(group)
+        order = list(message_table("warnings"))
         self.warning_groups.sort(key=lambda one: order.index(one.kind))
         return group
-
-    def grouped(self) -> "Report":
-        """A report of an earlier release gets groups from the warnings it kept. The rest count as others."""
-        if self.warning_groups or not self.warnings:
-            return self
-        again = Report()
-        for line in self.warnings:
-            again.warn(*place_and_message(line))
-        if lost := self.warning_count - again.warning_count:
-            again._group(OTHER).count += lost
-        return structs.replace(self, warning_groups=again.warning_groups, columns=again.columns)

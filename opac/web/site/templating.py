@@ -8,7 +8,7 @@ from functools import cache
 from babel import Locale
 from babel.dates import format_date
 from babel.numbers import get_group_symbol
-from flask import Flask
+from flask import Flask, request
 from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
@@ -17,6 +17,7 @@ from indexer.generations.runs.messages import for_pages
 from indexer.mapping.description import SUBDIVISION
 from indexer.schema import FACETS
 from indexer.support.i18n import _, language, ngettext
+from indexer.support.notices import reading_a_page
 from opac.search.request.declarations import FIELDS, ORDERS
 from opac.search.request.state import SearchState
 from opac.web.site import assets, covers, languages, urls
@@ -24,6 +25,9 @@ from opac.web.site.context import searcher, site
 
 
 def install(app: Flask) -> None:
+    """Give the application's templates their functions and filters, and its staff pages their wording."""
+    app.before_request(_choose_wording)
+    app.teardown_request(_forget_wording)
     environment = app.jinja_env
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.finalize = _worded_for_staff
@@ -50,6 +54,15 @@ def install(app: Flask) -> None:
     )
     environment.filters.update(number=number, day=day, upper_first=upper_first, heading=heading)
     environment.tests["web_address"] = is_web_address
+
+
+def _choose_wording() -> None:
+    """On staff and lab pages, notices name a button, and not a command."""
+    reading_a_page.set(request.path.split("/")[1] in ("staff", "lab"))
+
+
+def _forget_wording(_error: BaseException | None) -> None:
+    reading_a_page.set(False)
 
 
 @pass_context

@@ -120,7 +120,9 @@ def rollback() -> ResponseReturnValue:
 
 
 def _entry(name: str) -> history.LoggedRun | None:
-    return next((entry for entry in history.entries(site().index) if entry.name == name), None) if name else None
+    """The logged run of that name, worded for this page."""
+    entries = history.entries(site().index) if name else []
+    return next((entry.worded() for entry in entries if entry.name == name), None)
 
 
 @blueprint.get("/history")
