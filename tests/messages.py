@@ -7,6 +7,7 @@ import click
 from babel.messages import extract, pofile
 
 from indexer.generations.runs.messages import table
+from indexer.schema import FACETS
 from opac.cli import main
 from opac.cli.translation import help_texts, subcommands
 
@@ -15,7 +16,9 @@ TRANSLATIONS = ROOT / "templates" / "translations"
 KEYWORDS = {"_": None, "N_": None, "gettext": None, "ngettext": (1, 2)}
 LANGUAGES = sorted(path.name for path in TRANSLATIONS.iterdir())
 
-PUBLIC = ("config/", "opac/search/", "opac/web/", "templates/", "indexer/mapping/contents.py")
+FACET_LABELS = "indexer/schema.py (a facet)"
+"""The other labels of that file are for staff."""
+PUBLIC = ("config/", "opac/search/", "opac/web/", "templates/", "indexer/mapping/contents.py", FACET_LABELS)
 STAFF = (
     "config/messages",
     "opac/web/lab/",
@@ -50,6 +53,7 @@ def source_messages():
                 method, path, KEYWORDS, options={"trimmed": "true", "silent": "false"}
             ):
                 yield path.relative_to(ROOT).as_posix(), found[1]
+    yield from ((FACET_LABELS, facet.label) for facet in FACETS.values())
     for path in sorted(ROOT.glob("config/codes/*.toml")):
         yield from (("config/codes", label) for label in tomllib.loads(path.read_text("utf-8")).values())
     for path in sorted(ROOT.glob("config/profiles/*.toml")):

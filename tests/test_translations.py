@@ -3,6 +3,7 @@ from collections import defaultdict
 
 import pytest
 
+from indexer.schema import FACETS, IndexColumn
 from tests.messages import LANGUAGES, TRANSLATIONS, source_messages, translated, untranslated
 
 
@@ -13,6 +14,12 @@ def placeholders(text):
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_nothing_lacks_a_translation(language):
     assert untranslated(language) == {}
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_new_facets_label_is_wanted_in_every_language(language, monkeypatch):
+    monkeypatch.setitem(FACETS, "binding", IndexColumn("binding", "Colour of the binding"))
+    assert "Colour of the binding" in untranslated(language)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

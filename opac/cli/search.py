@@ -17,7 +17,7 @@ from opac.search.results.answer import Results
 from opac.search.results.record_json import record_json
 
 if TYPE_CHECKING:
-    from indexer.mapping.description import Description
+    from indexer.mapping.description import Copy, Description
 
 MATCHES = {
     "variant_title": N_("Other title"),
@@ -111,7 +111,7 @@ def _print_results(results: Results) -> None:
 @json_option
 def show(record_id: str, explain: bool, folder: Path, settings: Settings, as_json: bool) -> None:
     """Print one record."""
-    from indexer.quality.provenance import provenance
+    from indexer.quality.provenance import copy_provenance, facet_provenance, provenance
 
     generation = LiveCatalogue(folder, settings).searcher().generation
     source = generation.source(record_id)
@@ -119,14 +119,26 @@ def show(record_id: str, explain: bool, folder: Path, settings: Settings, as_jso
         raise InputError(_("There is no record %(id)s in %(folder)s.", id=record_id, folder=folder))
     description = generation.describe(source)
     feeds = provenance(generation, source) if explain else []
+    facets = facet_provenance(generation, source) if explain else []
+    copies = copy_provenance(generation, source) if explain else []
     if as_json:
-        print_json(msgspec.structs.asdict(record_json(description)) | ({"explain": feeds} if explain else {}))
+        explanation = {"explain": feeds, "explain_facets": facets, "explain_copies": copies} if explain else {}
+        print_json(msgspec.structs.asdict(record_json(description)) | explanation)
         return
     _print_record(description)
     if explain:
         say()
     for feed in feeds:
         say(f"{feed.tag} {'$' + feed.subfield if feed.subfield else '  '} → {feed.field}: {' '.join(feed.terms)}")
+    for given in facets:
+        say(f"{given.tag}    → facet {given.facet}: {' ; '.join(given.values)}")
+    for read in copies:
+        say(f"{read.tag}    → item: {_copy_values(read.copy)}")
+
+
+def _copy_values(copy: "Copy") -> str:
+    """What is known of a copy, under the keys that it has in JSON."""
+    return ", ".join(f"{key}={value}" for key, value in msgspec.structs.asdict(copy).items() if value)
 
 
 def _print_record(d: "Description") -> None:
