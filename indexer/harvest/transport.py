@@ -1,17 +1,15 @@
-"""One request to a repository: HTTP or HTTPS only, bounded in size, time and attempts."""
+"""One OAI-PMH request to a repository: asked again after a temporary failure, then parsed and checked."""
 
 import re
 import time
-import urllib.request
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
-from http.client import HTTPException
 from time import sleep
-from urllib.error import HTTPError, URLError
 from urllib.parse import quote, urlencode, urlsplit, urlunsplit
 
 from lxml import etree
 
+from indexer.support import http
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
 
@@ -19,9 +17,12 @@ OAI = "{http://www.openarchives.org/OAI/2.0/}"
 MAX_BYTES = 64 << 20
 ATTEMPTS = 6
 MAX_WAIT = 900
-_SILENCE = 120
+"""The longest `Retry-After` that is obeyed. It is in seconds, as are the next two."""
+_MAX_SILENCE = 120
 _MAX_DURATION = 900
-_PASSING = (408, 429, 500, 502, 503, 504)
+_MAX_REDIRECTS = 10
+_USER_AGENT = "Sommaire OAI-PMH harvester"
+_TEMPORARY_STATUSES = (408, 429, 500, 502, 503, 504)
 _CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
@@ -33,7 +34,7 @@ class FeedError(InputError):
         self.code = code
 
 
-class _Passing(Exception):
+class _TemporaryFailure(Exception):
     """A failure that another attempt may not meet."""
 
     def __init__(self, cause: str, wait: float = 0) -> None:
@@ -42,11 +43,12 @@ class _Passing(Exception):
 
 
 def printable(text: str) -> str:
-    """A repository's words must neither drive nor flood a terminal."""
+    """A repository's words, cut short and without control characters, so that they are safe in a terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text[:600])
 
 
 def base_url(url: str) -> str:
+    """A repository's address as it is asked and remembered. Anything but a plain web address is an `InputError`."""
     with suppress(ValueError):
         parts = urlsplit(url.strip())
         plain = parts.hostname and "@" not in parts.netloc and parts.port != 0
@@ -56,12 +58,14 @@ def base_url(url: str) -> str:
 
 
 def ask(url: str, arguments: dict[str, str]) -> etree._Element:
-    """The response's root. An error of the protocol is raised."""
-    address, attempt = f"{url}{'&' if '?' in url else '?'}{urlencode(arguments, quote_via=quote)}", 1
+    """The root element of the repository's response. Any failure, the protocol's included, is a `FeedError`."""
+    separator = "&" if "?" in url else "?"
+    address = url + separator + urlencode(arguments, quote_via=quote)
+    attempt = 1
     while True:
         try:
             return _parsed(url, _download(url, address))
-        except _Passing as failure:
+        except _TemporaryFailure as failure:
             if failure.wait > MAX_WAIT:
                 cause = _("the server asks to wait %(seconds)s seconds; try again later", seconds=int(failure.wait))
                 raise FeedError(url, cause) from failure
@@ -71,63 +75,41 @@ def ask(url: str, arguments: dict[str, str]) -> etree._Element:
             attempt += 1
 
 
-def _opener() -> urllib.request.OpenerDirector:
-    """Without the handlers for files and FTP, which a redirection could otherwise reach."""
-    opener = urllib.request.OpenerDirector()
-    opener.addheaders = [("User-Agent", "Sommaire OAI-PMH harvester")]
-    for handler in (
-        urllib.request.ProxyHandler({k: v for k, v in urllib.request.getproxies().items() if k in ("http", "https")}),
-        urllib.request.UnknownHandler(),
-        urllib.request.HTTPHandler(),
-        urllib.request.HTTPSHandler(),
-        urllib.request.HTTPDefaultErrorHandler(),
-        urllib.request.HTTPRedirectHandler(),
-        urllib.request.HTTPErrorProcessor(),
-    ):
-        opener.add_handler(handler)
-    return opener
-
-
 def _download(url: str, address: str) -> bytes:
-    data, deadline = bytearray(), time.monotonic() + _MAX_DURATION
+    """The body of a successful response. `url` names the repository in messages, and `address` is what is asked."""
+    policy = http.Policy(_USER_AGENT, MAX_BYTES, _MAX_SILENCE, _MAX_REDIRECTS, use_proxies=True)
     try:
-        with _opener().open(address, timeout=_SILENCE) as response:
-            while chunk := response.read1(1 << 16):
-                data += chunk
-                if len(data) > MAX_BYTES:
-                    raise FeedError(url, _("a response is larger than %(size)s MB", size=MAX_BYTES >> 20))
-                if time.monotonic() > deadline:
-                    raise FeedError(url, _("a response takes too long"))
-    except HTTPError as error:
-        with error:
-            if 400 <= error.code < 500 and error.code not in _PASSING:
-                _raise_refusal(url, error)
-        if error.code in _PASSING:
-            raise _Passing(f"HTTP {error.code}", _retry_after(error.headers.get("Retry-After", ""))) from error
-        raise FeedError(url, f"HTTP {error.code}") from error
-    except URLError as error:
-        if isinstance(error.reason, str | ValueError):  # Another scheme, or a certificate that is refused.
-            raise FeedError(url, str(error.reason)) from error
-        raise _Passing(str(error.reason)) from error
-    except ValueError as error:
-        raise FeedError(url, str(error)) from error
-    except (OSError, HTTPException) as error:
-        raise _Passing(str(error)) from error
-    return bytes(data)
+        response = http.get(address, policy, deadline=time.monotonic() + _MAX_DURATION)
+    except http.TooLarge as error:
+        raise FeedError(url, _("a response is larger than %(size)s MB", size=MAX_BYTES >> 20)) from error
+    except http.TooSlow as error:
+        raise FeedError(url, _("a response takes too long")) from error
+    except http.ConnectionFailed as error:
+        if error.is_permanent:
+            raise FeedError(url, str(error)) from error
+        raise _TemporaryFailure(str(error)) from error
+    if 200 <= response.status < 300:
+        return response.body
+    if response.status in _TEMPORARY_STATUSES:
+        raise _TemporaryFailure(f"HTTP {response.status}", _retry_after(response.headers.get("Retry-After", "")))
+    if 400 <= response.status < 500:
+        _raise_protocol_error(url, response.body)
+    raise FeedError(url, f"HTTP {response.status}")
 
 
-def _raise_refusal(url: str, response: HTTPError) -> None:
-    """Some repositories give the protocol's errors, `noRecordsMatch` among them, an HTTP status of their own."""
+def _raise_protocol_error(url: str, body: bytes) -> None:
+    """Raises the OAI-PMH error in a body, if any. Some repositories give `noRecordsMatch` an HTTP status of its own."""
     try:
-        _parsed(url, response.read(1 << 16))
+        _parsed(url, body)
     except FeedError as error:
         if error.code:
             raise
-    except (_Passing, OSError, HTTPException):
+    except _TemporaryFailure:
         return
 
 
 def _retry_after(value: str) -> float:
+    """The seconds that a `Retry-After` header asks to wait, whether it gives a number or a date."""
     if re.fullmatch(r"[0-9]{1,18}", value.strip()):
         return int(value)
     try:
@@ -137,19 +119,21 @@ def _retry_after(value: str) -> float:
 
 
 def _parsed(url: str, data: bytes) -> etree._Element:
-    foreign = FeedError(url, _("the response is not OAI-PMH 2.0"))
+    not_oai = FeedError(url, _("the response is not OAI-PMH 2.0"))
     if data and b"OAI-PMH" not in data:
-        raise foreign
-    if re.search(rb"<!(?:DOCTYPE|ENTITY)", data[: re.search(rb"<[A-Za-z]|\Z", data).end()]):  # type: ignore[union-attr]
+        raise not_oai
+    root_tag = re.search(rb"<[A-Za-z]", data)
+    prologue = data[: root_tag.end()] if root_tag else data
+    if re.search(rb"<!(?:DOCTYPE|ENTITY)", prologue):
         raise FeedError(url, _("the response declares a document type, which is refused"))
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         # Library systems let through control characters that XML forbids. One must not cost the whole harvest.
         root = etree.fromstring(_CONTROLS.sub(b" ", data).lstrip(), parser)
     except etree.XMLSyntaxError as error:  # Often a response that was cut short.
-        raise _Passing(_("malformed XML: %(cause)s", cause=error.msg)) from error
+        raise _TemporaryFailure(_("malformed XML: %(cause)s", cause=error.msg)) from error
     if root.tag != f"{OAI}OAI-PMH" or root.getroottree().docinfo.internalDTD is not None:
-        raise foreign
+        raise not_oai
     if (refusal := root.find(f"{OAI}error")) is not None:
         code = refusal.get("code", "")
         raise FeedError(url, f"{code} ({(refusal.text or '').strip()})", code)

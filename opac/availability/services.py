@@ -5,9 +5,34 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
+from indexer.support import http
 from opac.availability import daia, ilsdi, koha_rest
-from opac.availability.copies import LiveCopies
-from opac.availability.transport import get
+from opac.availability.copies import LiveCopies, ServiceError
+
+POLICY = http.Policy(user_agent="Sommaire", max_bytes=4 << 20)
+"""No redirect and no proxy: only the address in the settings is ever asked."""
+
+
+def get(url: str, deadline: float) -> http.Response:
+    """The service's response, or a `ServiceError` that quotes neither the address nor the answer."""
+    try:
+        return http.get(url, POLICY, deadline)
+    except http.TooSlow:
+        raise ServiceError("too slow") from None
+    except http.TooLarge:
+        raise ServiceError(f"an answer of more than {POLICY.max_bytes} bytes") from None
+    except http.ConnectionFailed as error:
+        raise ServiceError(error.cause_name) from None
+
+
+def _content(response: http.Response) -> bytes:
+    if response.status != 200:
+        raise ServiceError(f"HTTP {response.status}")
+    return response.body
+
+
+def _has_next_page(response: http.Response) -> bool:
+    return "next" in response.headers.get("Link", "")
 
 
 class Service(ABC):
@@ -32,7 +57,7 @@ class IlsDi(Service):
         parameters = {"id": " ".join(numbers)}
         if self.parameters.get("service") != "GetRecords":
             parameters |= {"service": "GetAvailability", "id_type": "bib", "language": "en"}
-        return ilsdi.read(get(self.url(**parameters), deadline).content())
+        return ilsdi.read(_content(get(self.url(**parameters), deadline)))
 
 
 class KohaIlsDi(IlsDi):
@@ -42,7 +67,7 @@ class KohaIlsDi(IlsDi):
 class Nanook(Service):
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         url = self.url("/service/GetRecords/id/" + "+".join(map(quote, numbers)))
-        return ilsdi.read(get(url, deadline).content())
+        return ilsdi.read(_content(get(url, deadline)))
 
 
 class KohaRest(Service):
@@ -51,8 +76,10 @@ class KohaRest(Service):
 
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         [number] = numbers
-        reply = get(self.url(f"/public/biblios/{number}/items", _per_page="1000"), deadline)
-        return {} if reply.status == 404 or reply.partial else {number: koha_rest.read(reply.content())}
+        response = get(self.url(f"/public/biblios/{number}/items", _per_page="1000"), deadline)
+        if response.status == 404 or _has_next_page(response):
+            return {}
+        return {number: koha_rest.read(_content(response))}
 
 
 class Daia(Service):
@@ -62,14 +89,15 @@ class Daia(Service):
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         pattern = self.parameters.get("id", "{id}")
         asked = {pattern.replace("{id}", number): number for number in numbers}
-        reply = get(self.url(id="|".join(asked), format="json"), deadline)
-        if reply.status == 422 and len(numbers) > 1:
+        response = get(self.url(id="|".join(asked), format="json"), deadline)
+        if response.status == 422 and len(numbers) > 1:
             self.batch = 1
             return {key: copies for number in numbers for key, copies in self.ask([number], deadline).items()}
-        found = {asked.get(key, key): copies for key, copies in daia.read(reply.content(), asked).items()}
+        found = {asked.get(key, key): copies for key, copies in daia.read(_content(response), asked).items()}
         rest = [number for number in numbers if number not in found]
-        # The link to the rest could lead anywhere, so it is not followed.
-        return found | self.ask(rest, deadline) if reply.partial and 0 < len(rest) < len(numbers) else found
+        if _has_next_page(response) and 0 < len(rest) < len(numbers):
+            found |= self.ask(rest, deadline)  # The link to the rest could lead anywhere, so it is not followed.
+        return found
 
 
 def service_at(url: str) -> Service:

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from indexer.mapping.description import Copy
-from opac.availability import circulation, transport
+from opac.availability import circulation, services
 from opac.availability.circulation import Circulation
 from opac.availability.copies import LiveCopy, laid_over
 
@@ -105,7 +105,7 @@ def test_daia_in_xml(system):
         "<Dupont><a></Dupont>",
         '{"Dupont": 1}',
         '<!DOCTYPE GetRecords [<!ENTITY a "Dupont">]>' + GOOD,
-        (200, {}, [GOOD, " " * transport.MAX_BYTES]),
+        (200, {}, [GOOD, " " * services.POLICY.max_bytes]),
     ],
     ids=["error", "redirect", "broken", "other", "doctype", "huge"],
 )
@@ -119,8 +119,8 @@ def test_a_wrong_answer_gives_nothing_and_is_not_quoted(system, caplog, path, an
 
 def test_an_answer_that_drips_for_ever_is_cut(system):
     system.answer = 200, {}, iter(lambda: time.sleep(0.01) or " ", None)
-    with pytest.raises(transport.ServiceError, match="too slow"):
-        transport.get(system.url, time.monotonic() + 0.2)
+    with pytest.raises(services.ServiceError, match="too slow"):
+        services.get(system.url, time.monotonic() + 0.2)
 
 
 def test_answers_are_cached_for_a_while_and_use_no_proxy(system, monkeypatch):
