@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 @contextmanager
 def taking(slot: Slot, job_id: str, orders: type[T]) -> Iterator[tuple[Job, T]]:
-    """Holds the job's lock, and speaks its language. Exits if the job was given up meanwhile."""
+    """Gives the job and its orders, with its lock held and its language spoken. Exits if the job was given up."""
     from filelock import FileLock
 
     if hasattr(os, "nice"):
@@ -39,20 +39,24 @@ def taking(slot: Slot, job_id: str, orders: type[T]) -> Iterator[tuple[Job, T]]:
 
 
 class Runner(ABC):
+    """Carries out one job, and records its outcome in the slot. A kind of job supplies `work`."""
+
     def __init__(self, slot: Slot, job: Job) -> None:
         self.slot, self.job = slot, job
         self.stoppable = False
+        """Whether a cancellation is obeyed. `work` clears it before a step that must go to its end."""
         self.told = 0.0
+        """When progress was last written, on the monotonic clock."""
 
     @abstractmethod
     def work(self) -> None:
-        """Cancelling raises `KeyboardInterrupt` in it, as long as `stoppable` holds."""
+        """Does the job. Cancelling raises `KeyboardInterrupt` in it, as long as `stoppable` holds."""
 
-    @abstractmethod
-    def conclude(self) -> None:
+    def conclude(self) -> None:  # noqa: B027 (a job may have nothing to tidy)
         """Tidies up however the work ended, before that is made known."""
 
     def run(self) -> None:
+        """Does the work, and records whether it was done, cancelled, refused or failed."""
         job = self.job
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda _number, _frame: self._stop())
@@ -80,13 +84,14 @@ class Runner(ABC):
         self.slot.write(job)
 
     def tell(self, stage: str, done: int, total: int) -> None:
+        """Makes progress known: at each new stage, and otherwise a few times a second at most."""
         job = self.job
         if stage != job.stage or time.monotonic() > self.told + TICK_SECONDS:
             job.stage, job.done, job.total, self.told = stage, done, total, time.monotonic()
             self.slot.write(job)
 
     def _watch(self) -> None:
-        """Stops even a stage that tells no progress."""
+        """Waits for the cancel mark, so that even a stage that tells no progress is stopped."""
         while not self.slot.cancel_mark(self.job).exists():
             time.sleep(TICK_SECONDS)
         signal.raise_signal(signal.SIGINT)

@@ -3,7 +3,6 @@
 from flask import Blueprint, Response, abort, current_app, render_template, request, url_for
 
 from indexer.quality.audit import Audit
-from indexer.quality.saved import SavedAudits
 from indexer.settings.quality_rules import RULES
 from indexer.support.errors import CatalogueError
 from indexer.support.i18n import N_, _
@@ -11,6 +10,7 @@ from opac.export.findings import write_findings
 from opac.web.site.context import searcher, site
 from opac.web.site.login import guard, notice
 from opac.web.site.paging import Pager
+from opac.web.staff.audits import AuditSlot
 
 PAGE_SIZE = 50
 PATIENCE_SECONDS = 2
@@ -21,13 +21,12 @@ guard(blueprint, N_("Record quality"), "check.summary")
 
 
 def _audit(rule: str | None = None) -> Audit:
-    """Ends the request with a waiting page while the audit is being computed."""
+    """The live generation's audit. While it is being computed, the request ends with a waiting page."""
     if rule is not None and (rule not in RULES or rule in site().settings.check.off):
         abort(404)
-    audits: SavedAudits = current_app.extensions.setdefault("audits", SavedAudits(site().index, site().settings))
     generation = searcher().index.name
     try:
-        found = audits.get(generation, PATIENCE_SECONDS)
+        found = AuditSlot(site().index).audit(generation, site().settings, PATIENCE_SECONDS)
     except (CatalogueError, OSError) as error:
         current_app.logger.error("%s", error)
         abort(notice(503, _("The check failed"), _("The server’s log says why. Reload this page to try again.")))

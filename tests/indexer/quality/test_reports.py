@@ -12,6 +12,7 @@ from opac.cli import main
 from opac.library.accounts import Accounts
 from opac.web.app import create_app
 from opac.web.staff import check
+from opac.web.staff.audits import AuditSlot
 
 PASSWORD = "a long enough passphrase"
 
@@ -81,17 +82,22 @@ def test_pages_follow_the_live_generation(client, folder, typed, tmp_path):
 
 
 def test_a_request_does_not_wait_for_a_long_check(client, folder, monkeypatch):
-    (folder / "checks").mkdir()
-    with FileLock(folder / "checks" / "lock"), monkeypatch.context() as patch:
+    slot = AuditSlot(folder)
+    slot.folder.mkdir(parents=True)
+    with FileLock(slot.lock), monkeypatch.context() as patch:
         patch.setattr(check, "PATIENCE_SECONDS", 0)
         waiting = client.get("/staff/check")
+        first = slot.current()
+        assert client.get("/staff/check").status_code == 202
+        assert slot.current().id == first.id
     assert (waiting.status_code, waiting.headers["Refresh"]) == (202, "3")
     assert client.get("/staff/check").status_code == 200
 
 
-def test_a_failure_is_shown_and_tried_again(client, folder):
+def test_a_failure_is_shown_and_tried_again(client, folder, caplog):
     (folder / "checks").touch()
     assert client.get("/staff/check").status_code == 503
+    assert "File exists" in caplog.text
     (folder / "checks").unlink()
     assert client.get("/staff/check").status_code == 200
 
