@@ -9,7 +9,7 @@ import click
 
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import DEFAULT_LANGUAGE, speaking
-from opac.cli.translation import translated_click
+from opac.cli.translation import TranslatedContext, translate_help
 
 COMMANDS = {
     "backup": "upkeep",
@@ -40,6 +40,10 @@ def _language() -> str:
 
 
 class _Commands(click.Group):
+    """The `opac` group: imports a command when it is asked for, and prints the errors that it raises."""
+
+    context_class = TranslatedContext
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(COMMANDS)
 
@@ -47,10 +51,11 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = getattr(importlib.import_module(f"opac.cli.{COMMANDS[cmd_name]}"), cmd_name)
+        translate_help(command)
         return command
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
-        with speaking(_language()), translated_click():
+        with speaking(_language()):
             return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
