@@ -22,18 +22,19 @@ from opac.web.site.logs import without_requests, without_silent_clients
 MAX_REQUEST_LINE = 12 * MAX_QUERY_LENGTH + 8192
 """A character takes up to 12 bytes in an address; the rest is for filters."""
 THREADS = 1000
-"""The most for each worker. They are started as needed, and one that waits for a slow client costs only memory."""
+"""The most threads of a worker. They start as needed, and one that waits for a slow client costs only memory."""
 SWITCH_SECONDS = 0.001
 """A search lets go of the interpreter many times, and each time waits this long for a busy thread to hand it back."""
 
 
 def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -> None:
-    """Serve until interrupted."""
+    """Serve the catalogue in the folder `index` until interrupted."""
     app = create_app(index, settings)
     scheduling.install(app)
     sys.setswitchinterval(SWITCH_SECONDS)
     listener = _listen(host, port)
-    url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}{settings.server.root}/"
+    url_host = f"[{host}]" if ":" in host else host
+    url = f"http://{url_host}:{listener.getsockname()[1]}{settings.server.root}/"
     print(_("The catalogue is at %(url)s (Ctrl+C stops it).", url=url), file=sys.stderr, flush=True)
     with suppress(AccountError):  # The staff pages tell of it.
         if not Accounts(index).names():
@@ -55,7 +56,7 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
 
 
 def _listen(host: str, port: int) -> socket.socket:
-    """Bound here, so that a port in use is one clear error instead of the server's retries."""
+    """The listening socket. It is bound here, so that a port in use is one clear error instead of retries."""
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:
@@ -72,7 +73,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _threads() -> int:
-    """As many as the limit on open files allows: each may need two, beside idle connections and the catalogue."""
+    """How many threads the limit on open files allows: each may need two, beside idle connections and the index."""
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
@@ -87,13 +88,16 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
     from gunicorn.http import message
 
-    # gunicorn's setting offers at most 8,190 bytes, or no limit at all: its ceiling has to be raised.
+    # `limit_request_line` offers at most 8,190 bytes, too few for the longest query, or else no limit, which would
+    # let one client fill the memory. So its ceiling is raised, although gunicorn does not document it.
     message.MAX_REQUEST_LINE = MAX_REQUEST_LINE
     threads = _threads()
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "worker_class": "opac.web.worker.Worker",
+        "post_fork": "opac.web.worker.post_fork",
+        "worker_exit": "opac.web.worker.worker_exit",
         "threads": threads,
         "worker_connections": 2 * threads,
         "accesslog": None,

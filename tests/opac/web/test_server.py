@@ -11,6 +11,8 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
+from opac.search.request.state import MAX_QUERY_LENGTH
+from opac.web.server import MAX_REQUEST_LINE
 from opac.web.worker import MAX_IN_A_ROW
 
 FORM = "POST /sru HTTP/1.1\r\nHost: a\r\nContent-Type: application/x-www-form-urlencoded\r\n"
@@ -25,7 +27,7 @@ STALLED = {
 
 
 @contextmanager
-def serving(folder, change):
+def serving(folder, change, log=""):
     script = f"from opac.web import server, worker; {change}; from opac.cli import main; main()"
     command = [sys.executable, "-c", script, "serve", "--workers", "1", "--port", "0", "--index", folder]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
@@ -33,7 +35,7 @@ def serving(folder, change):
             yield int(process.stderr.readline().split("127.0.0.1:")[1].split("/")[0])
         finally:
             process.terminate()
-        assert re.fullmatch(r".+\nhttp\S+/staff/welcome\S+\n", process.stderr.read())  # The first link, and no log.
+        assert re.fullmatch(r".+\nhttp\S+/staff/welcome\S+\n" + log, process.stderr.read())  # The first link.
 
 
 @pytest.fixture(scope="module")
@@ -80,3 +82,20 @@ def test_one_connection_gets_an_answer_to_each_request_however_they_are_spaced(p
             time.sleep(0.05 if number == 5 else 0)
             if number:
                 client.sendall(asking.encode())
+
+
+def test_the_longest_query_is_read_and_an_endless_address_is_refused(folder):
+    longest = f"GET /api/v1/search?q={'%F0%9F%93%9A' * MAX_QUERY_LENGTH} HTTP/1.1\r\nHost: a\r\n\r\n"
+    endless = "GET /" + "a" * (MAX_REQUEST_LINE + 10_000)
+    with serving(folder, "pass", log=r".+Invalid request\n") as port:
+        for text, status in ((longest, b"200"), (endless, b"4")):
+            with send(port, text) as client:
+                assert client.recv(12).startswith(b"HTTP/1.1 " + status)
+
+
+def test_a_stalled_client_does_not_keep_a_worker_from_ending_by_itself(folder):
+    """The line is printed only if the worker's threads end before its parent kills it."""
+    change = "import atexit, sys; atexit.register(print, 'ended', file=sys.stderr)"
+    with ExitStack() as held, serving(folder, change, log="ended\nended\n") as port:
+        held.enter_context(send(port, STALLED["headers"]))
+        urllib.request.urlopen(f"http://127.0.0.1:{port}/health", timeout=20).close()
