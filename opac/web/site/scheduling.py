@@ -1,8 +1,8 @@
-"""Shares a server process among requests, which each have a thread but take turns to work.
+"""Limits how many requests a server process works on at once. Each has a thread, but needs a slot to work.
 
-A request holds no turn while it waits for its client or for the library system, so a slow one delays nobody.
-Downloads and harvests have lanes of their own, so however many there are, a search competes with one of each
-at most.
+A request holds no slot while it waits for its client or for the library system, so a slow one delays nobody.
+Pages, downloads and harvests each have their own slots, so however many downloads and harvests there are, a search
+competes with one of each at most.
 """
 
 import time
@@ -15,108 +15,137 @@ from typing import IO
 from flask import Flask, Response, g, request
 from werkzeug.exceptions import ServiceUnavailable
 
-AT_ONCE = 4
-MAX_DOWNLOADS, MAX_HARVESTS = 8, 64
-"""At work or in line. Further ones are refused."""
+PAGE_SLOTS = 4
+"""How many pages and API answers are worked on at once."""
+MAX_DOWNLOADS = 8
+"""The most downloads of a result set, at work or queued. Further ones are refused."""
+MAX_HARVESTS = 64
+"""The most requests to `HARVEST_ENDPOINTS`, at work or queued. Further ones are refused."""
 MAX_WAITING = 32
-"""For the library system. Further ones do without its answer."""
+"""The most requests that wait for the library system. Further ones do without its answer."""
 RETRY_SECONDS = 30
+"""When a refused client is told to come back."""
 GIVE_WAY_SECONDS = 0.1
 """How long each piece of a download lets pages go first."""
+DOWNLOAD_ENDPOINT = "exports.results"
+HARVEST_ENDPOINTS = ("exports.records", "sru.endpoint", "oai.endpoint", "crawlers.sitemap")
 
-_seats = BoundedSemaphore(MAX_WAITING)
+_waiting_limit = BoundedSemaphore(MAX_WAITING)
 
 
-class Lane:
-    def __init__(self, at_once: int, most: float = float("inf")) -> None:
-        self.most = most
-        self.present: set[object] = set()
-        """Who is at work or in line."""
-        self._turns: SimpleQueue[None] = SimpleQueue()
-        for _turn in range(at_once):
-            self._turns.put(None)
+class RequestQueue:
+    """The slots for one kind of request, and the requests that hold one or wait for one."""
 
-    def enter(self, who: object) -> None:
-        self.present.add(who)
-        self._turns.get()
+    def __init__(self, slots: int, max_requests: float = float("inf")) -> None:
+        self._max_requests = max_requests
+        self.requests: set[Ticket] = set()
+        self.free_slots: SimpleQueue[None] = SimpleQueue()
+        for _slot in range(slots):
+            self.free_slots.put(None)
 
-    def leave(self, who: object) -> None:
-        self.present.remove(who)
-        self._turns.put(None)
+    def is_full(self) -> bool:
+        """Whether a further request must be refused."""
+        return len(self.requests) >= self._max_requests
+
+
+class Ticket:
+    """One request's means to take a slot of its queue, and to give it back."""
+
+    def __init__(self, queue: RequestQueue) -> None:
+        self.queue = queue
+
+    def acquire(self) -> None:
+        """Join the queue, and wait for a slot."""
+        self.queue.requests.add(self)
+        self.queue.free_slots.get()
+
+    def release(self) -> None:
+        """Give the slot back, and leave the queue."""
+        self.queue.requests.remove(self)
+        self.queue.free_slots.put(None)
 
     @contextmanager
-    def aside(self, who: object) -> Iterator[None]:
-        self.leave(who)
+    def released(self) -> Iterator[None]:
+        """Give the slot back for the length of a `with` block, then wait for another."""
+        self.release()
         try:
             yield
         finally:
-            self.enter(who)
+            self.acquire()
 
 
-class _Body:
-    """A request's body, whose reader gives up its turn until the bytes have come."""
+class _RequestBody:
+    """A request's body, whose reader gives up its slot until the bytes have come."""
 
-    def __init__(self, stream: IO[bytes], lane: Lane, who: object) -> None:
-        self._stream, self._lane, self._who = stream, lane, who
+    def __init__(self, stream: IO[bytes], ticket: Ticket) -> None:
+        self._stream = stream
+        self._ticket = ticket
 
     def read(self, size: int = -1) -> bytes:
-        with self._lane.aside(self._who):
+        with self._ticket.released():
             return self._stream.read(size)
 
 
 @contextmanager
 def waiting() -> Iterator[bool]:
-    """Gives up the request's turn while it waits for another server. Yields False if too many already do."""
-    if not _seats.acquire(blocking=False):
+    """Give up the request's slot while it waits for another server. Yields False if too many already wait."""
+    if not _waiting_limit.acquire(blocking=False):
         yield False
         return
     try:
-        with g.turn[0].aside(g.turn[1]) if "turn" in g else nullcontext():
+        with g.ticket.released() if "ticket" in g else nullcontext():
             yield True
     finally:
-        _seats.release()
+        _waiting_limit.release()
 
 
 def install(app: Flask) -> None:
-    pages, downloads, harvests = Lane(AT_ONCE), Lane(1, MAX_DOWNLOADS), Lane(1, MAX_HARVESTS)
-    lanes = {
-        "exports.results": downloads,
-        **dict.fromkeys(("exports.records", "sru.endpoint", "oai.endpoint", "crawlers.sitemap"), harvests),
-    }
+    """Make every request of the application wait for a slot."""
+    pages = RequestQueue(PAGE_SLOTS)
+    downloads = RequestQueue(1, MAX_DOWNLOADS)
+    harvests = RequestQueue(1, MAX_HARVESTS)
+    queues = {DOWNLOAD_ENDPOINT: downloads, **dict.fromkeys(HARVEST_ENDPOINTS, harvests)}
 
     @app.before_request
-    def wait() -> None:
-        lane, who = lanes.get(request.endpoint or "", pages), object()
-        if len(lane.present) >= lane.most:
+    def acquire_slot() -> None:
+        queue = queues.get(request.endpoint or "", pages)
+        if queue.is_full():
             raise ServiceUnavailable(retry_after=RETRY_SECONDS)
-        lane.enter(who)
-        g.turn = lane, who
-        request.environ["wsgi.input"] = _Body(request.environ["wsgi.input"], lane, who)
+        ticket = Ticket(queue)
+        ticket.acquire()
+        g.ticket = ticket
+        request.environ["wsgi.input"] = _RequestBody(request.environ["wsgi.input"], ticket)
 
     @app.after_request
-    def stream(response: Response) -> Response:
-        if response.is_streamed and "turn" in g and (lane := g.turn[0]) is not pages:
-            response.response = _in_turns(response.iter_encoded(), lane, pages)
+    def schedule_stream(response: Response) -> Response:
+        if response.is_streamed and "ticket" in g and g.ticket.queue is not pages:
+            response.response = _scheduled_pieces(response.iter_encoded(), g.ticket.queue, pages)
         return response
 
     @app.teardown_request
-    def done(_error: BaseException | None) -> None:
-        if turn := g.pop("turn", None):
-            turn[0].leave(turn[1])
+    def release_slot(_error: BaseException | None) -> None:
+        if ticket := g.pop("ticket", None):
+            ticket.release()
 
 
-def _in_turns(pieces: Iterable[bytes], lane: Lane, first: Lane) -> Iterator[bytes]:
-    """Each piece is made in a turn, and sent outside it."""
+def _scheduled_pieces(pieces: Iterable[bytes], queue: RequestQueue, pages: RequestQueue) -> Iterator[bytes]:
+    """The pieces of a streamed answer, each made while holding a slot and sent without it."""
     remaining = iter(pieces)
+    ticket = Ticket(queue)
     while True:
-        lane.enter(remaining)
+        ticket.acquire()
         try:
-            limit = time.monotonic() + GIVE_WAY_SECONDS
-            while first.present and time.monotonic() < limit:
-                time.sleep(GIVE_WAY_SECONDS / 20)
+            _give_way_to(pages)
             piece = next(remaining, None)
         finally:
-            lane.leave(remaining)
+            ticket.release()
         if piece is None:
             return
         yield piece
+
+
+def _give_way_to(queue: RequestQueue) -> None:
+    """Wait until the queue is empty, for `GIVE_WAY_SECONDS` at most."""
+    deadline = time.monotonic() + GIVE_WAY_SECONDS
+    while queue.requests and time.monotonic() < deadline:
+        time.sleep(GIVE_WAY_SECONDS / 20)

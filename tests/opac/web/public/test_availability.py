@@ -62,9 +62,9 @@ def test_kohas_own_number_is_asked_for_and_never_a_suppressed_record(client, sys
     assert system.asked == ["/ilsdi.pl?service=GetRecords&id=2"]
 
 
-def test_waiting_holds_no_turn_and_is_bounded(client, system, monkeypatch):
-    monkeypatch.setattr(scheduling, "AT_ONCE", 1)
-    monkeypatch.setattr(scheduling, "_seats", threading.Semaphore(1))
+def test_waiting_holds_no_slot_and_is_bounded(client, system, monkeypatch):
+    monkeypatch.setattr(scheduling, "PAGE_SLOTS", 1)
+    monkeypatch.setattr(scheduling, "_waiting_limit", threading.Semaphore(1))
     monkeypatch.setattr(circulation, "TIMEOUT_SECONDS", 20)
     scheduling.install(client.application)
     system.open.clear()

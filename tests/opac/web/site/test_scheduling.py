@@ -20,7 +20,7 @@ def app(site):
     ("path", "endpoint", "most"),
     [(EXPORT, "exports.results", 8), ("/sru", "sru.endpoint", 64), ("/oai", "oai.endpoint", 64)],
 )
-def test_costly_requests_go_one_at_a_time_and_the_line_is_bounded(app, path, endpoint, most):
+def test_costly_requests_go_one_at_a_time_and_the_queue_is_bounded(app, path, endpoint, most):
     go, working, seen = threading.Event(), [], []
 
     def view():
@@ -40,11 +40,11 @@ def test_costly_requests_go_one_at_a_time_and_the_line_is_bounded(app, path, end
     assert seen == [1] * most
 
 
-def test_downloads_that_nobody_reads_hold_no_turn(app):
+def test_downloads_that_nobody_reads_hold_no_slot(app):
     unread = [app.test_client().get(EXPORT) for _client in range(scheduling.MAX_DOWNLOADS + 2)]
     assert [response.text.count("ER  -") for response in reversed(unread)] == [50] * len(unread)
 
 
-def test_a_failure_gives_its_turn_back(app):
+def test_a_failure_gives_its_slot_back(app):
     app.view_functions["exports.results"] = lambda: 1 / 0
     assert {app.test_client().get(EXPORT).status_code for _client in range(scheduling.MAX_DOWNLOADS + 2)} == {500}
