@@ -13,7 +13,7 @@ from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.profile import Profile, Rule
-from indexer.mapping.public import meant_tag, public_data
+from indexer.mapping.public import meant_tag, without_private_subfields
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
 from indexer.marc.record import tagged
@@ -121,13 +121,13 @@ class Mapper:
         _finish(sheet, self._resolver)
         return description
 
-    def _apply(self, sheet: Worksheet, tag: str, whole: str, profile: Profile) -> None:
-        data = (
-            public_data(tag, whole, profile, for_rules=True) if profile.withheld[tag][1] or "\x1f1" in whole else whole
-        )
+    def _apply(self, sheet: Worksheet, tag: str, stored_data: str, profile: Profile) -> None:
+        """Run a tag's rules over one field."""
+        data = without_private_subfields(tag, stored_data, profile)
         if data is None:
             return
-        sheet.tag, subfields = tag, split(data) if "\x1f" in data else []
+        sheet.tag = tag
+        subfields = split(data) if "\x1f" in data else []
         for rule, role, leader, when, match in self._steps[sheet.layout, tag]:
             if (leader and not leader(sheet.kind)) or (when and not when(data)) or (match and not match(data)):
                 continue

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Collection, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 from hashlib import blake2b
+from itertools import chain
 from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct, field, structs
 
 from indexer.schema import FACETS, SEARCHED_FIELDS
-from indexer.settings.model import checked, overlaid, read_toml
+from indexer.settings.model import checked, overlaid
+from indexer.settings.profile_tables import shipped_tables
+from indexer.settings.word_lists import with_patterns
 from indexer.support.errors import ConfigError
 from indexer.support.i18n import _
-from indexer.support.resources import CONFIG
 from indexer.text.words import Memo
 
 Role = Literal[
@@ -22,9 +24,11 @@ Role = Literal[
     "number", "link", "cover", "relation", "item", "facet", "type", "year", "added", "text",
     "holdings", "captions", "enumeration",
 ]  # fmt: skip
-_LEAD = 10
-_LISTS = ("staff", "public")
-_DIRECT = [name for name, column in FACETS.items() if not column.derived]
+_OWN_SYSTEM_LEAD = 10
+"""By how many ranks the copies of a record's own system come before those that any record may have."""
+_WHOLE_FIELD = ""
+_ANY_NUMERIC_TAG = "[0-9]{3}"
+_FACETS_OF_RULES = [name for name, column in FACETS.items() if not column.derived]
 
 
 class Rule(Struct, forbid_unknown_fields=True, frozen=True):
@@ -70,6 +74,8 @@ class Rule(Struct, forbid_unknown_fields=True, frozen=True):
 
 
 class StatusRule(Struct, forbid_unknown_fields=True, frozen=True):
+    """Gives a copy the availability `code` if one of these subfields fits `match` whole, and its field has `when`."""
+
     subfield: str
     match: str
     code: Literal["available", "on_loan", "reference", "unavailable", "unknown"] = field(name="is")
@@ -90,7 +96,20 @@ class System(Struct, forbid_unknown_fields=True):
     fields: dict[str, tuple[Rule, ...]] = field(default_factory=dict)
 
 
+class Privacy(Struct, frozen=True):
+    """What the public may see of the fields that have one tag."""
+
+    staff_field: bool
+    """The field is for staff, but for the subfields that its rules publish and for `public_codes`."""
+    private_codes: str
+    """The subfields that are never public, even if a rule takes them."""
+    public_codes: str
+    """The subfields that are public even in a staff field."""
+
+
 class Profile(Struct, forbid_unknown_fields=True, dict=True):
+    """The rules of one MARC flavour, by tag. Each key is explained in docs/reference/mapping.md."""
+
     fields: dict[str, tuple[Rule, ...]]
     types: dict[str, str] = field(default_factory=dict)
     marks: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -114,131 +133,158 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
 
     @cached_property
     def layouts(self) -> dict[str, "Profile"]:
-        """The profile with each system's rules, and under no name without any."""
+        """By system, the profile with that system's rules. Under the empty name, the profile alone."""
         return {"": self} | {
             name: structs.replace(self, fields=self.fields | system.fields) for name, system in self.systems.items()
         }
 
     @cached_property
     def copy_tags(self) -> frozenset[str]:
-        """Those that hold copies, in any layout."""
+        """The tags that hold copies, in any system's layout."""
         every = (pair for layout in self.layouts.values() for pair in layout.fields.items())
         return frozenset(tag for tag, rules in every if any(rule.role == "item" for rule in rules))
 
     @cached_property
     def title_rules(self) -> dict[str, Rule]:
+        """By tag, the rule that reads the title."""
         return {tag: rule for tag, rules in self.fields.items() for rule in rules if rule.role == "title"}
 
     @cached_property
-    def withheld(self) -> Memo[str, tuple[bool, str]]:
-        """For a tag: whether the field is for staff, but for what its rules use; and the subfields that always are."""
+    def privacy(self) -> Memo[str, Privacy]:
+        """By tag, what the `staff`, `public` and `defined` lists keep from the public."""
+        return Memo(self._privacy_of)
 
-        def withheld(tag: str) -> tuple[bool, str]:
-            staff, public = _named(self.staff, tag), _named(self.public, tag)
-            if "" in public:
-                return False, ""
-            defined = re.fullmatch("|".join(self.defined).replace(" ", "|") or "[0-9]{3}", tag)
-            return "" in staff or not defined, "".join(code for code in "".join(staff) if code not in "".join(public))
-
-        return Memo(withheld)
+    def _privacy_of(self, tag: str) -> Privacy:
+        staff = _subfields_listed(self.staff, tag)
+        public = _subfields_listed(self.public, tag)
+        public_codes = "".join(public)
+        if _WHOLE_FIELD in public:
+            return Privacy(staff_field=False, private_codes="", public_codes=public_codes)
+        defined_tags = "|".join(self.defined).replace(" ", "|") or _ANY_NUMERIC_TAG
+        return Privacy(
+            staff_field=_WHOLE_FIELD in staff or not re.fullmatch(defined_tags, tag),
+            private_codes="".join(code for code in "".join(staff) if code not in public_codes),
+            public_codes=public_codes,
+        )
 
     @cached_property
     def decoded(self) -> dict[tuple[object, ...], list[str]]:
-        """What its rules have made of coded positions."""
+        """A cache of the values that its rules have made of coded positions."""
         return {}
 
-    @cached_property
-    def opened(self) -> Memo[str, str]:
-        """For a tag, the subfields that are public even in a staff field."""
-        return Memo(lambda tag: "".join(_named(self.public, tag)))
 
-
-def _named(entries: Iterable[str], tag: str) -> list[str]:
-    """The subfield codes of each entry that covers a tag. An entry for the whole field gives none."""
+def _subfields_listed(entries: Iterable[str], tag: str) -> list[str]:
+    """The subfield codes of each entry, such as `856$klx`, that covers a tag. Without any, it is `_WHOLE_FIELD`."""
     return [codes for tags, _mark, codes in (entry.partition("$") for entry in entries) if re.fullmatch(tags, tag)]
 
 
-@cache
-def _shipped() -> dict[str, dict[str, Any]]:
-    tables = {path.stem: read_toml(path) for path in sorted((CONFIG / "profiles").glob("*.toml"))}
-    for path in sorted((CONFIG / "systems").glob("*.toml")):
-        about = read_toml(path)
-        common = {key: about.pop(key) for key in ("order", "always") if key in about}
-        for name, system in about.items():
-            table = tables[name]
-            table.setdefault("status", {}).update(system.pop("status", {}))
-            table.setdefault("systems", {})[path.stem] = common | system
-            if common.get("always"):
-                table["fields"] |= system["fields"]
-    return tables
+def _lists_whole(entries: Iterable[str], tag: str) -> bool:
+    return _WHOLE_FIELD in _subfields_listed(entries, tag)
 
 
 def _listed(rules: Any) -> list[Any]:
-    return [] if rules is False else rules if isinstance(rules, list) else [rules]
+    """A tag's rules as a list. A table may give one rule, several, or `false`."""
+    if rules is False:
+        return []
+    return rules if isinstance(rules, list) else [rules]
 
 
 def load_profiles(own: dict[str, dict[str, Any]]) -> dict[str, Profile]:
     """The shipped profiles, with a library's changes and its own profiles."""
-    shipped = _shipped()
-    return {name: _profile(name, _changed(name, shipped.get(name, {}), own.get(name, {}))) for name in shipped | own}
+    shipped, profiles = shipped_tables(), {}
+    for name in shipped | own:
+        changes = with_patterns(own.get(name, {}), name)
+        profiles[name] = _profile(name, _with_changes(name, shipped.get(name, {}), changes))
+    return profiles
 
 
 def mapping_digest(profiles: dict[str, Profile]) -> str:
+    """A short text that differs whenever the profiles do."""
     return blake2b(msgspec.json.encode(profiles, order="deterministic"), digest_size=8).hexdigest()
 
 
-def _changed(name: str, shipped: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    # A field's rules are replaced whole, not key by key.
-    fields = checked(changes.get("fields", {}), dict[str, Any], "profiles", f"{name}.fields")
-    staff, public = (checked(changes.get(key, []), list[str], "profiles", f"{name}.{key}") for key in _LISTS)
-    for entry in (*staff, *public):
-        _check_pattern(entry.partition("$")[0], name)
-    shipped_staff, shipped_public = (shipped.get(key, []) for key in _LISTS)
+def _with_changes(name: str, shipped: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A shipped profile's table with a library's changes. A tag's rules are replaced whole, not key by key."""
+    own_fields = checked(changes.get("fields", {}), dict[str, Any], "profiles", f"{name}.fields")
+    own_staff = _checked_entries(name, changes, "staff")
+    own_public = _checked_entries(name, changes, "public")
+    shipped_staff = shipped.get("staff", [])
 
-    def kept(table: dict[str, Any]) -> dict[str, Any]:
-        return {
-            tag: _listed(rules)
-            for tag, rules in table.get("fields", {}).items()
-            if tag not in fields and ("" not in _named(staff, tag) or "" in _named(shipped_staff, tag))
-        }
+    def surviving_rules(table: dict[str, Any]) -> dict[str, list[Any]]:
+        """The shipped rules, but for the tags that the library has given its own, or has made private."""
+        surviving = {}
+        for tag, rules in table.get("fields", {}).items():
+            made_private = _lists_whole(own_staff, tag) and not _lists_whole(shipped_staff, tag)
+            if tag not in own_fields and not made_private:
+                surviving[tag] = _listed(rules)
+        return surviving
 
-    # A record's own layout comes before the others, unless the library has said how to read its copies.
-    own_items = any(isinstance(r, dict) and r.get("as") == "item" for rules in fields.values() for r in _listed(rules))
-    lead = 0 if own_items else _LEAD
+    # A record's own system comes before the others, unless the library has said how to read its copies.
+    lead = 0 if _reads_copies(own_fields) else _OWN_SYSTEM_LEAD
     systems = {
-        key: system
-        | {
-            "fields": {
-                tag: [r | {"rank": r.get("rank", 0) - lead * (r["as"] == "item")} for r in rules]
-                for tag, rules in kept(system).items()
-            }
-        }
+        key: system | {"fields": _with_copies_ahead(surviving_rules(system), lead)}
         for key, system in shipped.get("systems", {}).items()
     }
-    merged = overlaid(shipped | {"systems": systems}, changes)
-    defined = checked(merged.get("defined", ["[0-9]{3}"]), list[str], "profiles", f"{name}.defined")
-    return merged | {
-        "fields": kept(shipped) | {tag: _coded(rules) for tag, rules in fields.items()},
-        "defined": defined + [entry for entry in public if "$" not in entry and entry not in staff],
-        "staff": [entry for entry in dict.fromkeys(shipped_staff + staff) if entry not in public],
-        "public": [entry for entry in shipped_public + public if entry not in shipped_staff + staff],
+    table = overlaid(shipped | {"systems": systems}, changes)
+    table["fields"] = surviving_rules(shipped)
+    for tag, rules in own_fields.items():
+        table["fields"][tag] = [_with_shipped_code(rule) for rule in _listed(rules)]
+    defined = checked(table.get("defined", [_ANY_NUMERIC_TAG]), list[str], "profiles", f"{name}.defined")
+    return table | _privacy_lists(shipped, defined, own_staff, own_public)
+
+
+def _checked_entries(name: str, changes: dict[str, Any], key: str) -> list[str]:
+    """The library's `staff` or `public` list."""
+    entries = checked(changes.get(key, []), list[str], "profiles", f"{name}.{key}")
+    for entry in entries:
+        _check_pattern(entry.partition("$")[0], name)
+    return entries
+
+
+def _privacy_lists(
+    shipped: dict[str, Any], defined: list[str], own_staff: list[str], own_public: list[str]
+) -> dict[str, list[str]]:
+    """The `defined`, `staff` and `public` lists, once the library's have joined the shipped ones.
+
+    A `public` entry that repeats a `staff` entry only cancels it. Any other stays, as an exception to wider entries.
+    """
+    staff = shipped.get("staff", []) + own_staff
+    public = shipped.get("public", []) + own_public
+    published_whole = [entry for entry in own_public if "$" not in entry and entry not in own_staff]
+    return {
+        "defined": defined + published_whole,
+        "staff": [entry for entry in dict.fromkeys(staff) if entry not in own_public],
+        "public": [entry for entry in public if entry not in staff],
     }
 
 
-def _coded(rules: Any) -> Any:
-    """A library's rule that has a shipped label, and no `code`, means what the shipped rules mean by that label."""
-    if isinstance(rules, list):
-        return list(map(_coded, rules))
-    if not isinstance(rules, dict) or "code" in rules:
-        return rules
-    for shipped in (one for table in _shipped().values() for one in table["fields"].values()):
-        for rule in shipped if isinstance(shipped, list) else [shipped]:
-            if "code" in rule and (rule["as"], rule["label"]) == (rules.get("as"), rules.get("label")):
-                return rules | {"code": rule["code"]}
-    return rules
+def _reads_copies(fields: dict[str, Any]) -> bool:
+    rules = (rule for rules in fields.values() for rule in _listed(rules))
+    return any(isinstance(rule, dict) and rule.get("as") == "item" for rule in rules)
+
+
+def _with_copies_ahead(fields: dict[str, list[Any]], lead: int) -> dict[str, list[Any]]:
+    """The rules, with those for copies ranked earlier by `lead`."""
+
+    def ahead(rule: dict[str, Any]) -> dict[str, Any]:
+        return rule | {"rank": rule.get("rank", 0) - lead} if rule["as"] == "item" else rule
+
+    return {tag: list(map(ahead, rules)) for tag, rules in fields.items()}
+
+
+def _with_shipped_code(rule: Any) -> Any:
+    """A library's rule. If it has a shipped label and no `code`, it gets the code that goes with that label."""
+    if not isinstance(rule, dict) or "code" in rule:
+        return rule
+    for table in shipped_tables().values():
+        for shipped in chain.from_iterable(map(_listed, table["fields"].values())):
+            if "code" in shipped and (shipped["as"], shipped["label"]) == (rule.get("as"), rule.get("label")):
+                return rule | {"code": shipped["code"]}
+    return rule
 
 
 def _profile(name: str, table: dict[str, Any]) -> Profile:
+    """The profile that a table describes. Raises `ConfigError`, naming the key, if the table is wrong."""
     profile = checked({**table, "fields": {}}, Profile, "profiles", name)
     for tag, rules in table["fields"].items():
         key = f"{name}.fields.{tag}"
@@ -262,10 +308,11 @@ def _profile(name: str, table: dict[str, Any]) -> Profile:
 
 
 def _check(rule: Rule, profile: Profile, key: str) -> None:
+    """Refuse a rule that names something unknown, or has a pattern that does not compile."""
     names: dict[str, Collection[str]] = {
         "marks": profile.marks,
         "status": profile.status,
-        "facet": _DIRECT,
+        "facet": _FACETS_OF_RULES,
         "into": SEARCHED_FIELDS,
     }
     for attribute, known in names.items():

@@ -1,4 +1,4 @@
-"""What the public may see of a stored record. The mapping and every route go by `public_data`."""
+"""What the public may see of a stored record. Every route goes by `public_data`, and the mapping by its first step."""
 
 import re
 
@@ -11,73 +11,119 @@ _SUBFIELD_KEYS = (
     *("take", "by", "relator", "link", "subdivisions", "volume", "publisher"),
     *("qualifier", "wrong", "library", "location", "otherwise"),
 )
+"""The keys of a rule that name subfields which it shows."""
 _EMBEDDING = re.compile(r"4..|57[67]|604")
+"""The tags that may embed other fields."""
 _EMBEDDED = re.compile(r"\x1f1(?=[0-9]{3}|[A-Z][A-Z0-9]{2}[ #0-9]{0,2}(?:\x1f|$))")
+"""A `$1` that opens an embedded field, whose tag may be a system's own."""
 _PAIRED = re.compile(r"\x1f6\s*(\w{3})")
 _CODE = re.compile(r"[-0-9/: ]+|\w")
+"""A number, a date or a single character."""
+_ANY_TEXT = re.compile(r"\.[*+]")
+"""In a status rule's pattern, what lets it accept free text."""
 
 
 def meant_tag(tag: str, data: str, profile: Profile) -> str:
-    """The field that one in another script repeats. Nothing if it does not say, or if all such are private."""
+    """The tag whose rules apply to a field: its own or, for a field in another script, that of the one it repeats.
+
+    Empty if such a field does not say which it repeats, or if all such fields are for staff.
+    """
     if tag != profile.other_script:
         return tag
-    paired = None if profile.withheld[tag][0] else _PAIRED.search(data)
+    if profile.privacy[tag].staff_field:
+        return ""
+    paired = _PAIRED.search(data)
     return paired[1] if paired else ""
 
 
-def _applying(tag: str, data: str, profile: Profile) -> list[Rule]:
-    """A tag may hold copies in several layouts, and one's call number is another's note."""
+def public_data(tag: str, data: str, profile: Profile) -> str | None:
+    """A field as the public may see it, or None if nothing of it is public."""
+    remaining = without_private_subfields(tag, data, profile)
+    if remaining is None or not profile.privacy[tag].staff_field:
+        return remaining
+    # A rule's conditions may look at subfields that are themselves private.
+    rules = _rules_that_apply(tag, _with_embedded_fields_filtered(tag, data, profile), profile)
+    return _published_part(remaining, rules, profile.privacy[tag].public_codes, profile)
+
+
+def without_private_subfields(tag: str, data: str, profile: Profile) -> str | None:
+    """A field without the subfields that are never public, or None if it had only those.
+
+    This is what the mapping reads. A staff field is otherwise left whole, since its rules take only what they publish.
+    """
+    private_codes = profile.privacy[tag].private_codes.lower()
+    if not private_codes and "\x1f1" not in data:
+        return data
+    filtered = _with_embedded_fields_filtered(tag, data, profile)
+    indicators, *subfields = filtered.split(DELIMITER)
+    if private_codes:
+        subfields = [subfield for subfield in subfields if subfield[:1].lower() not in private_codes]
+    if DELIMITER in data and not subfields:
+        return None
+    return DELIMITER.join([indicators, *subfields])
+
+
+def _with_embedded_fields_filtered(tag: str, data: str, profile: Profile) -> str:
+    """A linking field in which each field embedded under `$1` keeps only what is public under its own tag."""
+    if "\x1f1" not in data or not _EMBEDDING.fullmatch(tag):
+        return data
+    filtered, *embedded_fields = _EMBEDDED.split(data)
+    for embedded in embedded_fields:
+        embedded_tag = embedded[:3]
+        public = public_data(embedded_tag, embedded[3:], profile)
+        if public is not None:
+            filtered += f"\x1f1{embedded_tag}{public}"
+    return filtered
+
+
+def _published_part(data: str, rules: list[Rule], public_codes: str, profile: Profile) -> str | None:
+    """Of a staff field, the subfields that a rule or the `public` list publishes. None if there is none."""
+    indicators, *subfields = data.split(DELIMITER)
+    if not subfields:  # A control field is published whole by any rule.
+        return data if rules else None
+    published = []
+    for subfield in filter(None, subfields):
+        code, text = subfield[0], subfield[1:]
+        if code in public_codes or any(_publishes(rule, code, text, profile) for rule in rules):
+            published.append(subfield)
+    return DELIMITER.join([indicators, *published]) if published else None
+
+
+def _rules_that_apply(tag: str, data: str, profile: Profile) -> list[Rule]:
+    """A tag's rules, without those for copies in another layout: one layout's call number is another's note."""
     rules = []
     for rule in profile.fields.get(tag, ()):
-        if rule.role != "item" or (re.match(rule.when, data) and re.search(rule.match, data)):
+        if rule.role != "item":
             rules.append(rule)
-            if rule.role == "item" and rule.stop:
+        elif re.match(rule.when, data) and re.search(rule.match, data):
+            rules.append(rule)
+            if rule.stop:
                 break
     return rules
 
 
 def _publishes(rule: Rule, code: str, text: str, profile: Profile) -> bool:
-    if rule.role in ("contents", "contents_note") or any(code in getattr(rule, key) for key in _SUBFIELD_KEYS):
+    """Whether a rule shows this subfield to the public."""
+    if rule.role in ("contents", "contents_note"):
+        return True
+    if any(code in getattr(rule, key) for key in _SUBFIELD_KEYS):
         return True
     if code in rule.note:
         return text.lstrip().startswith(rule.note_opens)
-    # A status is public as a code or a listed phrase, and never as free text.
+    return _is_public_status(rule, code, text, profile)
+
+
+def _is_public_status(rule: Rule, code: str, text: str, profile: Profile) -> bool:
+    """Whether a subfield is a copy's status or due date, as a code or a listed phrase. Free text never is public."""
     statuses = [status for status in profile.status.get(rule.status, ()) if code in status.subfield]
     if (statuses or code in rule.due) and _CODE.fullmatch(text):
         return True
-    return any(not re.search(r"\.[*+]", one.match) and re.fullmatch(one.match, text, re.I) for one in statuses)
-
-
-def public_data(tag: str, data: str, profile: Profile, for_rules: bool = False) -> str | None:
-    """A field without what is private, or None if nothing is left.
-
-    With `for_rules`, a private field is left to its rules, which take no more than they publish.
-    """
-    whole, codes = profile.withheld[tag]
-    if "\x1f1" in data and _EMBEDDING.fullmatch(tag):
-        outer, *embedded = _EMBEDDED.split(data)
-        inner = ((one[:3], public_data(one[:3], one[3:], profile)) for one in embedded)
-        data = outer + "".join(f"\x1f1{its_tag}{kept}" for its_tag, kept in inner if kept is not None)
-        if embedded and DELIMITER not in data:
-            return None
-    if not codes and (for_rules or not whole):
-        return data
-    head, *parts = data.split(DELIMITER)
-    kept = [part for part in parts if part[:1].lower() not in codes.lower()] if codes else parts
-    if whole and not for_rules:
-        rules, opened = _applying(tag, data, profile), profile.opened[tag]
-        kept = [
-            part
-            for part in kept
-            if part and (part[0] in opened or any(_publishes(rule, part[0], part[1:], profile) for rule in rules))
-        ]
-        if not rules and not kept:
-            return None
-    return DELIMITER.join([head, *kept]) if kept or not parts else None
+    closed_lists = (status.match for status in statuses if not _ANY_TEXT.search(status.match))
+    return any(re.fullmatch(pattern, text, re.IGNORECASE) for pattern in closed_lists)
 
 
 def public_record(source: Source, profile: Profile, hidden_titles: bool = True) -> MarcRecord:
-    """Without staff fields. Exports keep the titles that are never displayed; a page must not."""
+    """A record without its staff data. Exports keep the `hidden_titles`, which are never displayed; a page must not."""
     layout = Layout(source, profile)
     if layout.suppressed:  # Only the index of an earlier release holds one.
         return MarcRecord(f"{source.leader[:5]}d{source.leader[6:]}", [("001", source.id)])
@@ -85,7 +131,9 @@ def public_record(source: Source, profile: Profile, hidden_titles: bool = True) 
     fields: Packed = []
     for tag, data in layout.fields:
         meant = meant_tag(tag, data, profile)
-        if len(meant) != 3 or (not hidden_titles and any(rule.hidden for rule in profile.fields.get(meant, ()))):
+        if len(meant) != 3:
+            continue
+        if not hidden_titles and any(rule.hidden for rule in profile.fields.get(meant, ())):
             continue
         if (public := public_data(meant, data, profile)) is not None:
             fields.append((tag, public))

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 
 from indexer.settings.model import LOGO_TYPES, Settings, checked, load_settings, overlaid
+from indexer.settings.profile_tables import shipped_tables
 from indexer.support.durable import write_durably
 from indexer.support.errors import ConfigError, Damaged, SommaireError
 from indexer.support.formats import decode_versioned
@@ -39,14 +40,18 @@ class StatusCode(NamedTuple):
 
     @property
     def key(self) -> str:
+        """Its name among the stored meanings, such as `unimarc/koha/o/Z`."""
         return "/".join(self)
 
     @property
     def setting(self) -> str:
+        """The key of `--config` that overrules a meaning given to it."""
         return f"profiles.{self.profile}.status.{self.table}"
 
 
 class _Stored(msgspec.Struct):
+    """The content of the file."""
+
     format: int
     values: dict[str, Any]
 
@@ -65,12 +70,12 @@ def stored(folder: Path) -> dict[str, Any]:
 
 
 def change(folder: Path, key: str, value: object) -> None:
-    """None returns to the default."""
+    """Store one value. None returns the key to its default."""
     change_all(folder, {key: value})
 
 
 def change_all(folder: Path, changes: Mapping[str, object]) -> None:
-    """All or nothing. A table of labels is changed code by code, and an empty label is removed."""
+    """Store all the values, or none. A table of labels is changed code by code, and an empty label is removed."""
     from filelock import FileLock
 
     if refused := sorted(changes.keys() - set(KEYS)):
@@ -81,21 +86,23 @@ def change_all(folder: Path, changes: Mapping[str, object]) -> None:
         for key, value in values.items():
             if isinstance(value, dict):
                 values[key] = {code: label for code, label in value.items() if label != ""}
-        _laid(load_settings(), values, folder)
+        _with_values(load_settings(), values, folder)
         write_durably(folder / FILE, msgspec.json.format(msgspec.json.encode(_Stored(FORMAT, values))))
 
 
 def with_stored(settings: Settings, folder: Path) -> Settings:
-    """`settings` as `load_settings` gave them. A file that cannot be used is logged, and the catalogue stays open."""
+    """The settings that `load_settings` gave, with the stored values for the keys that `--config` leaves alone. A file
+    that cannot be used is logged, and the catalogue stays open.
+    """
     try:
-        return _laid(settings, values, folder) if (values := stored(folder)) else settings
+        return _with_values(settings, values, folder) if (values := stored(folder)) else settings
     except SommaireError as error:
         logging.getLogger(__name__).warning("%s", error)
         return settings
 
 
 def stamp(folder: Path) -> object:
-    """Differs once the file has changed."""
+    """A value that differs once the file has changed."""
     try:
         found = (folder / FILE).stat()
     except OSError:
@@ -108,7 +115,8 @@ def overruled(settings: Settings, key: str) -> bool:
     return key in settings.configured or (key == "covers.source" and bool(settings.covers.url))
 
 
-def _laid(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:
+def _with_values(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:
+    """The settings with these stored values laid in. Raises `ConfigError` if one is not valid."""
     data, where = msgspec.to_builtins(settings), str(folder / FILE)
     for key, value in values.items():
         section, name = key.split(".")
@@ -124,23 +132,29 @@ def _laid(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:
 
 
 def _with_meanings(settings: Settings, meanings: Mapping[str, str]) -> dict[str, Any]:
-    """Each becomes a rule, just before the one that read its code: a lost copy stays lost, whatever its other codes."""
-    from indexer.mapping.profile import load_profiles
-
-    profiles, own = load_profiles(settings.profiles), dict[str, Any]()
+    """The library's `[profiles]`, with a status rule for each meaning that staff gave to a code."""
+    changed: dict[str, Any] = {}
     for key, meaning in sorted(meanings.items()):
         code = StatusCode._make([*key.split("/", 3), "", "", ""][:4])
-        shipped = profiles[code.profile].status.get(code.table) if code.profile in profiles else None
+        shipped = shipped_tables().get(code.profile, {}).get("status", {}).get(code.table)
         if not shipped or overruled(settings, code.setting):
             continue
-        tables = own.setdefault(code.profile, {"status": {}})["status"]
-        rules = tables.setdefault(code.table, list(msgspec.to_builtins(shipped)))
-        reading = (
-            (place, rule["when"])
-            for place, rule in enumerate(rules)
-            if code.subfield in rule["subfield"] and re.fullmatch(rule["match"], code.text, re.IGNORECASE)
-        )
-        new = {"subfield": code.subfield, "match": re.escape(code.text), "is": meaning}
-        for place, when in reversed([*reading, (len(rules), "")]):
-            rules.insert(place, new | {"when": when})
-    return overlaid(settings.profiles, own)
+        tables = changed.setdefault(code.profile, {"status": {}})["status"]
+        rules = tables.setdefault(code.table, [{"when": ""} | rule for rule in shipped])
+        _insert_meaning(rules, code, meaning)
+    return overlaid(settings.profiles, changed)
+
+
+def _insert_meaning(rules: list[dict[str, str]], code: StatusCode, meaning: str) -> None:
+    """Add a rule for the code just before each one that reads it, and at the end.
+
+    It does not come first, so that a lost copy stays lost whatever its other codes say.
+    """
+    reading_it = [
+        (place, rule["when"])
+        for place, rule in enumerate(rules)
+        if code.subfield in rule["subfield"] and re.fullmatch(rule["match"], code.text, re.IGNORECASE)
+    ]
+    new = {"subfield": code.subfield, "match": re.escape(code.text), "is": meaning}
+    for place, when in reversed([*reading_it, (len(rules), "")]):
+        rules.insert(place, new | {"when": when})
