@@ -35,10 +35,10 @@ def upload(set_id: int) -> ResponseReturnValue:
         raise BadRequest(_("Choose a file."))
     data, name, topics = file.read(), file.filename, store().topics(set_id)
     if kind == "topics":
-        store().put(set_id, topics := imports.read_topics(data, name, flash))
+        store().put(set_id, topics := imports.read_topics(data, name, _flash_doubt))
         return done(ngettext("%(num)s topic imported.", "%(num)s topics imported.", len(topics)), "lab.sets.topics")
     if kind == "judgments":
-        read = imports.read_judgments(data, name, {topic.id for topic in topics}, g.staff, flash)
+        read = imports.read_judgments(data, name, {topic.id for topic in topics}, g.staff, _flash_doubt)
         store().put(set_id, judgments=with_titles(searcher(), read))
         return done(ngettext("%(num)s judgment imported.", "%(num)s judgments imported.", len(read)), ".form")
     run = measure(imports.read_run(data, name, topics), store().judgments(set_id))
@@ -66,3 +66,8 @@ def _download(export: "Export") -> Response:
     response = send_file(BytesIO(export.data), export.media_type, as_attachment=True, download_name=export.filename)
     response.content_type = export.media_type
     return response
+
+
+def _flash_doubt(doubt: object) -> None:
+    """Show, on the next page, a warning that reading a file gave."""
+    flash(str(doubt))
