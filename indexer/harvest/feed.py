@@ -29,8 +29,8 @@ class FeedRecord(NamedTuple):
 
     def read(self) -> Reading | Rejection:
         name = printable(self.identifier)
-        item = next(marcxml.read(BytesIO(self.metadata), name, "utf-8"), None) if self.metadata else None
-        return item or Rejection(Place(name, 1), _("the record is not in MARCXML or MarcXchange"), b"", "")
+        reading = next(marcxml.read(BytesIO(self.metadata), name, "utf-8"), None) if self.metadata else None
+        return reading or Rejection(Place(name, 1), _("the record is not in MARCXML or MarcXchange"), b"", "")
 
 
 def _moment(text: str) -> datetime:
@@ -45,14 +45,16 @@ def _text(parent: etree._Element, *path: str) -> str:
 class Feed:
     def __init__(self, url: str) -> None:
         self._url = url
-        about = ask(url, {"verb": "Identify"})
-        self._to_the_second = "T" in _text(about, "Identify", "granularity")
-        self.tells_deletions = _text(about, "Identify", "deletedRecord") != "no"
+        identity = ask(url, {"verb": "Identify"})
+        self._to_the_second = "T" in _text(identity, "Identify", "granularity")
+        self.tells_deletions = _text(identity, "Identify", "deletedRecord") != "no"
         self.earliest: datetime | None = None
         with suppress(ValueError, OverflowError):
-            self.earliest = max(_moment(_text(about, "Identify", "earliestDatestamp")), datetime.fromtimestamp(0, UTC))
+            self.earliest = max(
+                _moment(_text(identity, "Identify", "earliestDatestamp")), datetime.fromtimestamp(0, UTC)
+            )
         try:
-            self.now = _moment(_text(about, "responseDate"))
+            self.now = _moment(_text(identity, "responseDate"))
             self.next_from = self.now - OVERLAP
             """Where the next harvest starts, by the repository's own clock."""
         except (ValueError, OverflowError):
@@ -75,11 +77,11 @@ class Feed:
         progress: Progress,
         until: datetime | None = None,
         token: str = "",
-        turn: Callable[[str], None] = lambda _token: None,
+        after_page: Callable[[str], None] = lambda _token: None,
     ) -> Iterator[FeedRecord]:
         """When a token expires the list begins again, so an entry may come more than once.
 
-        `turn` is given the token that follows each page, from which a later call can go on.
+        `after_page` is given the token that follows each page, from which a later call can go on.
         """
         arguments = {"metadataPrefix": prefix} | ({"set": set_spec} if set_spec else {})
         for name, moment in (("from", since), ("until", until)):
@@ -88,11 +90,11 @@ class Feed:
         if token:
             # An old token is refused in many ways. A failure that is not the token's will come again below.
             with suppress(FeedError):
-                yield from self._list({"resumptionToken": token}, progress, turn)
+                yield from self._list({"resumptionToken": token}, progress, after_page)
                 return
         for restarts in range(_RESTARTS + 1):
             try:
-                yield from self._list(arguments, progress, turn)
+                yield from self._list(arguments, progress, after_page)
                 return
             except FeedError as error:
                 if error.code == "noRecordsMatch":
@@ -100,7 +102,9 @@ class Feed:
                 if error.code != "badResumptionToken" or restarts == _RESTARTS:
                     raise
 
-    def _list(self, arguments: dict[str, str], progress: Progress, turn: Callable[[str], None]) -> Iterator[FeedRecord]:
+    def _list(
+        self, arguments: dict[str, str], progress: Progress, after_page: Callable[[str], None]
+    ) -> Iterator[FeedRecord]:
         tokens, identifiers, idle = set[int](), set[int](), 0
         while True:
             page = ask(self._url, {"verb": "ListRecords", **arguments}).find(f"{OAI}ListRecords")
@@ -111,7 +115,7 @@ class Feed:
                 identifiers.add(hash(entry.identifier))
                 yield entry
             progress("reading", len(identifiers), 0)
-            turn(token := _text(page, "resumptionToken"))
+            after_page(token := _text(page, "resumptionToken"))
             if not token:
                 return
             idle = idle + 1 if len(identifiers) == before else 0

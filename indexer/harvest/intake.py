@@ -30,12 +30,12 @@ class FeedIntake(Intake):
         if entry.deleted:
             self.withdraw(entry.identifier)
             return
-        if isinstance(item := entry.read(), Rejection):
-            self._reject(item)
-        elif item.record.label[5] == "d" and entry.identifier in self._feed.ids:
+        if isinstance(reading := entry.read(), Rejection):
+            self._reject(reading)
+        elif reading.record.label[5] == "d" and entry.identifier in self._feed.ids:
             self.withdraw(entry.identifier)
         else:
-            self._take(item)
+            self._take(reading)
 
     def withdraw(self, identifier: str) -> None:
         if record_id := self._feed.ids.pop(identifier, None):

@@ -81,8 +81,8 @@ class _Auditor:
             yield "no_year", here
         if source.leader[6:7] == "a" and not record.facets.get("language"):
             yield "no_language", here
-        if twin := self._editions.earlier(record, fields.medium(source.fields, source.profile)):
-            yield "duplicate_record", structs.replace(here, other=twin)
+        if earlier_id := self._editions.earlier(record, fields.medium(source.fields, source.profile)):
+            yield "duplicate_record", structs.replace(here, other=earlier_id)
         headings: list[Name | Heading] = [*record.names, *record.subjects, *record.genres]
         for heading in headings:
             if heading.entered:

@@ -34,12 +34,12 @@ def count_codes(generation: Generation) -> Codes:
         # The description takes most of the time, and says nothing of copies.
         kept = [one for one in source.fields if not "100" <= one[0] < "850" or one[0] in profile.copy_tags]
         source = structs.replace(source, fields=kept)
-        items = mappers[source.profile].describe(source).items
-        for item in items:
-            for table, code in (("library", item.library), ("location", item.location), ("availability", item.status)):
+        copies = mappers[source.profile].describe(source).items
+        for copy in copies:
+            for table, code in (("library", copy.library), ("location", copy.location), ("availability", copy.status)):
                 if code:
                     found.tables[table][code] += 1
-        for status, meaning in _statuses(source, Layout(source, profile)) if items else ():
+        for status, meaning in _statuses(source, Layout(source, profile)) if copies else ():
             found.statuses[status] += 1
             found.meanings[status] = meaning
     return found

@@ -1,6 +1,7 @@
 """The rules that need only one record's fields."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 
 from stdnum import isbn, issn
@@ -62,23 +63,50 @@ def any_flavour(fields: Packed, flavour: str) -> Iterator[Fault]:
 
 
 def unimarc(fields: Packed) -> Iterator[Fault]:
-    tags: dict[str, list[str]] = {}
+    """The faults of a record under the rules that only UNIMARC has."""
+    by_tag: defaultdict[str, list[str]] = defaultdict(list)
     for tag, data in fields:
-        tags.setdefault(tag, []).append(data)
+        by_tag[tag].append(data)
+    yield from _names_without_role(fields)
+    yield from _title_not_significant(by_tag["200"])
+    if not by_tag["461"] and not by_tag["410"]:
+        yield from (("series_link", "225", shown(data)) for data in by_tag["225"] if _values(data, "a"))
+    yield from _contents("327", by_tag["327"])
+    yield from _contents("359", by_tag["359"])
+    yield from _original_language_not_coded(fields, by_tag["101"])
+    yield from _large_print_not_coded(by_tag)
+
+
+def _names_without_role(fields: Packed) -> Iterator[Fault]:
+    for tag, data in fields:
         if tag in _NAMES and not _ROLE.search(data) and _values(data, "a"):
             yield "name_role", tag, shown(data)
-    for title in tags.get("200", [])[:1]:
-        if title[:1] != "1":
-            yield "title_indicator", "200", _indicators(title)
-    if "461" not in tags and "410" not in tags:
-        yield from (("series_link", "225", shown(data)) for data in tags.get("225", []) if _values(data, "a"))
-    yield from _contents("327", tags.get("327", []))
-    yield from _contents("359", tags.get("359", []))
-    if not any(_values(data, "c") for data in tags.get("101", [])):
-        yield from [("original_language", tag, shown(data)) for tag, data in fields if _translated(tag, data)][:1]
-    if not any("d" in _values(data.lower(), "a") for data in tags.get("106", [])):
-        said = [(tag, data) for tag in ("205", "215", "608") for data in tags.get(tag, [])]
-        yield from [("large_print", tag, shown(data)) for tag, data in said if _LARGE_PRINT.search(fold(data))][:1]
+
+
+def _title_not_significant(titles: list[str]) -> Iterator[Fault]:
+    if titles and not titles[0].startswith("1"):
+        yield "title_indicator", "200", _indicators(titles[0])
+
+
+def _original_language_not_coded(fields: Packed, languages: list[str]) -> Iterator[Fault]:
+    """The first field that shows a translation, if 101 $c does not say from which language."""
+    if any(_values(data, "c") for data in languages):
+        return
+    for tag, data in fields:
+        if _translated(tag, data):
+            yield "original_language", tag, shown(data)
+            return
+
+
+def _large_print_not_coded(by_tag: defaultdict[str, list[str]]) -> Iterator[Fault]:
+    """The first field that speaks of large print, if 106 $a does not code it."""
+    if any("d" in _values(data.lower(), "a") for data in by_tag["106"]):
+        return
+    for tag in ("205", "215", "608"):
+        for data in by_tag[tag]:
+            if _LARGE_PRINT.search(fold(data)):
+                yield "large_print", tag, shown(data)
+                return
 
 
 def _indicators(data: str) -> str:
@@ -86,7 +114,7 @@ def _indicators(data: str) -> str:
 
 
 def _translated(tag: str, data: str) -> bool:
-    """A translator alone proves nothing: it may be the preface or a booklet that is translated."""
+    """Whether a field shows a translation. A translator's name does not: only a preface may be translated."""
     if tag == "200":
         return any(_TRANSLATED.search(text) for code, text in split(data) if code in "fg")
     return tag == "454" or (tag == "101" and data[:1] == "1")

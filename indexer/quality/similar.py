@@ -20,24 +20,52 @@ _DIGITS = re.compile(r"[0-9]+")
 
 def variants(uses: Mapping[str, int], established: Callable[[str], bool], names: bool = False) -> dict[str, str]:
     """Each doubtful form, with the established or commoner one that it resembles."""
-    ranked = sorted(uses, key=lambda form: (not established(form), -uses[form], form.isascii(), form))
+    models, doubtful = _same_letters(uses, established, names)
+    for rare, common in _misspellings(models, uses, established, names):
+        doubtful.setdefault(rare, common)
+    return {form: model for form, model in doubtful.items() if not established(form)}
+
+
+def _same_letters(
+    uses: Mapping[str, int], established: Callable[[str], bool], names: bool
+) -> tuple[list[str], dict[str, str]]:
+    """Groups the forms that differ only in spaces, accents or, but for names, number.
+
+    Returns the best form of each group, its *model*; and the forms that are a slip away from theirs.
+    """
+    best_first = sorted(uses, key=lambda form: (not established(form), -uses[form], form.isascii(), form))
     models: dict[str, str] = {}
-    found: dict[str, str] = {}
-    for form in ranked:
+    doubtful: dict[str, str] = {}
+    for form in best_first:
         terms = words(form)
-        model = models.setdefault(("".join(terms) if names else loose_key(terms).replace(" ", "")) or form, form)
-        # Accents and number may each be a slip, but both together make another word: Retraite, Retraités.
-        one_slip = form.isascii() == model.isascii() or "".join(terms) == "".join(words(model))
-        alike = one_slip and same_accents(form, model) and _DIGITS.findall(form) == _DIGITS.findall(model)
-        if alike and heading_key(form) != heading_key(model):
-            found[form] = model
-    # Two names a letter apart are often two people, unless they have the same dates.
-    spelt = {" ".join(words(form)): form for form in models.values() if not names or _DIGITS.search(form)}
-    for pair in _one_letter_apart([key for key in spelt if len(key) >= _MIN_LETTERS]):
-        rare, common = sorted((spelt[key] for key in pair), key=lambda form: (established(form), uses[form]))
+        letters = "".join(terms) if names else loose_key(terms).replace(" ", "")
+        model = models.setdefault(letters or form, form)
+        if _is_a_slip(form, model):
+            doubtful[form] = model
+    return list(models.values()), doubtful
+
+
+def _is_a_slip(form: str, model: str) -> bool:
+    """Whether a form is its model mistyped, rather than the same heading or another word."""
+    if form == model or heading_key(form) == heading_key(model):
+        return False
+    # Accents and number may each be a slip, but both together make another word: Retraite, Retraités.
+    if form.isascii() != model.isascii() and "".join(words(form)) != "".join(words(model)):
+        return False
+    return same_accents(form, model) and _DIGITS.findall(form) == _DIGITS.findall(model)
+
+
+def _misspellings(
+    forms: list[str], uses: Mapping[str, int], established: Callable[[str], bool], names: bool
+) -> Iterator[tuple[str, str]]:
+    """Pairs of forms a letter apart: the one that is probably misspelt, then its model."""
+    if names:  # Two names a letter apart are often two people, unless they have the same dates.
+        forms = [form for form in forms if _DIGITS.search(form)]
+    by_key = {" ".join(words(form)): form for form in forms}
+    for pair in _one_letter_apart([key for key in by_key if len(key) >= _MIN_LETTERS]):
+        rare, common = sorted((by_key[key] for key in pair), key=lambda form: (established(form), uses[form]))
         if names or established(common) or uses[rare] * _RARER <= uses[common]:
-            found.setdefault(rare, common)
-    return {form: model for form, model in found.items() if not established(form)}
+            yield rare, common
 
 
 def _one_letter_apart(keys: list[str]) -> Iterator[tuple[str, str]]:
@@ -65,19 +93,21 @@ class Editions:
         work = f"{title}|{record.type}|{medium}|{record.year}|{volumes}"
         valid = record.standard_numbers("isbn", "issn", "ean")
         numbers = sorted({number for one in valid if (number := _stem(standard_number(one)))})
-        twins = [self._numbered.setdefault((work, number), record.id) for number in numbers]
+        candidates = [self._numbered.setdefault((work, number), record.id) for number in numbers]
         # The sheets of a set of maps are often described alike.
         if record.year and record.publishers and record.names and record.type != "map":
             extent = _DIGITS.findall(" ".join(area.text for area in record.areas))
             edition = f"{words(record.authors[0])}{words(record.publishers[0])}{extent}"
-            twin, numbered = self._described.setdefault((work, edition), (record.id, bool(numbers)))
+            other_id, numbered = self._described.setdefault((work, edition), (record.id, bool(numbers)))
             if not (numbered and numbers):
-                twins.append(twin)
-        return next((twin for twin in twins if twin != record.id), None)
+                candidates.append(other_id)
+        return next((other_id for other_id in candidates if other_id != record.id), None)
 
 
 def _stem(number: str) -> str:
     """What the two lengths of an ISBN have in common."""
     if len(number) == 13 and number.startswith("978"):
         return number[3:12]
-    return number[:9] if len(number) == 10 else number if any(map(str.isdigit, number)) else ""
+    if len(number) == 10:
+        return number[:9]
+    return number if any(map(str.isdigit, number)) else ""

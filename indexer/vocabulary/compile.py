@@ -1,12 +1,18 @@
 """Merges vocabularies into one table, following chains once so that a search never has to.
 
-Keys begin with a letter: `c` a concept by kind and heading key, `f` the compiled from a loose key,
-`n` and `i` a concept by number and by its own 001, `r` a rejected form in filing order,
-`t` the rejected forms of a heading.
+The first letter of a key says what it holds:
+
+    c   a concept, by kind and heading key
+    f   the compiled references from a form, by loose key
+    n   a concept, by any number that records may link to
+    i   a concept, by its own 001
+    r   a rejected form, in filing order
+    t   the rejected forms of a heading
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import msgspec
 
@@ -23,11 +29,24 @@ _MAX_REACHED = 100
 _MAX_SHOWN = 12
 
 
+class _Target(NamedTuple):
+    """A term that a form leads to."""
+
+    label: str
+    is_firm: bool
+    """Every step on the way said *voir*, so there is nothing for the patron to choose."""
+    is_end: bool = True
+    """Records may be found under it. A form that only says *voir* is a step, not an end."""
+
+
 class Compiler:
+    """Gathers the statements of every vocabulary with `add`, then gives their one `table`."""
+
     def __init__(self, report: Callable[[Problem], None]) -> None:
         self._report = report
         self.concepts: dict[tuple[Kind, str], Concept] = {}
-        self._redirects: dict[str, list[StatedReference]] = defaultdict(list)
+        self._stated: dict[str, list[StatedReference]] = defaultdict(list)
+        """The stated references, by the heading key of their form."""
         self._links: dict[str, tuple[Kind, str]] = {}
         self._subjects: dict[str, list[Concept]] = defaultdict(list)
         self._ends: dict[str, Concept | None] = {}
@@ -38,7 +57,7 @@ class Compiler:
             if isinstance(statement, Problem):
                 self._report(statement)
             elif isinstance(statement, StatedReference):
-                self._redirects[heading_key(statement.source)].append(statement)
+                self._stated[heading_key(statement.source)].append(statement)
             elif heading_key(statement.label):
                 self._merge(statement)
 
@@ -61,18 +80,33 @@ class Compiler:
         self._complete_relations()
         self._report_loops()
         self._find_ends()
-        compiled: dict[str, dict[CompiledReference, None]] = defaultdict(dict)
-        leading: dict[str, list[str]] = defaultdict(list)
+        table = self._reference_rows()
+        self._report_too_far()
+        encode = msgspec.msgpack.Encoder().encode
+        for (kind, key), concept in self.concepts.items():
+            table[f"c{kind[0]}{key}"] = encode(msgspec.structs.replace(concept, where="", numbers=[]))
+        for link, (kind, key) in self._links.items():
+            table[link] = encode((kind, self.concepts[kind, key].label))
+        return ((key, table[key]) for key in sorted(table))
+
+    def _reference_rows(self) -> dict[str, bytes]:
+        """The rows whose keys begin with `f`, `r` and `t`."""
+        references: dict[str, dict[CompiledReference, None]] = defaultdict(dict)  # Ordered, and without repeats.
+        rejected_forms: dict[str, list[str]] = defaultdict(list)
         for reference in self._compiled():
             for form in typed_forms(reference.form) if reference.kind == "name" else [reference.form]:
-                compiled[f"f{loose_key(words(form))}"][reference] = None
+                references[f"f{loose_key(words(form))}"][reference] = None
             if reference.kind == "name" and reference.relation == "see" and (alone := surname(reference)):
-                compiled[f"f{loose_key(words(alone))}"][
-                    CompiledReference(alone, reference.target, "surname", "name")
-                ] = None
+                by_surname = CompiledReference(alone, reference.target, "surname", "name")
+                references[f"f{loose_key(words(alone))}"][by_surname] = None
             if reference.relation in ("see", "choose"):
-                compiled[f"r{reference.kind[0]}{heading_key(reference.form)}"][reference] = None
-                leading[f"t{heading_key(reference.target)}"].append(reference.form)
+                references[f"r{reference.kind[0]}{heading_key(reference.form)}"][reference] = None
+                rejected_forms[f"t{heading_key(reference.target)}"].append(reference.form)
+        references.pop("f", None)  # Forms that have no word.
+        encode = msgspec.msgpack.Encoder().encode
+        return {key: encode(list(listed)) for key, listed in (references | rejected_forms).items()}
+
+    def _report_too_far(self) -> None:
         if self._too_far:
             message = _(
                 "“%(term)s” leads on through more than %(limit)s references; only its own targets are kept "
@@ -82,29 +116,22 @@ class Compiler:
                 count=len({id(first) for first in self._too_far}),
             )
             self._report(Problem(self._too_far[0].where, message))
-        compiled.pop("f", None)
-        encode = msgspec.msgpack.Encoder().encode
-        table = {key: encode(list(listed)) for key, listed in (compiled | leading).items()}
-        for (kind, key), concept in self.concepts.items():
-            table[f"c{kind[0]}{key}"] = encode(msgspec.structs.replace(concept, where="", numbers=[]))
-        table |= {link: encode((key[0], self.concepts[key].label)) for link, key in self._links.items()}
-        return ((key, table[key]) for key in sorted(table))
 
     def _settle_targets(self) -> None:
-        """Give each redirect a target that exists, saying so when it had to be found or made."""
-        for redirect in [redirect for listed in self._redirects.values() for redirect in listed]:
-            key = heading_key(redirect.target)
-            if ("subject", key) in self.concepts or key in self._redirects:
+        """Give each reference a target that exists, saying so when it had to be found or made."""
+        for reference in [reference for listed in self._stated.values() for reference in listed]:
+            key = heading_key(reference.target)
+            if ("subject", key) in self.concepts or key in self._stated:
                 continue
-            near = self._subjects.get(loose_key(words(redirect.target)), [])
-            near = [c for c in near if same_accents(c.label, redirect.target)]
-            if len(near) == 1 and heading_key(near[0].label) != heading_key(redirect.source):
-                message = _("“%(target)s” is taken to be “%(term)s”", target=redirect.target, term=near[0].label)
-                redirect.target = near[0].label
+            near = self._subjects.get(loose_key(words(reference.target)), [])
+            near = [c for c in near if same_accents(c.label, reference.target)]
+            if len(near) == 1 and heading_key(near[0].label) != heading_key(reference.source):
+                message = _("“%(target)s” is taken to be “%(term)s”", target=reference.target, term=near[0].label)
+                reference.target = near[0].label
             else:
-                message = _("“%(target)s” is not in the vocabulary; the reference is kept", target=redirect.target)
-                self._merge(Concept(redirect.target, where=redirect.where))
-            self._report(Problem(redirect.where, message))
+                message = _("“%(target)s” is not in the vocabulary; the reference is kept", target=reference.target)
+                self._merge(Concept(reference.target, where=reference.where))
+            self._report(Problem(reference.where, message))
 
     def _complete_relations(self) -> None:
         """State each relation from both ends. An authority file is an extract, so an end may be new."""
@@ -125,7 +152,7 @@ class Compiler:
                         getattr(other, inverse).append(concept.label)
 
     def _report_loops(self) -> None:
-        """Broader terms that lead back to where they began."""
+        """Reports the broader terms that lead back to where they began."""
         finished: set[int] = set()
         for start in self.concepts.values():
             path = [(start, iter(start.broader))] if start.broader and id(start) not in finished else []
@@ -152,73 +179,96 @@ class Compiler:
         self._report(Problem(where, _("these terms form a cycle: %(terms)s", terms=" → ".join(labels))))
 
     def _compiled(self) -> Iterator[CompiledReference]:
-        for (kind, key), concept in self.concepts.items():
-            yield CompiledReference(concept.label, concept.label, "preferred", kind)
-            onward = self._follow(key)[0] if kind == "subject" and key in self._redirects else []
-            for variant in concept.variants:
-                if heading_key(variant) != key:
-                    yield CompiledReference(variant, concept.label, "see", kind)
-                    yield from (CompiledReference(variant, target, "choose", kind) for target, _firm in onward)
-            yield from (
-                CompiledReference(label, concept.label, "translation", kind) for _tag, label in concept.translations
-            )
-            if kind == "name":
-                for form in (concept.label, *concept.variants):
-                    yield from (CompiledReference(form, other, "identity", kind) for other in concept.related)
+        """Every reference, each taken to the end of its chain."""
+        for (_kind, key), concept in self.concepts.items():
+            yield from self._references_of_concept(key, concept)
+        yield from self._references_of_lists()
+
+    def _references_of_concept(self, key: str, concept: Concept) -> Iterator[CompiledReference]:
+        kind = concept.kind
+        yield CompiledReference(concept.label, concept.label, "preferred", kind)
+        onward = self._follow(key)[0] if kind == "subject" and key in self._stated else []
+        for variant in concept.variants:
+            if heading_key(variant) != key:
+                yield CompiledReference(variant, concept.label, "see", kind)
+                yield from (CompiledReference(variant, target.label, "choose", kind) for target in onward)
+        for _language, label in concept.translations:
+            yield CompiledReference(label, concept.label, "translation", kind)
+        if kind == "name":
+            for form in (concept.label, *concept.variants):
+                yield from (CompiledReference(form, other, "identity", kind) for other in concept.related)
+
+    def _references_of_lists(self) -> Iterator[CompiledReference]:
+        """The stated references, compiled. Each cycle among them is reported once."""
         reported: set[frozenset[str]] = set()
-        for key, (first, *_others) in self._redirects.items():
+        for key, (first, *_others) in self._stated.items():
             targets, cycle = self._follow(key)
-            if cycle and frozenset(map(heading_key, cycle)) not in reported:
-                reported.add(frozenset(map(heading_key, cycle)))
+            members = frozenset(map(heading_key, cycle))
+            if cycle and members not in reported:
+                reported.add(members)
                 self._cycle(first.where, cycle)
-            for target, firm in targets:
-                yield CompiledReference(first.source, target, "see" if firm else "choose", "subject")
+            for target in targets:
+                yield CompiledReference(first.source, target.label, "see" if target.is_firm else "choose", "subject")
 
     def _find_ends(self) -> None:
-        """Where each plain chain ends: a single *voir* at every step, and no heading until the last."""
-        for start in self._redirects:
+        """Notes where each plain chain ends: a single *voir* at every step, and no heading until the last."""
+        for start in self._stated:
             key, walked = start, []
             end: Concept | None = None
             while key not in self._ends:
                 self._ends[key] = None  # So it stays, if the chain comes back here.
                 walked.append(key)
-                first, *others = self._redirects[key]
+                first, *others = self._stated[key]
                 if others or first.kind != "see":
                     break
                 key = heading_key(first.target)
-                if (heading := self.concepts.get(("subject", key))) or key not in self._redirects:
-                    end = None if key in self._redirects else heading
+                if (heading := self.concepts.get(("subject", key))) or key not in self._stated:
+                    end = None if key in self._stated else heading
                     break
             else:
                 end = self._ends[key]
             self._ends.update(dict.fromkeys(walked, end))
 
-    def _follow(self, start: str) -> tuple[list[tuple[str, bool]], list[str]]:
-        """The terms that a form leads to, each with whether every step said *voir*; and a cycle, if any."""
+    def _follow(self, start: str) -> tuple[list[_Target], list[str]]:
+        """The terms that a form leads to; and the forms of a cycle that comes back to it, if there is one."""
         if end := self._ends[start]:
-            return [(end.label, True)], []
-        reached: dict[str, tuple[str, bool, bool]] = {}
-        cycle: list[str] = []
-        queue = [(start, True, [self._redirects[start][0].source])]
-        own, steps = self._redirects[start], 0
-        for key, firm, path in queue:
-            for redirect in self._redirects[key]:
-                target = heading_key(redirect.target)
-                onward = self._redirects.get(target, [])
-                if target == start:
-                    cycle = [*path, redirect.target]
-                elif target not in reached:
-                    if (steps := steps + len(onward)) > _MAX_REACHED:
-                        self._too_far.append(own[0])
-                        return [(step.target, False) for step in own], []
-                    still_firm = firm and redirect.kind == "see"
-                    concept = self.concepts.get(("subject", target))
-                    # A form that only says *voir* heads no record: it is a step, not an end.
-                    is_end = concept is not None or any(step.kind == "choose" for step in onward)
-                    reached[target] = (concept.label if concept else redirect.target, still_firm, is_end)
-                    if onward:
-                        queue.append((target, still_firm and not is_end, [*path, redirect.target]))
-        if cycle or not any(is_end for _label, _firm, is_end in reached.values()):
+            return [_Target(end.label, is_firm=True)], []
+        walked = self._walk(start)
+        if walked is None:
+            own = self._stated[start]
+            self._too_far.append(own[0])
+            return [_Target(step.target, is_firm=False) for step in own], []
+        reached, cycle = walked
+        ends = [target for target in reached if target.is_end]
+        if cycle or not ends:
             # No form of a cycle is preferred: each finds the others, and no heading is replaced.
-            return [(label, False) for label, _firm, _end in reached.values()], cycle
-        return [(label, firm) for label, firm, is_end in reached.values() if is_end], cycle
+            return [target._replace(is_firm=False) for target in reached], cycle
+        return ends, []
+
+    def _walk(self, start: str) -> tuple[list[_Target], list[str]] | None:
+        """Every term reached from a form, nearest first, and any cycle back to it. None if there are too many."""
+        reached: dict[str, _Target] = {}
+        cycle: list[str] = []
+        steps = 0
+        queue = [(start, True, [self._stated[start][0].source])]
+        for key, is_firm, path in queue:
+            for reference in self._stated[key]:
+                target_key = heading_key(reference.target)
+                if target_key == start:
+                    cycle = [*path, reference.target]
+                    continue
+                if target_key in reached:
+                    continue
+                onward = self._stated.get(target_key, [])
+                steps += len(onward)
+                if steps > _MAX_REACHED:
+                    return None
+                concept = self.concepts.get(("subject", target_key))
+                target = reached[target_key] = _Target(
+                    label=concept.label if concept else reference.target,
+                    is_firm=is_firm and reference.kind == "see",
+                    is_end=concept is not None or any(step.kind == "choose" for step in onward),
+                )
+                if onward:
+                    queue.append((target_key, target.is_firm and not target.is_end, [*path, reference.target]))
+        return list(reached.values()), cycle

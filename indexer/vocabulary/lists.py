@@ -36,18 +36,21 @@ _MAX_ENTRY = 2000
 
 @dataclass
 class _Entry:
+    """A typed line, or several once the wrapped ones are joined."""
+
     line: int
     indent: int
     text: str
-    columns: bool = False
+    has_columns: bool = False
     """A tab separates two of its words."""
 
 
 def read_list(lines: Iterable[str], name: str) -> Iterator[Assertion]:
-    """`name` is what messages call the list."""
+    """What a typed list states. `name` is what messages call the list."""
     terms = Terms()
-    term, has_relation, start = "", True, ""
-    levels: dict[int, str] = {}
+    term, term_where = "", ""
+    is_rejected_form = True
+    levels: dict[int, str] = {}  # The last target given at each depth below the term.
     for entry in _entries(lines, name, terms.problems):
         where, text = at_line(name, entry.line), entry.text
         if coded := _CODED.match(text):
@@ -57,57 +60,84 @@ def read_list(lines: Iterable[str], name: str) -> Iterator[Assertion]:
             if source and target and coded[1] in CODES:
                 relation, levels[level] = CODES[coded[1]], target
                 _relate(terms, source, relation, target, where)
-                has_relation = has_relation or relation == "see"
+                is_rejected_form = is_rejected_form or relation == "see"
             else:
                 terms.problems.append(not_understood(where, text))
             continue
-        if term and not has_relation:
-            terms.concept(term, start)
-        (term, has_relation), start, levels = _read_entry(terms, text, where), where, {}
-    if term and not has_relation:
-        terms.concept(term, start)
+        if term and not is_rejected_form:
+            terms.concept(term, term_where)
+        term, is_rejected_form = _read_entry(terms, text, where)
+        term_where = where
+        levels = {}
+    if term and not is_rejected_form:
+        terms.concept(term, term_where)
     return terms.statements()
 
 
 def _entries(lines: Iterable[str], name: str, problems: list[Problem]) -> list[_Entry]:
-    """Without bullets, comments and letter headings, and with wrapped lines joined."""
-    typed = [
-        _Entry(number, len(line.expandtabs()) - len(line.expandtabs().lstrip()), text, bool(_TAB.search(line)))
-        for number, line in enumerate(lines, 1)
-        if line.strip() and (text := tidy(line)) and not text.startswith("#")
-    ]
+    """The list's entries: without bullets, comments and letter headings, and with wrapped lines joined."""
+    typed = list(_typed_lines(lines))
     bulleted = sum(bool(_BULLET.match(line.text)) for line in typed) * 3 > len(typed)
     entries: list[_Entry] = []
     for line in typed:
         bullet = _BULLET.match(line.text)
-        text = line.text = line.text[bullet.end() :] if bullet else line.text
-        last = entries[-1] if entries and len(entries[-1].text) <= _MAX_ENTRY else None
-        if not text or (not bullet and _LETTER.fullmatch(text)):
+        if bullet:
+            line.text = line.text[bullet.end() :]
+        if not line.text or (not bullet and _LETTER.fullmatch(line.text)):
             continue
-        if line.columns and not _KEYWORD_OR_CODE.search(text) and not _CODED.match(text):
-            problems.append(not_understood(at_line(name, line.line), text))
-        elif last is None or _CODED.match(text):
-            entries.append(line)
-        elif coded := _CODED.match(last.text):
-            if line.indent <= last.indent and not _KEYWORD.match(text):
-                entries.append(line)
-            else:
-                is_wrapped = CODES.get(coded[1]) == "note" or coded.end() == len(last.text) or _is_open(last.text)
-                if is_wrapped:
-                    last.text += f" {text}"
-                elif keyword := _KEYWORD.match(text):
-                    code = next((c for c, relation in CODES.items() if relation == relation_named(keyword[1])), "MT")
-                    entries.append(_Entry(line.line, line.indent, f"{code} {text[keyword.end() :]}"))
-                else:
-                    entries.append(_Entry(line.line, last.indent, f"{coded[1]}{coded[2]} {text}"))
-        elif _KEYWORD.match(text) or (not bullet and _continues(last, line, bulleted)):
-            last.text += text if re.search(r"\w[-'’]$", last.text) else f" {text}"
-        else:
-            if bulleted and not bullet:
-                message = _("“%(term)s” has no bullet; it is taken to be a term", term=text[:120])
+        if line.has_columns and not _KEYWORD_OR_CODE.search(line.text) and not _CODED.match(line.text):
+            problems.append(not_understood(at_line(name, line.line), line.text))
+        elif not _attach(entries, line, bulleted, has_bullet=bool(bullet)):
+            if bulleted and not bullet and _may_continue(entries, line) and not _CODED.match(entries[-1].text):
+                message = _("“%(term)s” has no bullet; it is taken to be a term", term=line.text[:120])
                 problems.append(Problem(at_line(name, line.line), message))
             entries.append(line)
     return entries
+
+
+def _typed_lines(lines: Iterable[str]) -> Iterator[_Entry]:
+    """The lines that are neither blank nor comments, each with its indentation."""
+    for number, line in enumerate(lines, 1):
+        text = tidy(line)
+        if text and not text.startswith("#"):
+            spaced = line.expandtabs()
+            yield _Entry(number, len(spaced) - len(spaced.lstrip()), text, bool(_TAB.search(line)))
+
+
+def _may_continue(entries: list[_Entry], line: _Entry) -> bool:
+    """Whether there is an entry with room for more, and the line does not begin with a code of its own."""
+    return bool(entries) and len(entries[-1].text) <= _MAX_ENTRY and not _CODED.match(line.text)
+
+
+def _attach(entries: list[_Entry], line: _Entry, bulleted: bool, has_bullet: bool) -> bool:
+    """Adds a line that goes on from the last entry. Returns False, and adds nothing, if it stands by itself."""
+    if not _may_continue(entries, line):
+        return False
+    last = entries[-1]
+    if coded := _CODED.match(last.text):
+        return _attach_below_code(entries, line, coded)
+    if _KEYWORD.match(line.text) or (not has_bullet and _continues(last, line, bulleted)):
+        is_mid_word = re.search(r"\w[-'’]$", last.text)
+        last.text += line.text if is_mid_word else f" {line.text}"
+        return True
+    return False
+
+
+def _attach_below_code(entries: list[_Entry], line: _Entry, coded: re.Match[str]) -> bool:
+    """As `_attach`, where the last entry begins with a code such as `NT`, which `coded` matched."""
+    last = entries[-1]
+    keyword = _KEYWORD.match(line.text)
+    if line.indent <= last.indent and not keyword:
+        return False
+    if CODES.get(coded[1]) == "note" or coded.end() == len(last.text) or _is_open(last.text):
+        last.text += f" {line.text}"  # The line was wrapped.
+    elif keyword:
+        named = relation_named(keyword[1])
+        code = next((code for code, relation in CODES.items() if relation == named), "MT")
+        entries.append(_Entry(line.line, line.indent, f"{code} {line.text[keyword.end() :]}"))
+    else:  # Another target of the same code.
+        entries.append(_Entry(line.line, last.indent, f"{coded[1]}{coded[2]} {line.text}"))
+    return True
 
 
 def _is_open(text: str) -> bool:
@@ -115,6 +145,7 @@ def _is_open(text: str) -> bool:
 
 
 def _continues(last: _Entry, line: _Entry, bulleted: bool) -> bool:
+    """Whether a line with no bullet and no keyword is the wrapped end of the last entry."""
     text, is_set_off = line.text, bulleted or line.indent > last.indent
     if text.startswith(("(", "ou ")) or (_is_open(last.text) and (is_set_off or text.count(")") > text.count("("))):
         return True
@@ -131,19 +162,7 @@ def _read_entry(terms: Terms, text: str, where: str) -> tuple[str, bool]:
     if len(text) > _MAX_ENTRY or text.count("(") != text.count(")") or re.search(r"[=<>→|{}\ufffd]|\?\?", text):
         terms.problems.append(not_understood(where, text))
         return "", True
-    asides: list[tuple[str, str]] = []
-
-    def set_aside(found: re.Match[str]) -> str:
-        inner = found[1].strip()
-        if (keyword := _INSTRUCTION.match(inner)) and keyword.end() < len(inner):
-            asides.append((keyword[1], inner[keyword.end() :]))
-        elif _REMARK.match(inner):
-            asides.append(("note", inner))
-        else:
-            return found[0]
-        return ""
-
-    bare = _PARENTHESIS.sub(set_aside, text)
+    bare, asides = _without_asides(text)
     # In capitals, a code cannot be told from a word: LAND USE POLICY.
     term, *rest = (_KEYWORD if bare.isupper() else _KEYWORD_OR_CODE).split(bare)
     clauses = list(zip(rest[::2], rest[1::2], strict=True))
@@ -161,7 +180,25 @@ def _read_entry(terms: Terms, text: str, where: str) -> tuple[str, bool]:
     return term, leads
 
 
+def _without_asides(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """The text without its instructions and remarks in parentheses; and those, each as a keyword and a target."""
+    asides: list[tuple[str, str]] = []
+
+    def set_aside(found: re.Match[str]) -> str:
+        inner = found[1].strip()
+        if (keyword := _INSTRUCTION.match(inner)) and keyword.end() < len(inner):
+            asides.append((keyword[1], inner[keyword.end() :]))
+        elif _REMARK.match(inner):
+            asides.append(("note", inner))
+        else:
+            return found[0]  # A qualifier, which is part of the term.
+        return ""
+
+    return _PARENTHESIS.sub(set_aside, text), asides
+
+
 def _relate(terms: Terms, term: str, relation: str, text: str, where: str) -> None:
+    """States a relation to each of the targets that a text lists."""
     if relation == "note":
         targets = [text[0].upper() + text[1:]]
     elif relation in ("used for", "also for"):

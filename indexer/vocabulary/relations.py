@@ -60,7 +60,7 @@ class Terms:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self._concepts: dict[str, Concept] = {}
-        self._redirects: list[StatedReference] = []
+        self._stated: list[StatedReference] = []
         self._links: list[tuple[str, str, str, str]] = []
 
     def concept(self, term: str, where: str) -> Concept:
@@ -72,20 +72,18 @@ class Terms:
         if relation == "note":
             self.concept(term, where).notes.append(tidy(target))
         elif relation in ("see", "choose"):
-            self._redirects.append(StatedReference(term, label, "see" if relation == "see" else "choose", where))
+            self._stated.append(StatedReference(term, label, "see" if relation == "see" else "choose", where))
         elif relation in ("used for", "also for"):
             self.concept(term, where)
             if heading_key(label) != heading_key(term):
-                self._redirects.append(
-                    StatedReference(label, term, "see" if relation == "used for" else "choose", where)
-                )
+                self._stated.append(StatedReference(label, term, "see" if relation == "used for" else "choose", where))
         else:
             self._links.append((term, relation, label, where))
 
     def statements(self) -> Iterator[Assertion]:
         preferred: dict[str, list[str]] = {}
-        for redirect in self._redirects:
-            preferred.setdefault(heading_key(redirect.source), []).append(redirect.target)
+        for reference in self._stated:
+            preferred.setdefault(heading_key(reference.source), []).append(reference.target)
 
         def ends(label: str) -> list[str]:
             """A relation to or from a rejected form is its preferred form's."""
@@ -99,5 +97,5 @@ class Terms:
                 message = _("“%(target)s” is not in the vocabulary; the reference is kept", target=target)
                 self.problems.append(Problem(where, message, target))
         yield from self._concepts.values()
-        yield from {(heading_key(r.source), heading_key(r.target), r.kind): r for r in self._redirects}.values()
+        yield from {(heading_key(r.source), heading_key(r.target), r.kind): r for r in self._stated}.values()
         yield from self.problems

@@ -17,7 +17,7 @@ _TITLES = (
 
 
 def looks_like_sheet(rows: list[Row]) -> bool:
-    """A header, or relations in the second column of half the rows that have one."""
+    """Whether the rows have a header, or name a relation in half of their second cells."""
     wide = [row.cells for row in rows if len(row.cells) > 1 and row.cells[0]]
     named = sum(bool(relation_named(cells[1])) for cells in wide)
     return named * 2 >= max(len(wide), 1) or any(map(_columns, wide[:5]))
@@ -33,33 +33,52 @@ def _columns(cells: list[str]) -> list[int] | None:
 
 
 def read_sheet(rows: Iterable[Row], name: str) -> Iterator[Assertion]:
+    """What a spreadsheet states, over all its sheets. `name` is what messages call the file."""
     terms = Terms()
     sheets = [(sheet, list(its_rows)) for sheet, its_rows in groupby(rows, lambda row: row.sheet)]
-    usable = {sheet for sheet, listed in sheets if looks_like_sheet(listed) or _columns(listed[0].cells)}
-    for sheet, listed in sheets:
+    usable = {sheet for sheet, its_rows in sheets if looks_like_sheet(its_rows) or _columns(its_rows[0].cells)}
+    for sheet, its_rows in sheets:
         if usable and sheet not in usable:
             message = _("this sheet has no relation and is left out; if it lists terms, put “terme” above them")
             terms.problems.append(Problem(f"{name} ({sheet})", message))
-            continue
-        columns, above = [0, 1, 2], ""
-        # A title may stand above the header.
-        first = next((at for at, row in enumerate(listed[:10]) if _columns(row.cells)), 0)
-        for row in listed[first if all(len(row.cells) < 3 for row in listed[:first]) else 0 :]:
-            if header := _columns(row.cells):
-                columns, above = header, ""
-                continue
-            where = at_line(f"{name} ({sheet})" if sheet else name, row.line)
-            term, named, target = (row.cells[at] if at < len(row.cells) else "" for at in columns)
-            # Merged cells, or a term typed once for several rows.
-            term = above = term or above
-            relation = relation_named(named)
-            if plain(term) and not named and not target:
-                terms.concept(term, where)
-            elif not (plain(term) and named and plain(target)):
-                terms.problems.append(not_understood(where, " | ".join(row.cells)))
-            elif relation is None:
-                terms.problems.append(Problem(where, _("“%(name)s” is not a known relation", name=named[:120])))
-            else:
-                for one in filter(plain, [target] if relation == "note" else re.split(r"[\n;|]", target)):
-                    terms.relate(term, relation, one, where)
+        else:
+            _read_rows(terms, _without_title(its_rows), f"{name} ({sheet})" if sheet else name)
     return terms.statements()
+
+
+def _without_title(rows: list[Row]) -> list[Row]:
+    """The rows from the header on, if those above it are too narrow to state a relation."""
+    header_at = next((at for at, row in enumerate(rows[:10]) if _columns(row.cells)), 0)
+    return rows[header_at:] if all(len(row.cells) < 3 for row in rows[:header_at]) else rows
+
+
+def _read_rows(terms: Terms, rows: list[Row], sheet_name: str) -> None:
+    """Reads one sheet. A header may come at any row, and gives the order of the columns from there on."""
+    columns = [0, 1, 2]
+    term_above = ""
+    for row in rows:
+        if header := _columns(row.cells):
+            columns = header
+            term_above = ""
+            continue
+        term, relation_name, target = (row.cells[at] if at < len(row.cells) else "" for at in columns)
+        term = term or term_above  # Merged cells, or a term typed once for several rows.
+        term_above = term
+        where = at_line(sheet_name, row.line)
+        if plain(term) and not relation_name and not target:
+            terms.concept(term, where)
+        elif plain(term) and relation_name and plain(target):
+            _relate(terms, term, relation_name, target, where)
+        else:
+            terms.problems.append(not_understood(where, " | ".join(row.cells)))
+
+
+def _relate(terms: Terms, term: str, relation_name: str, cell: str, where: str) -> None:
+    """States a row's relation to each of the targets in its cell."""
+    relation = relation_named(relation_name)
+    if relation is None:
+        terms.problems.append(Problem(where, _("“%(name)s” is not a known relation", name=relation_name[:120])))
+        return
+    targets = [cell] if relation == "note" else re.split(r"[\n;|]", cell)
+    for target in filter(plain, targets):
+        terms.relate(term, relation, target, where)

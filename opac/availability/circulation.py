@@ -29,7 +29,7 @@ class Circulation:
         self._quiet_until = 0.0
 
     def copies(self, numbers: Iterable[str]) -> LiveCopies:
-        """Leaves out the records of which nothing recognisable was said in time."""
+        """The live copies of these records, but for those of which nothing recognisable was said in time."""
         wanted = [number for number in dict.fromkeys(numbers) if re.fullmatch(self._service.numbers, number)]
         with self._lock:
             now, size = time.monotonic(), self._service.batch
@@ -41,7 +41,8 @@ class Circulation:
                 self._answers.update(dict.fromkeys(batch, (now, answer)))
             answers = {number: self._answers[number][1] for number in wanted}
         done = wait(set(answers.values()), TIMEOUT_SECONDS).done
-        return {n: answer.result()[n] for n, answer in answers.items() if answer in done and n in answer.result()}
+        arrived = {number: answer.result() for number, answer in answers.items() if answer in done}
+        return {number: found[number] for number, found in arrived.items() if number in found}
 
     def _forget(self, before: float) -> None:
         while self._answers:

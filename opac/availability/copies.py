@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from typing import Any, NamedTuple
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from indexer.mapping.description import Copy
 from indexer.settings.model import read_toml
@@ -15,7 +15,7 @@ from indexer.text.words import fold
 
 
 class LiveCopy(NamedTuple):
-    """It has no room for a message or a note, where a borrower might be named."""
+    """A copy as the library system says it is now. It has no room for a note, where a borrower might be named."""
 
     status: str
     """A code of the `availability` table, or empty when the service's word is not recognised."""
@@ -30,7 +30,7 @@ LiveCopies = dict[str, list[LiveCopy]]
 
 
 class ServiceError(Exception):
-    """Its message goes to the log, so it never quotes an answer or an address."""
+    """The library system gave no usable answer. The message is logged, so it quotes no answer and no address."""
 
 
 @cache
@@ -39,7 +39,7 @@ def _statuses() -> dict[str, str]:
 
 
 def status_of(words: str, due: str = "") -> str:
-    """A copy that is due back is on loan, unless its words say something worse than that it is absent."""
+    """The status that a service's words stand for. A copy that is due back is on loan, unless they say worse."""
     status = _statuses().get(fold(words), "")
     return "on_loan" if due and (status != "unavailable" or words == "0") else status
 
@@ -54,7 +54,7 @@ def iso_day(text: object) -> str:
 
 
 def koha_status(out_of_use: Sequence[object], on_loan: object, not_for_loan: object) -> str:
-    """From an item's columns: `out_of_use` holds lost, withdrawn and damaged. A missing one proves nothing."""
+    """A copy's status from Koha's columns. `out_of_use` holds lost, withdrawn and damaged, any of them missing."""
     if any(flag not in (None, "", "0", 0) for flag in out_of_use):
         return "unavailable"
     if on_loan and on_loan != "0000-00-00":
@@ -69,18 +69,32 @@ def laid_over(exported: Sequence[Copy], copies: Sequence[LiveCopy], library_name
 
     What the service leaves out of a copy is taken from the exported ones that it may be, if they agree.
     """
-    items = []
-    single = [item for item in exported if not item.holdings]
-    for copy in copies:
-        place = fold(copy.library)
-        here = [item for item in single if place in ("", fold(item.library), fold(library_name(item.library)))]
-        # Another library's section and notes would mislead.
-        alike = here or [Copy(call_number=item.call_number) for item in single]
-        alike = [item for item in alike if copy.call_number in ("", item.call_number)]
-        agreed: dict[str, Any] = {}
-        for name in Copy.__struct_fields__ if alike else ():
-            if all(getattr(item, name) == getattr(alike[0], name) for item in alike):
-                agreed[name] = getattr(alike[0], name)
-        given = {name: value for name, value in copy._asdict().items() if value}
-        items.append(Copy(**agreed | given | {"status": copy.status, "due": copy.due * (copy.status == "on_loan")}))
-    return items + [replace(item, status="", due="") for item in exported if item.holdings]
+    single = [copy for copy in exported if not copy.holdings]
+    statements = [replace(copy, status="", due="") for copy in exported if copy.holdings]
+    return [_completed(live, single, library_name) for live in copies] + statements
+
+
+def _completed(live: LiveCopy, exported: Sequence[Copy], library_name: Callable[[str], str]) -> Copy:
+    """A live copy, with what the service left out taken from the export. Its status is the service's alone."""
+    values = _agreed_values(_candidates(live, exported, library_name))
+    values |= {name: value for name, value in live._asdict().items() if value}
+    values["status"] = live.status
+    values["due"] = live.due if live.status == "on_loan" else ""
+    return Copy(**values)
+
+
+def _candidates(live: LiveCopy, exported: Sequence[Copy], library_name: Callable[[str], str]) -> list[Copy]:
+    """The exported copies that a live one may be, by its library and its call number."""
+    library = fold(live.library)
+    candidates = [copy for copy in exported if library in ("", fold(copy.library), fold(library_name(copy.library)))]
+    if not candidates:  # Another library's section and notes would mislead.
+        candidates = [Copy(call_number=copy.call_number) for copy in exported]
+    return [copy for copy in candidates if live.call_number in ("", copy.call_number)]
+
+
+def _agreed_values(copies: Sequence[Copy]) -> dict[str, Any]:
+    """The attributes on which all these copies agree."""
+    if not copies:
+        return {}
+    first = asdict(copies[0])
+    return {name: value for name, value in first.items() if all(getattr(copy, name) == value for copy in copies)}

@@ -82,5 +82,6 @@ def _copy(item: _Item) -> LiveCopy:
     due = min(filter(None, (iso_day(service.expected) for service in refused)), default="")
     offered -= {service.name for service in refused}
     status = next((code for name, code in SERVICES.items() if name in offered), "")
-    status = status or ("on_loan" if due else "unavailable" if refused else "")
+    if not status and refused:
+        status = "on_loan" if due else "unavailable"
     return LiveCopy(status, due, item.department.content, item.storage.content, item.label)

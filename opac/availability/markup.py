@@ -22,5 +22,5 @@ def parse(body: bytes) -> Element:
 
 
 def text(element: Element, *paths: str) -> str:
-    """The first of these that has some."""
+    """The text at the first of these paths that has some, with its spaces tidied."""
     return next(filter(None, (" ".join((element.findtext(path) or "").split()) for path in paths)), "")

@@ -38,63 +38,63 @@ class Bookmark(msgspec.Struct):
     """Counts the harvests of everything. What the latest did not list is gone."""
 
 
-class Terms:
+class HarvestedConcepts:
     def __init__(self, database: sqlite3.Connection, path: Path, name: str) -> None:
         self._database, self._path, self._name = database, path, name
 
-    def bookmark(self, part: str) -> Bookmark | None:
+    def bookmark(self, set_spec: str) -> Bookmark | None:
         query = "SELECT place FROM places WHERE name = ? AND part = ?"
-        row = self._database.execute(query, (self._name, part)).fetchone()
+        row = self._database.execute(query, (self._name, set_spec)).fetchone()
         return decode_versioned(row[0], Bookmark, self._path, FORMAT) if row else None
 
-    def save(self, part: str, bookmark: Bookmark) -> None:
+    def save(self, set_spec: str, bookmark: Bookmark) -> None:
         """With all that was put since the last time, or not at all."""
-        row = (self._name, part, msgspec.json.encode(bookmark))
+        row = (self._name, set_spec, msgspec.json.encode(bookmark))
         self._database.execute("REPLACE INTO places VALUES (?, ?, ?)", row)
         self._database.commit()
 
-    def put(self, part: str, identifier: str, number: int, concept: Concept) -> bool:
+    def put(self, set_spec: str, identifier: str, round_number: int, concept: Concept) -> bool:
         """Whether it replaces one."""
-        known = self.remove(part, identifier)
-        row = (self._name, part, identifier, number, msgspec.msgpack.encode(concept))
+        known = self.remove(set_spec, identifier)
+        row = (self._name, set_spec, identifier, round_number, msgspec.msgpack.encode(concept))
         self._database.execute("INSERT INTO terms VALUES (?, ?, ?, ?, ?)", row)
         return known
 
-    def remove(self, part: str, identifier: str) -> bool:
-        return bool(self._change("DELETE FROM terms", "part = ? AND identifier = ?", part, identifier))
+    def remove(self, set_spec: str, identifier: str) -> bool:
+        return bool(self._change("DELETE FROM terms", "part = ? AND identifier = ?", set_spec, identifier))
 
-    def renew(self, part: str, identifier: str, number: int) -> None:
-        self._change(f"UPDATE terms SET round = {number:d}", "part = ? AND identifier = ?", part, identifier)
+    def renew(self, set_spec: str, identifier: str, round_number: int) -> None:
+        self._change(f"UPDATE terms SET round = {round_number:d}", "part = ? AND identifier = ?", set_spec, identifier)
 
-    def remove_before(self, part: str, number: int) -> int:
-        return self._change("DELETE FROM terms", "part = ? AND round < ?", part, number)
+    def remove_before(self, set_spec: str, round_number: int) -> int:
+        return self._change("DELETE FROM terms", "part = ? AND round < ?", set_spec, round_number)
 
     def _change(self, action: str, condition: str, *values: object) -> int:
         return self._database.execute(f"{action} WHERE name = ? AND {condition}", (self._name, *values)).rowcount
 
-    def _rows(self, parts: tuple[str, ...]) -> Iterator[bytes]:
+    def _rows(self, sets: tuple[str, ...]) -> Iterator[bytes]:
         query = "SELECT concept FROM terms WHERE name = ? AND part = ? ORDER BY identifier"
-        return (row[0] for part in parts for row in self._database.execute(query, (self._name, part)))
+        return (row[0] for set_spec in sets for row in self._database.execute(query, (self._name, set_spec)))
 
-    def concepts(self, parts: tuple[str, ...]) -> Iterator[Concept]:
-        return map(msgspec.msgpack.Decoder(Concept).decode, self._rows(parts))
+    def concepts(self, sets: tuple[str, ...]) -> Iterator[Concept]:
+        return map(msgspec.msgpack.Decoder(Concept).decode, self._rows(sets))
 
-    def checksum(self, parts: tuple[str, ...]) -> list[int]:
+    def checksum(self, sets: tuple[str, ...]) -> list[int]:
         """How many concepts there are, and their CRC-32."""
         count = crc = 0
-        for data in self._rows(parts):
+        for data in self._rows(sets):
             count, crc = count + 1, zlib.crc32(data, crc)
         return [count, crc]
 
 
 @contextmanager
-def opened(folder: Path, name: str) -> Iterator[Terms]:
+def open_concepts(folder: Path, name: str) -> Iterator[HarvestedConcepts]:
     """For one harvest at a time. The catalogue's own lock stays free, since a first harvest is long."""
     path = folder / FILE
     try:
         with closing(sqlite3.connect(path, timeout=0)) as database:
             database.executescript(f"PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; {_TABLES} COMMIT;")
-            yield Terms(database, path, name)
+            yield HarvestedConcepts(database, path, name)
     except sqlite3.OperationalError as error:
         busy = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
         raise CatalogueError(_("A vocabulary is already being harvested.") if busy else f"{path}: {error}") from error
