@@ -12,7 +12,7 @@ from indexer.engine.manifest import Origin
 from indexer.generations.building.build import running
 from indexer.generations.changes.rebuild import publish_whole, spool_sources
 from indexer.generations.intake import vocabularies
-from indexer.generations.runs.report import MAX_WARNINGS, Progress, Report, quiet
+from indexer.generations.runs.report import Progress, Report, quiet
 from indexer.generations.state.damage import advising
 from indexer.generations.state.unindexed import every_source
 from indexer.harvest.concepts import Bookmark, HarvestedConcepts, open_concepts
@@ -27,6 +27,7 @@ from indexer.marc.record import MarcRecord, subfields
 from indexer.settings.model import Settings
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Message, located, notice
 from indexer.vocabulary.presets import Preset, presets
 
 
@@ -103,8 +104,7 @@ def _publish(folder: Path, settings: Settings, given: vocabularies.Input, taken:
     with running(folder, settings, "reindex", [Path(given.origin.name)], progress) as build:
         assert build.live
         live, report = build.live, build.report
-        for name in ("read", "indexed", "replaced", "deleted", "rejected", "rejections", "warnings", "warning_count"):
-            setattr(report, name, getattr(taken, name))
+        report.include(taken)
         mapping = live.manifest.own_mapping
         spool_sources(build, every_source(live), live.manifest.records + live.manifest.withheld, load_profiles(mapping))
         others = [kept for kept in vocabularies.stored(live) if kept.origin.name != given.origin.name]
@@ -156,7 +156,7 @@ class _Harvester:
         if not mark or full or (mark.url, mark.prefix) != (self.preset.url, self.preset.prefix):
             mark = Bookmark(self.preset.url, self.preset.prefix, round=mark.round + 1 if mark else 0)
         elif not self.feed.tells_deletions:
-            self.report.warn(set_spec, _("this repository does not tell of deletions; --full finds them"))
+            self.report.warn(set_spec, notice("deletions_not_told"))
         mark.next_from = mark.next_from or self.feed.next_from
         return mark
 
@@ -184,24 +184,20 @@ class _Harvester:
             name, is_authority = flavour(reading.record)
             concept = to_concept(reading.record, name, self.profiles[name], where)
             if not concept or not (is_authority or reading.record.label[6] in "xyz"):
-                self._reject(set_spec, entry, round_number, _("this is not an authority record with a heading"))
+                self._reject(set_spec, entry, round_number, notice("not_an_authority"))
                 return
             known = self.harvested.put(set_spec, entry.identifier, round_number, concept)
             report.read += 1
             report.replaced += known
             report.indexed += not known
 
-    def _reject(self, set_spec: str, entry: FeedRecord, round_number: int, cause: str) -> None:
+    def _reject(self, set_spec: str, entry: FeedRecord, round_number: int, cause: Message) -> None:
         """Counts an entry as rejected. The earlier version of its concept stays."""
-        report, where = self.report, printable(entry.identifier)
+        where = printable(entry.identifier)
         if self.strict:
-            raise InputError(f"{where}: {cause}")
+            raise InputError(located(where, cause))
         self.harvested.renew(set_spec, entry.identifier, round_number)
-        report.read += 1
-        report.rejected += 1
-        report.warn(where, _("rejected: %(cause)s", cause=cause))
-        if len(report.rejections) < MAX_WARNINGS:
-            report.rejections.append(f"{where}: {cause}")
+        self.report.reject(where, cause)
 
     def _is_wanted(self, record: MarcRecord) -> bool:
         """Whether the record passes the preset's `keep`: one of those subfields begins with the text given."""

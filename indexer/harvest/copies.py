@@ -6,7 +6,7 @@ from indexer.generations.state.unindexed import stored_source
 from indexer.harvest.state import FeedState
 from indexer.mapping.profile import Profile
 from indexer.source import Source
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 _FEW = 20
 """Up to this many records may all have lost their last copy. More, and the feed has stopped carrying copies."""
@@ -32,15 +32,11 @@ def keep_copies(build: Build, base: Index | None, profiles: dict[str, Profile], 
         _restore_fields(source, stored, tags)
         build.keep(source, profiles[source.profile])
     if keeping:
-        message = _(
-            "the feed carries no copies (%(tags)s), so those in the catalogue are kept and may be out of date; "
-            "in Koha, set include_items in the OAI-PMH:ConfFile. Records: %(count)s",
-            tags=", ".join(sorted(set[str]().union(*keeping.values()))),
-            count=len(keeping),
-        )
+        kept_tags = sorted({tag for tags in keeping.values() for tag in tags})
+        message = notice("copies_not_carried", tags=", ".join(kept_tags), count=len(keeping))
         build.report.warn(feed.url, message)
     if emptied := len(lacking) - len(keeping):
-        build.report.warn(feed.url, _("records that no longer have a copy: %(count)s", count=emptied))
+        build.report.warn(feed.url, notice("copies_gone", count=emptied))
 
 
 def _compare_copy_tags(

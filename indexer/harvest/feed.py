@@ -13,6 +13,7 @@ from indexer.harvest.transport import OAI, FeedError, ask, printable
 from indexer.marc import marcxml
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 OVERLAP = timedelta(minutes=5)
 """A change is dated a little before it can be seen, so each harvest reaches back this far into the last."""
@@ -30,7 +31,7 @@ class FeedRecord(NamedTuple):
     def read(self) -> Reading | Rejection:
         name = printable(self.identifier)
         reading = next(marcxml.read(BytesIO(self.metadata), name, "utf-8"), None) if self.metadata else None
-        return reading or Rejection(Place(name, 1), _("the record is not in MARCXML or MarcXchange"), b"", "")
+        return reading or Rejection(Place(name, 1), str(notice("not_marcxml_in_feed")), b"", "")
 
 
 def _moment(text: str) -> datetime:

@@ -1,5 +1,7 @@
 """Takes a feed's entries into the spool, and keeps track of the record that each identifier stands for."""
 
+from typing import Any
+
 from indexer.engine.interface import Index
 from indexer.generations.building.build import Build
 from indexer.generations.intake.records import Intake, IntakeOptions, suffixed
@@ -9,7 +11,7 @@ from indexer.harvest.state import FeedState
 from indexer.mapping.profile import Profile
 from indexer.marc.reading import Rejection
 from indexer.source import Source
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 
 class FeedIntake(Intake):
@@ -46,14 +48,14 @@ class FeedIntake(Intake):
             # An identifier often ends with a number that is not the 001: a guess could delete another record.
             self.unknown_deletions += 1
 
-    def _identify(self, source: Source, notes: list[str]) -> None:
+    def _identify(self, source: Source, notes: list[Any]) -> None:
         """An identifier keeps its id while its 001 stays, and never displaces another identifier's title."""
         number, known = source.id, self._feed.ids.get(self._identifier)
         if number and known and (known == number or known.startswith(f"{number}~")):
             source.id = known
         elif number in self._harvested and self._is_another_title(source):
             source.id = suffixed(number, self._identity(source))
-            notes.append(_("another title has the same 001, %(number)s; both are kept", number=number))
+            notes.append(notice("shared_id", number=number))
         else:
             super()._identify(source, notes)
         if known and known != source.id:

@@ -23,6 +23,7 @@ from indexer.mapping.profile import load_profiles
 from indexer.settings.model import Settings
 from indexer.support.errors import InputError, WouldShrink
 from indexer.support.i18n import _
+from indexer.support.notices import joined, located, notice
 
 
 def harvest(
@@ -50,11 +51,11 @@ def harvest(
         prefix = prefix or known.prefix or feed.marc_prefix()
         was_undone = bool(base and known.next_from and not known.holds_for(base))
         if was_undone:
-            build.report.warn("", _("the catalogue was rolled back or restored, so everything is harvested again"))
+            build.report.warn("", notice("harvested_again"))
         wants_everything = full or was_undone or not base or prefix != known.prefix
         since = None if wants_everything else known.next_from
         if since and not feed.tells_deletions:
-            build.report.warn("", _("this repository does not tell of deletions; --full finds them"))
+            build.report.warn("", notice("deletions_not_told"))
 
         profiles = Generation(base).profiles if base else load_profiles(settings.profiles)
         intake = FeedIntake(build, profiles, options or IntakeOptions(), base, known)
@@ -86,11 +87,11 @@ def _index_to_update(build: Build, updating: bool) -> Index | None:
 def _check_intake(intake: FeedIntake, report: Report, url: str, is_first_harvest: bool) -> None:
     """Refuses a first harvest in which every record was rejected, and warns of entries that were set aside."""
     if is_first_harvest and report.rejected and not report.indexed:
-        raise InputError(f"{url}: {_('There is no record to index.')} {report.rejections[0]}")
+        raise InputError(located(url, joined(notice("nothing_to_index"), " ", report.messages.rejections[0])))
     if intake.authorities:
-        report.warn(url, _("authority records, not counted as records: %(count)s", count=len(intake.authorities)))
+        report.warn(url, notice("authorities_among_records", count=len(intake.authorities)))
     if intake.unknown_deletions:
-        report.warn(url, _("deletions of records never harvested, ignored: %(count)s", count=intake.unknown_deletions))
+        report.warn(url, notice("unharvested_deletions", count=intake.unknown_deletions))
 
 
 def _withdraw_unlisted(
@@ -125,11 +126,11 @@ def _publish(build: Build, base: Index | None, intake: FeedIntake, settings: Set
     elif build.spool.places:
         publish_whole(build, settings.profiles, [], False)
     else:
-        raise InputError(f"{url}: {_('There is no record to index.')}")
+        raise InputError(located(url, notice("nothing_to_index")))
 
 
 def refuse_loss(lost: int, size: int, settings: Settings) -> None:
     """Raises `WouldShrink` if a repository has stopped listing a larger share of its records than settings allow."""
     if lost * 100 > size * settings.build.max_shrink_percent:
         loss = _("The repository no longer lists %(lost)s of the %(size)s records.", lost=lost, size=size)
-        raise WouldShrink(loss, _("Nothing was changed; --force publishes it all the same."))
+        raise WouldShrink(loss, notice("force_publishes"))

@@ -10,6 +10,7 @@ from indexer.meaning.state import MeaningFolder
 from indexer.settings.model import Settings
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 
 class MeaningStatus(msgspec.Struct):
@@ -22,7 +23,7 @@ class MeaningStatus(msgspec.Struct):
 def meaning_status(catalogue: Path, generation: str, settings: Settings) -> MeaningStatus:
     """Checks the model's files and the vectors, as a server would, without running the model."""
     folder = MeaningFolder(catalogue)
-    broken = _("Search by meaning is out of order. Search by words works. “opac reindex --meaning” tries again.")
+    broken = str(notice("meaning_broken"))
     try:
         if not folder.is_on():
             return MeaningStatus("off", _("Search by meaning is off."))
@@ -34,13 +35,13 @@ def meaning_status(catalogue: Path, generation: str, settings: Settings) -> Mean
         if not state.model or generation not in state.vectors:
             if state.problem:
                 return MeaningStatus("broken", broken, name, state.problem)
-            unfinished = _("Some records have no vectors yet. The next run, or “opac reindex --meaning”, makes them.")
+            unfinished = str(notice("vectors_unfinished"))
             return MeaningStatus("unfinished", unfinished, name)
         state.model.open(folder.models / state.model.key)
         folder.mapped(state, generation).check()
     except (SommaireError, OSError) as error:
         return MeaningStatus("broken", broken, problem=getattr(error, "fault", str(error)))
-    changed = _("The settings name another model: run “opac reindex”.") if name != settings.meaning.model else None
+    changed = str(notice("model_changed")) if name != settings.meaning.model else None
     return MeaningStatus("ready", _("Search by meaning is on."), name, state.problem or changed)
 
 

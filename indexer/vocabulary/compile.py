@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.text.identifiers import record_number
 from indexer.text.keys import heading_key, loose_key, same_accents
 from indexer.text.words import words
@@ -108,9 +108,8 @@ class Compiler:
 
     def _report_too_far(self) -> None:
         if self._too_far:
-            message = _(
-                "“%(term)s” leads on through more than %(limit)s references; only its own targets are kept "
-                "(forms in this case: %(count)s)",
+            message = notice(
+                "too_many_references",
                 term=self._too_far[0].source,
                 limit=_MAX_REACHED,
                 count=len({id(first) for first in self._too_far}),
@@ -126,10 +125,10 @@ class Compiler:
             near = self._subjects.get(loose_key(words(reference.target)), [])
             near = [c for c in near if same_accents(c.label, reference.target)]
             if len(near) == 1 and heading_key(near[0].label) != heading_key(reference.source):
-                message = _("“%(target)s” is taken to be “%(term)s”", target=reference.target, term=near[0].label)
+                message = notice("target_guessed", target=reference.target, term=near[0].label)
                 reference.target = near[0].label
             else:
-                message = _("“%(target)s” is not in the vocabulary; the reference is kept", target=reference.target)
+                message = notice("unknown_target", target=reference.target)
                 self._merge(Concept(reference.target, where=reference.where))
             self._report(Problem(reference.where, message))
 
@@ -176,7 +175,7 @@ class Compiler:
     def _cycle(self, where: str, labels: list[str]) -> None:
         if len(labels) > _MAX_SHOWN:
             labels = [*labels[: _MAX_SHOWN - 1], "…", labels[-1]]
-        self._report(Problem(where, _("these terms form a cycle: %(terms)s", terms=" → ".join(labels))))
+        self._report(Problem(where, notice("cycle", terms=" → ".join(labels))))
 
     def _compiled(self) -> Iterator[CompiledReference]:
         """Every reference, each taken to the end of its chain."""

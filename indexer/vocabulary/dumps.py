@@ -15,6 +15,7 @@ from typing import cast
 from indexer.files import limits
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Message, notice
 from indexer.vocabulary.presets import presets
 from indexer.vocabulary.skos import Document, Syntax, is_plain_xml, plain_xml, syntax_of
 
@@ -43,12 +44,12 @@ def dump_credit(path: Path) -> str:
     return ""
 
 
-def documents(path: Path, doubts: list[str]) -> Iterator[Document]:
+def documents(path: Path, doubts: list[Message]) -> Iterator[Document]:
     """Each must be read before the next is asked for, and all within `reading`."""
     for member, stream, syntax in _members(path):
         name = f"{path}, {member.name!r}"
         if not syntax:
-            doubts.append(_("%(file)s is not RDF, and was left out", file=repr(member.name)))
+            doubts.append(notice("not_rdf", file=repr(member.name)))
         elif syntax != "xml" or _can_stream(stream.peek(_HEAD)):
             yield Document(name, stream, syntax)
         elif member.size > _MAX_WHOLE:

@@ -13,6 +13,7 @@ from indexer.files.textfile import declared_charset, whole_text
 from indexer.marc.containers import NotMarc, container_of
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Message, located
 from indexer.vocabulary import dumps
 from indexer.vocabulary.lists import read_list
 from indexer.vocabulary.model import Assertion, Problem
@@ -26,7 +27,7 @@ _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1d-\x1f]")
 
 def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]) -> Iterator[Assertion]:
     """Authority records go to `read_marc`. A file that gives no term at all is an `InputError`."""
-    doubts: list[str] = []
+    doubts: list[Message] = []
     statements = _read_other(path, doubts) if path.is_file() else None
     if statements is None:
         yield from read_marc(path)
@@ -39,10 +40,12 @@ def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]
             yield from (Problem(str(path), doubt) for doubt in doubts)
             return
         held.append(statement)
-    raise InputError(f"{held[0].where}: {held[0].message}" if held else _("%(file)s: no term was found", file=path))
+    if held:
+        raise InputError(located(held[0].where, held[0].message))
+    raise InputError(_("%(file)s: no term was found", file=path))
 
 
-def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
+def _read_other(path: Path, doubts: list[Message]) -> Iterator[Assertion] | None:
     """None for what is left to the MARC reader: records, archives, and whatever is not text."""
     name, head = str(path), _bytes(path, _HEAD)
     if head[257:262] == b"ustar":
@@ -70,7 +73,7 @@ def _read_other(path: Path, doubts: list[str]) -> Iterator[Assertion] | None:
     return None
 
 
-def _read_dump(path: Path, doubts: list[str]) -> Iterator[Assertion]:
+def _read_dump(path: Path, doubts: list[Message]) -> Iterator[Assertion]:
     with dumps.reading(path):
         yield from read_skos(dumps.documents(path, doubts), str(path))
 
@@ -91,7 +94,7 @@ def _whole(path: Path) -> bytes:
     return data
 
 
-def _as_utf8(data: bytes, doubts: list[str]) -> bytes:
+def _as_utf8(data: bytes, doubts: list[Message]) -> bytes:
     with suppress(UnicodeDecodeError):
         if b"\0" not in data[:_HEAD] and 0xD5 not in data:
             return data.decode("utf-8-sig").encode()
@@ -100,7 +103,7 @@ def _as_utf8(data: bytes, doubts: list[str]) -> bytes:
     return text.encode()
 
 
-def _xml_as_utf8(data: bytes, doubts: list[str]) -> bytes:
+def _xml_as_utf8(data: bytes, doubts: list[Message]) -> bytes:
     """An editor that saves in another character set leaves the declaration as it was."""
     if declared_charset(data[:_HEAD]):
         return data

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from indexer.files.sheets import at_line
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.relations import CODES, Terms, not_understood, relation_named, tidy
 
@@ -89,7 +89,7 @@ def _entries(lines: Iterable[str], name: str, problems: list[Problem]) -> list[_
             problems.append(not_understood(at_line(name, line.line), line.text))
         elif not _attach(entries, line, bulleted, has_bullet=bool(bullet)):
             if bulleted and not bullet and _may_continue(entries, line) and not _CODED.match(entries[-1].text):
-                message = _("“%(term)s” has no bullet; it is taken to be a term", term=line.text[:120])
+                message = notice("no_bullet", term=line.text[:120])
                 problems.append(Problem(at_line(name, line.line), message))
             entries.append(line)
     return entries

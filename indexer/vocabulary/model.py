@@ -4,6 +4,8 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from indexer.support.notices import Message
+
 Kind = Literal["subject", "name", "title"]
 
 
@@ -42,7 +44,7 @@ class Problem(Struct):
     """Something in a vocabulary that was not understood or does not hold together."""
 
     where: str
-    message: str
+    message: Message
     lacking: str = ""
     """The term that the file refers to and does not have, if that is all that is wrong."""
 

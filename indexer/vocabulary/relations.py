@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.text.keys import heading_key
 from indexer.vocabulary.model import Assertion, Concept, Problem, StatedReference
 
@@ -51,7 +51,7 @@ def label_of(text: str) -> str:
 
 
 def not_understood(where: str, text: str) -> Problem:
-    return Problem(where, _("this line was not understood: “%(text)s”", text=tidy(text)[:120]))
+    return Problem(where, notice("line_not_understood", text=tidy(text)[:120]))
 
 
 class Terms:
@@ -94,7 +94,7 @@ class Terms:
                 getattr(self.concept(start, where), relation).extend(ends(target))
         for _term, _relation, target, where in self._links:
             if heading_key(target) not in self._concepts and heading_key(target) not in preferred:
-                message = _("“%(target)s” is not in the vocabulary; the reference is kept", target=target)
+                message = notice("unknown_target", target=target)
                 self.problems.append(Problem(where, message, target))
         yield from self._concepts.values()
         yield from {(heading_key(r.source), heading_key(r.target), r.kind): r for r in self._stated}.values()

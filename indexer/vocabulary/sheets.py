@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from indexer.files.sheets import Row, at_line
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.vocabulary.model import Assertion, Problem
 from indexer.vocabulary.relations import Terms, not_understood, plain, relation_named
 
@@ -39,7 +39,7 @@ def read_sheet(rows: Iterable[Row], name: str) -> Iterator[Assertion]:
     usable = {sheet for sheet, its_rows in sheets if looks_like_sheet(its_rows) or _columns(its_rows[0].cells)}
     for sheet, its_rows in sheets:
         if usable and sheet not in usable:
-            message = _("this sheet has no relation and is left out; if it lists terms, put “terme” above them")
+            message = notice("sheet_without_relation")
             terms.problems.append(Problem(f"{name} ({sheet})", message))
         else:
             _read_rows(terms, _without_title(its_rows), f"{name} ({sheet})" if sheet else name)
@@ -77,7 +77,7 @@ def _relate(terms: Terms, term: str, relation_name: str, cell: str, where: str) 
     """States a row's relation to each of the targets in its cell."""
     relation = relation_named(relation_name)
     if relation is None:
-        terms.problems.append(Problem(where, _("“%(name)s” is not a known relation", name=relation_name[:120])))
+        terms.problems.append(Problem(where, notice("unknown_relation", name=relation_name[:120])))
         return
     targets = [cell] if relation == "note" else re.split(r"[\n;|]", cell)
     for target in filter(plain, targets):

@@ -9,6 +9,7 @@ from typing import IO, Literal, NamedTuple
 from indexer.files.sheets import at_line
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.vocabulary.model import Assertion, Concept, Problem
 from indexer.vocabulary.relations import tidy
 
@@ -92,7 +93,7 @@ def read_skos(documents: Iterable[Document], name: str) -> Iterator[Assertion]:
                 if concept := _concept(uri, node, graph, f"{name}, <{uri}>"):
                     yield from _linked(concept, node, graph)
                 elif "concept" in node:
-                    yield Problem(f"{name}, <{uri}>", _("this concept has no preferred label"))
+                    yield Problem(f"{name}, <{uri}>", notice("no_preferred_label"))
     except sqlite3.OperationalError as error:  # The temporary folder is full.
         raise InputError(f"{name}: {error}") from error
 
@@ -106,7 +107,7 @@ def _linked(concept: Concept, node: _Node, graph: _Graph) -> Iterator[Assertion]
     yield concept
     if missing:
         listed = ", ".join(missing[:3]) + ("…" if missing[3:] else "")
-        yield Problem(concept.where, _("links to concepts not in the file are left out: %(uris)s", uris=listed))
+        yield Problem(concept.where, notice("links_outside_file", uris=listed))
 
 
 def is_plain_xml(data: bytes) -> bool:

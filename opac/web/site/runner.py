@@ -15,6 +15,7 @@ import msgspec
 
 from indexer.support.errors import SommaireError, WouldShrink
 from indexer.support.i18n import _, speaking
+from indexer.support.notices import on_pages
 from opac.web.site.jobs import STARTING_SECONDS, Job, Slot
 
 TICK_SECONDS = 0.25
@@ -34,7 +35,7 @@ def taking(slot: Slot, job_id: str, orders: type[T]) -> Iterator[tuple[Job, T]]:
         job = slot.read()
         if not job or (job.id, job.state) != (job_id, "starting"):
             sys.exit()
-        with speaking(job.language):
+        with speaking(job.language), on_pages():
             yield job, given
 
 

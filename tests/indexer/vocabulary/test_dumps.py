@@ -37,7 +37,7 @@ def test_a_concept_is_gathered_from_files_of_every_syntax(tmp_path):
     cats, felines, problem = read(path := dump(tmp_path, FILES))
     assert (cats.label, cats.variants, cats.broader) == ("Chats", ["Matous"], ["Félins"])
     assert felines.numbers == [f"{ARK}2", "http://example.org/2"]
-    assert "LICENCE.txt" in problem.message
+    assert "LICENCE.txt" in str(problem.message)
     assert dump_credit(path).endswith("Licence Ouverte, 2020-09-13")
 
 

@@ -22,7 +22,7 @@ def compiled(statements):
         found = msgspec.msgpack.decode(table[f"f{form}"], type=list[CompiledReference])
         return [(one.relation, one.target) for one in found if one.relation != "preferred"]
 
-    return targets, [problem.message for problem in problems]
+    return targets, [str(problem.message) for problem in problems]
 
 
 def chain(kind):
@@ -59,7 +59,7 @@ def test_an_uncertain_character_set_is_reported(tmp_path):
     (path := tmp_path / "terms").write_bytes(b"De 1 \x85 3\n")
     _concept, problem = read_vocabulary(path, None)
     assert isinstance(problem, Problem)
-    assert "cp850" in problem.message
+    assert "cp850" in str(problem.message)
 
 
 @pytest.mark.parametrize("encoding", ["mac-roman", "cp850", "cp1252", "utf-16"])
@@ -78,4 +78,4 @@ def test_a_sheet_of_notes_gives_no_term(tmp_path):
     book.save(path := tmp_path / "terms.xlsx")
     concept, _reference, problem = read_vocabulary(path, None)
     assert concept.label == "Mer"
-    assert "left out" in problem.message
+    assert "left out" in str(problem.message)

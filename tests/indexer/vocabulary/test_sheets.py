@@ -5,6 +5,7 @@ import pytest
 
 from indexer.mapping.authorities import read_authorities
 from indexer.support.errors import InputError
+from indexer.support.notices import notice
 from indexer.vocabulary.files import read_vocabulary
 from indexer.vocabulary.model import Concept, Problem, StatedReference
 
@@ -16,7 +17,7 @@ def check(path, first):
     assert cattle == Concept("Bœufs", broader=["Bétail"], where=cattle.where)
     assert livestock.label == "Bétail"
     assert redirect == StatedReference("Bovins", "Bœufs", "see", f"{path}, line {first + 1}")
-    assert problem == Problem(f"{path}, line {first + 3}", "“cousin” is not a known relation")
+    assert problem == Problem(f"{path}, line {first + 3}", notice("unknown_relation", name="cousin"))
 
 
 @pytest.mark.parametrize("header", [[], [["Nos sujets"], ["Terme", "Relation", "Cible"]]])

@@ -44,7 +44,7 @@ def test_syntaxes(tmp_path, syntax, pack):
         where=sea.where,
     )
     assert isinstance(problem, Problem)
-    assert "example.org/absent" in problem.message
+    assert "example.org/absent" in str(problem.message)
     assert water.label == "Water"
 
 
