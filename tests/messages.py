@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 from babel.messages import extract, pofile
 
-from indexer.generations.runs.messages import table
 from indexer.schema import FACETS
+from indexer.support.notices import texts_to_translate
 from opac.cli import main
 from opac.cli.translation import help_texts, subcommands
 
@@ -63,9 +63,7 @@ def source_messages():
                     yield "config/profiles", rule["label"]
     for _path, command in commands():
         yield from (("opac/cli", text) for _owner, text in help_texts(command, click.Context(command)))
-    worded = [kind[key] for kind in table("warnings").values() for key in ("label", "advice")]
-    worded += [one["page"] for one in table("pages")["message"]] + list(table("columns").values())
-    yield from (("config/messages", text) for text in worded)
+    yield from (("config/messages", text) for text in texts_to_translate())
 
 
 def translated(language):

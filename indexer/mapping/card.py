@@ -4,6 +4,8 @@ import msgspec
 
 
 class Card(msgspec.Struct, array_like=True, gc=False):
+    """A record's summary in the index. It is stored as an array, so a new attribute goes last, with a default."""
+
     id: str
     title: str
     year: int | None

@@ -46,7 +46,7 @@ def _mark(data: str) -> str:
 
 
 def without_at(text: str) -> str:
-    """Sudoc puts @ before the first sorting word of a title or a body's name."""
+    """A text without the @ that the Sudoc puts before the first sorting word of a title or of a body's name."""
     return _AT.sub(r"\1", text) if "@" in text else text
 
 
@@ -62,17 +62,19 @@ def filing_split(text: str) -> tuple[str, int | None]:
 
 @compiled_if_available
 def coded(subfields: Subfields, codes: str) -> Subfields:
+    """The subfields that have one of these codes."""
     return [subfield for subfield in subfields if subfield[0] in codes]
 
 
 @compiled_if_available
 def texts(subfields: Subfields, codes: str) -> list[str]:
+    """The texts of the subfields that have one of these codes."""
     return [text for code, text in subfields if code in codes]
 
 
 @compiled_if_available
 def trimmed(text: str, full_stop: bool) -> str:
-    """Without the punctuation that announces a next element, and maybe without a closing full stop."""
+    """A text without the punctuation that announces a next element and, with `full_stop`, without a closing one."""
     text = text.rstrip(" /:;,=")
     if full_stop and text[-1:] == "." and not _is_abbreviation(text[-7:]):
         return text[:-1].rstrip(" /:;,=")
@@ -106,7 +108,7 @@ def joined(subfields: Subfields, marks: dict[str, str]) -> str:
 
 
 def web_address(text: str) -> str | None:
-    """Only http(s) addresses become links."""
+    """The text as an http(s) address, or None if it is anything else."""
     if text.startswith("www."):
         text = f"http://{text}"
     return text if _URL.fullmatch(text) else None

@@ -16,6 +16,7 @@ LABELS = {
     "incomplete": N_("Contains (incomplete list)"),
     "partial": N_("Contains, among others"),
 }
+_NOTE_TITLES = "at"
 _DASHES = re.compile(r"\s*--+\s*")
 
 
@@ -29,81 +30,131 @@ def _table(sheet: Worksheet, field: Field, volume: str | None, continues: bool) 
 
 
 def _names_a_work(text: str) -> bool:
+    """Whether an entry is a work of its own: it does not open like a chapter."""
     return next((term for term in words(text[:40]) if not term.isdigit()), "") not in CHAPTER_WORDS
 
 
 def _pages_come_first(subfields: Subfields) -> bool:
-    """The standard puts $p after its entry; Sudoc puts it before, and then the field ends on an entry."""
+    """Whether each `$p` comes before its entry, as in the Sudoc. The standard puts it after."""
     codes = "".join("p" if code == "p" else "e" for code, _ in subfields if code == "p" or code in LEVELS)
     return codes.startswith("p")
 
 
 def contents(sheet: Worksheet, field: Field) -> None:
-    """UNIMARC. Indicators are often wrong, so the subfields decide whether the field is structured."""
-    subfields = [(code.lower(), text) for code, text in field.subfields]
-    structured = any(code in LEVELS for code, _ in subfields)
-    pages_first = _pages_come_first(subfields)
-    table: Contents | None = None
-    last: Entry | None = None
-    volume = page = None
-    open_entries: list[tuple[int, Entry]] = []
-    for code, text in subfields:
-        if code == "v":
-            if table and table.volume is None and sum(code == "v" for code, _ in subfields) == 1:
-                table.volume = text
-            else:
-                volume, table = text, None
-        elif code == "a" or code in LEVELS:
-            if table is None:
-                table = _table(sheet, field, volume, structured)
-                open_entries = _open_entries(table)
-            level = max(LEVELS.find(code), 0)
-            while open_entries and open_entries[-1][0] >= level:
-                open_entries.pop()
-            last = Entry(trimmed(without_at(text), code == "a") or text, page, level=level)
-            last.work = not structured and code in field.rule.works and _names_a_work(text)
-            (open_entries[-1][1].children if open_entries else table.entries).append(last)
-            open_entries.append((level, last))
-            page = None
-        elif code == "p" and pages_first:
-            page = text
-        elif last and code == "p":
-            last.page = f"{last.page}, {text}" if last.page else text
-        elif last and code == "z":
-            last.info = f"{last.info} ; {text}" if last.info else text
-        elif last and code == "u":
-            last.url = last.url or web_address(text)
+    """Add the entries of a UNIMARC 359 or 327 to the record's tables of contents."""
+    _ContentsReader(sheet, field).read()
 
 
-def _open_entries(table: Contents) -> list[tuple[int, Entry]]:
+class _ContentsReader:
+    """Reads one UNIMARC contents field, subfield by subfield."""
+
+    def __init__(self, sheet: Worksheet, field: Field) -> None:
+        self._sheet = sheet
+        self._field = field
+        self._subfields = [(code.lower(), text) for code, text in field.subfields]
+        # Indicators are often wrong, so the subfields decide whether the field is structured.
+        self._structured = any(code in LEVELS for code, _text in self._subfields)
+        self._table: Contents | None = None
+        self._volume: str | None = None
+        self._page_of_next: str | None = None
+        self._open: list[Entry] = []
+        """The last entry, after its ancestors: those under which the next one may go."""
+
+    def read(self) -> None:
+        """Add the field's entries to the worksheet."""
+        pages_first = _pages_come_first(self._subfields)
+        last: Entry | None = None
+        for code, text in self._subfields:
+            if code == "v":
+                self._name_volume(text)
+            elif code == "a" or code in LEVELS:
+                last = self._add_entry(code, text)
+            elif code == "p" and pages_first:
+                self._page_of_next = text
+            elif last:
+                _add_detail(last, code, text)
+
+    def _name_volume(self, volume: str) -> None:
+        """A field's only `$v` also covers the entries before it. Any other opens a new table."""
+        is_only_volume = sum(code == "v" for code, _text in self._subfields) == 1
+        if self._table and self._table.volume is None and is_only_volume:
+            self._table.volume = volume
+        else:
+            self._volume = volume
+            self._table = None
+
+    def _add_entry(self, code: str, text: str) -> Entry:
+        """Put an entry under the last one of a higher level, or else at the top of the table."""
+        if self._table is None:
+            self._table = _table(self._sheet, self._field, self._volume, continues=self._structured)
+            self._open = _open_entries(self._table)
+        level = 0 if code == "a" else LEVELS.index(code)
+        title = trimmed(without_at(text), full_stop=code == "a") or text
+        entry = Entry(title, self._page_of_next, level=level)
+        entry.work = not self._structured and code in self._field.rule.works and _names_a_work(text)
+        self._page_of_next = None
+        while self._open and self._open[-1].level >= level:
+            self._open.pop()
+        siblings = self._open[-1].children if self._open else self._table.entries
+        siblings.append(entry)
+        self._open.append(entry)
+        return entry
+
+
+def _add_detail(entry: Entry, code: str, text: str) -> None:
+    """Give an entry the page, the further information or the link that follows it."""
+    if code == "p":
+        entry.page = f"{entry.page}, {text}" if entry.page else text
+    elif code == "z":
+        entry.info = f"{entry.info} ; {text}" if entry.info else text
+    elif code == "u":
+        entry.url = entry.url or web_address(text)
+
+
+def _open_entries(table: Contents) -> list[Entry]:
+    """A table's last entry, after its ancestors."""
     chain, entries = [], table.entries
     while entries:
-        chain.append((entries[-1].level, entries[-1]))
+        chain.append(entries[-1])
         entries = entries[-1].children
     return chain
 
 
 def contents_note(sheet: Worksheet, field: Field) -> None:
-    """MARC 21: parts are separated by `--`, and may be coded as $t title, $r author and $g numbering."""
-    pieces: list[Subfields] = [[]]
-    for code, text in field.taken("atrg"):
-        for place, piece in enumerate(_DASHES.split(text)):
-            if place or (code in "at" and any(earlier in "at" for earlier, _ in pieces[-1])):
-                pieces.append([])
-            if piece:
-                pieces[-1].append((code, piece))
-    entries = []
-    for piece in filter(None, pieces):
-        title = field.trim(joined([part for part in piece if part[0] != "r"], {}))
-        info = field.trim(joined([part for part in piece if part[0] == "r"], {"r": " ; "}))
-        if title or info:
-            work = any(code in field.rule.works and _names_a_work(text) for code, text in piece)
-            entries.append(Entry(title or info, info=info if title and info else None, work=work))
+    """Add the entries of a MARC 21 505 to the record's table of contents."""
+    entries = [entry for subfields in _note_parts(field) if (entry := _note_entry(field, subfields))]
     if entries:
         _table(sheet, field, None, continues=True).entries += entries
 
 
+def _note_parts(field: Field) -> list[Subfields]:
+    """A 505's subfields, part by part. A part ends at `--`, or where a second title begins."""
+    parts: list[Subfields] = [[]]
+    for code, text in field.taken("atrg"):
+        if code in _NOTE_TITLES and any(earlier in _NOTE_TITLES for earlier, _text in parts[-1]):
+            parts.append([])
+        for place, piece in enumerate(_DASHES.split(text)):
+            if place > 0:
+                parts.append([])
+            if piece:
+                parts[-1].append((code, piece))
+    return [subfields for subfields in parts if subfields]
+
+
+def _note_entry(field: Field, subfields: Subfields) -> Entry | None:
+    """The entry for one part of a 505, where `$r` is the author. An author alone stands as the title."""
+    title = field.trim(joined([(code, text) for code, text in subfields if code != "r"], {}))
+    author = field.trim(joined([(code, text) for code, text in subfields if code == "r"], {"r": " ; "}))
+    if not title and not author:
+        return None
+    is_work = any(code in field.rule.works and _names_a_work(text) for code, text in subfields)
+    if title and author:
+        return Entry(title, info=author, work=is_work)
+    return Entry(title or author, work=is_work)
+
+
 def part(sheet: Worksheet, field: Field) -> None:
+    """Add the component parts that a field names. Names without a title go to the previous part."""
     for piece in _sub_records(field):
         piece = unembedded(piece)
         title, authors = piece.text(), piece.all("a") if "a" not in field.rule.take else []
@@ -118,7 +169,7 @@ def part(sheet: Worksheet, field: Field) -> None:
 
 
 def _sub_records(field: Field) -> list[Field]:
-    """One field may embed several parts, each opening with its 200."""
+    """A field for each part that this one embeds. Each opens with its 200."""
     first, *others = re.split(r"(?=\x1f1200)", field.data)
     if len(others) < 2:
         return [field]
@@ -126,7 +177,8 @@ def _sub_records(field: Field) -> list[Field]:
 
 
 def number_entries(description: Description) -> None:
-    entries = [entry for table in description.contents for entry, _ in table.walk()]
+    """Number the contents entries and then the parts, from 1, dropping the parts that only repeat an entry."""
+    entries = description.contents_entries()
     # Some records list their tracks twice, as contents and as parts.
     listed = {entry.title for entry in entries}
     description.parts = [p for p in description.parts if p.title not in listed or p.responsibility or p.authors]

@@ -4,7 +4,7 @@ import re
 
 from indexer.mapping.description import Copy
 from indexer.mapping.details import iso_date
-from indexer.mapping.field import Field, Worksheet
+from indexer.mapping.field import Field, Run, Worksheet
 
 _CHRONOLOGY = "ijklm"
 _MIN_TIE = 7
@@ -12,6 +12,7 @@ _MIN_TIE = 7
 
 
 def _status(field: Field) -> str:
+    """A copy's availability, by the first status rule that fits. Empty if it is not known."""
     for status in field.profile.status.get(field.rule.status, ()):
         for code, text in field.subfields:
             if (
@@ -24,6 +25,7 @@ def _status(field: Field) -> str:
 
 
 def _note(field: Field) -> str:
+    """A copy's note for the public."""
     opening = field.rule.note_opens
     if not field.rule.note:
         return ""
@@ -31,31 +33,35 @@ def _note(field: Field) -> str:
 
 
 def _link(field: Field) -> str:
+    """The number that ties a field to others, without its sequence number."""
     return field.first(field.rule.link).partition(".")[0]
 
 
-def item(sheet: Worksheet, field: Field) -> None:
+def copy(sheet: Worksheet, field: Field) -> None:
+    """Add a copy, unless the field says nothing of it."""
     rule, status = field.rule, _status(field)
     due = iso_date(field.first(rule.due)) if status == "on_loan" else ""
     place = field.first(rule.library), field.first(rule.location)
     call_number = field.text() or field.first(rule.otherwise)
     found = Copy(*place, call_number, status, due, field.first(rule.volume), _note(field))
     if found != Copy():
-        sheet.items.append((rule.rank, found))
+        sheet.copies.append((rule.rank, found))
         if rule.link:
             sheet.places[_link(field)] = sheet.places[""] = found
 
 
 def holdings(sheet: Worksheet, field: Field) -> None:
+    """Add a serial's run that is stated in words."""
     _add_run(sheet, field, " ".join(field.all(field.rule.take)))
 
 
 def captions(sheet: Worksheet, field: Field) -> None:
+    """Note the captions, such as `v.` and `no.`, that a later field gives the numbers of."""
     sheet.captions[_link(field)] = dict(field.taken(field.rule.take))
 
 
 def enumeration(sheet: Worksheet, field: Field) -> None:
-    """Numbers and dates under their captions: `v.1:no.2 (1990)-v.5:no.4 (1994)`."""
+    """Add a run from numbers and dates under their captions: `v.1:no.2 (1990)-v.5:no.4 (1994)`."""
     named, values = sheet.captions.get(_link(field), {}), field.taken(field.rule.take)
 
     def end(which: int) -> str:
@@ -63,32 +69,39 @@ def enumeration(sheet: Worksheet, field: Field) -> None:
         for code, text in values:
             caption = named.get(code, "")
             if value := text.split("-")[which].strip():
-                (dates if code in _CHRONOLOGY else numbers).append(value if caption[:1] == "(" else caption + value)
+                levels = dates if code in _CHRONOLOGY else numbers
+                levels.append(value if caption.startswith("(") else caption + value)  # "(year)" is not displayed.
         number, date = ":".join(numbers), ":".join(dates)
         return f"{number} ({date})" if number and date else number or date
 
     first, last = end(0), end(-1)
     still_received = any(text.endswith("-") for _code, text in values)
-    _add_run(sheet, field, f"{first}-" if still_received else first if first == last else f"{first}-{last}")
+    if still_received:
+        _add_run(sheet, field, f"{first}-")
+    else:
+        _add_run(sheet, field, first if first == last else f"{first}-{last}")
 
 
 def _add_run(sheet: Worksheet, field: Field, text: str) -> None:
-    """To the location that has its number, or else to the last one."""
+    """Note a run, for the location that has its number or else for the last one."""
     note, link = _note(field), _link(field)
     if text or note:
-        sheet.runs.append((link if len(link) >= _MIN_TIE else "", sheet.places.get(""), text, note))
+        sheet.runs.append(Run(link if len(link) >= _MIN_TIE else "", sheet.places.get(""), text, note))
 
 
-def shown_items(sheet: Worksheet) -> list[Copy]:
-    """The copies of the lowest rank, then the other locations that have a run."""
-    best = min((rank for rank, _item in sheet.items), default=0)
-    items = [item for rank, item in sheet.items if rank == best]
-    listed, nowhere = set(map(id, items)), Copy()
-    for link, last, text, note in sheet.runs:
-        place = (sheet.places.get(link) if link else last) or nowhere
-        place.holdings = " ; ".join(dict.fromkeys(filter(None, (*place.holdings.split(" ; "), text))))
-        place.note = place.note if note in place.note else f"{place.note} {note}".strip()
+def shown_copies(sheet: Worksheet) -> list[Copy]:
+    """The copies of the lowest rank, then the other locations that have a run. Each run is put on its location."""
+    lowest_rank = min((rank for rank, _copy in sheet.copies), default=0)
+    shown = [found for rank, found in sheet.copies if rank == lowest_rank]
+    listed = set(map(id, shown))  # Two copies may be equal, so they are told apart by identity.
+    no_location = Copy()
+    for run in sheet.runs:
+        place = (sheet.places.get(run.link) if run.link else run.previous_place) or no_location
+        statements = filter(None, (*place.holdings.split(" ; "), run.text))
+        place.holdings = " ; ".join(dict.fromkeys(statements))
+        if run.note not in place.note:
+            place.note = f"{place.note} {run.note}".strip()
         if id(place) not in listed:
             listed.add(id(place))
-            items.append(place)
-    return items
+            shown.append(place)
+    return shown

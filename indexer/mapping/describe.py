@@ -46,7 +46,7 @@ ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "link": details.link,
     "cover": details.link,
     "relation": details.relation,
-    "item": copies.item,
+    "item": copies.copy,
     "holdings": copies.holdings,
     "captions": copies.captions,
     "enumeration": copies.enumeration,
@@ -58,13 +58,15 @@ ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
 }
 _CODED = ("facet", "type")
 """Roles whose `match` picks values out of each subfield, and is not a condition on the field."""
-_ALONE = {"name", "subject", "genre", "publication", "area", "note", "class", "year"}
+_INDEPENDENT = {"name", "subject", "genre", "publication", "area", "note", "class", "year"}
 """Roles that only append to `_LISTS`, whatever the record's other fields say."""
-_SHOWN = ("area", "class")
+_ONLY_SHOWN = ("area", "class")
+"""Roles that a record's page shows, and that are not indexed."""
 _LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "notes", "classes", "years")
-_Yield = list[tuple[str, list[Any]]]
-_UNSEEN: _Yield = []
-_MAX_KNOWN = 60_000
+_Additions = list[tuple[str, list[Any]]]
+"""Names of `_LISTS`, each with the values that a field appends to it."""
+_NEVER_MET: _Additions = []
+_MAX_CACHED = 60_000
 _Condition = Callable[[str], object] | None
 _Step = tuple[Rule, Callable[[Worksheet, Field], None], _Condition, _Condition, _Condition]
 _PAIRING = re.compile(r"\x1f6(?:([0-9]{3})-|a)([0-9]{2,})")
@@ -72,54 +74,66 @@ _RANK = itemgetter(0)
 
 
 class Mapper:
-    """Most fields of a catalogue recur, so what a field gives is kept once it has been met twice."""
+    """Describes records by one profile: `Mapper(profile).describe(source)`.
+
+    Most names, headings and notes recur through a catalogue, so what such a field adds is cached once it has been
+    met twice.
+    """
 
     def __init__(self, profile: Profile, resolver: Resolver | None = None, for_index: bool = False) -> None:
         """`for_index` passes over the fields that only a record's page shows."""
-        self._profile, self._resolver, self._for_index = profile, resolver, for_index
+        self._profile = profile
+        self._resolver = resolver
+        self._for_index = for_index
         self._steps = Memo(self._compiled)
-        own = {tag for system in profile.systems.values() for tag in system.fields}
-        shown = {tag for tag, rules in profile.fields.items() if for_index and all(r.role in _SHOWN for r in rules)}
-        self._wanted = profile.fields.keys() - shown | own | {profile.other_script}
-        self._recurring = {
-            tag for tag, rules in profile.fields.items() if all(r.role in _ALONE and not r.leader for r in rules)
-        }
-        self._recurring -= own
-        self._known: dict[tuple[str, str], _Yield | None] = {}
+        system_tags = {tag for system in profile.systems.values() for tag in system.fields}
+        skipped_tags = _tags_where(profile, lambda rule: rule.role in _ONLY_SHOWN) if for_index else set()
+        self._wanted_tags = (profile.fields.keys() - skipped_tags) | system_tags | {profile.other_script}
+        self._cacheable_tags = _tags_where(profile, lambda rule: rule.role in _INDEPENDENT and not rule.leader)
+        self._cacheable_tags -= system_tags
+        self._cache: dict[tuple[str, str], _Additions | None] = {}
+        """By tag and data, what a field adds. None for a field that has been met only once."""
 
     def describe(self, source: Source) -> Description:
+        """What a record says, with its headings in their preferred forms if there is a resolver."""
         layout = Layout(source, self._profile)
         if layout.suppressed:  # Only the index of an earlier release holds one.
             return Description(source.id)
-        profile, known, leader = layout.profile, self._known, source.leader
-        kind = profile.types.get(leader[6:8]) or profile.types.get(leader[6:7]) or profile.types.get("", "other")
-        sheet = Worksheet(description := Description(source.id, kind), kind=leader[6:7] or " ", layout=layout.name)
+        profile = layout.profile
+        description = Description(source.id, _leader_type(source.leader, profile))
         description.system_number = layout.system_number()
+        sheet = Worksheet(description, kind=source.leader[6:7] or " ", layout=layout.name)
         partners: dict[tuple[str, str], Name | Heading] = {}
-        if len(known) > _MAX_KNOWN:
-            self._known = known = dict(islice(filter(itemgetter(1), known.items()), _MAX_KNOWN // 2))
-        for field in tagged(layout.fields, self._wanted):
+        if len(self._cache) > _MAX_CACHED:
+            self._shrink_cache()
+        cache = self._cache
+        for field in tagged(layout.fields, self._wanted_tags):
             tag, data = field
             if tag not in profile.fields and tag != profile.other_script:
                 continue
-            given = known.get(field, _UNSEEN)
-            if given is not _UNSEEN:
-                if given is None:
-                    given = known[field] = self._yield(tag, data)
-                for name, items in given:
-                    getattr(description, name).extend(items)
+            additions = cache.get(field, _NEVER_MET)
+            if additions is not _NEVER_MET:
+                if additions is None:
+                    additions = cache[field] = self._additions(tag, data)
+                for name, values in additions:
+                    getattr(description, name).extend(values)
             elif "\x1f6" in data and (pairing := _PAIRING.search(data)):
                 tag = meant_tag(tag, data, profile)
                 before = len(description.names), len(description.subjects), len(description.genres)
                 self._apply(sheet, tag, data, profile)
-                if int(pairing[2]):
+                if int(pairing[2]):  # Number 00 means that it has no partner.
                     _pair(description, before, partners, (tag, pairing[2]))
             else:
                 self._apply(sheet, tag, data, profile)
-                if tag in self._recurring:
-                    known[field] = None
+                if tag in self._cacheable_tags:
+                    cache[field] = None
         _finish(sheet, self._resolver)
         return description
+
+    def _shrink_cache(self) -> None:
+        """Keep only the earliest of the fields that recurred."""
+        recurring = filter(itemgetter(1), self._cache.items())
+        self._cache = dict(islice(recurring, _MAX_CACHED // 2))
 
     def _apply(self, sheet: Worksheet, tag: str, stored_data: str, profile: Profile) -> None:
         """Run a tag's rules over one field."""
@@ -135,8 +149,9 @@ class Mapper:
             if rule.stop:
                 break
 
-    def _compiled(self, which: tuple[str, str]) -> list[_Step]:
+    def _compiled(self, layout_and_tag: tuple[str, str]) -> list[_Step]:
         """A tag's rules in a layout, each with its role and its conditions."""
+        layout, tag = layout_and_tag
         return [
             (
                 rule,
@@ -145,16 +160,29 @@ class Mapper:
                 re.compile(rule.when).match if rule.when else None,
                 re.compile(rule.match).search if rule.match and rule.role not in _CODED else None,
             )
-            for rule in self._profile.layouts[which[0]].fields.get(which[1], ())
-            if not (self._for_index and rule.role in _SHOWN and not rule.stop)
+            for rule in self._profile.layouts[layout].fields.get(tag, ())
+            if not (self._for_index and rule.role in _ONLY_SHOWN and not rule.stop)
         ]
 
-    def _yield(self, tag: str, data: str) -> _Yield:
-        self._apply(sheet := Worksheet(Description("")), tag, data, self._profile)
-        return [(name, items) for name in _LISTS if (items := getattr(sheet.description, name))]
+    def _additions(self, tag: str, data: str) -> _Additions:
+        """What a field adds to an empty description."""
+        sheet = Worksheet(Description(""))
+        self._apply(sheet, tag, data, self._profile)
+        return [(name, values) for name in _LISTS if (values := getattr(sheet.description, name))]
+
+
+def _tags_where(profile: Profile, holds: Callable[[Rule], bool]) -> set[str]:
+    """The tags whose every rule meets a condition."""
+    return {tag for tag, rules in profile.fields.items() if all(map(holds, rules))}
+
+
+def _leader_type(leader: str, profile: Profile) -> str:
+    """The type of document by positions 6 and 7 of the leader, or by 6 alone."""
+    return profile.types.get(leader[6:8]) or profile.types.get(leader[6:7]) or profile.types.get("", "other")
 
 
 def describe(source: Source, profile: Profile, resolver: Resolver | None = None) -> Description:
+    """What one record says. For many records, a `Mapper` is faster."""
     return Mapper(profile, resolver).describe(source)
 
 
@@ -164,7 +192,7 @@ def _pair(
     partners: dict[tuple[str, str], Name | Heading],
     link: tuple[str, str],
 ) -> None:
-    """A heading repeated in a second script goes beside the first, not into the facets."""
+    """Move a heading that was just added beside its partner, if it only repeats it in a second script."""
     lists: tuple[list[Any], ...] = description.names, description.subjects, description.genres
     for listed, size in zip(lists, before, strict=True):
         if len(listed) > size:
@@ -174,13 +202,14 @@ def _pair(
 
 
 def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
+    """Settle what depends on the whole record: its year, its copies, its headings' forms, and repeats."""
     description = sheet.description
     if description.years:
         description.year = min(description.years, key=_RANK)[1]
     if sheet.dates:
         description.added = min(sheet.dates)[1]
-    if sheet.items or sheet.runs:
-        description.items = copies.shown_items(sheet)
+    if sheet.copies or sheet.runs:
+        description.items = copies.shown_copies(sheet)
     if description.contents or description.parts:
         contents.number_entries(description)
     if resolver:
@@ -195,7 +224,7 @@ def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
 
 
 def _authors_first(names: list[Name]) -> list[Name]:
-    """Whoever only wrote a preface, notes or the like comes last, and is no main author beside another."""
+    """The names, with last those who only wrote a preface or the like. Beside another, they are no main author."""
     if len(names) < 2:
         return names
     accessory = [name for name in names if name.roles and all(role_kind(role) == "accessory" for role in name.roles)]
@@ -205,6 +234,7 @@ def _authors_first(names: list[Name]) -> list[Name]:
 
 
 def _distinct(listed: list[H]) -> list[H]:
+    """The names or headings, with those that differ only in case or punctuation merged."""
     if len(listed) < 2:
         return listed
     kept: dict[str, H] = {}

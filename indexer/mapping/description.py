@@ -11,6 +11,8 @@ SUBDIVISION = " -- "
 
 
 class Title(Struct):
+    """A title of any kind, in the forms that display, filing and matching need."""
+
     text: str
     filing: str
     """The text without its leading article."""
@@ -71,6 +73,8 @@ class Part(Struct):
 
 
 class Name(Struct):
+    """A person or a body that is responsible for the document."""
+
     text: str
     """The heading, in its preferred form: a value of the `author` facet."""
     roles: list[str] = field(default_factory=list)
@@ -109,6 +113,8 @@ class Heading(Struct):
 
 
 class Series(Struct):
+    """A series or a set that the document belongs to, with its number there."""
+
     title: str
     """A value of the `series` facet."""
     filing: str
@@ -128,6 +134,8 @@ class Statement(Struct, frozen=True):
 
 
 class Identifier(Struct):
+    """A standard number, such as an ISBN."""
+
     label: str
     value: str
     qualifier: str = ""
@@ -138,6 +146,8 @@ class Identifier(Struct):
 
 
 class Link(Struct):
+    """A web address that the record gives."""
+
     url: str
     """http(s) only."""
     text: str = ""
@@ -157,6 +167,8 @@ class Relation(Struct):
 
 
 class Copy(Struct):
+    """One physical copy of a title or, for a serial, the run held in one place."""
+
     library: str = ""
     """A code of the `library` table."""
     location: str = ""
@@ -172,6 +184,8 @@ class Copy(Struct):
 
 
 class Description(Struct):
+    """All that the mapping makes of one record."""
+
     id: str
     type: str = "other"
     """A code of the `type` table."""
@@ -206,6 +220,7 @@ class Description(Struct):
     cover: str | None = None
     relations: list[Relation] = field(default_factory=list)
     items: list[Copy] = field(default_factory=list)
+    """Its copies, under the name that they have in JSON."""
     facets: dict[str, list[str]] = field(default_factory=dict)
     """Coded values by facet name: `language`, `original_language`, `audience`..."""
     texts: dict[str, list[str]] = field(default_factory=dict)
@@ -215,12 +230,17 @@ class Description(Struct):
 
     @property
     def title(self) -> str:
+        """The main title, or an empty text."""
         return self.titles[0].text if self.titles else ""
 
     @property
     def authors(self) -> list[str]:
         """The main names, or failing those the secondary ones."""
         return [name.text for name in self.names if name.main] or [name.text for name in self.names]
+
+    def contents_entries(self) -> list[Entry]:
+        """The entries of all its tables of contents, in reading order."""
+        return [entry for table in self.contents for entry, _parents in table.walk()]
 
     def standard_numbers(self, *codes: str) -> list[str]:
         """The identifiers with these codes, but for the wrong ones."""

@@ -15,6 +15,7 @@ _FRENCH_DATE = re.compile(r"([0-3][0-9])/([01][0-9])/([0-9]{4})")
 
 
 def statement(sheet: Worksheet, field: Field) -> None:
+    """Add a labelled text: a note, an ISBD area, a publication statement or a class number."""
     rule, description = field.rule, sheet.description
     if rule.role in ("note", "area"):
         text = field.join(field.taken(rule.take)).rstrip(" :;,")
@@ -29,12 +30,14 @@ def statement(sheet: Worksheet, field: Field) -> None:
 
 
 def summary(sheet: Worksheet, field: Field) -> None:
+    """Add a summary, unless the record has it already."""
     text = field.join(field.taken(field.rule.take))
     if text and text not in sheet.description.summaries:
         sheet.description.summaries.append(text)
 
 
 def identifier(sheet: Worksheet, field: Field) -> None:
+    """Add the field's standard numbers, the wrong ones marked as such."""
     rule = field.rule
     qualifier = field.trim(", ".join(field.all(rule.qualifier))).strip("()")
     for code, text in field.taken(rule.take + rule.wrong):
@@ -45,16 +48,18 @@ def identifier(sheet: Worksheet, field: Field) -> None:
 
 
 def searched_text(sheet: Worksheet, field: Field) -> None:
-    """Words to search, and not to show."""
+    """Add words that are searched and not shown."""
     if found := field.text():
         sheet.description.texts.setdefault(field.rule.into, []).append(found)
 
 
 def number(sheet: Worksheet, field: Field) -> None:
+    """Add the numbers by which other records may link to this one."""
     sheet.description.numbers += field.values()
 
 
 def link(sheet: Worksheet, field: Field) -> None:
+    """Add the field's web addresses as links, or take the first as the cover."""
     description, rule = sheet.description, field.rule
     for url in filter(None, map(web_address, field.all(rule.take))):
         if rule.role == "cover":
@@ -66,6 +71,7 @@ def link(sheet: Worksheet, field: Field) -> None:
 
 
 def relation(sheet: Worksheet, field: Field) -> None:
+    """Add a reference to another record."""
     field, rule = unembedded(field), field.rule
     title, author = without_at(field.text()), field.trim(field.first(rule.by))
     if not title and field.first("a"):
@@ -106,6 +112,7 @@ def _expanded(match: re.Match[str], template: str) -> str:
 
 
 def facet(sheet: Worksheet, field: Field) -> None:
+    """Add the field's values to the rule's facet."""
     values = _coded(field)
     if field.rule.facet in ("language", "original_language"):
         values = list(filter(None, map(language_code, values)))
@@ -114,11 +121,13 @@ def facet(sheet: Worksheet, field: Field) -> None:
 
 
 def document_type(sheet: Worksheet, field: Field) -> None:
+    """Refine the type that the leader gave, if the rule may replace it."""
     if sheet.description.type in field.rule.replaces and (values := _coded(field)):
         sheet.description.type = values[0]
 
 
 def year(sheet: Worksheet, field: Field) -> None:
+    """Add the first year in the field as a candidate for the year of publication."""
     for value in field.values():
         if found := _YEAR.search(value):
             sheet.description.years.append((field.rule.rank, int(found[0])))
@@ -126,6 +135,7 @@ def year(sheet: Worksheet, field: Field) -> None:
 
 
 def iso_date(text: str) -> str:
+    """The date that opens a text, as YYYY-MM-DD. Empty if there is none."""
     if found := _FRENCH_DATE.match(text):
         return f"{found[3]}-{found[2]}-{found[1]}"
     if found := _DATE.match(text):
@@ -136,4 +146,5 @@ def iso_date(text: str) -> str:
 
 
 def added(sheet: Worksheet, field: Field) -> None:
+    """Add the field's dates as candidates for the day on which the library got the document."""
     sheet.dates += ((field.rule.rank, date) for date in map(iso_date, field.values()) if date)

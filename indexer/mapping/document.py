@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import chain, filterfalse
 from operator import itemgetter
 
+from msgspec import Struct
+
 from indexer.engine.interface import Document
 from indexer.mapping.card import Card, encode_card
 from indexer.mapping.description import SUBDIVISION, Description, Title
@@ -26,170 +28,277 @@ from indexer.text.tables import ACCENTED_NOUNS, ARTICLES, SMALL_WORDS
 from indexer.text.words import Memo, words
 from indexer.vocabulary.names import bare_name
 
+_Values = dict[str, list[str]]
+"""Values by the name of a field or of a column."""
+
 _concept_key = Memo(concept_key, 30_000).__getitem__
 _labelled = Memo(labelled, 30_000).__getitem__
 _SORTED_LETTERS = 120
-_FILLED = itemgetter(1)
+_HAS_VALUES = itemgetter(1)
 _ACCENTED_NOUN = re.compile(rf"\b(?:{'|'.join(sorted(ACCENTED_NOUNS))})s?\b", re.IGNORECASE)
 
 
 def to_document(description: Description, source: bytes, rejected_forms: Sequence[str] = ()) -> Document:
+    """All that the engine stores of a record. `rejected_forms` are the vocabulary's, for the record's headings."""
     numbered = volumes(description)
-    fields, columns = text_fields(description), _columns(description, numbered)
+    fields = text_fields(description)
+    columns = _columns(description, numbered)
     card = encode_card(_card(description, fields, columns))
+    # These fields repeat the record's words for special searches, so the card does without them.
     derived = {
         "set_title": [series.title for series in description.series if series.code == "set"],
         "volume": [f"{volume_term(number)} {title}" for title, number in numbered],
-        "accented": _as_spelt(fields),
+        "accented": _accented_texts(fields),
         "rejected_form": list(rejected_forms),
     }
     if description.contents:
-        entries = [entry for table in description.contents for entry, _ in table.walk()]
+        entries = description.contents_entries()
         derived["contained_work"] = [entry.title for entry in entries if entry.work]
         derived["contained_author"] = [entry.info for entry in entries if entry.info]
-    fields.update(filter(_FILLED, derived.items()))
+    fields.update(filter(_HAS_VALUES, derived.items()))
     return Document(description.id, fields, columns, card, source)
 
 
-def _as_spelt(fields: dict[str, list[str]]) -> list[str]:
-    spelt: list[str] = []
-    for name, values in () if all(map(str.isascii, chain.from_iterable(fields.values()))) else fields.items():
+def _accented_texts(fields: _Values) -> list[str]:
+    """The titles and subjects that have accents, and from other fields the nouns that only an accent tells apart."""
+    if all(map(str.isascii, chain.from_iterable(fields.values()))):
+        return []
+    accented: list[str] = []
+    for name, values in fields.items():
         for text in filterfalse(str.isascii, values):
-            spelt += [text] if name in ("title", "subject", "reference") else _ACCENTED_NOUN.findall(text)
-    return spelt
+            accented += [text] if name in ("title", "subject", "reference") else _ACCENTED_NOUN.findall(text)
+    return accented
 
 
-def text_fields(description: Description) -> dict[str, list[str]]:
-    d = description
-    headings = d.subjects + d.genres
-    entries = [entry for table in d.contents for entry, _ in table.walk()]
-    fields = {
-        "title": [title.text for title in d.titles],
-        "variant_title": [title.text for title in d.variant_titles if not title.hidden],
-        "hidden_title": [title.text for title in d.variant_titles if title.hidden],
-        "uniform_title": [title.text for title in d.uniform_titles],
-        "form_title": [title.text for title in d.form_titles],
-        "part": [part.title for part in d.parts],
-        "toc": [entry.title for entry in entries] + [entry.info for entry in entries if entry.info],
-        "subject": [text for h in headings for text in (h.entered or h.text, h.original) if text],
-        "reference": [heading.text for heading in headings if heading.entered],
-        "author": [text for name in d.names for text in (name.text, name.entered, name.original) if text],
-        "contributor": d.responsibility
-        + [text for part in d.parts for text in (part.responsibility, *part.authors) if text],
-        "series": [f"{series.title} ; {series.volume}" if series.volume else series.title for series in d.series],
-        "publisher": [statement.text for statement in d.publication] or d.publishers,
-        "summary": d.summaries,
-        "note": [note.text for note in d.notes] + [relation.title for relation in d.relations],
-        "identifier": [spelling for number in d.identifiers for spelling in spellings(number.value)],
-    }
-    for name, texts in d.texts.items():
+def text_fields(description: Description) -> _Values:
+    """A record's texts by field of the index. Empty fields are left out."""
+    fields: _Values = {}
+    _add_title_fields(fields, description)
+    _add_contents_fields(fields, description)
+    _add_subject_fields(fields, description)
+    _add_name_fields(fields, description)
+    _add_other_fields(fields, description)
+    for name, texts in description.texts.items():
         fields[name] = fields.get(name, []) + texts
-    return dict(filter(_FILLED, fields.items()))
+    return dict(filter(_HAS_VALUES, fields.items()))
+
+
+def _add_title_fields(fields: _Values, description: Description) -> None:
+    fields["title"] = [title.text for title in description.titles]
+    fields["variant_title"] = [title.text for title in description.variant_titles if not title.hidden]
+    fields["hidden_title"] = [title.text for title in description.variant_titles if title.hidden]
+    fields["uniform_title"] = [title.text for title in description.uniform_titles]
+    fields["form_title"] = [title.text for title in description.form_titles]
+
+
+def _add_contents_fields(fields: _Values, description: Description) -> None:
+    entries = description.contents_entries()
+    fields["part"] = [part.title for part in description.parts]
+    # Every title comes before any `info`: the card finds an entry's text by its place.
+    fields["toc"] = [entry.title for entry in entries] + [entry.info for entry in entries if entry.info]
+
+
+def _add_subject_fields(fields: _Values, description: Description) -> None:
+    """`subject` has the headings as the record gives them, and `reference` the forms that the vocabulary prefers."""
+    as_entered, preferred = [], []
+    for heading in description.subjects + description.genres:
+        as_entered.append(heading.entered or heading.text)
+        if heading.original:
+            as_entered.append(heading.original)
+        if heading.entered:
+            preferred.append(heading.text)
+    fields["subject"] = as_entered
+    fields["reference"] = preferred
+
+
+def _add_name_fields(fields: _Values, description: Description) -> None:
+    """`author` has every form of the name headings, and `contributor` the names that are only transcribed."""
+    fields["author"] = [text for name in description.names for text in (name.text, name.entered, name.original) if text]
+    of_parts = [text for part in description.parts for text in (part.responsibility, *part.authors) if text]
+    fields["contributor"] = description.responsibility + of_parts
+
+
+def _add_other_fields(fields: _Values, description: Description) -> None:
+    fields["series"] = [f"{one.title} ; {one.volume}" if one.volume else one.title for one in description.series]
+    fields["publisher"] = [statement.text for statement in description.publication] or description.publishers
+    fields["summary"] = description.summaries
+    fields["note"] = [note.text for note in description.notes] + [linked.title for linked in description.relations]
+    fields["identifier"] = [spelling for number in description.identifiers for spelling in spellings(number.value)]
 
 
 def _exact_keys(title: Title, field: str) -> list[str]:
-    """The ways of typing a title whole: with or without its subtitle and its article."""
-    whole, keys = "", dict[str, None]()
+    """A key for each way of typing a title whole: with or without its subtitle and its article.
+
+    Each names the title's field, and ends in `~` unless it is that of the full title.
+    """
+    full_key = ""
+    keys: dict[str, None] = {}  # A set that keeps its order.
     for text in dict.fromkeys((title.text, title.proper, title.filing)):
         terms = words(text)
         keys[title_key(terms)] = None
-        whole = whole or next(iter(keys))
+        full_key = full_key or next(iter(keys))
         if len(terms) > 1 and terms[0] in ARTICLES:
             keys[title_key(terms[1:])] = None
-    return [f"{key}{QUALIFIER}{field}{'' if key == whole else '~'}" for key in keys if key]
+    return [f"{key}{QUALIFIER}{field}{'' if key == full_key else '~'}" for key in keys if key]
 
 
 def _word_entries(element: str) -> list[str]:
-    """One line of the permuted index for each significant word."""
+    """The lines that file a heading's element under each of its significant words, in the permuted index."""
     significant = (word for word in words(element) if word not in SMALL_WORDS and len(word) > 1 and word[0] > "9")
     return [f"{word}{QUALIFIER}{_concept_key(element)}{LABEL}{element}" for word in significant]
 
 
-_permuted = Memo(_word_entries, 30_000).__getitem__
+_cached_word_entries = Memo(_word_entries, 30_000).__getitem__
 
 
-def _heading_values(text: str) -> tuple[str, str, list[str], list[str]]:
-    """A heading's entry element, itself, its concepts, and its lines in the permuted index."""
+class _HeadingValues(Struct, frozen=True, gc=False):
+    """What one subject or genre heading puts in the columns."""
+
+    entry_element: str
+    whole: str
+    concepts: list[str]
+    """A key for each element, and for each run of elements from the first."""
+    word_entries: list[str]
+
+
+def _heading_values(text: str) -> _HeadingValues:
     elements = text.split(SUBDIVISION)
     concepts = elements + [SUBDIVISION.join(elements[:end]) for end in range(2, len(elements) + 1)]
-    permuted = [entry for element in elements for entry in _permuted(element)]
-    return _labelled(elements[0]), labelled(text), list(map(_concept_key, concepts)), permuted
+    return _HeadingValues(
+        entry_element=_labelled(elements[0]),
+        whole=labelled(text),
+        concepts=list(map(_concept_key, concepts)),
+        word_entries=[entry for element in elements for entry in _cached_word_entries(element)],
+    )
 
 
-_of_heading = Memo(_heading_values, 60_000).__getitem__
+_cached_heading_values = Memo(_heading_values, 60_000).__getitem__
 
 
-def _by_forename(name: str) -> list[str]:
+def _forename_entries(name: str) -> list[str]:
+    """The entry that files a person by forename then surname, or none if the name has no forename."""
     surname, _comma, forename = bare_name(name).partition(", ")
     return [f"{filing_key(f'{forename} {surname}')}{QUALIFIER}{heading_key(name)}{LABEL}{name}"] if forename else []
 
 
-_forenames = Memo(_by_forename, 30_000).__getitem__
+_cached_forename_entries = Memo(_forename_entries, 30_000).__getitem__
 
 
-def _columns(d: Description, numbered: list[tuple[str, int]]) -> dict[str, list[str]]:
-    headings = [_of_heading(heading.text) for heading in d.subjects + d.genres]
-    kinds = (("title", d.titles), ("uniform_title", d.uniform_titles), ("form_title", d.form_titles))
-    exact = [key for field, titles in kinds for title in titles for key in _exact_keys(title, field)]
-    for title in d.variant_titles:
-        exact += _exact_keys(title, "hidden_title" if title.hidden else "variant_title")
-    filed = [(filing_key(title.filing), title) for title in (*d.titles, *d.uniform_titles, *d.form_titles)]
-    sort_title = filed[0][0][:_SORTED_LETTERS] if d.titles else ""
-    authors = d.authors
+def _columns(description: Description, numbered: list[tuple[str, int]]) -> _Values:
+    """A record's values by column. `numbered` are the series and sets in which it has a number."""
     columns = {
-        "type": [d.type],
-        "year": [f"{d.year:04}"] if d.year else [],
-        "toc": ["yes"] if d.contents or d.parts else [],
-        "library": [item.library for item in d.items if item.library],
-        "availability": [item.status for item in d.items if item.status],
-        "author": [_labelled(name.text) for name in d.names],
-        "subject": [values[0] for values in headings[: len(d.subjects)]],
-        "genre": [values[0] for values in headings[len(d.subjects) :]],
-        "heading": [values[1] for values in headings],
-        "series": [_labelled(series.title) for series in d.series],
-        "title": [labelled(title.text) for title in (*d.uniform_titles, *d.form_titles)],
-        "title_entry": [f"{key}{LABEL}{title.text}" for key, title in filed if key and title.browse],
-        "concept": [key for values in headings for key in values[2]],
-        "subject_word": [entry for values in headings for entry in values[3]],
-        "exact_title": exact,
-        "number": [key for key in map(record_number, (d.id, *d.numbers)) if key],
-        "work": [work_key(d)],
-        "volume": [f"{heading_key(s.title)}{QUALIFIER}{QUALIFIER}{volume_key(s.volume)}" for s in d.series],
-        "shelf": [f"{filing_key(i.call_number)}{QUALIFIER}{d.id}" for i in d.items[:1] if i.call_number],
-        "call_number": [call_number_key(text) for text in {item.call_number for item in d.items} if text],
-        "sequence": [f"{sequence_key(words(title))}{number:06}" for title, number in numbered],
-        "forename": [entry for name in d.names if not name.corporate for entry in _forenames(name.text)],
-        "added": [d.added] if d.added else [],
-        "sort_title": [sort_title] if sort_title else [],
-        "sort_author": [heading_key(authors[0])] if authors else [],
+        "type": [description.type],
+        "year": [f"{description.year:04}"] if description.year else [],
+        "added": [description.added] if description.added else [],
+        "toc": ["yes"] if description.contents or description.parts else [],
+        "number": [key for key in map(record_number, (description.id, *description.numbers)) if key],
+        "work": [work_key(description)],
+        "exact_title": _exact_title_keys(description),
     }
-    for name, values in d.facets.items():
-        columns[name] = columns.get(name, []) + (
-            list(map(labelled, values)) if COLUMNS[name].keyed == "heading" else values
-        )
+    _add_title_columns(columns, description)
+    _add_name_columns(columns, description)
+    _add_subject_columns(columns, description)
+    _add_series_columns(columns, description, numbered)
+    _add_copy_columns(columns, description)
+    for name, values in description.facets.items():
+        keyed = list(map(labelled, values)) if COLUMNS[name].keyed == "heading" else values
+        columns[name] = columns.get(name, []) + keyed
     return columns
 
 
-def _card(d: Description, fields: dict[str, list[str]], columns: dict[str, list[str]]) -> Card:
-    walked = [(entry, parents, table.volume) for table in d.contents for entry, parents in table.walk()]
+def _exact_title_keys(description: Description) -> list[str]:
+    keys = []
+    for title in description.titles:
+        keys += _exact_keys(title, "title")
+    for title in description.uniform_titles:
+        keys += _exact_keys(title, "uniform_title")
+    for title in description.form_titles:
+        keys += _exact_keys(title, "form_title")
+    for title in description.variant_titles:
+        keys += _exact_keys(title, "hidden_title" if title.hidden else "variant_title")
+    return keys
+
+
+def _add_title_columns(columns: _Values, description: Description) -> None:
+    title_headings = description.uniform_titles + description.form_titles
+    filed = [(filing_key(title.filing), title) for title in description.titles + title_headings]
+    sort_key = filed[0][0][:_SORTED_LETTERS] if description.titles else ""
+    columns["title"] = [labelled(title.text) for title in title_headings]
+    columns["title_entry"] = [f"{key}{LABEL}{title.text}" for key, title in filed if key and title.browse]
+    columns["sort_title"] = [sort_key] if sort_key else []
+
+
+def _add_name_columns(columns: _Values, description: Description) -> None:
+    names, authors = description.names, description.authors
+    columns["author"] = [_labelled(name.text) for name in names]
+    columns["forename"] = [
+        entry for name in names if not name.corporate for entry in _cached_forename_entries(name.text)
+    ]
+    columns["sort_author"] = [heading_key(authors[0])] if authors else []
+
+
+def _add_subject_columns(columns: _Values, description: Description) -> None:
+    subjects = [_cached_heading_values(heading.text) for heading in description.subjects]
+    genres = [_cached_heading_values(heading.text) for heading in description.genres]
+    headings = subjects + genres
+    columns["subject"] = [heading.entry_element for heading in subjects]
+    columns["genre"] = [heading.entry_element for heading in genres]
+    columns["heading"] = [heading.whole for heading in headings]
+    columns["concept"] = [key for heading in headings for key in heading.concepts]
+    columns["subject_word"] = [entry for heading in headings for entry in heading.word_entries]
+
+
+def _add_series_columns(columns: _Values, description: Description, numbered: list[tuple[str, int]]) -> None:
+    columns["series"] = [_labelled(series.title) for series in description.series]
+    columns["volume"] = [
+        f"{heading_key(series.title)}{QUALIFIER}{QUALIFIER}{volume_key(series.volume)}" for series in description.series
+    ]
+    columns["sequence"] = [f"{sequence_key(words(title))}{number:06}" for title, number in numbered]
+
+
+def _add_copy_columns(columns: _Values, description: Description) -> None:
+    copies = description.items
+    # A record stands in one place on the virtual shelf: that of its first copy.
+    shelved_at = copies[0].call_number if copies else ""
+    columns["library"] = [copy.library for copy in copies if copy.library]
+    columns["availability"] = [copy.status for copy in copies if copy.status]
+    columns["call_number"] = [call_number_key(text) for text in {copy.call_number for copy in copies} if text]
+    columns["shelf"] = [f"{filing_key(shelved_at)}{QUALIFIER}{description.id}"] if shelved_at else []
+
+
+def _card(description: Description, fields: _Values, columns: _Values) -> Card:
+    call_numbers = list(dict.fromkeys(copy.call_number for copy in description.items))
+    isbns = (spelling for isbn in description.standard_numbers("isbn") for spelling in spellings(isbn))
+    entry_places, entries_with_info = _entry_places(description)
     return Card(
-        d.id,
-        d.title,
-        d.year,
-        d.authors,
-        d.type,
-        d.publishers[0] if d.publishers else "",
-        fields["series"][0] if d.series else "",
-        list(dict.fromkeys(columns["availability"])),
-        d.items[0].call_number if d.items else "",
-        d.cover,
-        next((spelling for isbn in d.standard_numbers("isbn") for spelling in spellings(isbn)), None),
-        columns["work"][0],
-        "eng" in d.facets.get("language", ()),
-        fields,
-        [(entry.page, parents[-1].number if parents else 0, volume) for entry, parents, volume in walked],
-        [entry.number for entry, _, _ in walked if entry.info],
-        [heading.text for heading in d.subjects + d.genres],
-        list(dict.fromkeys(item.call_number for item in d.items[1:] if item.call_number != d.items[0].call_number)),
-        d.system_number,
+        id=description.id,
+        title=description.title,
+        year=description.year,
+        authors=description.authors,
+        type=description.type,
+        publication=description.publishers[0] if description.publishers else "",
+        series=fields["series"][0] if description.series else "",
+        availability=list(dict.fromkeys(columns["availability"])),
+        call_number=call_numbers[0] if call_numbers else "",
+        cover=description.cover,
+        isbn=next(isbns, None),
+        work=columns["work"][0],
+        english="eng" in description.facets.get("language", ()),
+        fields=fields,
+        entries=entry_places,
+        informed=entries_with_info,
+        subjects=[heading.text for heading in description.subjects + description.genres],
+        other_call_numbers=call_numbers[1:],
+        system_number=description.system_number,
     )
+
+
+def _entry_places(description: Description) -> tuple[list[tuple[str | None, int, str | None]], list[int]]:
+    """A card's `entries` and `informed`: where each contents entry is, and the numbers of those with an `info`."""
+    places, with_info = [], []
+    for table in description.contents:
+        for entry, parents in table.walk():
+            places.append((entry.page, parents[-1].number if parents else 0, table.volume))
+            if entry.info:
+                with_info.append(entry.number)
+    return places, with_info

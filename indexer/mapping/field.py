@@ -10,15 +10,19 @@ _NO_MARKS: dict[str, str] = {}
 
 
 class Field(Struct, gc=False):
+    """One MARC field, split into clean subfields, with the rule that is reading it."""
+
     data: str
     subfields: Subfields
     rule: Rule
     profile: Profile
 
     def taken(self, codes: str) -> Subfields:
+        """The subfields that have one of these codes, in the field's order."""
         return coded(self.subfields, codes)
 
     def all(self, codes: str) -> list[str]:
+        """The texts of the subfields that have one of these codes."""
         return texts(self.subfields, codes)
 
     def first(self, codes: str) -> str:
@@ -30,14 +34,16 @@ class Field(Struct, gc=False):
         return ""
 
     def join(self, subfields: Subfields) -> str:
+        """The subfields as one text, with the rule's punctuation."""
         return joined(subfields, self.profile.marks.get(self.rule.marks, _NO_MARKS))
 
     def text(self, codes: str = "") -> str:
-        """The rule's subfields, or these, punctuated."""
+        """The rule's subfields, or those with these codes, as one punctuated text."""
         taken = coded(self.subfields, codes or self.rule.take)
         return trimmed(taken[0][1] if len(taken) == 1 else self.join(taken), self.profile.punctuated)
 
     def trim(self, text: str) -> str:
+        """A text without its closing punctuation."""
         return trimmed(text, self.profile.punctuated)
 
     def values(self) -> list[str]:
@@ -51,24 +57,41 @@ class Field(Struct, gc=False):
         return [part[1 + start : 1 + end] for part in self.data.split("\x1f")[1:] if part[:1] in self.rule.take]
 
     def with_marks(self) -> "Field":
+        """The same field, with U+009C left after each part that does not count for sorting."""
         if self.data.isascii() and "<<" not in self.data and "#NS" not in self.data:
             return self
         return Field(self.data, split(self.data, keep_marks=True), self.rule, self.profile)
 
 
+class Run(Struct):
+    """A statement of the issues that are held, before it is given to its location."""
+
+    link: str
+    """The number of its location, if it names one."""
+    previous_place: Copy | None
+    """The location that came before it in the record."""
+    text: str
+    note: str
+
+
 class Worksheet(Struct):
+    """A description being filled in, and what the roles must remember from one field to the next."""
+
     description: Description
     dates: list[tuple[int, str]] = field(default_factory=list)
-    """Candidates with their rule's rank. The lowest rank wins, as for items."""
-    items: list[tuple[int, Copy]] = field(default_factory=list)
+    """Candidates for the date added, each after its rule's rank. The lowest rank wins."""
+    copies: list[tuple[int, Copy]] = field(default_factory=list)
+    """Copies, each after its rule's rank. Those of the lowest rank are shown."""
     continues_contents: str = ""
     """The tag of the last contents field, if another may continue it."""
     tag: str = ""
+    """The tag of the field being read."""
     kind: str = " "
     """Position 6 of the leader."""
     layout: str = ""
+    """The name of the record's library system."""
     places: dict[str, Copy] = field(default_factory=dict)
-    """Locations by their number, and under none the last one."""
+    """Locations by their number, and under the empty one the last location."""
     captions: dict[str, dict[str, str]] = field(default_factory=dict)
-    runs: list[tuple[str, Copy | None, str, str]] = field(default_factory=list)
-    """Statements of holdings: their location's number, the location before them, their text and their note."""
+    """By link number, the caption of each subfield."""
+    runs: list[Run] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Names and subject headings, as entered. `vocabulary.resolve` then puts them in their preferred forms."""
+"""Names and subject headings, as entered. `resolve` then puts them in their preferred forms."""
 
 from indexer.mapping.cleaning import Subfields, trimmed, without_at
 from indexer.mapping.description import Heading, Name
@@ -6,11 +6,13 @@ from indexer.mapping.field import Field, Worksheet
 
 
 def _element(field: Field, subfields: Subfields) -> str:
+    """One element of a heading, punctuated. Empty if it has no letter or digit."""
     text = trimmed(without_at(field.join(subfields)), full_stop=True)
     return text if any(map(str.isalnum, text)) else ""
 
 
 def name(sheet: Worksheet, field: Field) -> None:
+    """Add a person or a body, with its roles and authority numbers."""
     rule = field.rule
     if text := _element(field, field.taken(rule.take)):
         roles = [role for role in (text.rstrip(" ,;.") for text in field.all(rule.relator)) if role]
@@ -19,35 +21,44 @@ def name(sheet: Worksheet, field: Field) -> None:
 
 
 def read_heading(field: Field) -> Heading | None:
-    rule = field.rule
-    groups: list[Subfields] = []
-    links: list[list[str]] = []
-    pending: list[str] = []
-    for code, text in field.subfields:
-        if code in rule.link:
-            pending.append(f"{code}:{text}")
-        elif code in rule.subdivisions or (code in rule.take and not groups):
-            groups.append([(code, text)])
-            links.append(pending)
-            pending = []
-        elif code in rule.take:
-            groups[0].append((code, text))
-    if not groups:
-        return None
-    if pending and len(groups) > 1 and not links[0] and any(links):
-        # Each link follows its element.
-        links = [*links[1:], pending]
-    else:
-        links[0] += pending
+    """The subject or genre heading that a field gives, or None if it has no text."""
+    groups, links = _subfields_by_element(field)
     elements = [_element(field, group) for group in groups]
     if not all(elements):
         links = [link for link, element in zip(links, elements, strict=True) if element]
         elements = list(filter(None, elements))
     if not elements:
         return None
-    if elements[0][0].islower() and elements[0][1:2].islower() and rule.kind == "subject":
-        elements[0] = elements[0][0].upper() + elements[0][1:]
-    return Heading(elements, links, kind=rule.kind)
+    first = elements[0]
+    # A second letter in capitals, as in "eBay", shows that the first is meant to be small.
+    if first[0].islower() and first[1:2].islower() and field.rule.kind == "subject":
+        elements[0] = first[0].upper() + first[1:]
+    return Heading(elements, links, kind=field.rule.kind)
+
+
+def _subfields_by_element(field: Field) -> tuple[list[Subfields], list[list[str]]]:
+    """For the entry element and then each subdivision: its subfields, and its authority numbers."""
+    rule = field.rule
+    groups: list[Subfields] = []
+    links: list[list[str]] = []
+    waiting_links: list[str] = []
+    for code, text in field.subfields:
+        if code in rule.link:
+            waiting_links.append(f"{code}:{text}")
+        elif code in rule.subdivisions or (code in rule.take and not groups):
+            groups.append([(code, text)])
+            links.append(waiting_links)
+            waiting_links = []
+        elif code in rule.take:
+            groups[0].append((code, text))
+    if groups and waiting_links:
+        # Links usually precede their elements. A last one is the first element's, unless each follows its own.
+        each_follows_its_element = not links[0] and any(links)
+        if each_follows_its_element:
+            links = [*links[1:], waiting_links]
+        else:
+            links[0] += waiting_links
+    return groups, links
 
 
 def _name_and_title(subfields: Subfields) -> Subfields:
@@ -62,6 +73,7 @@ def _name_and_title(subfields: Subfields) -> Subfields:
 
 
 def subject(sheet: Worksheet, field: Field) -> None:
+    """Add a field's subject or genre headings, as the rule's role says."""
     headings = sheet.description.subjects if field.rule.role == "subject" else sheet.description.genres
     pieces = [field]
     if "\x1f17" in field.data:

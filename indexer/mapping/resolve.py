@@ -8,6 +8,8 @@ from indexer.vocabulary.model import CompiledReference
 
 
 class Resolver:
+    """Finds the preferred forms of headings in one vocabulary, and caches what it has looked up."""
+
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._compiled: Memo[str, list[CompiledReference]] = Memo(self._look_up, 50_000)
@@ -15,7 +17,7 @@ class Resolver:
         self._leading = Memo(vocabulary.forms_leading_to, 50_000)
 
     def rejected_forms(self, description: Description) -> list[str]:
-        """Those that lead to a record's headings."""
+        """The forms that the vocabulary rejects in favour of one of a record's headings."""
         labels = [name.text for name in description.names] + [title.text for title in description.uniform_titles]
         for heading in (*description.subjects, *description.genres):
             labels += heading.elements
@@ -47,7 +49,7 @@ class Resolver:
         return targets.pop() if len(targets) == 1 else text
 
     def resolve(self, description: Description) -> None:
-        """Records may share a heading object, which is then resolved once."""
+        """Put a description's names and headings in their preferred forms. One that records share is resolved once."""
         for name in (name for name in description.names if not name.resolved):
             linked = (found[1] for link in name.links if (found := self._linked[link]) and found[0] == "name")
             preferred = next(linked, None) or self.by_text(name.text, "name") or name.text
@@ -62,6 +64,7 @@ class Resolver:
                 heading.entered = entered
 
     def _elements(self, heading: Heading) -> list[str]:
+        """A heading's elements in their preferred forms."""
         elements, resolved, at = heading.elements, list[str](), 0
         while at < len(elements):
             size, preferred = self._by_link(heading, at) or self._longest(heading, at)
@@ -72,6 +75,7 @@ class Resolver:
         return resolved
 
     def _by_link(self, heading: Heading, at: int) -> tuple[int, str] | None:
+        """How many elements from `at` an authority number covers, and their preferred form."""
         for link in heading.links[at]:
             found = self._linked[link]
             if not found or (found[0] == "name") != (heading.kind == "name" and at == 0):
@@ -91,6 +95,7 @@ class Resolver:
         return None
 
     def _longest(self, heading: Heading, at: int) -> tuple[int, str]:
+        """The longest run of elements from `at` that the vocabulary knows: its length and its preferred form."""
         for end in range(len(heading.elements), at, -1):
             text = SUBDIVISION.join(heading.elements[at:end])
             preferred = self.by_text(text, heading.kind if at == 0 else "subject")

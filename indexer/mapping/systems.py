@@ -11,13 +11,13 @@ _HOLDINGS_TAGS = ("852", "853", "854", "855", "856", "863", "864", "865", "866",
 
 
 class Layout:
-    """One record, as its system means it."""
+    """One record as its library system means it: the system's name, its rules, and the fields that it does not hide."""
 
     __slots__ = ("fields", "name", "profile", "suppressed")
 
     def __init__(self, source: Source, profile: Profile) -> None:
         self.fields = source.fields
-        """With those of its holdings records, and without the copies that its system hides."""
+        """The record's fields, with those of its holdings records, and without the copies that its system hides."""
         if source.holdings:
             joined = (field for _leader, fields in source.holdings for field in fields if field[0] in _HOLDINGS_TAGS)
             self.fields = [*source.fields, *joined]
@@ -26,16 +26,21 @@ class Layout:
         self.profile = profile.layouts[self.name]
         self.suppressed = False
         for name in names:
-            system = profile.systems[name]
-            if system.suppressed and any(_fits(system.suppressed, *field) for field in self.fields):
+            self._apply_hiding(profile, name)
+
+    def _apply_hiding(self, profile: Profile, name: str) -> None:
+        """Drop the fields that one system hides. The record is suppressed if it says so, or if no copy is left."""
+        system = profile.systems[name]
+        if system.suppressed and any(_fits(system.suppressed, *field) for field in self.fields):
+            self.suppressed = True
+        if system.hidden and (hidden := [field for field in self.fields if _fits(system.hidden, *field)]):
+            had_copies = _has_copies(self.fields, profile, name)
+            self.fields = _without(self.fields, hidden, system.ties)
+            if had_copies and not _has_copies(self.fields, profile, name):
                 self.suppressed = True
-            if system.hidden and (hidden := [field for field in self.fields if _fits(system.hidden, *field)]):
-                before = _has_copies(self.fields, profile, name)
-                self.fields = _without(self.fields, hidden, system.ties)
-                self.suppressed |= before and not _has_copies(self.fields, profile, name)
 
     def _recognised(self, profile: Profile) -> list[str]:
-        """The likeliest first."""
+        """The systems that the record's fields point to, the likeliest first."""
         signs, found = profile.signs, dict[tuple[int, int], str]()
         for tag, data in tagged(self.fields, signs):
             for rank, name, pattern in signs[tag]:
@@ -44,7 +49,10 @@ class Layout:
         return list(dict.fromkeys(found[rank] for rank in sorted(found))) if found else []
 
     def system_number(self) -> str:
-        for wanted, pattern in self.profile.systems[self.name].number.items() if self.name else ():
+        """The library system's own number for the record, or an empty text."""
+        if not self.name:
+            return ""
+        for wanted, pattern in self.profile.systems[self.name].number.items():
             for tag, data in self.fields:
                 if tag == wanted and (found := re.search(pattern, data)):
                     return found[1]
@@ -60,7 +68,7 @@ def _has_copies(fields: Packed, profile: Profile, name: str) -> bool:
 
 
 def _without(fields: Packed, hidden: Packed, ties: str) -> Packed:
-    """A hidden field takes with it those that carry its number, and a hidden location its statements of holdings."""
+    """The fields that are not hidden, nor carry a hidden one's number, nor state the holdings of a hidden location."""
 
     def numbers(data: str) -> set[str]:
         return {text.partition(".")[0] for code, text in subfields(data) if code in ties} if ties else set()

@@ -19,18 +19,18 @@ _TRAILING = re.compile(r"[.,:-] ([0-9]{1,3})$")
 
 
 def volume_key(volume: str) -> str:
-    """Files a designation such as `3 bis` or `IV` by its number."""
+    """The key that files a designation such as `3 bis` or `IV` by its number."""
     found, number = NUMBERING.search(volume), volume_number(volume)
     if not found or number is None:
         return "~"
     return filing_key(volume[found.start() :]) if found[0].isdigit() and found.end() < len(volume) else f"{number:06}"
 
 
-def title_volume(d: Description) -> tuple[str, int] | None:
+def title_volume(description: Description) -> tuple[str, int] | None:
     """The title of the whole and the number of this part, whether coded as one or typed in the title."""
-    if not d.titles:
+    if not description.titles:
         return None
-    title = d.titles[0]
+    title = description.titles[0]
     if title.volume is not None:
         return title.proper, title.volume
     typed = _typed_volume(title.text)
@@ -45,24 +45,28 @@ def _typed_volume(text: str) -> tuple[int, int] | None:
     return (found.start() + (found.re is _ANNOUNCED), number) if found and number is not None else None
 
 
-def volumes(d: Description) -> list[tuple[str, int]]:
+def volumes(description: Description) -> list[tuple[str, int]]:
     """Each series, set or title in which the document has a number, with that number."""
-    numbered = ((series.title, volume_number(series.volume)) for series in d.series if series.volume)
+    numbered = ((series.title, volume_number(series.volume)) for series in description.series if series.volume)
     found = [(_QUALIFIER.sub("", title), number) for title, number in numbered if number is not None]
-    return [*found, own] if (own := title_volume(d)) else found
+    return [*found, own] if (own := title_volume(description)) else found
 
 
-def work_key(d: Description) -> str:
-    """Editions and translations share a uniform title, or else a title and a first author."""
-    author = next((name.text.partition(" (")[0] for name in d.names if name.main), "")
-    if len(d.uniform_titles) == 1 and not _is_generic(terms := without_article(words(d.uniform_titles[0].work))):
+def work_key(description: Description) -> str:
+    """The key that editions and translations of a work share: a uniform title, or else a title and a first author."""
+    author = next((name.text.partition(" (")[0] for name in description.names if name.main), "")
+    if len(description.uniform_titles) == 1 and not _is_generic(
+        terms := without_article(words(description.uniform_titles[0].work))
+    ):
         # A uniform title may name a whole series, whose volumes are not editions of one another.
         named = set(terms) - SMALL_WORDS
-        terms += (t for series in d.series if not named.isdisjoint(words(series.title)) for t in words(series.volume))
-    elif d.titles and author:
-        terms = _distinctive_title(d)
+        for series in description.series:
+            if not named.isdisjoint(words(series.title)):
+                terms += words(series.volume)
+    elif description.titles and author:
+        terms = _distinctive_title(description)
     else:
-        return f"#{d.id}"
+        return f"#{description.id}"
     return f"{title_key(terms)} {_first_words(author)}".strip()
 
 
@@ -70,15 +74,17 @@ def _is_generic(terms: list[str]) -> bool:
     return len(terms) < 3 and " ".join(terms) in GENERIC_TITLES
 
 
-def _distinctive_title(d: Description) -> list[str]:
-    title = d.titles[0]
-    terms, own = without_article(words(title.work)), title_volume(d)
+def _distinctive_title(description: Description) -> list[str]:
+    title = description.titles[0]
+    terms, own = without_article(words(title.work)), title_volume(description)
     if _is_generic(terms):
-        terms = without_article(words(title.text)) + words(d.publishers[0] if d.publishers else "")[:2]
+        terms = (
+            without_article(words(title.text)) + words(description.publishers[0] if description.publishers else "")[:2]
+        )
     elif own and title.work == title.proper:
         terms = [*without_article(words(own[0])), str(own[1])]
     named = set(words(title.proper)) - SMALL_WORDS
-    for series in (series for series in d.series if series.volume and not own):
+    for series in (series for series in description.series if series.volume and not own):
         whole = set(words(_QUALIFIER.sub("", series.title))) - SMALL_WORDS
         if whole == named or (series.code == "set" and (whole <= named or named <= whole)):
             terms.append(str(volume_number(series.volume) or series.volume))

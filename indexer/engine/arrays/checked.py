@@ -10,6 +10,7 @@ from zlib_ng.zlib_ng import crc32
 
 from indexer.support.errors import Damaged
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 BLOCK = 1 << 16
 
@@ -33,7 +34,7 @@ def checksums(path: Path) -> Checksums:
 
 
 def damaged(path: Path) -> Damaged:
-    return Damaged(_("%(file)s is missing or damaged.", file=path), _("“opac verify” says how to mend it."))
+    return Damaged(_("%(file)s is missing or damaged.", file=path), notice("verify_to_mend"))
 
 
 class MappedFile:

@@ -15,6 +15,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,8 @@ SETTLED, RECENT, CHANGES = "arrays", "recent.arrays", "changes.arrays"
 
 
 class Layers:
+    """A generation's settled arrays and, after a small update, its recent ones."""
+
     def __init__(self, files: Mapping[str, MappedFile], sizes: Sequence[int]) -> None:
         """`sizes` are those of the segments."""
         self.settled = Pack(files[SETTLED])
@@ -47,11 +50,14 @@ class Layers:
         return [pack["lengths"].reshape(len(self.averages), -1) for pack in (self.settled, self.recent) if pack]
 
     def column(self, name: str) -> Column:
+        """One column, over both layers."""
         settled = Column(self.settled, name := f"column.{name}")
         return _Joined(settled, Column(self.recent, name), self._changes, name) if self.recent else settled
 
 
 class _Amended(Strings):
+    """The settled values of a column, with the new and relabelled ones in their places."""
+
     def __init__(self, settled: Strings, changes: Pack, name: str) -> None:
         self._settled, self._own = settled, Strings(changes, name)
         self._places = {ordinal: place for place, ordinal in enumerate(changes[f"{name}.ordinals"].tolist())}
@@ -70,7 +76,9 @@ class _Amended(Strings):
 
 
 class _Joined(Column):
-    """Each layer keeps its own ordinals, in the file that processes share. Deleted records still hold their values."""
+    """A column over two layers. Each keeps its own ordinals, in the file that processes share. Deleted records still
+    hold their values.
+    """
 
     def __init__(self, settled: Column, recent: Column, changes: Pack, name: str) -> None:
         self._settled, self._recent = settled, recent
@@ -108,46 +116,78 @@ class _Joined(Column):
 
 
 def write_changes(path: Path, settled: Pack, live: Array, recent: Pack) -> None:
-    """`live` says which of the settled records still are."""
-    gone = (settled["live"] & ~live).nonzero()[0]
+    """Write the file that joins the two layers. `live` says which of the settled records are not deleted."""
+    deleted = (settled["live"] & ~live).nonzero()[0]
     with writing(path) as pack:
         pack.add("live", np.concatenate([live, recent["live"]]))
         tables = [one["lengths"].reshape(len(schema.FIELDS), -1) for one in (settled, recent)]
         pack.add("averages", averages(tables, [live, recent["live"]]))
         for name in schema.COLUMNS:
-            _write_column(pack, f"column.{name}", settled, gone, recent)
+            _write_column(pack, f"column.{name}", settled, deleted, recent)
 
 
-def _write_column(pack: PackWriter, name: str, settled: Pack, gone: Array, recent: Pack) -> None:
-    old, new = Column(settled, name), Column(recent, name)
-    lost = old.held_by(gone)[0]
-    losses, relabelled = Counter(lost.tolist()), _relabelled(Column(settled, f"{name}.spellings"), gone)
-    used = new.counts.nonzero()[0].tolist()
-    given = {key_of(value): value for value in map(new.values.__getitem__, used)}
-    values, ordinals, inserted, places = [], [], list[int](), {}
-    for key in sorted(given.keys() | relabelled.keys()):
-        at = old.values.position(key)
-        places[key] = at + len(inserted)
-        if at < old.values.size and key_of(before := old.values[at]) == key:
-            kept = [relabelled.get(key, before)] if old.counts[at] > losses[at] else []
-            spellings = {*kept, *([given[key]] if key in given else [])}
-            if (value := spellings.pop() if len(spellings) == 1 else preferred_label(spellings)) == before:
-                continue
-        else:
-            value = given[key]
-            inserted.append(places[key])
-        values.append(value)
-        ordinals.append(places[key])
-    write_strings(pack, name, values)
-    moved = np.zeros(new.values.size, np.int32)
-    moved[used] = list(map(places.__getitem__, given))
-    for part, numbers in (("ordinals", ordinals), ("inserted", inserted), ("recent", moved), ("lost", lost)):
-        pack.add(f"{name}.{part}", np.array(numbers, np.int32))
+def _write_column(pack: PackWriter, name: str, settled: Pack, deleted: Array, recent: Pack) -> None:
+    """Write what joins a column's settled and recent layers. The module's docstring lists the parts."""
+    settled_column = Column(settled, name)
+    recent_column = Column(recent, name)
+    lost_ordinals, _sizes = settled_column.held_by(deleted)
+    recent_ordinals = recent_column.counts.nonzero()[0].tolist()
+    recent_values = {key_of(value): value for value in map(recent_column.values.__getitem__, recent_ordinals)}
+    relabelled = _relabelled(Column(settled, f"{name}.spellings"), deleted)
+    changes = _value_changes(settled_column, Counter(lost_ordinals.tolist()), relabelled, recent_values)
+
+    recent_places = np.zeros(recent_column.values.size, np.int32)
+    recent_places[recent_ordinals] = [changes.places[key] for key in recent_values]
+    write_strings(pack, name, list(changes.values.values()))
+    pack.add(f"{name}.ordinals", np.array(list(changes.values), np.int32))
+    pack.add(f"{name}.inserted", np.array(changes.inserted, np.int32))
+    pack.add(f"{name}.recent", recent_places)
+    pack.add(f"{name}.lost", np.array(lost_ordinals, np.int32))
 
 
-def _relabelled(spellings: Column, gone: Array) -> dict[bytes, bytes]:
+class _ValueChanges(NamedTuple):
+    """How an update changes a column's sorted values. A place is an ordinal among those of both layers."""
+
+    places: dict[bytes, int]
+    """The place of each key that the update touches."""
+    values: dict[int, bytes]
+    """By place, in order, the values that are new or have another label."""
+    inserted: list[int]
+    """The places of the new keys."""
+
+
+def _value_changes(
+    settled: Column, losses: Counter[int], relabelled: dict[bytes, bytes], recent_values: dict[bytes, bytes]
+) -> _ValueChanges:
+    """Fit the recent and the relabelled values, both given by key, among the settled ones.
+
+    `losses` counts, by settled ordinal, the holders that were deleted.
+    """
+    changes = _ValueChanges(places={}, values={}, inserted=[])
+    for key in sorted(recent_values.keys() | relabelled.keys()):
+        ordinal = settled.values.position(key)
+        place = ordinal + len(changes.inserted)
+        changes.places[key] = place
+        settled_value = settled.values[ordinal] if ordinal < settled.values.size else None
+        if settled_value is None or key_of(settled_value) != key:
+            changes.inserted.append(place)
+            changes.values[place] = recent_values[key]
+            continue
+        # The key is known. Its label is the best of those that live records still give it.
+        spellings = set()
+        if settled.counts[ordinal] > losses[ordinal]:
+            spellings.add(relabelled.get(key, settled_value))
+        if key in recent_values:
+            spellings.add(recent_values[key])
+        value = spellings.pop() if len(spellings) == 1 else preferred_label(spellings)
+        if value != settled_value:
+            changes.values[place] = value
+    return changes
+
+
+def _relabelled(spellings: Column, deleted: Array) -> dict[bytes, bytes]:
     """For each key that has lost one of its spellings, the best of those that are left."""
-    losses, found = Counter(spellings.held_by(gone)[0].tolist()), {}
+    losses, found = Counter(spellings.held_by(deleted)[0].tolist()), {}
     for key in {key_of(spellings.values[at]) for at, count in losses.items() if count == spellings.counts[at]}:
         alike = spellings.between(key.decode(), key.decode())
         if left := [spellings.values[at] for at in alike if spellings.counts[at] > losses[at]]:

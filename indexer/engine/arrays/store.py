@@ -16,7 +16,7 @@ from indexer.engine.interface import GENERATION, Draft, Index, Sources, Store
 from indexer.engine.locking import folder_lock
 from indexer.support.durable import share, write_durably
 from indexer.support.errors import CatalogueError, Damaged, Unreachable
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 _UNFINISHED = ".unfinished"
 S = TypeVar("S", bound=Sources)
@@ -51,12 +51,7 @@ class FolderStore(Store):
     def _open(self, name: str | None, kind: Callable[[Path, layout.Layout], S]) -> S:
         name = name or self.current()
         if name is None:
-            raise CatalogueError(
-                _(
-                    "There is no catalogue in %(folder)s. Build one with “opac index FILE”.",
-                    folder=self._folder,
-                )
-            )
+            raise CatalogueError(notice("no_catalogue", folder=self._folder))
         if not GENERATION.fullmatch(name):
             raise damaged(self._pointer)
         folder = self._generations / name

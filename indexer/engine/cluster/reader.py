@@ -24,10 +24,13 @@ def _within(*queries: Json) -> Json:
 
 
 def tables_of(index: str) -> str:
+    """The name of the index that holds a generation's tables."""
     return f"{index}.tables"
 
 
 class ClusterIndex(Index):
+    """One generation, held in an OpenSearch index. `Index` explains its methods."""
+
     def __init__(self, client: Client, index: str, name: str, manifest: Manifest) -> None:
         self.name, self.manifest, self.index, self._client = name, manifest, index, client
         self._values = Values(client, index)
@@ -46,41 +49,32 @@ class ClusterIndex(Index):
     def search(self, request: Retrieval) -> Answer:
         query = translate(request.query)
         filters = {name: translate(passing) for name, passing in request.filters.items()}
-        others = {name: _within(*(f for other, f in filters.items() if other != name)) for name in request.facets}
-        paged = {n for n, size in request.facets.items() if size > WINDOW or (size > MAX_LISTED and n in LABELLED)}
-        aggs = {
-            name: {"filter": others[name], "aggs": {"top": top_values(name, size, groups=request.collapse)}}
-            for name, size in request.facets.items()
-            if name not in paged
-        }
-        selected: Json = {"query": query, "post_filter": _within(*filters.values()), "sort": order(request.sort)}
-        near = request.offset + request.limit <= WINDOW
-        body = selected | {"track_total_hits": True, "track_scores": True, "size": 0, "aggs": aggs}
-        if near and request.limit:
-            body |= {
-                "from": request.offset,
-                "size": request.limit,
-                "stored_fields": [] if request.ids else [_field(request)],
-            }
-        if request.collapse:
-            works = {"cardinality": {"field": f"c_{request.collapse}", "precision_threshold": 40_000}}
-            aggs["groups"] = {"filter": selected["post_filter"], "aggs": {"groups": works}}
-            body |= {"collapse": {"field": f"c_{request.collapse}"}} if body["size"] else {}
+        # A facet is counted without its own filter, so that its other values show.
+        facet_filters = {name: _all_but(filters, name) for name in request.facets}
+        selection: Json = {"query": query, "post_filter": _within(*filters.values()), "sort": order(request.sort)}
+        body = _search_body(request, selection, facet_filters)
         answer = self._client.search(self.index, body, **_GLOBAL_SCORES if body["size"] else {})
         counted = answer.get("aggregations", {})
         total = counted["groups"]["groups"]["value"] if request.collapse else answer["hits"]["total"]["value"]
-        hits = answer["hits"]["hits"] if near or request.offset >= total else self._far_hits(request, selected)
-        facets = self._values.labelled(
-            {
-                name: self._top(request, name, counted[name]["top"], _within(query, others[name]))
-                for name in request.facets.keys() - paged
-            }
-        )
+        if _is_within_window(request) or request.offset >= total:
+            hits = answer["hits"]["hits"]
+        else:
+            hits = self._far_hits(request, selection)
+        facets = self._facets(request, counted, {name: _within(query, one) for name, one in facet_filters.items()})
+        found = self._found(request, hits, _within(query, selection["post_filter"]))
+        return Answer(total, found, facets)
+
+    def _facets(self, request: Retrieval, counted: Json, scopes: dict[str, Json]) -> dict[str, list[Bucket]]:
+        """Each facet's buckets. `counted` came with the hits, and `scopes` are the records that each facet counts."""
+        paged = _paged_facets(request)
+        counts = {
+            name: self._top(request, name, counted[name]["top"], scopes[name]) for name in request.facets.keys() - paged
+        }
+        facets = self._values.labelled(counts)
         for name in paged:
-            every = self._values.in_order(name, _within(query, others[name]), groups=request.collapse)
+            every = self._values.in_order(name, scopes[name], groups=request.collapse)
             facets[name] = by_count(list(every))[: request.facets[name]]
-        found = self._found(request, hits, _within(query, selected["post_filter"]))
-        return Answer(total, found, {name: facets[name] for name in request.facets})
+        return {name: facets[name] for name in request.facets}
 
     def _top(self, request: Retrieval, column: str, top: Json, counted: Json) -> dict[str, int]:
         """When shards may have left values out, ask them for more; failing that, count those chosen again."""
@@ -92,10 +86,10 @@ class ClusterIndex(Index):
             top = self._aggregate(counted, {"top": top_values(column, len(chosen), chosen, request.collapse)})["top"]
         return dict(sorted(counts_in(top).items(), key=lambda item: (-item[1], item[0]))[:size])
 
-    def _far_hits(self, request: Retrieval, selected: Json) -> list[Json]:
+    def _far_hits(self, request: Retrieval, selection: Json) -> list[Json]:
         """Past OpenSearch's window: walk the ranking without the records, then fetch the page."""
         group = f"c_{request.collapse}"
-        body = selected | {"track_scores": True} | ({"docvalue_fields": [group]} if request.collapse else {})
+        body = selection | {"track_scores": True} | ({"docvalue_fields": [group]} if request.collapse else {})
         ranked = self._client.scan(self.index, body, WINDOW, **_GLOBAL_SCORES)
         if request.collapse:
             ranked = _first_of_each(ranked, group)
@@ -183,7 +177,43 @@ class ClusterIndex(Index):
         return [(o["text"], OSA.distance(term, o["text"]), o["freq"]) for o in options if not o["text"].isdigit()]
 
 
+def _search_body(request: Retrieval, selection: Json, facet_filters: dict[str, Json]) -> Json:
+    """The one request that gives the total, most facets and, within the window, the page of hits."""
+    paged = _paged_facets(request)
+    aggregations = {
+        name: {"filter": facet_filters[name], "aggs": {"top": top_values(name, size, groups=request.collapse)}}
+        for name, size in request.facets.items()
+        if name not in paged
+    }
+    body = selection | {"track_total_hits": True, "track_scores": True, "size": 0, "aggs": aggregations}
+    if _is_within_window(request) and request.limit:
+        body["from"] = request.offset
+        body["size"] = request.limit
+        body["stored_fields"] = [] if request.ids else [_field(request)]
+    if request.collapse:
+        group_count = {"cardinality": {"field": f"c_{request.collapse}", "precision_threshold": 40_000}}
+        aggregations["groups"] = {"filter": selection["post_filter"], "aggs": {"groups": group_count}}
+        if body["size"]:
+            body["collapse"] = {"field": f"c_{request.collapse}"}
+    return body
+
+
+def _all_but(filters: dict[str, Json], column: str) -> Json:
+    return _within(*(passing for name, passing in filters.items() if name != column))
+
+
+def _is_within_window(request: Retrieval) -> bool:
+    """Whether the page is near enough to the top for OpenSearch to return it directly."""
+    return request.offset + request.limit <= WINDOW
+
+
+def _paged_facets(request: Retrieval) -> set[str]:
+    """The facets that ask for too many values to come with the hits."""
+    return {name for name, size in request.facets.items() if size > WINDOW or (size > MAX_LISTED and name in LABELLED)}
+
+
 def _field(request: Retrieval) -> str:
+    """The stored field that each hit is to bring."""
     return "source" if request.sources else "card"
 
 

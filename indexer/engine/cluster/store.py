@@ -21,6 +21,7 @@ from indexer.settings.model import Cluster
 from indexer.support.errors import CatalogueError
 from indexer.support.formats import refuse_later
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 _FRESH = 0.5
 """Seconds for which a reader trusts what the alias pointed to."""
@@ -61,9 +62,7 @@ class ClusterStore(Store):
         meta = self._metas(name).get(name, {}) if name else {}
         if not name or meta.get("name") != name:
             where = f"OpenSearch/{self._alias}"
-            raise CatalogueError(
-                _("There is no catalogue in %(folder)s. Build one with “opac index FILE”.", folder=where)
-            )
+            raise CatalogueError(notice("no_catalogue", folder=where))
         refuse_later(self._index(name), meta["format"], FORMAT)
         stored = json.loads(meta["manifest"])
         manifest = format1.manifest(stored) if meta["format"] == 1 else msgspec.convert(stored, Manifest)

@@ -72,40 +72,66 @@ def _constant(query: Json, score: float) -> Json:
 
 
 def translate(query: Query) -> Json:
-    if isinstance(query, Word | Phrase | Prefix) and not query.fields:
-        return _NOTHING
-    if isinstance(query, Word):
-        return _word(query)
-    if isinstance(query, Phrase):
-        return _phrase(query)
-    if isinstance(query, Prefix):
-        each = [_constant({"prefix": {f"t_{n}": query.start}}, _PREFIX_SCORE * _saturated(w)) for n, w in query.fields]
-        return {"dis_max": {"queries": each, "tie_breaker": _OTHER_FIELDS}}
-    if isinstance(query, Keys):
-        return _constant({"terms": {f"c_{query.column}": query.keys}}, 1)
-    if isinstance(query, Weighted):
-        each = [_constant({"term": {f"c_{query.column}": key}}, score) for key, score in query.scores]
-        return {"dis_max": {"queries": each}} if each else _NOTHING
-    if isinstance(query, Range):
-        return _constant({"range": {f"c_{query.column}": {"gte": query.low, "lte": query.high}}}, 1)
+    """The OpenSearch query that matches the same records."""
+    if isinstance(query, Word | Phrase | Prefix):
+        return _text_query(query)
+    if isinstance(query, Keys | Weighted | Range):
+        return _column_query(query)
     if isinstance(query, Boost):
         inner = translate(query.query)
         return _constant(inner, query.factor) if query.constant else {"bool": {"must": inner, "boost": query.factor}}
     if isinstance(query, Either):
-        parts = list(map(translate, query.queries))
-        return _NOTHING if not parts else {"dis_max": {"queries": parts}} if query.best else {"bool": {"should": parts}}
+        return _either(query)
     if isinstance(query, All):
-        must, should, must_not = (
-            list(map(translate, parts)) for parts in (query.required, query.optional, query.excluded)
-        )
-        return {"bool": {"must": must or _constant({"match_all": {}}, 0), "should": should, "must_not": must_not}}
+        return _all(query)
     if isinstance(query, Everything):
         return _constant({"match_all": {}}, 0)
     assert_never(query)
 
 
+def _text_query(query: Word | Phrase | Prefix) -> Json:
+    if not query.fields:
+        return _NOTHING
+    if isinstance(query, Word):
+        return _word(query)
+    if isinstance(query, Phrase):
+        return _phrase(query)
+    in_each_field = [
+        _constant({"prefix": {f"t_{name}": query.start}}, _PREFIX_SCORE * _saturated(weight))
+        for name, weight in query.fields
+    ]
+    return {"dis_max": {"queries": in_each_field, "tie_breaker": _OTHER_FIELDS}}
+
+
+def _column_query(query: Keys | Weighted | Range) -> Json:
+    column = f"c_{query.column}"
+    if isinstance(query, Keys):
+        return _constant({"terms": {column: query.keys}}, 1)
+    if isinstance(query, Range):
+        return _constant({"range": {column: {"gte": query.low, "lte": query.high}}}, 1)
+    each_key = [_constant({"term": {column: key}}, score) for key, score in query.scores]
+    return {"dis_max": {"queries": each_key}} if each_key else _NOTHING
+
+
+def _either(query: Either) -> Json:
+    parts = list(map(translate, query.queries))
+    if not parts:
+        return _NOTHING
+    return {"dis_max": {"queries": parts}} if query.best else {"bool": {"should": parts}}
+
+
+def _all(query: All) -> Json:
+    return {
+        "bool": {
+            "must": list(map(translate, query.required)) or _constant({"match_all": {}}, 0),
+            "should": list(map(translate, query.optional)),
+            "must_not": list(map(translate, query.excluded)),
+        }
+    }
+
+
 def order(sorts: tuple[Sort, ...]) -> list[Json]:
-    """The id comes last, so that no two hits tie."""
+    """OpenSearch's sort keys. The id comes last, so that no two hits tie."""
     keys: list[Json] = []
     for sort in sorts:
         how: Json = {"order": "desc" if sort.descending else "asc", "mode": "min", "missing": "_last"}
