@@ -8,15 +8,45 @@ from opac.search.request.model import Reading
 from opac.search.request.reader import Reader, Span
 
 _PERIODS = ("between", "decade", "before", "until", "since", "after", "year")
-_FIRST_YEAR, _LAST_YEAR = 1000, 2100
+"""The keys of the wording that name a period. Of two that match the same words, the earlier wins."""
+_PLAUSIBLE_YEARS = range(1000, 2100)
 _RECENT_YEARS = 40
+"""Past this age, one record is no more recent than another."""
+
+
+def periods(reader: Reader) -> None:
+    """Filters by a period that follows a type or a word such as `publié`, or that opens with one such as `depuis`."""
+    if not any(token.terms[0][0].isdigit() for token in reader.tokens):
+        return
+    matches = [(span, key) for key in _PERIODS for span in reader.find(key)]
+    for span, key in sorted(matches, key=lambda match: match[0].reading_order):
+        start = reader.before("published", span.start)
+        says_published = start < span.start
+        is_always_a_date = reader.tokens[span.start].terms[0] in reader.phrasebook.terms["date_openers"]
+        follows_a_kind = reader.has_kind and reader.follows_a_reading(start)
+        if not (says_published or is_always_a_date or follows_a_kind):
+            continue
+        bounds = _bounds(key, span.numbers)
+        if bounds is None or not reader.all_free(Span(start, span.end)):
+            continue
+        first, last = bounds
+        query: Query = Range("year", f"{first or 0:04}", f"{last or 9999:04}")
+        if key == "year" and span.end - start == 1:
+            # In `dvd 1984`, the number may be a title.
+            as_title = Range.starting("exact_title", f"{first}{QUALIFIER}")
+            query = Either((query, Boost(as_title, 9)), best=True)
+        shown = f"year:{first}" if first == last else f"year:{first or ''}-{last or ''}"
+        reader.understand(Reading(reader.tokens[start : span.end], query, "filter", shown))
 
 
 def _bounds(key: str, numbers: tuple[int, ...]) -> tuple[int | None, int | None] | None:
+    """The first and last years of a period, both included and None at an open end. None if it is no period."""
     year = numbers[0] if numbers else 0
     if key == "decade" and year < 100:
         year += 1900
-    if not all(_FIRST_YEAR <= n < _LAST_YEAR for n in (year, *numbers[1:])) or (key == "decade" and year % 10):
+    if key == "decade" and year % 10:
+        return None
+    if not all(number in _PLAUSIBLE_YEARS for number in (year, *numbers[1:])):
         return None
     return {
         "between": (min(numbers), max(numbers)),
@@ -25,45 +55,33 @@ def _bounds(key: str, numbers: tuple[int, ...]) -> tuple[int | None, int | None]
         "until": (None, year),
         "since": (year, None),
         "after": (year + 1, None),
-    }.get(key, (year, year))
-
-
-def periods(reader: Reader) -> None:
-    """Straight after a type, or with a word such as `publié` or `depuis`."""
-    if not any(token.terms[0][0].isdigit() for token in reader.tokens):
-        return
-    found = [(span, key) for key in _PERIODS for span in reader.find(key)]
-    for span, key in sorted(found, key=lambda one: (one[0].start, -one[0].end)):
-        start = reader.before("published", span.start)
-        opens = reader.tokens[span.start].terms[0] in reader.phrasebook.terms["date_openers"]
-        cued = start < span.start or opens or (reader.has_kind and reader.follows_a_reading(start))
-        if cued and reader.all_free(Span(start, span.end)) and (bounds := _bounds(key, span.numbers)):
-            first, last = bounds
-            query: Query = Range("year", f"{first or 0:04}", f"{last or 9999:04}")
-            if span.end - start == 1 and key == "year":  # dvd 1984
-                query = Either((query, Boost(Range.starting("exact_title", f"{first}{QUALIFIER}"), 9)), best=True)
-            shown = f"year:{first}" if first == last else f"year:{first or ''}-{last or ''}"
-            reader.understand(Reading(reader.tokens[start : span.end], query, "filter", shown))
+        "year": (year, year),
+    }[key]
 
 
 def newest_first() -> Weighted:
-    today = date.today().year + 1
-    return Weighted("year", tuple((str(today - age), 1 - age / _RECENT_YEARS) for age in range(_RECENT_YEARS)))
+    """A query that scores each record of recent years by its date, from 1 for next year's down to 0."""
+    next_year = date.today().year + 1
+    return Weighted("year", tuple((str(next_year - age), 1 - age / _RECENT_YEARS) for age in range(_RECENT_YEARS)))
 
 
 def recency(reader: Reader) -> None:
-    """`derniers romans de…`, `bd récentes`, `le dernier Modiano`."""
-    kinds = [reading.tokens[0] for reading in reader.request.understood if reading.is_kind]
+    """Puts the newest records first for `derniers romans de…`, `bd récentes` and `le dernier Modiano`."""
+    kinds = reader.kinds_read
     for span in reader.find("recent"):
-        ends = not reader.is_free(span.end) or reader.is_small(span.end)
         if kinds:
-            meant = reader.tokens[span.end : span.end + 1] == kinds[:1] or (
-                reader.follows_a_reading(span.start) and ends
-            )
+            precedes_the_kind = reader.token_at(span.end) is kinds[0].tokens[0]
+            ends_a_phrase = not reader.is_free(span.end) or reader.is_small(span.end)
+            asks_for_new = precedes_the_kind or (reader.follows_a_reading(span.start) and ends_a_phrase)
         else:
-            rest = reader.terms(span.end, len(reader.tokens))
-            meant = (
-                span.start == 1 and reader.is_small(0) and bool(rest and reader.lookups.people["author", tuple(rest)])
-            )
-        if meant:
+            asks_for_new = _is_latest_by_an_author(reader, span)
+        if asks_for_new:
             reader.understand(Reading(reader.tokens[span.start : span.end], Boost(newest_first(), 2), "prefer"))
+
+
+def _is_latest_by_an_author(reader: Reader, span: Span) -> bool:
+    """Whether only an article precedes these words and only an author's name follows: `le dernier Modiano`."""
+    if span.start != 1 or not reader.is_small(0):
+        return False
+    name = reader.terms(span.end, len(reader.tokens))
+    return bool(name and reader.authors_named(name))

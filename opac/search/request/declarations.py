@@ -10,6 +10,8 @@ from indexer.support.i18n import N_
 
 @dataclass(frozen=True)
 class SearchField:
+    """A field that a patron may search in, such as the title."""
+
     name: str
     label: str
     aliases: tuple[str, ...] = ()
@@ -23,7 +25,7 @@ class SearchField:
 
     @cached_property
     def covers(self) -> tuple[str, ...]:
-        """The index fields searched."""
+        """The index fields that a search in this field looks in."""
         if self.name == "all":
             return tuple(schema.SEARCHED_FIELDS)
         return tuple(name for name, field in schema.FIELDS.items() if self.name in field.within.split())
@@ -31,6 +33,8 @@ class SearchField:
 
 @dataclass(frozen=True)
 class Order:
+    """An order that results may be sorted in. With no keys, they go by score."""
+
     name: str
     label: str
     keys: tuple[Sort, ...] = ()

@@ -1,4 +1,10 @@
-"""Steps that read a facet in the words: a type, a quality, a language, a branch, an age."""
+"""Steps that read a facet in the words: a type, a quality, a language, a branch, an age.
+
+A *kind* is a type or a genre, such as `dvd` or `romans`. A *cue* is the words that announce a facet, such as
+`traduit du`. The words of both are in `config/wording`.
+"""
+
+from collections.abc import Iterable
 
 from indexer.engine.query import Boost, Either, Keys, Phrase, Query, Weighted, Word
 from indexer.schema import column_key
@@ -9,171 +15,242 @@ from opac.search.request.model import Reading
 from opac.search.request.phrasebook import Pattern
 from opac.search.request.reader import Reader, Span
 
-_CODED_IN = (("subject", 1.0), ("reference", 1.0), ("title", 1.0), ("series", 1.0))
+_HEADING_FIELDS = (("subject", 1.0), ("reference", 1.0))
+_TITLE_FIELDS = (("title", 1.0), ("series", 1.0))
 _OF = ("de", "d", "du", "des", "of")
-_ACRONYM = 4
-_OLDEST = 25
-
-
-def _having(filters: tuple[str, ...] | list[str]) -> Query:
-    named = (text.partition(":") for text in filters)
-    return Either(tuple(Keys(name, (column_key(name, value),)) for name, _colon, value in named), best=True)
-
-
-def _preferred(reader: Reader, entry: FacetWords) -> Query:
-    """A word in a heading says more than one in a title."""
-    queries = [_having([text for text in entry.prefer if ":" in text])]
-    for terms in (tuple(words(text)) for text in entry.prefer if ":" not in text):
-        for fields, worth in ((_CODED_IN[:2], 1.0), (_CODED_IN[2:], 0.7)):
-            found = Phrase(terms, fields, 1.0) if len(terms) != 1 else Word(terms[0], fields, 1.0)
-            queries.append(Boost(found, worth, constant=True))
-    if entry.ages:
-        low, high = entry.ages
-        queries.append(Keys("audience", tuple(b.key for age, b in reader.lookups.minimum_ages if low <= age <= high)))
-    return Either(tuple(queries), best=True)
-
-
-def _read(reader: Reader, span: Span, entry: FacetWords, is_kind: bool) -> None:
-    tokens = reader.tokens[span.start : span.end]
-    name, _colon, value = next(iter(entry.filter), "").partition(":")
-    if entry.loose and name and not reader.lookups.index.buckets(name, [column_key(name, value)]):
-        return
-    if entry.filter:
-        loose = entry.loose and not any(reading.filter == entry.filter[0] for reading in reader.request.understood)
-        reader.understand(
-            Reading(tokens, _having(entry.filter), "also" if loose else "filter", entry.filter[0], is_kind)
-        )
-    if entry.filter and entry.prefer:
-        reader.request.hints.append(Reading([], _preferred(reader, entry), "prefer"))
-    elif entry.prefer or entry.ages:
-        shown = f"audience:{reader.request.typed(tokens)}" if entry.ages else f"genre:{entry.prefer[0].capitalize()}"
-        reader.understand(Reading(tokens, _preferred(reader, entry), "prefer", shown, is_kind))
+_MAX_ACRONYM = 3
+"""A kind of so few letters, such as `bd` or `dvd`, is seldom part of a subject."""
+_MAX_AGE = 25
+_LANGUAGE_CUES = {"translated_from": "original_language", "in_language": "language"}
+"""Each key of the wording that announces a language, with the facet that it means."""
 
 
 def kinds(reader: Reader) -> None:
-    """`cd de jazz`, `jazz cds`, `tintin en dvd`, `bd ou mangas`; but not `histoire de la bd`."""
-    head = next((place for place in range(len(reader.tokens)) if reader.is_free(place)), 0)
-    head = reader.past(head, "fillers", "recent")
+    """Reads a kind in `cd de jazz`, `jazz cds`, `tintin en dvd` and `bd ou mangas`, but not in `histoire de la bd`."""
+    first_free = next((place for place in range(len(reader.tokens)) if reader.is_free(place)), 0)
+    head = reader.past(first_free, "fillers", "recent")
     for span, entry in reader.facet_words("kinds"):
-        start, read = span.start, reader.request.understood
-        if not read:
-            start = start if start <= head else _standing_apart(reader, span, entry)
-        elif reader.follows_a_reading(joiner := reader.before("joiners", start)) and joiner < start:
-            start = joiner if entry.filter and read[-1].effect == "filter" and not entry.loose else -1
-        elif reader.follows_a_reading(lead := reader.before("by", start)) and entry.filter[:1] in (
-            (),
-            (read[-1].filter,),
-        ):
-            start = lead  # cd de musique, livre de poésie
+        is_first_reading = not reader.request.understood
+        if not is_first_reading:
+            start = _start_of_further_kind(reader, span, entry)
+        elif span.start <= head:
+            start = span.start
         else:
-            start = _standing_apart(reader, span, entry) if read[-1].effect != "filter" else -1
-        if start >= 0:
-            fillers = [token for token in reader.tokens[:start] if start <= head and not read]
-            reader.request.aside.update(token for token in fillers if not token.small)
-            _read(reader, Span(start, span.end), entry, True)
+            start = _start_of_kind_apart(reader, span, entry)
+        if start is None:
+            continue
+        if is_first_reading and start <= head:
+            reader.set_aside(reader.tokens[:start])
+        _read_facet_words(reader, Span(start, span.end), entry, is_kind=True)
 
 
-def _standing_apart(reader: Reader, span: Span, entry: FacetWords) -> int:
-    """Where a type that does not open the request begins, or -1 if it is part of the subject."""
-    if (lead := reader.before("in_format", span.start)) < span.start and reader.tokens[lead].terms != ("on",):
-        return lead if entry.filter and not entry.loose else -1
+def _start_of_further_kind(reader: Reader, span: Span, entry: FacetWords) -> int | None:
+    """Where a kind begins, with its cue, when another was read already. None if it is part of the subject."""
+    previous = reader.request.understood[-1]
+    joiner = reader.before("joiners", span.start)
+    if joiner < span.start and reader.follows_a_reading(joiner):  # bd ou mangas
+        return joiner if _is_firm_filter(entry) and previous.effect == "filter" else None
+    cue = reader.before("by", span.start)
+    agrees = not entry.filter or entry.filter[0] == previous.filter
+    if agrees and reader.follows_a_reading(cue):  # cd de musique, livre de poésie
+        return cue
+    return None if previous.effect == "filter" else _start_of_kind_apart(reader, span, entry)
+
+
+def _start_of_kind_apart(reader: Reader, span: Span, entry: FacetWords) -> int | None:
+    """Where a kind that does not open the request begins, with its cue. None if it is part of the subject."""
+    if not _is_firm_filter(entry):
+        return None
+    cue = reader.before("in_format", span.start)
+    has_cue = cue < span.start
+    if has_cue and reader.tokens[cue].terms != ("on",):  # tintin en dvd; but `on` may announce a subject
+        return cue
     following = reader.tokens[span.end].terms[0] if reader.is_free(span.end) else ""
-    if entry.loose or not entry.filter or following in _OF:
-        return -1
-    short = len(reader.request.typed(reader.tokens[span.start : span.end]).rstrip("sS")) < _ACRONYM
-    if reader.is_small(span.start - 1):
-        return lead if short and lead < span.start else -1
-    ends = (
-        not following
-        or reader.is_small(span.end)
-        or any(s.start == span.end for s, _ in reader.facet_words("qualities"))
-    )
-    return span.start if short or ends else -1
+    if following in _OF:
+        return None
+    typed = reader.request.typed(reader.tokens[span.start : span.end])
+    is_acronym = len(typed.rstrip("sS")) <= _MAX_ACRONYM
+    if reader.is_small(span.start - 1):  # tintin on dvd; not histoire de la bd
+        return cue if is_acronym and has_cue else None
+    precedes_a_quality = any(quality.start == span.end for quality, _entry in reader.facet_words("qualities"))
+    ends_a_phrase = not following or reader.is_small(span.end) or precedes_a_quality
+    return span.start if is_acronym or ends_a_phrase else None
+
+
+def _is_firm_filter(entry: FacetWords) -> bool:
+    """Whether these words name a facet's value and nothing else: `dvd` does, but `musique` is a subject too."""
+    return bool(entry.filter) and not entry.loose
 
 
 def qualities(reader: Reader) -> None:
-    """`en gros caractères`, `disponibles`, `pour enfants`."""
+    """Reads a quality, such as `en gros caractères`, `disponibles` or `pour enfants`."""
     for span, entry in reader.facet_words("qualities"):
-        if not entry.after_kind or (reader.has_kind and not reader.is_small(span.start - 1)):
-            _read(reader, span, entry, False)
+        qualifies_a_kind = reader.has_kind and not reader.is_small(span.start - 1)
+        if qualifies_a_kind or not entry.after_kind:
+            _read_facet_words(reader, span, entry, is_kind=False)
+
+
+def _read_facet_words(reader: Reader, span: Span, entry: FacetWords, is_kind: bool) -> None:
+    """Adds to the request what an entry of the wording says that these words mean: a filter, a preference or both."""
+    request = reader.request
+    tokens = reader.tokens[span.start : span.end]
+    if not entry.filter:
+        if entry.prefer or entry.ages:
+            shown = f"audience:{request.typed(tokens)}" if entry.ages else f"genre:{entry.prefer[0].capitalize()}"
+            reader.understand(Reading(tokens, _preferred(reader, entry), "prefer", shown, is_kind))
+        return
+    shown = entry.filter[0]
+    if entry.loose and not _catalogue_has(reader, shown):
+        return
+    may_be_a_subject = entry.loose and all(reading.filter != shown for reading in request.understood)
+    reader.understand(Reading(tokens, _having(entry.filter), "also" if may_be_a_subject else "filter", shown, is_kind))
+    if entry.prefer:
+        request.hints.append(Reading([], _preferred(reader, entry), "prefer"))
+
+
+def _catalogue_has(reader: Reader, facet_value: str) -> bool:
+    """Whether some record has a facet's value, given as `NAME:VALUE`."""
+    name, _colon, value = facet_value.partition(":")
+    return bool(reader.lookups.index.buckets(name, [column_key(name, value)]))
+
+
+def _having(facet_values: Iterable[str]) -> Query:
+    """A query for the records that have any of these facet values, each given as `NAME:VALUE`."""
+    parts = (text.partition(":") for text in facet_values)
+    return Either(tuple(Keys(name, (column_key(name, value),)) for name, _colon, value in parts), best=True)
+
+
+def _preferred(reader: Reader, entry: FacetWords) -> Query:
+    """A query for the records that an entry prefers: by facet value, by word, or by the age of their audience."""
+    facet_values = [text for text in entry.prefer if ":" in text]
+    phrases = [tuple(words(text)) for text in entry.prefer if ":" not in text]
+    queries = [_having(facet_values)]
+    for terms in phrases:
+        # A word in a heading says more than one in a title.
+        for fields, worth in ((_HEADING_FIELDS, 1.0), (_TITLE_FIELDS, 0.7)):
+            query = Word(terms[0], fields, 1.0) if len(terms) == 1 else Phrase(terms, fields, 1.0)
+            queries.append(Boost(query, worth, constant=True))
+    if entry.ages:
+        youngest, oldest = entry.ages
+        audiences = (audience.key for age, audience in reader.lookups.minimum_ages if youngest <= age <= oldest)
+        queries.append(Keys("audience", tuple(audiences)))
+    return Either(tuple(queries), best=True)
+
+
+def _filter_by(reader: Reader, span: Span, facet_value: str) -> None:
+    """Reads these words as a filter on one facet's value, given as `NAME:VALUE`."""
+    reader.understand(Reading(reader.tokens[span.start : span.end], _having([facet_value]), "filter", facet_value))
 
 
 def languages(reader: Reader) -> None:
-    """`en anglais` and `traduit du japonais`. In `films japonais` the word may mean either, or the subject."""
-    cues = {"translated_from": "original_language", "in_language": "language"}
-    kinds = [reading.tokens[0] for reading in reader.request.understood if reading.is_kind]
-    if not kinds and not any(map(reader.find, cues)):
+    """Reads a language in `en anglais` and `traduit du japonais`, and beside a kind, as in `films japonais`."""
+    kinds_read = reader.kinds_read
+    if not kinds_read and not any(reader.find(cue) for cue in _LANGUAGE_CUES):
         return
-    places = range(len(reader.tokens))
-    for name in (Span(start, start + size) for start in places for size in (2, 1)):
-        if not reader.all_free(name) or not (
-            code := reader.lookups.languages.get(script_terms(reader.terms(*name[:2])))
-        ):
+    # A language's name has two words or one.
+    for name in (Span(start, start + size) for start in range(len(reader.tokens)) for size in (2, 1)):
+        if not reader.all_free(name):
             continue
-        start, column = min((reader.before(cue, name.start), column) for cue, column in cues.items())
-        if start < name.start:
-            shown = f"{column}:{code}"
-            reader.understand(Reading(reader.tokens[start : name.end], _having([shown]), "filter", shown))
-        elif kinds and (reader.follows_a_reading(start) or reader.tokens[name.end : name.end + 1] == kinds[:1]):
+        code = reader.lookups.languages.get(script_terms(reader.terms(name.start, name.end)))
+        if not code:
+            continue
+        cue, facet = min((reader.before(key, name.start), facet) for key, facet in _LANGUAGE_CUES.items())
+        if cue < name.start:
+            _filter_by(reader, Span(cue, name.end), f"{facet}:{code}")
+        elif kinds_read and (reader.follows_a_reading(cue) or reader.token_at(name.end) is kinds_read[0].tokens[0]):
+            # The word may mean the original language, that of the copy, or the subject.
             either = Either((Keys("original_language", (code,)), Boost(Keys("language", (code,)), 0.7)), best=True)
-            reader.understand(Reading(reader.tokens[start : name.end], either, "also"))
+            reader.understand(Reading(reader.tokens[name.start : name.end], either, "also"))
 
 
 def branches(reader: Reader) -> None:
-    """By its whole label, or by the end of it in `cd disponibles à Fives`. A name that is also a place needs a cue."""
-    common = reader.phrasebook.terms["branch_words"]
+    """Reads a branch by its whole label, `Médiathèque de Fives`, or by its proper name: `cd disponibles à Fives`."""
+    common_words = reader.phrasebook.terms["branch_words"]
     for label, code in reader.lookups.branches:
-        proper = next((label[at:] for at, term in enumerate(label) if term not in common), label)
-        for terms in (label, proper):
+        proper_name = next((label[place:] for place, term in enumerate(label) if term not in common_words), label)
+        for terms in (label, proper_name):
             for name in filter(reader.all_free, reader.find(Pattern(["-".join(terms)]))):
-                called = reader.before("branch_words", name.start)
-                start = reader.before("at_branch", called)
-                named = called < name.start or terms != proper
-                located = start < called and reader.tokens[start].terms[0] not in _OF
-                if located and (named or reader.request.understood):
-                    sure = True
-                else:
-                    start, sure = called, not reader.is_small(called - 1) and (named or terms == label)
-                    sure = sure and name.end == len(reader.tokens) and called > 0 and not reader.lookups.concepts(terms)
-                if sure:
-                    shown = f"library:{code}"
-                    reader.understand(Reading(reader.tokens[start : name.end], _having([shown]), "filter", shown))
-    for span in reader.find("branch_words") if reader.request.understood else ():
-        start = reader.before("at_branch", span.start)
-        if start < span.start and not reader.is_free(span.end) and reader.tokens[start].terms[0] not in _OF:
-            reader.request.aside.update(reader.tokens[start : span.end])  # à la bibliothèque
+                start = _start_of_branch(reader, name, terms, label, proper_name)
+                if start is not None:
+                    _filter_by(reader, Span(start, name.end), f"library:{code}")
+    if reader.request.understood:
+        _set_aside_unnamed_branch(reader)
+
+
+def _start_of_branch(
+    reader: Reader, name: Span, terms: list[str], label: list[str], proper_name: list[str]
+) -> int | None:
+    """Where the mention of a branch begins, with its cue. None if the name may mean something else, such as a town.
+
+    `terms` are those found at `name`: the branch's whole label, or its proper name.
+    """
+    start = reader.before("branch_words", name.start)
+    is_called_a_branch = start < name.start or terms != proper_name
+    cue = _start_of_place_cue(reader, start)
+    if cue < start and (is_called_a_branch or reader.request.understood):
+        return cue
+    # Without a cue, it must stand apart at the end of other words, and be no subject.
+    if not is_called_a_branch and terms != label:
+        return None
+    stands_apart = start > 0 and not reader.is_small(start - 1) and name.end == len(reader.tokens)
+    return start if stands_apart and not reader.lookups.concepts(terms) else None
+
+
+def _start_of_place_cue(reader: Reader, place: int) -> int:
+    """The start of words such as `à la` that end at a place, or that place. `de la` does not say where."""
+    start = reader.before("at_branch", place)
+    return start if reader.tokens[start].terms[0] not in _OF else place
+
+
+def _set_aside_unnamed_branch(reader: Reader) -> None:
+    """Leaves a closing `à la bibliothèque` out of the search."""
+    for span in reader.find("branch_words"):
+        cue = _start_of_place_cue(reader, span.start)
+        if cue < span.start and not reader.is_free(span.end):
+            reader.request.aside.update(reader.tokens[cue : span.end])
 
 
 def ages(reader: Reader) -> None:
-    """`à partir de 9 ans` puts that audience first; `pour un enfant de 6 ans` takes those up to 6, nearest first."""
+    """Reads an age. `à partir de 9 ans` puts that audience first; `pour un enfant de 6 ans` takes those up to 6."""
     for key in ("from_age", "for_age", "age_after_kind"):
         for span in filter(reader.all_free, reader.find(key)):
-            age = span.numbers[-1]
-            if age > _OLDEST or (key == "age_after_kind" and not reader.follows_a_reading(span.start)):
+            if key == "age_after_kind" and not reader.follows_a_reading(span.start):
                 continue
-            if key == "from_age":
-                worth = {
-                    b: max(0.6 - abs(least - age) / 8, 0) if least != age else 1
-                    for least, b in reader.lookups.minimum_ages
-                }
-            else:
-                worth = {
-                    b: 2.0 - (age - least) / 6 if age - least < 12 else 0.1
-                    for least, b in reader.lookups.minimum_ages
-                    if least <= age
-                }
-            tokens, scores = reader.tokens[span.start : span.end], tuple((b.key, n) for b, n in worth.items() if n)
-            nearest = max(worth, key=worth.__getitem__).label if scores else reader.request.typed(tokens)
-            query = Weighted("audience", scores)
-            reader.understand(
-                Reading(tokens, query, "prefer" if key == "from_age" else "filter", f"audience:{nearest}")
-            )
+            if span.numbers[-1] <= _MAX_AGE:
+                _read_age(reader, span, is_minimum=key == "from_age")
+
+
+def _read_age(reader: Reader, span: Span, is_minimum: bool) -> None:
+    """Reads these words as the audiences that suit their age, nearest first, and shows the nearest."""
+    age = span.numbers[-1]
+    tokens = reader.tokens[span.start : span.end]
+    score = _score_as_minimum if is_minimum else _score_for_a_child
+    scores = {audience: score(age, minimum) for minimum, audience in reader.lookups.minimum_ages}
+    suitable = {audience: worth for audience, worth in scores.items() if worth}
+    shown = max(suitable, key=suitable.__getitem__).label if suitable else reader.request.typed(tokens)
+    query = Weighted("audience", tuple((audience.key, worth) for audience, worth in suitable.items()))
+    reader.understand(Reading(tokens, query, "prefer" if is_minimum else "filter", f"audience:{shown}"))
+
+
+def _score_as_minimum(age: int, minimum: int) -> float:
+    """How well an audience's minimum age answers `à partir de` this age: 1 if equal, and 0 if five years away."""
+    if minimum == age:
+        return 1
+    return max(0.6 - abs(minimum - age) / 8, 0)
+
+
+def _score_for_a_child(age: int, minimum: int) -> float:
+    """How well an audience's minimum age suits a child: 0 if the child is too young, and less the older they are."""
+    years_over = age - minimum
+    if years_over < 0:
+        return 0
+    return 2.0 - years_over / 6 if years_over < 12 else 0.1
 
 
 def lone_preferences(reader: Reader) -> None:
-    """With no word and no filter left to search, what was only preferred is what is wanted."""
-    understood = reader.request.understood
-    if understood and not reader.significant and all(r.effect != "filter" or not r.is_kind for r in understood):
-        for reading in understood:
-            if reading.effect == "prefer" and not reading.filter.startswith("year:"):
-                reading.effect = "also" if reading.is_kind else "filter"
+    """Requires what was only preferred, when no word and no type is left to search."""
+    if reader.significant or any(kind.effect == "filter" for kind in reader.kinds_read):
+        return
+    for reading in reader.request.understood:
+        if reading.effect == "prefer" and not reading.filter.startswith("year:"):
+            reading.effect = "also" if reading.is_kind else "filter"

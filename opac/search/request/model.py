@@ -15,7 +15,7 @@ class Reading:
 
     tokens: list[Token]
     query: Query
-    """Scores about 1."""
+    """Finds the records meant, and scores each about 1."""
     effect: Literal["filter", "prefer", "also"]
     """A `filter` is required in place of the words. `prefer` ranks its records first, in place of the words.
     `also` ranks them first and lets them stand for the words, which are still searched."""
@@ -36,21 +36,25 @@ class Respelling:
     beside: tuple[tuple[str, ...], ...] = ()
     """If given, it counts only within one of these phrases."""
     names_only: bool = False
+    """It counts only in a name: `Lafontaine` for `La Fontaine`."""
 
     @property
     def phrases(self) -> tuple[tuple[str, ...], ...]:
+        """The phrases that a record may have in place of the words typed."""
         return self.beside or (self.terms,)
 
 
 @dataclass
 class Request:
+    """A search text with all that the steps of reading found in it."""
+
     q: str
     field: str
     terms: list[str]
-    """Of the whole text, whatever its syntax, since a title may look like anything."""
+    """The terms of the whole text, whatever its syntax, since a title may look like anything."""
     tree: Group
     tokens: list[Token]
-    """Those of the tree, in the order typed."""
+    """The tokens of the tree, in the order typed."""
     question: bool = False
     aside: set[Token] = dataclasses.field(default_factory=set)
     """Words of asking, such as "je cherche", which are not searched."""
@@ -63,17 +67,21 @@ class Request:
     """If this may be a citation, the runs of words that may be its title."""
 
     def typed(self, tokens: list[Token]) -> str:
+        """The text as it was typed, from the first of these tokens to the last."""
         return self.q[tokens[0].start : tokens[-1].end]
 
     def without(self, reading: Reading) -> str:
         """The text less one reading, and less the small words that this would leave at either end."""
         kept = [token for token in self.tokens if token not in reading.tokens]
-        if all(token.small or token in self.aside for token in kept):
+        searched = [token for token in kept if not token.small and token not in self.aside]
+        if not searched:
             return ""
-        start, end = reading.tokens[0].start, reading.tokens[-1].end
-        if all(token.small or token in self.aside for token in kept if token.start < start):
-            following = [token for token in kept if token.start >= end]
-            read = {token for other in self.understood for token in other.tokens}
-            first = next(token for token in following if token in read or not (token.small or token in self.aside))
-            return self.q[self.q.rfind(" ", end, first.start) + 1 or first.start :]
-        return f"{self.q[:start].rstrip()} {self.q[end:].lstrip()}".strip()
+        start = reading.tokens[0].start
+        end = reading.tokens[-1].end
+        if searched[0].start < start:
+            return f"{self.q[:start].rstrip()} {self.q[end:].lstrip()}".strip()
+        # The reading opened the request: start again at the next word that is searched or understood.
+        meaningful = {*searched, *(token for other in self.understood for token in other.tokens)}
+        first = next(token for token in kept if token.start >= end and token in meaningful)
+        space = self.q.rfind(" ", end, first.start)  # From there, to keep an opening quote or an `l'`.
+        return self.q[space + 1 :] if space >= 0 else self.q[first.start :]

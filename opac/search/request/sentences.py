@@ -6,79 +6,138 @@ from itertools import pairwise
 from indexer.text.tables import ACCENTED_NOUNS, SMALL_WORDS
 from opac.search.request.phrasebook import Phrasebook
 from opac.search.request.reader import Reader
+from opac.search.request.tokens import Token
 
-_SENTENCE = 6
-_RELATIVE = ("ou", "que", "qu", "qui", "who")
+_MIN_QUESTION = 4
+_MIN_SENTENCE = 6
+"""Words in the shortest question, and in the shortest sentence."""
+_RELATIVE_PRONOUNS = ("ou", "que", "qu", "qui", "who")
+_OPERATOR_WORDS = ("et", "ou", "and", "or", "not")
+_QUERY_SYNTAX = re.compile(r'["«“(]|\w:\S')
+_BEFORE_THE_ARTICLE = ("de", "d", "des", "les", "the", "a")
+"""After these determiners, `the` is the English article; after any other, it is `thé`."""
 _YEAR = re.compile(r"(?:1[4-9]|20)[0-9]{2}[a-z]?")
 _BREAK = re.compile(r"[.,;:()\[\]/\"«»“”„?!*_{}=—–]| -|- |(?<= )['‘]|['’](?= )")
-_MAX_CITATION, _MAX_UNPUNCTUATED, _MAX_TITLE, _MAX_TITLE_PARTS = 80, 14, 30, 5
+"""The punctuation that parts a citation's author, title and publisher."""
+_MAX_CITATION = 80
+"""Words in a citation."""
+_MAX_UNPUNCTUATED = 14
+"""Words in a citation whose title is not set apart."""
+_MAX_TITLE = 30
+"""Words in a cited title."""
+_MAX_TITLE_PARTS = 5
+"""The parts into which its own punctuation may cut a cited title."""
 
 
 def is_question(q: str, terms: list[str], phrasebook: Phrasebook) -> bool:
-    """`Où sont...`, `En quelle année...`, or whatever ends on a question mark."""
-    asking = phrasebook.terms["question_words"]
-    return len(terms) > 3 and (
-        q.endswith(("?", "؟")) or terms[0] in asking or (terms[1] in asking and terms[1] not in _RELATIVE)
-    )
+    """Whether a text is a question: `Où sont...`, `En quelle année...`, or whatever ends on a question mark."""
+    if len(terms) < _MIN_QUESTION:
+        return False
+    question_words = phrasebook.terms["question_words"]
+    second_word_asks = terms[1] in question_words and terms[1] not in _RELATIVE_PRONOUNS
+    return q.endswith(("?", "؟")) or terms[0] in question_words or second_word_asks
 
 
 def is_shouted(q: str, terms: list[str], phrasebook: Phrasebook) -> bool:
-    """A question or a sentence in capitals, whose OU or NOT is a word like the others."""
-    if not q.isupper() or re.search(r'["«“(]|\w:\S', q):
+    """Whether a text is a question or a sentence in capitals, whose OU or NOT is a word like the others."""
+    if not q.isupper() or _QUERY_SYNTAX.search(q):
         return False
-    glue = [term for term in terms if term in SMALL_WORDS or term in phrasebook.terms["function_words"]]
-    glue = [term for term in glue if term not in ("et", "ou", "and", "or", "not")]
-    return is_question(q, terms, phrasebook) or (len(terms) >= _SENTENCE and len(glue) >= 2)
+    linking_words = [
+        term
+        for term in terms
+        if (term in SMALL_WORDS or term in phrasebook.terms["function_words"]) and term not in _OPERATOR_WORDS
+    ]
+    is_sentence = len(terms) >= _MIN_SENTENCE and len(linking_words) >= 2
+    return is_sentence or is_question(q, terms, phrasebook)
 
 
 def function_words(reader: Reader) -> None:
-    """Not `maïs`, nor `l'or`, nor `le the vert`, nor an acronym among small letters."""
-    book, shouted = reader.phrasebook, reader.request.q.isupper()
-    for before, token in zip([None, *reader.tokens], reader.tokens, strict=False):
-        term, typed = token.terms[0], token.typed.lower()
-        determined = before is not None and before.terms[0] in book.terms["determiners"]
-        if term == "the" and before and determined and before.terms[0] not in ("de", "d", "des", "les", "the", "a"):
+    """Marks the words that only hold a sentence together. `maïs`, `l'or` and `le the vert` have nouns instead."""
+    determiners = reader.phrasebook.terms["determiners"]
+    for place, token in enumerate(reader.tokens):
+        previous = reader.tokens[place - 1].terms[0] if place else ""
+        follows_a_determiner = previous in determiners
+        if token.terms[0] == "the" and follows_a_determiner and previous not in _BEFORE_THE_ARTICLE:
             token.small = False
-        elif token.kind == "word" and typed not in ACCENTED_NOUNS:
-            keys = [key for key in ("function_words", "question_words") if term in book.terms[key]]
-            listed = any(typed.isascii() or typed in book.spelt[key] for key in keys)
-            noun = term in book.terms["also_nouns"] and determined
-            token.function = listed and not noun and (shouted or len(typed) == 1 or not token.typed.isupper())
+        elif token.kind == "word" and token.typed.lower() not in ACCENTED_NOUNS:
+            token.function = _is_function_word(reader, token, follows_a_determiner)
+
+
+def _is_function_word(reader: Reader, token: Token, follows_a_determiner: bool) -> bool:
+    """Whether the wording lists a word as a function or question word, and it is no noun or acronym here."""
+    phrasebook = reader.phrasebook
+    term = token.terms[0]
+    typed = token.typed.lower()
+    # Typed with accents, it must have those of the list.
+    is_listed = any(
+        term in phrasebook.terms[key] and (typed.isascii() or typed in phrasebook.spelt[key])
+        for key in ("function_words", "question_words")
+    )
+    is_noun = follows_a_determiner and term in phrasebook.terms["also_nouns"]
+    is_acronym = len(typed) != 1 and token.typed.isupper() and not reader.request.q.isupper()
+    return is_listed and not is_noun and not is_acronym
 
 
 def opening(reader: Reader) -> None:
-    """`Bonjour, je cherche des livres sur` and `s'il vous plaît`, unless they are all there is."""
-    tokens, start = reader.tokens, reader.past(0, "greetings")
-    wished = reader.after("wishes", start)
-    thing = end = reader.past(wished, "fillers")
-    books = (span.end for span, entry in reader.facet_words("kinds") if span.start == thing and _is_book(entry.filter))
-    end = max(reader.after("things", thing), next(books, thing))
-    if end > thing and (about := reader.after("about", end)) > end:
-        end = about
-    elif wished == start:
-        end = 0
-    last = len(tokens)
-    while (end or reader.request.question) and (closing := reader.before("closings", last)) < last:
-        last = closing
-    if end < last or end > thing:
-        reader.request.aside.update(tokens[:end], tokens[last:])
-        reader.withdraw(tokens[: min(end, wished)] + tokens[last:])
+    """Sets aside `Bonjour, je cherche des livres sur` and `s'il vous plaît`, unless they are all there is."""
+    tokens = reader.tokens
+    after_greeting = reader.past(0, "greetings")  # Bonjour,
+    after_wish = reader.after("wishes", after_greeting)  # je cherche
+    after_fillers = reader.past(after_wish, "fillers")  # des
+    after_thing = _after_thing(reader, after_fillers)  # livres
+    after_about = reader.after("about", after_thing)  # sur
+    if after_fillers < after_thing < after_about:
+        opening_end = after_about
+    elif after_greeting < after_wish:
+        opening_end = after_thing
+    else:
+        opening_end = 0
+
+    closing_start = len(tokens)
+    if opening_end or reader.request.question:
+        while (earlier := reader.before("closings", closing_start)) < closing_start:
+            closing_start = earlier
+
+    leaves_words = opening_end < closing_start
+    names_a_thing = opening_end > after_fillers
+    if leaves_words or names_a_thing:
+        reader.request.aside.update(tokens[:opening_end], tokens[closing_start:])
+        # Later steps may still read `des livres sur`, as a kind and as the cue of a subject.
+        reader.withdraw(tokens[: min(opening_end, after_wish)] + tokens[closing_start:])
 
 
-def _is_book(filters: tuple[str, ...]) -> bool:
-    return filters[:1] == ("type:book",)
+def _after_thing(reader: Reader, place: int) -> int:
+    """The end of words such as `livres` or `quelque chose` that start at a place, or that place."""
+    book_ends = (
+        span.end
+        for span, entry in reader.facet_words("kinds")
+        if span.start == place and entry.filter[:1] == ("type:book",)
+    )
+    return max(reader.after("things", place), next(book_ends, place))
 
 
 def citation(reader: Reader) -> None:
-    """Whatever the style, a citation sets its title apart by punctuation. A short one with a year may have none."""
-    request, tokens = reader.request, reader.tokens
+    """Lists the runs of words that may be the title, if the text may be a citation.
+
+    Whatever the style, a citation sets its title apart by punctuation. A short one with a year may have none.
+    """
+    request = reader.request
+    tokens = reader.tokens
     if request.question or not 2 < len(tokens) <= _MAX_CITATION:
         return
-    gaps = (request.q[one.end : other.start] for one, other in pairwise(tokens))
-    cuts = [0, *(place for place, gap in enumerate(gaps, 1) if _BREAK.search(gap)), len(tokens)]
-    dated = any(_YEAR.fullmatch(token.terms[0]) for token in tokens)
-    if dated and 3 < len(tokens) <= _MAX_UNPUNCTUATED and len(cuts) < 5:
+    gaps = (request.q[token.end : following.start] for token, following in pairwise(tokens))
+    breaks = [place for place, gap in enumerate(gaps, 1) if _BREAK.search(gap)]
+    has_year = any(_YEAR.fullmatch(token.terms[0]) for token in tokens)
+    if has_year and 3 < len(tokens) <= _MAX_UNPUNCTUATED and len(breaks) <= 2:
         request.cited = [tokens[start:end] for end in range(len(tokens) + 1) for start in range(end)]
-    elif len(cuts) > 3 or (dated and len(cuts) > 2):
-        runs = ((start, end) for at, start in enumerate(cuts) for end in cuts[at + 1 : at + 1 + _MAX_TITLE_PARTS])
-        request.cited = [tokens[start:end] for start, end in runs if end - start <= _MAX_TITLE]
+    elif len(breaks) >= 2 or (has_year and breaks):
+        request.cited = _runs_between(tokens, [0, *breaks, len(tokens)])
+
+
+def _runs_between(tokens: list[Token], cuts: list[int]) -> list[list[Token]]:
+    """The runs of tokens from one cut to a later one that are short enough to be a title."""
+    runs = []
+    for number, start in enumerate(cuts):
+        ends = cuts[number + 1 : number + 1 + _MAX_TITLE_PARTS]
+        runs += [tokens[start:end] for end in ends if end - start <= _MAX_TITLE]
+    return runs

@@ -1,4 +1,9 @@
-"""Reads what was typed into a `Request`, one small step after another."""
+"""Reads what was typed into a `Request`, one small step after another.
+
+A step is a function of a `Reader`. It looks for its words among the free tokens, and adds what they mean to the
+request. Order matters: the words that one step understands are no longer free for the next. To add a step, write it
+beside those like it, put its words in `config/wording`, and list it below.
+"""
 
 from collections.abc import Callable
 
@@ -16,6 +21,7 @@ MAX_READ = 16
 """Beyond so many words, a text describes a need or cites a book: nothing more is read in it."""
 
 ALWAYS: tuple[Step, ...] = (sentences.function_words, sentences.citation, sentences.opening)
+"""The steps that read the shape of the text, however long it is."""
 FACETS: tuple[Step, ...] = (
     facets.kinds,
     facets.ages,
@@ -26,7 +32,9 @@ FACETS: tuple[Step, ...] = (
     dates.recency,
     facets.lone_preferences,
 )
+"""The steps that turn words into filters and preferences."""
 ROLES: tuple[Step, ...] = (names.by_whom, names.about_what)
+"""The steps that tell an author from a subject."""
 WORDS: tuple[Step, ...] = (
     names.volume,
     names.initials,
@@ -35,33 +43,61 @@ WORDS: tuple[Step, ...] = (
     respelling.abbreviations,
     respelling.joined_or_split,
 )
+"""The steps that read the words left to search, in any field."""
 
 
-def read(q: str, field: str, literal: bool, known: Lookups) -> Request:
-    terms, book = words(q), known.phrasebook
-    tree = parse(q, field, as_words=field == "call_number" or sentences.is_shouted(q, terms, book))
-    tokens = sorted((token for text in texts(tree) for token in text.tokens), key=lambda token: token.start)
-    request = Request(q, field, terms, tree, tokens, sentences.is_question(q, terms, book))
+def read(q: str, field: str, literal: bool, lookups: Lookups) -> Request:
+    """What a text typed in a search field asks for. With `literal`, no facet or role is read in it."""
+    request = _parsed(q, field, lookups)
+    tokens = request.tokens
     if not tokens or not FIELDS[field].worded:
         return request
-    reader = Reader(request, known)
+
+    reader = Reader(request, lookups)
     _run(reader, ALWAYS)
-    if len(tokens) - min(len(request.aside), MAX_READ) > MAX_READ:
+    word_count = len(tokens) - min(len(request.aside), MAX_READ)
+    if word_count > MAX_READ:
         return request
-    if field == "all" and not literal and (request.aside or not request.question):
-        # A facet or a role is read only in words that stand alone: not in one field, a choice or an exclusion.
-        alone = {t for node in tree.wanted if isinstance(node, Text) and node.field == "all" for t in node.tokens}
-        reader.withdraw([token for token in tokens if token not in alone])
-        _run(reader, FACETS + ROLES)
-        reader = Reader(request, known) if len(alone) < len(tokens) else reader
-        reader.withdraw([token for reading in request.understood for token in reading.tokens])
-    if not request.understood and all(token in request.aside for token in tokens):
-        request.aside.clear()
-    reader.withdraw([t for t in tokens if t in request.aside or not FIELDS[reader.text_of[t].field].worded])
+
+    is_bare_question = request.question and not request.aside
+    if field == "all" and not literal and not is_bare_question:
+        reader = _read_facets_and_roles(reader)
+    if not request.understood and request.aside.issuperset(tokens):
+        request.aside.clear()  # The words of asking are all there is to search.
+
+    codes = [token for token in tokens if not FIELDS[reader.text_of[token].field].worded]
+    reader.withdraw([*request.aside, *codes])
     _run(reader, WORDS)
     return request
 
 
+def _parsed(q: str, field: str, lookups: Lookups) -> Request:
+    """The request with its syntax and tokens, before any step has read them."""
+    terms = words(q)
+    has_no_syntax = field == "call_number" or sentences.is_shouted(q, terms, lookups.phrasebook)
+    tree = parse(q, field, as_words=has_no_syntax)
+    tokens = sorted((token for text in texts(tree) for token in text.tokens), key=lambda token: token.start)
+    return Request(q, field, terms, tree, tokens, sentences.is_question(q, terms, lookups.phrasebook))
+
+
+def _read_facets_and_roles(reader: Reader) -> Reader:
+    """Runs those steps on the words that stand alone, and returns a reader of all the words that they left.
+
+    A word does not stand alone in a named field, a choice or an exclusion.
+    """
+    request = reader.request
+    plain_texts = [node for node in request.tree.wanted if isinstance(node, Text) and node.field == "all"]
+    standing_alone = {token for text in plain_texts for token in text.tokens}
+    others = [token for token in request.tokens if token not in standing_alone]
+    reader.withdraw(others)
+    _run(reader, FACETS + ROLES)
+    if others:
+        reader = Reader(request, reader.lookups)
+        reader.withdraw([token for reading in request.understood for token in reading.tokens])
+    return reader
+
+
 def _run(reader: Reader, steps: tuple[Step, ...]) -> None:
+    """Runs these steps in order."""
     for step in steps:
         step(reader)

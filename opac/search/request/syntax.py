@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 from indexer.support.i18n import _
 from indexer.text.tables import SMALL_WORDS
@@ -18,7 +19,8 @@ MAX_TRUNCATED = 20
 
 _OPERATORS = {"AND": "and", "ET": "and", "OR": "or", "OU": "or", "NOT": "not", "SAUF": "not"}
 _FIELD_NAMES = {name: declared.name for declared in FIELDS.values() for name in (declared.name, *declared.aliases)}
-_TOKEN = re.compile(
+_TRUNCATED_WORD = re.compile(r"[^\W_]{2}\*(?![\w*])")
+_SYMBOL = re.compile(
     r"""(?P<minus>(?<![^\s(])-(?=[^\W\d_]|["«“(]|\d{1,4}(?![\d-])))
       | (?<![^\s(-])(?P<field>[^\W\d_]+):(?=\s*[^\s:])
       | (?P<quoted>"[^"]*"|«[^«»]*»|[“„][^“”]*[”“])
@@ -36,10 +38,11 @@ class Text:
     field: str
     quoted: bool = False
     start: int = 0
-    """Its place in what was typed."""
+    """Its offset in what was typed."""
 
     @cached_property
     def tokens(self) -> list[Token]:
+        """The tokens of these words, with their offsets in what was typed."""
         return tokenise(self.text, self.start)
 
 
@@ -51,6 +54,7 @@ class Group:
     unwanted: list["Node"] = field(default_factory=list)
 
     def add(self, node: "Node") -> None:
+        """Requires a node too. A group is merged into this one."""
         if isinstance(node, Group):
             self.wanted += node.wanted
             self.unwanted += node.unwanted
@@ -60,6 +64,8 @@ class Group:
 
 @dataclass
 class Alternatives:
+    """Any one of `options`."""
+
     options: list["Node"]
 
 
@@ -67,23 +73,27 @@ Node = Text | Group | Alternatives
 
 
 class _Unparsable(Exception):
-    pass
+    """The text does not follow the query syntax."""
 
 
 def texts(node: Node) -> Iterator[Text]:
+    """Every run of words under a node, wanted or not."""
     if isinstance(node, Text):
         yield node
     else:
-        for inner in node.options if isinstance(node, Alternatives) else (*node.wanted, *node.unwanted):
-            yield from texts(inner)
+        children = node.options if isinstance(node, Alternatives) else [*node.wanted, *node.unwanted]
+        for child in children:
+            yield from texts(child)
 
 
 def plain(q: str, field: str) -> Group:
+    """The tree of a text in which nothing is syntax."""
     return Group([Text(q, field)])
 
 
 def parse(q: str, field: str, as_words: bool = False) -> Group:
-    if len(re.findall(r"[^\W_]{2}\*(?![\w*])", q)) > MAX_TRUNCATED:
+    """The tree of what was typed in a field. With `as_words`, operators and quotes are not looked for."""
+    if len(_TRUNCATED_WORD.findall(q)) > MAX_TRUNCATED:
         raise BadRequest(_("A search is limited to %(limit)s words that end in *.", limit=MAX_TRUNCATED))
     if as_words:
         return plain(q, field)
@@ -95,42 +105,72 @@ def parse(q: str, field: str, as_words: bool = False) -> Group:
         return plain(q, field)
 
 
+class _Symbol(NamedTuple):
+    """A unit of the query syntax: a word, a quoted phrase, an operator, a field's name or a parenthesis."""
+
+    kind: str
+    """The name of a group of `_SYMBOL`, a value of `_OPERATORS`, or `end`."""
+    text: str
+    start: int
+
+
+def _symbol(found: re.Match[str]) -> _Symbol:
+    """The symbol that a match of `_SYMBOL` is. A word before a colon is plain text unless it names a field."""
+    kind = found.lastgroup or "text"
+    text = found[kind]
+    if kind == "field":
+        name = _FIELD_NAMES.get("".join(words(text)))
+        return _Symbol("field", name, found.start()) if name else _Symbol("text", found[0], found.start())
+    if kind == "text":
+        kind = _OPERATORS.get(text, "text")
+    return _Symbol(kind, text, found.start())
+
+
+def _symbols(q: str) -> list[_Symbol]:
+    """The symbols of what was typed, in order."""
+    symbols: list[_Symbol] = []
+    for symbol in map(_symbol, _SYMBOL.finditer(q)):
+        if symbol.kind == "not" and symbols and symbols[-1].kind == "and":
+            symbols.pop()  # AND NOT is NOT.
+        symbols.append(symbol)
+    depths = accumulate({"open": 1, "close": -1}.get(symbol.kind, 0) for symbol in symbols)
+    if max(depths, default=0) > MAX_NESTING:
+        raise BadRequest(_("A search is limited to %(limit)s levels of parentheses.", limit=MAX_NESTING))
+    if any(symbol.kind in ("or", "not", "minus", "field") for symbol in symbols):
+        return symbols
+    # With nothing to group, parentheses and ET are as likely to belong to a title or a heading.
+    kept = [symbol for symbol in symbols if symbol.kind not in ("open", "close")]
+    return [symbol._replace(kind="text") if symbol.kind == "and" else symbol for symbol in kept]
+
+
 class _Parser:
-    """Words side by side bind tightest, then ET, then OU. SAUF applies to the whole of its group."""
+    """Turns a text's symbols into a tree.
+
+    Words side by side bind tightest, then ET, then OU. SAUF applies to the whole of its group.
+    """
 
     def __init__(self, q: str) -> None:
-        self._q, self._tokens = q, list[tuple[str, str, int]]()
-        for found in _TOKEN.finditer(q):
-            kind = found.lastgroup or "text"
-            text = found[kind]
-            if kind == "field":
-                name = _FIELD_NAMES.get("".join(words(text)))
-                kind, text = ("field", name) if name else ("text", found[0])
-            elif kind == "text":
-                kind = _OPERATORS.get(text, "text")
-            if kind == "not" and self._tokens and self._tokens[-1][0] == "and":
-                self._tokens.pop()
-            self._tokens.append((kind, text, found.start()))
-        kinds = [kind for kind, _text, _start in self._tokens]
-        if max(accumulate((kind == "open") - (kind == "close") for kind in kinds), default=0) > MAX_NESTING:
-            raise BadRequest(_("A search is limited to %(limit)s levels of parentheses.", limit=MAX_NESTING))
-        if not {"or", "not", "minus", "field"} & set(kinds):
-            # With nothing to group, parentheses and ET are as likely to belong to a title or a heading.
-            kept = (token for token in self._tokens if token[0] not in ("open", "close"))
-            self._tokens = [("text" if kind == "and" else kind, text, start) for kind, text, start in kept]
-        self._tokens.append(("end", "", len(q)))
-        self._tokens.reverse()
+        self._q = q
+        self._unread = [_Symbol("end", "", len(q)), *reversed(_symbols(q))]
+        """The next symbol is the last."""
 
     def peek(self) -> str:
-        return self._tokens[-1][0]
+        """The kind of the next symbol."""
+        return self._unread[-1].kind
 
     def _accept(self, kind: str) -> bool:
-        return self.peek() == kind and bool(self._tokens.pop())
+        """Reads the next symbol if it is of this kind, and says whether it was."""
+        if self.peek() != kind:
+            return False
+        self._unread.pop()
+        return True
 
     def expression(self, field: str) -> Group:
-        options, unwanted = [self._run(field)], list[Node]()
+        """Reads runs joined by ET, OU and SAUF, up to a closing parenthesis or the end."""
+        options = [self._run(field)]
+        unwanted: list[Node] = []
         while self.peek() in ("and", "or", "not"):
-            operator = self._tokens.pop()[0]
+            operator = self._unread.pop().kind
             run = self._run(field)
             if operator == "and":
                 options[-1].add(run)
@@ -143,48 +183,56 @@ class _Parser:
         return group
 
     def _run(self, field: str) -> Group:
-        group, last = Group(), None
+        """Reads atoms that stand side by side, up to an operator. Plain words in a row make one `Text`."""
+        group = Group()
+        open_text: Text | None = None
         while self.peek() in ("minus", "field", "quoted", "open", "text"):
             if self._accept("minus"):
                 group.unwanted.append(self._atom(field))
-                last = None
-            elif self.peek() == "text" and last:
-                self._lengthen(last)
+                open_text = None
+            elif self.peek() == "text" and open_text:
+                self._lengthen(open_text)
             else:
-                bare = self.peek() == "text"
-                group.add(node := self._atom(field))
-                last = node if bare and isinstance(node, Text) else None
+                is_plain_word = self.peek() == "text"
+                node = self._atom(field)
+                group.add(node)
+                open_text = node if is_plain_word and isinstance(node, Text) else None
         if not group.wanted and not group.unwanted:
             raise _Unparsable
         return group
 
     def _atom(self, field: str) -> Node:
-        named = self.peek() == "field"
-        if named:
-            field = self._tokens.pop()[1]
-        kind, text, start = self._tokens[-1]
-        if kind not in ("text", "quoted", "open"):
+        """Reads a word, a quoted phrase or an expression in parentheses, with the field named before it if any."""
+        names_a_field = self.peek() == "field"
+        if names_a_field:
+            field = self._unread.pop().text
+        if self.peek() not in ("text", "quoted", "open"):
             raise _Unparsable
-        self._tokens.pop()
+        kind, text, start = self._unread.pop()
         if kind == "open":
             group = self.expression(field)
             if not self._accept("close"):
                 raise _Unparsable
             return group
         if kind == "quoted":
-            return Text(text[1:-1].strip(), field, True, start + len(text) - len(text[1:].lstrip()))
-        # A field takes the next word; a number takes its spaces, and a small word the word that it leads to.
+            opening_length = len(text) - len(text[1:].lstrip())
+            return Text(text[1:-1].strip(), field, quoted=True, start=start + opening_length)
         node = Text(text, field, start=start)
-        while named and self.peek() == "text" and _unfinished(node.text, field, self._tokens[-1][1]):
+        while names_a_field and self.peek() == "text" and _goes_on(node.text, field, self._unread[-1].text):
             self._lengthen(node)
         return node
 
     def _lengthen(self, node: Text) -> None:
-        _kind, text, start = self._tokens.pop()
-        node.text = self._q[node.start : start + len(text)]
+        """Reads the next word into a text."""
+        word = self._unread.pop()
+        node.text = self._q[node.start : word.start + len(word.text)]
 
 
-def _unfinished(text: str, field: str, following: str) -> bool:
+def _goes_on(text: str, field: str, following: str) -> bool:
+    """Whether the text after `field:` takes in the following word too.
+
+    A field takes one word; but a number takes its spaces, and a small word the word that it leads to.
+    """
     if field == "isbn":
         return following.rstrip("xX").replace("-", "").isdigit() or following in ("x", "X")
     return field == "call_number" or all(term in SMALL_WORDS for term in words(text))
