@@ -23,8 +23,12 @@ from opac.evaluation.runs import run_topics
 from opac.search.catalogue import LiveCatalogue
 from opac.search.searcher import Searcher
 
+_ROUNDING = 1e-9
+"""A mean that is under its floor by no more than this has reached it."""
+
 
 def _floors(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[tuple[str, float]]:
+    """The values of `--fail-under`, each as a measure's name and the least that it may be."""
     floors = []
     for value in values:
         name, _equals, number = value.partition("=")
@@ -74,46 +78,70 @@ def evaluate(
     as_json: bool,
 ) -> None:
     """Measure recall, precision and ranking on judged topics."""
-    if (topics_path or qrels_path) if from_headings else not (topics_path and qrels_path and seed is None):
-        raise click.UsageError(_("Give either --topics and --qrels, or --from-headings and perhaps --seed."))
+    _check_one_source(topics_path, qrels_path, from_headings, seed)
     warnings: list[str] = []
     topics, judgments = _read(topics_path, qrels_path, warnings) if topics_path and qrels_path else ([], [])
     searcher = LiveCatalogue(folder, settings).searcher()
-    searcher = searcher.as_on_the_page() if related else searcher
-    if test := heading_test(searcher, SEED if seed is None else seed) if from_headings else None:
+    if related:
+        searcher = searcher.as_on_the_page()
+
+    test = heading_test(searcher, SEED if seed is None else seed) if from_headings else None
+    if test:
         run, topics, judgments = test.run, test.topics, test.judgments
         warnings.append(_("This precision is a lower bound: a record without the heading may still be on the subject."))
     else:
         run = run_topics(searcher, topics, judgments, name=topics_path.name if topics_path else "")
+        warnings += _warnings(searcher, run, judgments)
     if not run.measures:
         raise InputError(
             _("%(qrels)s has no relevant record for any topic of %(topics)s.", qrels=qrels_path, topics=topics_path)
         )
     access = access_table(searcher, topics, judgments, run) if access_points else None
-    warnings += [] if test else _warnings(searcher, run, judgments)
-    failed = [(name, floor) for name, floor in floors if run.measures[name] < floor - 1e-9]
+    failed = [(name, floor) for name, floor in floors if run.measures[name] < floor - _ROUNDING]
+
     if report:
-        try:
-            report.write_text(html_report(searcher, run, judgments, access, warnings), "utf-8")
-        except OSError as error:
-            raise InputError(f"{report}: {error.strerror or error}") from error
+        _write_report(report, html_report(searcher, run, judgments, access, warnings))
     if as_json:
-        more = {"seed": test.seed, "steps": test.steps, "references": _references(test)} if test else {}
-        print_json(_document(run, access) | more | {"warnings": warnings, "failed": [name for name, _floor in failed]})
+        print_json(_document(run, access, test) | {"warnings": warnings, "failed": [name for name, _floor in failed]})
     else:
         _print_measures(run, access)
         if test:
             _print_steps(test)
-    for warning in warnings:
-        say(warning, err=True)
-    for name, floor in failed:
-        value, least = figure(run.measures[name], digits=4), figure(floor, digits=4)
-        say(_("%(measure)s is %(value)s, under %(floor)s.", measure=name, value=value, floor=least), err=True)
+    _print_problems(run, warnings, failed)
     if failed:
         sys.exit(1)
 
 
+def _check_one_source(topics_path: Path | None, qrels_path: Path | None, from_headings: bool, seed: int | None) -> None:
+    """Raises a usage error unless the topics come from both files alone, or from the headings alone."""
+    if from_headings:
+        is_valid = not topics_path and not qrels_path
+    else:
+        is_valid = bool(topics_path and qrels_path) and seed is None
+    if not is_valid:
+        raise click.UsageError(_("Give either --topics and --qrels, or --from-headings and perhaps --seed."))
+
+
+def _write_report(path: Path, page: str) -> None:
+    """Saves the report, or raises an error that names its file."""
+    try:
+        path.write_text(page, "utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from error
+
+
+def _print_problems(run: Run, warnings: list[str], failed: list[tuple[str, float]]) -> None:
+    """Prints on standard error the warnings, then each measure that is under its floor."""
+    for warning in warnings:
+        say(warning, err=True)
+    for name, floor in failed:
+        value = figure(run.measures[name], digits=4)
+        least = figure(floor, digits=4)
+        say(_("%(measure)s is %(value)s, under %(floor)s.", measure=name, value=value, floor=least), err=True)
+
+
 def _read(topics: Path, qrels: Path, warnings: list[str]) -> tuple[list[Topic], list[Judgment]]:
+    """The topics and the judgments in these files. Doubts about a character set are added to `warnings`."""
     return (
         read_topics(file_bytes(topics), str(topics), lambda said: warnings.append(f"{topics}: {said}")),
         read_judgments(file_bytes(qrels), str(qrels), warn=lambda said: warnings.append(f"{qrels}: {said}")),
@@ -121,7 +149,7 @@ def _read(topics: Path, qrels: Path, warnings: list[str]) -> tuple[list[Topic], 
 
 
 def _warnings(searcher: Searcher, run: Run, judgments: list[Judgment]) -> list[str]:
-    """What a reader must know before trusting the figures."""
+    """The warnings that a reader must have before trusting a run's figures."""
     known = {result.topic.id for result in run.results}
     said = [f"{result.topic.id}: {result.error}" for result in run.results if result.error]
     if count := len(run.results) - len(run.measured):
@@ -140,7 +168,8 @@ def _warnings(searcher: Searcher, run: Run, judgments: list[Judgment]) -> list[s
                 count,
             )
         )
-    if count := len({one.record for one in gone(searcher, (j for j in judgments if j.grade and j.topic in known))}):
+    relevant = (judgment for judgment in judgments if judgment.grade and judgment.topic in known)
+    if count := len({judgment.record for judgment in gone(searcher, relevant)}):
         said.append(
             ngettext(
                 "%(num)s relevant record is not in the catalogue, and counts as missed.",
@@ -158,9 +187,13 @@ def _warnings(searcher: Searcher, run: Run, judgments: list[Judgment]) -> list[s
     return said
 
 
-def _document(run: Run, access: AccessTable | None) -> dict[str, object]:
+def _document(run: Run, access: AccessTable | None, test: HeadingTest | None) -> dict[str, object]:
+    """The figures as `--json` gives them."""
     shown = ("total", "relevant", "found", "unjudged", "measures", "error")
-    return {
+    topics = [
+        msgspec.structs.asdict(result.topic) | {name: getattr(result, name) for name in shown} for result in run.results
+    ]
+    document: dict[str, object] = {
         "generation": run.generation,
         "depth": run.depth,
         "measured": len(run.measured),
@@ -168,12 +201,17 @@ def _document(run: Run, access: AccessTable | None) -> dict[str, object]:
         "related_precision": run.related_precision,
         "unjudged": run.unjudged,
         "curve": run.curve,
-        "topics": [msgspec.structs.asdict(r.topic) | {name: getattr(r, name) for name in shown} for r in run.results],
-        **({"access_points": access.rows} if access else {}),
+        "topics": topics,
     }
+    if access:
+        document["access_points"] = access.rows
+    if test:
+        document |= {"seed": test.seed, "steps": test.steps, "references": _references(test)}
+    return document
 
 
 def _print_measures(run: Run, access: AccessTable | None) -> None:
+    """Prints each mean with its meaning, then what switching off each access point changes."""
     say(ngettext("%(num)s topic measured", "%(num)s topics measured", len(run.measured)))
     for name, one in MEASURES.items():
         say(f"  {_(one.label):12} {figure(run.measures[name])}  {_(one.meaning)}")
@@ -192,11 +230,13 @@ def _print_measures(run: Run, access: AccessTable | None) -> None:
 
 
 def _references(test: HeadingTest) -> dict[str, object] | None:
+    """The heading test's measures with references on and off, for `--json`. None if it measured none."""
     found = test.references
     return {"measured": found.measured, "on": found.on, "off": found.off} if found else None
 
 
 def _print_steps(test: HeadingTest) -> None:
+    """Prints the heading test's tables: its steps with headings hidden, and rejected forms."""
     names = ("recall", "precision", "map")
     tables = {_("Headings hidden"): [(_(STEPS[step.name][0]), step.measures) for step in test.steps]}
     if found := test.references:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from indexer.files.sheets import Row, Warn, at_line, is_workbook, text_lines, text_rows, workbook_rows
 from indexer.support.errors import InputError, SommaireError
@@ -30,22 +31,39 @@ _HEADERS = {
     "rank": "rank rang",
     "score": "score",
 }
+"""Each column, with the names that a header may give it."""
 _COLUMNS = {alias: column for column, aliases in _HEADERS.items() for alias in aliases.split()}
 _FIELDS = {alias: field.name for field in FIELDS.values() for alias in (field.name, *field.aliases)}
 _COMMENT = re.compile(r"\s*#+( .*)?")
+_TREC_TOPICS = re.compile(r"\s*(<[^>]*>\s*)*<top>", re.IGNORECASE)
+_CUT_AT_BLANKS = re.compile(r'[^\s,;|"]+\s+[^\s,;|"]+(\s+\S+)+')
+"""A line of TREC judgments or of a TREC run: three words or more, and no CSV delimiter in the first two."""
+_CUT_AT_TABS = re.compile(r'[^\t,;"]+\t')
+"""The start of a line of topics: an id, then a tab."""
 _GUARD = re.compile(r"(^|[;,])'(?=[\s\"]*[=+\-@＝＋－＠])|^'(?=(?:0\d+|\d{12,})$)")
 """The apostrophes that an export adds to keep a cell as text."""
 
 _Entry = tuple[int, dict[str, str]]
+"""The number of a line, and its cells by column."""
 _Layouts = dict[int, str]
-"""The columns of a row without a header, by its number of cells."""
+"""The columns of a row without a header, by its number of cells. `-` is a column that is not read."""
+
+
+class _Table(NamedTuple):
+    """A sheet that has a header."""
+
+    header: Row
+    columns: list[str]
+    rows: list[Row]
+    """Those under the header."""
 
 
 def read_topics(data: bytes, name: str, warn: Warn | None = None) -> list[Topic]:
-    """`warn` is told if the character set is uncertain."""
+    """The topics of a file. `warn` is told if the character set is uncertain."""
     lines = None if is_workbook(data) else text_lines(data, name, warn)
-    if lines and re.match(r"\s*(<[^>]*>\s*)*<top>", text := "\n".join(lines), re.IGNORECASE):
-        entries = _classic(text)
+    text = "\n".join(lines or ())
+    if _TREC_TOPICS.match(text):
+        entries = _trec_topics(text)
     else:
         layouts = {2: "topic query", 3: "topic query field", 4: "topic query field need"}
         entries = _entries(_rows(data, name, spaced=False), name, layouts, ("topic", "query"))
@@ -66,15 +84,24 @@ def read_topics(data: bytes, name: str, warn: Warn | None = None) -> list[Topic]
 def read_judgments(
     data: bytes, name: str, topics: Collection[str] | None = None, judge: str = "", warn: Warn | None = None
 ) -> list[Judgment]:
-    """With `topics`, a judgment of any other topic is an error. A row whose grade is empty is not judged yet."""
+    """The judgments of a file. A row whose grade is empty is not judged yet.
+
+    With `topics`, a judgment of any other topic is an error.
+    """
     layouts = {3: "topic record grade", 4: "topic - record grade"}
     judgments: dict[tuple[str, str], Judgment] = {}
     for line, cells in _entries(_rows(data, name, spaced=True, warn=warn), name, layouts, ("topic", "record", "grade")):
         if not (grade := cells.get("grade") or cells.get("score")):
             continue
         with _at(name, line):
-            who, when, title = cells.get("judge") or judge, cells.get("when", ""), cells.get("title", "")
-            one = Judgment(cells.get("topic", ""), cells.get("record", ""), _grade(grade), who, _moment(when), title)
+            one = Judgment(
+                cells.get("topic", ""),
+                cells.get("record", ""),
+                _grade(grade),
+                cells.get("judge") or judge,
+                _moment(cells.get("when", "")),
+                cells.get("title", ""),
+            )
             one.check()
             if not one.topic or (topics is not None and one.topic not in topics):
                 raise LabError(_("There is no topic “%(id)s”.", id=one.topic))
@@ -86,7 +113,7 @@ def read_judgments(
 
 
 def read_run(data: bytes, name: str, topics: Collection[Topic]) -> Run:
-    """Ordered by score, then by rank. A topic that the file lacks found nothing. `measure` gives it its measures."""
+    """The run in a file, ordered by score then by rank, and not yet measured. A topic that it lacks found nothing."""
     layouts = {3: "topic record rank", 5: "topic - record rank score", 6: "topic - record rank score -"}
     orders: dict[str, dict[str, tuple[float, float]]] = {topic.id: {} for topic in topics}
     for line, cells in _entries(_rows(data, name, spaced=True), name, layouts, ("topic", "record")):
@@ -97,15 +124,19 @@ def read_run(data: bytes, name: str, topics: Collection[Topic]) -> Run:
                 raise LabError(_("There is no topic “%(id)s”.", id=topic))
             if record in orders[topic]:
                 raise LabError(_("Record %(record)s is ranked twice for this topic.", record=record))
-            orders[topic][record] = -_number(cells.get("score") or "0"), _number(cells.get("rank") or "0")
+            score = _number(cells.get("score") or "0")
+            rank = _number(cells.get("rank") or "0")
+            orders[topic][record] = -score, rank
     if not (depth := max(map(len, orders.values()), default=0)):
         raise InputError(_("%(file)s ranks no record.", file=name))
-    results = [TopicResult(t, len(orders[t.id]), sorted(orders[t.id], key=orders[t.id].__getitem__)) for t in topics]
+    rankings = {topic: sorted(order, key=order.__getitem__) for topic, order in orders.items()}
+    results = [TopicResult(topic, len(rankings[topic.id]), rankings[topic.id]) for topic in topics]
     return Run(Path(name).stem, now(), "", None, depth, results)
 
 
 @contextmanager
 def _at(name: str, line: int) -> Iterator[None]:
+    """Puts the file and the line in front of any error raised within."""
     try:
         yield
     except SommaireError as error:
@@ -113,26 +144,43 @@ def _at(name: str, line: int) -> Iterator[None]:
 
 
 def _rows(data: bytes, name: str, spaced: bool, warn: Warn | None = None) -> list[Row]:
-    """`spaced` says that the TREC form of this file is cut at any blank, and not only at tabs."""
+    """The rows of a workbook, a TREC file or a CSV file, whichever the data is.
+
+    `spaced` says that the TREC form of this file is cut at any blank, and not only at tabs.
+    """
     if is_workbook(data):
         return list(workbook_rows(data, name))
     lines = text_lines(data, name, warn)
-    kept = [(n, line.rstrip()) for n, line in enumerate(lines, 1) if line.strip() and not _COMMENT.fullmatch(line)]
-    first = kept[0][1].lstrip() if kept else ""
-    if spaced and re.fullmatch(r'[^\s,;|"]+\s+[^\s,;|"]+(\s+\S+)+', first) and not _header(first.split("\t")):
-        return [Row(n, [_unescaped(cell) for cell in line.split()]) for n, line in kept]
-    if not spaced and re.match(r'[^\t,;"]+\t', first) and not _header(first.split("\t")):
-        return [Row(n, [_unquoted(cell.strip()) for cell in line.split("\t")]) for n, line in kept]
-    rows = text_rows(["" if n < kept[0][0] else line for n, line in enumerate(lines, 1)] if kept else [], name)
-    return [Row(row.line, [_GUARD.sub(lambda found: found[1] or "", cell) for cell in row.cells]) for row in rows]
+    content = {
+        number: line.rstrip() for number, line in enumerate(lines, 1) if line.strip() and not _COMMENT.fullmatch(line)
+    }
+    if not content:
+        return []
+    first_number = min(content)
+    first_line = content[first_number].lstrip()
+    has_header = bool(_header(first_line.split("\t")))
+    if not has_header and spaced and _CUT_AT_BLANKS.fullmatch(first_line):
+        return [Row(number, [_unescaped(cell) for cell in line.split()]) for number, line in content.items()]
+    if not has_header and not spaced and _CUT_AT_TABS.match(first_line):
+        return [Row(number, [_unquoted(cell.strip()) for cell in line.split("\t")]) for number, line in content.items()]
+    # In CSV only the opening lines may be comments. They are blanked, so that the others keep their numbers.
+    opening = first_number - 1
+    rows = text_rows([""] * opening + lines[opening:], name)
+    return [Row(row.line, [_unguarded(cell) for cell in row.cells]) for row in rows]
+
+
+def _unguarded(cell: str) -> str:
+    """A CSV cell without the apostrophes that an export added to keep it as text."""
+    return _GUARD.sub(lambda found: found[1] or "", cell)
 
 
 def _unescaped(cell: str) -> str:
+    """A cell of a TREC file, in which a space is written `%20`."""
     return cell.replace("%20", " ").replace("%25", "%")
 
 
 def _unquoted(cell: str) -> str:
-    """Quotes mark a phrase, unless they are doubled inside, as a spreadsheet writes them."""
+    """A cell without a spreadsheet's quotes, which double those inside. Other quotes mark a phrase, and stay."""
     return cell[1:-1].replace('""', '"') if re.fullmatch(r'"[^"]*(""[^"]*)+"', cell) else cell
 
 
@@ -145,50 +193,82 @@ def _header(cells: list[str]) -> list[str]:
 
 
 def _entries(rows: list[Row], name: str, layouts: _Layouts, needed: tuple[str, ...]) -> Iterator[_Entry]:
-    """A title may stand above the header. In a workbook, sheets that are about something else are passed over."""
-    sheets = [[row for row in rows if row.sheet == sheet] for sheet in dict.fromkeys(row.sheet for row in rows)]
-    headed = [(sheet, *found) for sheet in sheets if (found := _find_header(sheet))]
-    usable = [one for one in headed if set(needed) <= {"grade" if c == "score" else c for c in one[2]}]
-    if headed and not usable:
-        sheet, place, _columns = headed[0]
+    """Each row's cells by column, going by the headers if there are any, and else by `layouts`.
+
+    In a workbook, sheets that lack the `needed` columns are about something else, and are passed over.
+    """
+    sheets: dict[str, list[Row]] = {}
+    for row in rows:
+        sheets.setdefault(row.sheet, []).append(row)
+    tables = [table for sheet in sheets.values() if (table := _as_table(sheet))]
+    if not tables:
+        yield from _entries_without_header(rows, name, layouts)
+        return
+    usable = [table for table in tables if _has_columns(table, needed)]
+    if not usable:
         message = _("The header must name these columns: %(columns)s.", columns=", ".join(needed))
-        raise InputError(f"{at_line(name, sheet[place].line)}: {message}")
-    for sheet, place, columns in usable:
-        for row in sheet[place + 1 :]:
-            if len(row.cells) > len(columns):
-                raise InputError(f"{at_line(name, row.line)}: " + _("This row has more cells than the header."))
-            if row.cells != sheet[place].cells:
-                yield row.line, _named(columns, row.cells)
-    for row in rows if not headed else ():
+        raise InputError(f"{at_line(name, tables[0].header.line)}: {message}")
+    for table in usable:
+        yield from _entries_under_header(table, name)
+
+
+def _as_table(rows: list[Row]) -> _Table | None:
+    """A sheet's header and the rows under it, or None if it has no header. Titles of one cell may stand above."""
+    for place, row in enumerate(rows):
+        if sum(map(bool, row.cells)) > 1:
+            columns = _header(row.cells)
+            return _Table(row, columns, rows[place + 1 :]) if columns else None
+    return None
+
+
+def _has_columns(table: _Table, needed: tuple[str, ...]) -> bool:
+    """Whether a table has all these columns. A score will do for a grade."""
+    columns = {"grade" if column == "score" else column for column in table.columns}
+    return columns.issuperset(needed)
+
+
+def _entries_under_header(table: _Table, name: str) -> Iterator[_Entry]:
+    """The entries of a table. A row that repeats the header is skipped."""
+    for row in table.rows:
+        if len(row.cells) > len(table.columns):
+            message = _("This row has more cells than the header.")
+            raise InputError(f"{at_line(name, row.line)}: {message}")
+        if row.cells != table.header.cells:
+            yield row.line, _named(table.columns, row.cells)
+
+
+def _entries_without_header(rows: list[Row], name: str, layouts: _Layouts) -> Iterator[_Entry]:
+    """The entries of rows whose columns are told by their number."""
+    for row in rows:
         if len(row.cells) not in layouts:
-            message = _("Expected these columns: %(columns)s.", columns=layouts[min(layouts)].replace(" ", ", "))
+            shortest = layouts[min(layouts)]
+            message = _("Expected these columns: %(columns)s.", columns=", ".join(shortest.split()))
             raise InputError(f"{at_line(name, row.line)}: {message}")
         yield row.line, _named(layouts[len(row.cells)].split(), row.cells)
 
 
 def _named(columns: list[str], cells: list[str]) -> dict[str, str]:
-    """Topic or record 12 is the same when a spreadsheet writes it 12.0."""
+    """A row's cells by column. Topic or record 12 is the same when a spreadsheet writes it 12.0."""
     named = {column: unicodedata.normalize("NFC", cell) for column, cell in zip(columns, cells, strict=False)}
     named["topic"] = unicodedata.normalize("NFKC", named.get("topic", ""))
-    return named | {key: re.sub(r"^(\d+)[.,]0$", r"\1", named[key]) for key in ("topic", "record") if key in named}
+    for column in named.keys() & {"topic", "record"}:
+        named[column] = re.sub(r"^(\d+)[.,]0$", r"\1", named[column])
+    return named
 
 
-def _find_header(rows: list[Row]) -> tuple[int, list[str]] | None:
-    for place, row in enumerate(rows):
-        if sum(map(bool, row.cells)) > 1:
-            return (place, columns) if (columns := _header(row.cells)) else None
-    return None
+def _trec_topics(text: str) -> Iterator[_Entry]:
+    """The entries of a TREC topics file: each a `<top>`, with `<num>`, `<title>`, `<desc>` and `<narr>`.
 
-
-def _classic(text: str) -> Iterator[_Entry]:
-    """`<top>`, with `<num>`, `<title>`, `<desc>` and `<narr>`. Closing tags and a language prefix are optional."""
+    Closing tags and a language prefix are optional.
+    """
     line = 1
     for piece in re.split(r"(?i)(?=<top>)", text):
         if piece[:5].lower() == "<top>":
             tags = re.findall(r"(?is)<(?:\w\w-)?(\w+)>(.*?)(?=</?[\w-]+>|\Z)", piece)
             parts = {tag.lower(): _content(value) for tag, value in tags}
             need = " ".join(filter(None, (parts.get("desc"), parts.get("narr"))))
-            number, query = parts.get("num", ""), parts.get("title") or parts.get("desc", "")
+            query = parts.get("title") or parts.get("desc", "")
+            number = parts.get("num", "")
             # TREC's own files write 051 for the topic that their judgments call 51.
             number = (number.lstrip("0") or "0") if number.isdecimal() else number
             yield line, {"topic": number, "query": query, "need": need, "field": parts.get("field", "")}
@@ -196,11 +276,13 @@ def _classic(text: str) -> Iterator[_Entry]:
 
 
 def _content(value: str) -> str:
+    """The text of a TREC tag, on one line and without a label such as `Number:`."""
     text = re.sub(r"^(Number|Topic|Description|Narrative): ?", "", " ".join(value.split()))
     return unicodedata.normalize("NFC", html.unescape(text))
 
 
 def _number(text: str) -> float:
+    """The finite number in a cell, which may be written the French way: `1 234,5`."""
     try:
         value = float(re.sub(r"(?<=\d) (?=\d{3})", "", unicodedata.normalize("NFKC", text)).replace(",", "."))
     except ValueError:
@@ -211,7 +293,7 @@ def _number(text: str) -> float:
 
 
 def _grade(text: str) -> int:
-    """TREC marks some records below 0: they are not relevant."""
+    """The grade in a cell, as a number or a word. TREC marks some records below 0: they are not relevant."""
     named = {_(label).casefold(): grade for grade, label in GRADES.items()} | {"oui": 1, "yes": 1, "non": 0, "no": 0}
     value = float(named[text.casefold()]) if text.casefold() in named else _number(text)
     if not value.is_integer():
@@ -220,7 +302,7 @@ def _grade(text: str) -> int:
 
 
 def _moment(text: str) -> str:
-    """ISO 8601, or day first as a French spreadsheet saves it."""
+    """The date in a cell, in ISO 8601 and UTC. It may be written day first, as a French spreadsheet saves it."""
     if not text:
         return ""
     try:

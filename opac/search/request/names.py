@@ -20,9 +20,9 @@ _NO_VOWEL = re.compile(r"[b-df-hj-np-tv-xz]+")
 def by_whom(reader: Reader) -> None:
     """Reads the author in `de X` and `par X`, if X is a whole name or a surname."""
     for cue in reader.find("by"):
-        ends_an_idiom = reader.before("not_by", cue.start) < cue.start
+        follows_a_genre = reader.before("not_by", cue.start) < cue.start  # biographie de
         announces_a_subject = reader.before("about", cue.end) < cue.start  # à propos de
-        if ends_an_idiom or announces_a_subject:
+        if follows_a_genre or announces_a_subject:
             continue
         for terms in _possible_names(reader, cue.end, until="about"):
             authors = reader.authors_named(terms)
