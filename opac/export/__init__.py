@@ -21,6 +21,8 @@ MARC = N_("For a library system")
 
 @dataclass(frozen=True)
 class Format:
+    """A file format in which records can be downloaded."""
+
     extension: str
     label: str
     purpose: str
@@ -29,6 +31,7 @@ class Format:
 
     @property
     def content_type(self) -> str:
+        """The Content-Type header of a file in this format."""
         return self.media_type if self.media_type == "application/marc" else f"{self.media_type}; charset=utf-8"
 
 

@@ -15,6 +15,7 @@ _SEPARATOR = re.compile(r",|\b(?:and|others)\b", re.IGNORECASE)
 
 
 def write_bibtex(entries: Iterable[Exported]) -> Iterator[bytes]:
+    """A BibTeX file, one entry at a time."""
     for entry in entries:
         cited = cite(entry.record)
         people = {"author": cited.authors, "editor": cited.having("editor"), "translator": cited.having("translator")}
@@ -42,9 +43,11 @@ def write_bibtex(entries: Iterable[Exported]) -> Iterator[bytes]:
 
 
 def _key(cited: Citation, record_id: str) -> str:
-    """The same in every export, so that files can be joined."""
+    """The citation key of a record. It is the same in every export, so that files can be joined."""
     name = "".join(words(cited.agents[0].family if cited.agents else cited.title))
-    return f"{re.sub('[^a-z0-9]', '', name)[:20] or 'record'}{cited.year}-{zlib.crc32(record_id.encode()):08x}"
+    short_name = re.sub("[^a-z0-9]", "", name)[:20] or "record"
+    checksum = zlib.crc32(record_id.encode())
+    return f"{short_name}{cited.year}-{checksum:08x}"
 
 
 def _name(agent: Agent) -> str:

@@ -14,6 +14,8 @@ from opac.export.host import Host, host_of
 
 
 class Kind(NamedTuple):
+    """A type of document, as RIS, BibTeX, CSL and schema.org each name it."""
+
     ris: str
     bibtex: str
     csl: str
@@ -41,6 +43,7 @@ KINDS = {
 }
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _QUALIFIERS = re.compile(r"\s*\(.*|,\s*(?:ca\.? |[bd]\. |approximately |active )?-?\d[\d.?]{2}.*")
+"""What follows a person's name in a heading: a note in brackets, or dates."""
 _UNKNOWN = re.compile(
     r"(?:\W*(?:s\. ?[lnd]|n\. ?d|s ?[ln](?=\])|n\. ?p|o\. ?[ov]|sine (?:loco|nomine)|sans (?:lieu|nom|[eé]diteur)"
     r"|(?:lieu|[eé]diteur|diffuseur|producteur|place|publisher|distributor|producer)[\w ’']{0,30}"
@@ -52,8 +55,10 @@ _UNKNOWN = re.compile(
 
 @dataclass(frozen=True)
 class Agent:
+    """A person or a body that had a part in a document."""
+
     family: str
-    """Or the whole name of a body."""
+    """The family name of a person, or the whole name of a body."""
     given: str
     corporate: bool
     role: str
@@ -63,11 +68,14 @@ class Agent:
 
     @property
     def inverted(self) -> str:
+        """The name as "Family, Given"."""
         return f"{self.family}, {self.given}" if self.given else self.family
 
 
 @dataclass(frozen=True)
 class Citation:
+    """The parts of a record's bibliographic reference. An unknown part is empty."""
+
     kind: Kind
     title: str
     agents: list[Agent]
@@ -91,17 +99,21 @@ class Citation:
 
     @property
     def authors(self) -> list[Agent]:
+        """The agents that are cited as authors."""
         return [agent for agent in self.agents if agent.credited]
 
     def having(self, role: str) -> list[Agent]:
+        """The agents that have this role."""
         return [agent for agent in self.agents if agent.role == role]
 
 
 def one_line(text: str) -> str:
+    """The text on one line, with single spaces and no unprintable character."""
     return " ".join(_UNPRINTABLE.sub(" ", text).split())
 
 
 def cite(record: Description) -> Citation:
+    """The citation of a record."""
     place, colon, _publisher = _first(statement.text for statement in record.publication).partition(" : ")
     language = _first(record.facets.get("language", ()))
     host = host_of(record)
@@ -114,8 +126,8 @@ def cite(record: Description) -> Citation:
         title=one_line(record.title) or _("Untitled"),
         agents=_agents(record.names),
         year=str(record.year or host.year),
-        publisher=_known(record.publishers),
-        place=_known([place]) if colon else "",
+        publisher=_first_known(record.publishers),
+        place=_first_known([place]) if colon else "",
         edition=_first(area.text for area in record.areas if area.code == "edition"),
         series=_first(one.title for one in series),
         number=_first(one.volume for one in series),
@@ -128,20 +140,28 @@ def cite(record: Description) -> Citation:
         language=get_global("language_aliases").get(language, language).replace("_", "-"),
         abstract=_first(record.summaries),
         keywords=list(dict.fromkeys(one_line(subject.text) for subject in record.subjects)),
-        call_number=_first(item.call_number for item in record.items),
+        call_number=_first(copy.call_number for copy in record.items),
     )
 
 
 def _kind(record: Description, host: Host) -> Kind:
-    """A part is often coded as a book: its pages in a host, or a journal's ISSN and issue, show what it is."""
+    """The type to cite a record as.
+
+    A part is often coded as a book: its pages in a host, or a journal's ISSN and issue, show what it is.
+    """
     kind = KINDS.get(record.type, _OTHER)
-    if kind == _ARTICLE or (kind == _BOOK and (host.pages or (host.issn and host.issue and not host.isbn))):
-        in_journal = host.issn or (not host.is_book and (kind == _ARTICLE or host.issue or host.volume))
-        return _ARTICLE if in_journal else CHAPTER
-    return kind
+    is_in_an_issue = host.issn and host.issue and not host.isbn
+    is_part_coded_as_book = kind == _BOOK and (host.pages or is_in_an_issue)
+    if kind != _ARTICLE and not is_part_coded_as_book:
+        return kind
+    if host.issn:
+        return _ARTICLE
+    if host.is_book:
+        return CHAPTER
+    return _ARTICLE if kind == _ARTICLE or host.issue or host.volume else CHAPTER
 
 
-def _known(texts: Iterable[str]) -> str:
+def _first_known(texts: Iterable[str]) -> str:
     return _first(text for text in texts if not _UNKNOWN.fullmatch(text))
 
 
@@ -150,15 +170,31 @@ def _first(texts: Iterable[str]) -> str:
 
 
 def _agents(names: list[Name]) -> list[Agent]:
-    agents: dict[tuple[str, str, str], Agent] = {}
+    """The people and bodies of a record, once for each role. Placeholders such as "[s.n.]" are left out."""
     names = [name for name in names if not (name.text.startswith("[") and _UNKNOWN.fullmatch(name.text))]
-    any_main = any(name.main for name in names)
+    has_main_name = any(name.main for name in names)
+    agents: dict[tuple[str, str, str], Agent] = {}
     for name in names:
-        text = one_line(name.text)
-        family, _comma, given = (text, "", "") if name.corporate else _QUALIFIERS.sub("", text).partition(",")
-        unstated = "author" if name.main or not (any_main or name.roles) else "contributor"
-        role = next((kind for kind in map(role_kind, name.roles) if kind and kind != "accessory"), unstated)
-        credited = role == "author" or (name.main and role not in ("editor", "translator"))
-        agent = Agent(family.strip() or text, given.strip(" ,"), name.corporate, role, credited)
-        agents.setdefault((agent.family, agent.given, role), agent)
+        agent = _agent(name, _role(name, has_main_name))
+        agents.setdefault((agent.family, agent.given, agent.role), agent)
     return list(agents.values())
+
+
+def _role(name: Name, has_main_name: bool) -> str:
+    """The first role that says what a name did. Failing that, it is an author or a contributor."""
+    for kind in map(role_kind, name.roles):
+        if kind and kind != "accessory":
+            return kind
+    if name.main:
+        return "author"
+    return "contributor" if has_main_name or name.roles else "author"
+
+
+def _agent(name: Name, role: str) -> Agent:
+    text = one_line(name.text)
+    if name.corporate:
+        family, given = text, ""
+    else:
+        family, _comma, given = _QUALIFIERS.sub("", text).partition(",")
+    credited = role == "author" or (name.main and role not in ("editor", "translator"))
+    return Agent(family.strip() or text, given.strip(" ,"), name.corporate, role, credited)

@@ -9,20 +9,21 @@ from opac.export.entry import Exported
 
 
 def write_csl(entries: Iterable[Exported]) -> Iterator[bytes]:
+    """A CSL-JSON array, one record at a time."""
     yield b"["
     for place, entry in enumerate(entries):
-        yield (b",\n" if place else b"\n") + msgspec.json.encode(_item(entry))
+        yield (b",\n" if place else b"\n") + msgspec.json.encode(_csl_object(entry))
     yield b"\n]\n"
 
 
-def _item(entry: Exported) -> dict[str, object]:
+def _csl_object(entry: Exported) -> dict[str, object]:
     cited = cite(entry.record)
     people: dict[str, list[dict[str, str]]] = {}
     for agent in cited.agents:
         # Few styles print a composer or an illustrator, so the main ones are authors. A film's director is printed.
         role = "author" if agent.credited and agent.role != "director" else agent.role
         people.setdefault(role, []).append(_name(agent))
-    item = {
+    variables = {
         "id": entry.record.id,
         "type": cited.kind.csl,
         "title": cited.title,
@@ -45,7 +46,7 @@ def _item(entry: Exported) -> dict[str, object]:
         "call-number": cited.call_number,
         "URL": entry.url,
     }
-    return {name: value for name, value in item.items() if value}
+    return {name: value for name, value in variables.items() if value}
 
 
 def _name(agent: Agent) -> dict[str, str]:

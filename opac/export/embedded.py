@@ -33,6 +33,7 @@ def coins(cited: Citation, url: str) -> str:
 
 
 def json_ld(cited: Citation, url: str) -> dict[str, object]:
+    """A record as a schema.org object. `url` is the address of its page."""
     book = cited.kind.schema in ("Book", "Audiobook")
     others = [agent for agent in cited.agents if not agent.credited and agent.role not in _SCHEMA_ROLES]
     series = cited.series and {"@type": "CreativeWorkSeries", "name": cited.series}

@@ -10,6 +10,8 @@ from indexer.support.i18n import _
 
 @dataclass(frozen=True)
 class Exported:
+    """A record to be written to a file, with its address and a way to get its MARC."""
+
     record: Description
     url: str
     """The record's permanent address."""
@@ -27,7 +29,13 @@ class Exported:
             _("Publisher"): record.publishers,
             _("Series"): [f"{series.title} {series.volume}" for series in record.series],
             _("ISBN, ISSN"): list(numbers),
-            _("Call number"): [item.call_number for item in record.items],
+            _("Call number"): [copy.call_number for copy in record.items],
             _("Permanent link"): [self.url],
         }
-        return {label: " ".join(" ; ".join(dict.fromkeys(filter(None, v))).split()) for label, v in values.items()}
+        return {label: _joined(texts) for label, texts in values.items()}
+
+
+def _joined(texts: list[str]) -> str:
+    """The distinct texts that are not empty, on one line."""
+    distinct = dict.fromkeys(filter(None, texts))
+    return " ".join(" ; ".join(distinct).split())

@@ -13,32 +13,36 @@ _FIELD_BYTES = 9_990
 
 
 def write_marcxml(entries: Iterable[Exported]) -> Iterator[bytes]:
+    """A MARCXML collection of the public records, in pieces."""
     return as_marcxml(entry.marc() for entry in entries)
 
 
 def write_iso2709(entries: Iterable[Exported]) -> Iterator[bytes]:
+    """An ISO 2709 file of the public records, in pieces."""
     return as_iso2709(entry.marc() for entry in entries)
 
 
 def with_327(record: MarcRecord) -> MarcRecord:
+    """The record with its 359 fields rewritten as 327. A MARC 21 record is returned as it is."""
     tables = [data for tag, data in record.packed if tag == "359"]
     if not tables or flavour(record)[0] == "marc21":
         return record
     kept = [field for field in record.packed if field[0] != "359"]
     place = next((at for at, (tag, _data) in enumerate(kept) if tag > "327"), len(kept))
-    return MarcRecord(record.label, [*kept[:place], *_notes(tables), *kept[place:]])
+    return MarcRecord(record.label, [*kept[:place], *_contents_notes(tables), *kept[place:]])
 
 
-def _notes(tables: list[str]) -> Packed:
+def _contents_notes(tables: list[str]) -> Packed:
+    """The 327 fields that say what these 359 fields say."""
     notes: Packed = []
     volume = ""
     for data in tables:
         parts = [(code.lower(), text) for code, text in subfields(data)]
         if any(code in LEVELS for code, _text in parts):
             entries, volume = _entries(parts, volume)
-            for text in _fitted(entries):
-                continued = notes and notes[-1][1][1] == "1"
-                notes.append(("327", f"{' ' if continued else '1'}1{text}"))
+            for text in _split_into_fields(entries):
+                first_indicator = " " if _ends_with_structured_note(notes) else "1"
+                notes.append(("327", f"{first_indicator}1{text}"))
         elif texts := [text for code, text in parts if code == "a"]:
             texts[0] = " : ".join([*(_volume(text) for code, text in parts if code == "v"), texts[0]])
             notes.append(("327", "1 " + "".join(f"{DELIMITER}a{text}" for text in texts)))
@@ -46,24 +50,32 @@ def _notes(tables: list[str]) -> Packed:
     return notes
 
 
+def _ends_with_structured_note(notes: Packed) -> bool:
+    """Whether the last note has 1 as its second indicator, so that a further structured one continues it."""
+    if not notes:
+        return False
+    _tag, data = notes[-1]
+    return data[1] == "1"
+
+
 def _entries(parts: list[tuple[str, str]], volume: str) -> tuple[list[str], str]:
     """Each entry's subfields, and the volume left open. 327 has no $v: a volume becomes the level above its entries."""
     pages_first = next(code for code, _text in parts if code == "p" or code in LEVELS) == "p"
     entries: list[str] = []
-    waiting = ""
+    for_next_entry = ""
     for code, text in parts:
         if code == "v" and text != volume:
             volume = text
             entries.append(f"{DELIMITER}b{_volume(text)}")
         elif code == "a" or code in LEVELS:
             level = min(max(LEVELS.find(code), 0) + bool(volume), len(LEVELS) - 1)
-            entries.append(f"{DELIMITER}{LEVELS[level]}{text}{waiting}")
-            waiting = ""
+            entries.append(f"{DELIMITER}{LEVELS[level]}{text}{for_next_entry}")
+            for_next_entry = ""
         elif code in "puz" and (not entries or (code == "p" and pages_first)):
-            waiting += f"{DELIMITER}{code}{text}"
+            for_next_entry += f"{DELIMITER}{code}{text}"
         elif code in "puz":
             entries[-1] += f"{DELIMITER}{code}{text}"
-    entries[-1] += waiting
+    entries[-1] += for_next_entry
     return entries, volume
 
 
@@ -71,7 +83,8 @@ def _volume(text: str) -> str:
     return f"Vol. {text}" if text.isdigit() else text
 
 
-def _fitted(entries: list[str]) -> Iterator[str]:
+def _split_into_fields(entries: list[str]) -> Iterator[str]:
+    """The entries, joined into as few texts as fit the length of a field."""
     field, size = "", 0
     for entry in entries:
         length = len(entry.encode(errors="replace"))

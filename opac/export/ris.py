@@ -7,6 +7,7 @@ from opac.export.entry import Exported
 
 
 def write_ris(entries: Iterable[Exported]) -> Iterator[bytes]:
+    """A RIS file, one record at a time."""
     for entry in entries:
         lines = "".join(f"{tag}  - {value}\r\n" for tag, value in _tags(entry) if value)
         yield f"{lines}ER  - \r\n\r\n".encode()
@@ -44,5 +45,5 @@ def _tags(entry: Exported) -> list[tuple[str, str]]:
 
 
 def _name(agent: Agent) -> str:
-    """A comma would split a body's name into a surname and a forename."""
+    """An agent's name for RIS. A body's has no comma, which would split it into a surname and a forename."""
     return agent.family.replace(",", "") if agent.corporate else agent.inverted

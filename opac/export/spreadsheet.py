@@ -19,10 +19,12 @@ _RESHAPED = re.compile(r"0\d+|\d{12,}")
 
 
 def write_csv(entries: Iterable[Exported]) -> Iterator[bytes]:
+    """A CSV file with a row for each record, one line at a time."""
     return _lines(Exported(Description(""), "").columns(), (entry.columns().values() for entry in entries))
 
 
 def write_rows(header: Iterable[str], rows: Iterable[Iterable[str]]) -> bytes:
+    """A whole CSV file with this header and these rows."""
     return b"".join(_lines(header, rows))
 
 
@@ -39,4 +41,5 @@ def _lines(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[byt
 
 
 def as_text(cell: str) -> str:
+    """The cell, with an apostrophe wherever a spreadsheet would compute it or reshape its number."""
     return f"'{cell}" if _RESHAPED.fullmatch(cell) else _FORMULA.sub(r"\1'", cell)

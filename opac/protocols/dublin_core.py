@@ -9,32 +9,61 @@ _URN = ("isbn", "issn")
 
 
 def xml_text(text: str) -> str:
-    """Without the characters that XML forbids."""
+    """The text without the characters that XML forbids."""
     return _NOT_XML.sub("", text)
 
 
 def dublin_core(description: Description, url: str) -> list[tuple[str, str]]:
-    """Element names with their texts, which XML can hold. `url` is the record's page. Hidden titles are left out."""
-    d = description
-    titles = (*d.titles, *d.uniform_titles, *d.variant_titles)
-    tables = [[entry.title for entry, _ in table.walk()] for table in d.contents] + [[part.title for part in d.parts]]
-    numbers = [
-        f"urn:{number.code}:{number.value.replace(' ', '')}" if number.code in _URN else number.value
-        for number in d.identifiers
-        if not number.wrong
-    ]
-    series = [f"{series.title} ; {series.volume}" if series.volume else series.title for series in d.series]
+    """A record as pairs of a Dublin Core element and a text that XML can hold. `url` is the record's page."""
     elements = {
-        "title": [title.text for title in titles if not title.hidden],
-        "creator": [name.text for name in d.names if name.main],
-        "contributor": [name.text for name in d.names if not name.main],
-        "subject": [heading.text for heading in d.subjects],
-        "description": d.summaries + [" -- ".join(filter(None, table)) for table in tables],
-        "publisher": d.publishers,
-        "date": [f"{d.year:04}"] if d.year else [],
-        "type": [d.type, *(heading.text for heading in d.genres)],
-        "identifier": [url, *numbers],
-        "language": d.facets.get("language", []),
-        "relation": series + [relation.title for relation in d.relations] + [link.url for link in d.links],
+        "title": _titles(description),
+        "creator": [name.text for name in description.names if name.main],
+        "contributor": [name.text for name in description.names if not name.main],
+        "subject": [heading.text for heading in description.subjects],
+        "description": description.summaries + _tables_of_contents(description),
+        "publisher": description.publishers,
+        "date": [f"{description.year:04}"] if description.year else [],
+        "type": [description.type, *(heading.text for heading in description.genres)],
+        "identifier": [url, *_identifiers(description)],
+        "language": description.facets.get("language", []),
+        "relation": _relations(description),
     }
-    return [(name, text) for name, texts in elements.items() for text in dict.fromkeys(map(xml_text, texts)) if text]
+    pairs: list[tuple[str, str]] = []
+    for element, texts in elements.items():
+        distinct = dict.fromkeys(map(xml_text, texts))
+        pairs += [(element, text) for text in distinct if text]
+    return pairs
+
+
+def _titles(description: Description) -> list[str]:
+    """The titles of every kind, except the hidden ones."""
+    titles = (*description.titles, *description.uniform_titles, *description.variant_titles)
+    return [title.text for title in titles if not title.hidden]
+
+
+def _tables_of_contents(description: Description) -> list[str]:
+    """One line for each table of contents, and one for the record's parts."""
+    tables = [[entry.title for entry, _depth in table.walk()] for table in description.contents]
+    tables.append([part.title for part in description.parts])
+    return [" -- ".join(filter(None, titles)) for titles in tables]
+
+
+def _identifiers(description: Description) -> list[str]:
+    """The standard numbers that are not marked as wrong. An ISBN or an ISSN is written as a URN."""
+    identifiers = []
+    for number in description.identifiers:
+        if number.wrong:
+            continue
+        if number.code in _URN:
+            identifiers.append(f"urn:{number.code}:{number.value.replace(' ', '')}")
+        else:
+            identifiers.append(number.value)
+    return identifiers
+
+
+def _relations(description: Description) -> list[str]:
+    """The series, the titles of linked records, and the addresses of links."""
+    series = [f"{one.title} ; {one.volume}" if one.volume else one.title for one in description.series]
+    titles = [relation.title for relation in description.relations]
+    addresses = [link.url for link in description.links]
+    return series + titles + addresses

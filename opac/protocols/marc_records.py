@@ -17,6 +17,7 @@ _TAG = re.compile("(?!000)[0-9A-Za-z]{3}")
 
 
 def marc_element(record: MarcRecord, profile: str, namespace: str) -> etree._Element:
+    """A record as an XML element of MARCXML or MarcXchange, according to `namespace`."""
     element = to_element(_conforming(declared_unicode(record)), namespace)
     if namespace == MARCXCHANGE:
         element.set("format", (profile if profile == "intermarc" else flavour(record)[0]).upper())
@@ -29,7 +30,7 @@ def _ascii(text: str) -> str:
 
 
 def _conforming(record: MarcRecord) -> MarcRecord:
-    """The schemas want control fields first, with tags in 00X, and a subfield in every other field."""
+    """The record as the schemas want it: control fields first, with tags in 00X, and a subfield in every other."""
     leader = "".join(
         usual if usual.isdigit() and not char.isdigit() else char
         for char, usual in zip(_ascii(record.label).ljust(24), _DIGITS, strict=False)

@@ -39,7 +39,7 @@ class Refusal(Exception):
 
 
 class Selection(msgspec.Struct, array_like=True, frozen=True):
-    """A list, and how far into it a harvester is."""
+    """The records that a harvester asked to list, and how far into that list it is."""
 
     format: Literal[1]
     prefix: str
@@ -47,18 +47,22 @@ class Selection(msgspec.Struct, array_like=True, frozen=True):
     earliest: int | None
     latest: int | None
     rolled_back: int
+    """When the catalogue was last rolled back. A token from before then is stale."""
     after: str = ""
     """The last id sent."""
     cursor: _Count = 0
 
     def covers(self, time: int) -> bool:
+        """Whether a time, in seconds since 1970, is within the dates asked for."""
         return (self.earliest is None or self.earliest <= time) and (self.latest is None or time <= self.latest)
 
     def token(self) -> str:
+        """The resumption token that stands for this selection."""
         return urlsafe_b64encode(msgspec.json.encode(self)).decode().rstrip("=")
 
 
-def checked(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+def checked_arguments(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The arguments of a request, by name. Raises `Refusal` if they do not suit its verb."""
     given = list(pairs)
     verbs = [value for name, value in given if name == "verb"]
     if len(verbs) != 1 or verbs[0] not in _VERBS:
@@ -81,7 +85,8 @@ def checked(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     return arguments
 
 
-def selection(arguments: dict[str, str], rolled_back: int) -> Selection:
+def requested_selection(arguments: dict[str, str], rolled_back: int) -> Selection:
+    """The selection that a list request begins, or that its resumption token continues."""
     if token := arguments.get("resumptionToken"):
         with suppress(ValueError, msgspec.DecodeError):
             resumed = msgspec.json.decode(urlsafe_b64decode(token + "=="), type=Selection)
@@ -96,15 +101,19 @@ def selection(arguments: dict[str, str], rolled_back: int) -> Selection:
 
 
 def stale_token() -> Refusal:
+    """The error for a resumption token that cannot be used."""
     return Refusal("badResumptionToken", "This token is not valid, or no longer is. Begin the list again.")
 
 
 def _seconds(date: str | None, time_of_day: str) -> int | None:
+    if not date:
+        return None
     try:
-        return int(datetime.fromisoformat(date if "T" in date else date + time_of_day).timestamp()) if date else None
+        return int(datetime.fromisoformat(date if "T" in date else date + time_of_day).timestamp())
     except ValueError:
         raise Refusal("badArgument", f"{date} is not a date.") from None
 
 
 def datestamp(seconds: float) -> str:
+    """A time in seconds since 1970, as OAI-PMH writes it."""
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"

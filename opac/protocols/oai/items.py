@@ -17,6 +17,8 @@ from opac.protocols.oai.arguments import SET_CHARACTERS, Selection
 
 
 class OaiItem(NamedTuple):
+    """What OAI-PMH calls an item: a record or its deletion, with the time of its last change. It is not a copy."""
+
     id: str
     changed: int
     source: Source | None
@@ -24,6 +26,7 @@ class OaiItem(NamedTuple):
 
 
 def set_spec(document_type: str) -> str:
+    """The setSpec of a document type: its code, with the characters that OAI-PMH forbids escaped."""
     return re.sub(f"[^{SET_CHARACTERS}]", lambda found: f"~{ord(found[0]):x}", document_type)
 
 
@@ -44,8 +47,8 @@ def _last_rollback(folder: Path, _log_changed: int) -> int:
     return 0
 
 
-class Items:
-    """A rollback may have changed any record, so none is dated before it."""
+class OaiItems:
+    """The records and deletions of a generation. A rollback may have changed any, so none is dated before it."""
 
     def __init__(self, generation: Generation, rolled_back: int) -> None:
         self._generation, self._index = generation, generation.index
@@ -57,6 +60,7 @@ class Items:
         return {set_spec(bucket.key): bucket.key for bucket in every_key(self._index, "type") if bucket.key}
 
     def get(self, record_id: str) -> OaiItem | None:
+        """The record or the deletion that has this id, or None."""
         if not record_id.isprintable():
             return None
         if source := self._generation.source(record_id):
@@ -65,9 +69,11 @@ class Items:
         return OaiItem(record_id, self._times[epoch], None) if deleted == record_id else None
 
     def count(self, selection: Selection) -> int:
+        """How many records and deletions a selection has left to send."""
         return self._index.count(self._query(selection)) + sum(1 for _item in self._deleted(selection))
 
-    def following(self, selection: Selection, limit: int) -> list[OaiItem]:
+    def next_page(self, selection: Selection, limit: int) -> list[OaiItem]:
+        """The next records and deletions of a selection, `limit` at most, in the order of their ids."""
         hits = self._index.search(Retrieval(self._query(selection), sort=(Sort("id"),), limit=limit, sources=True)).hits
         sources = (decode_source(hit.data) for hit in hits)
         items = [OaiItem(source.id, self._times[source.epoch], source) for source in sources]
@@ -83,12 +89,12 @@ class Items:
         return All(tuple(required))
 
     def _deleted(self, selection: Selection) -> Iterator[OaiItem]:
-        """A deleted record's type is not kept, so every set tells of every deletion."""
+        """The deletions that a selection has left. A deleted record's type is not kept, so every set has them all."""
         for record_id, epoch in deletions(self._index, _next_key(selection)):
             if selection.covers(self._times[epoch]):
                 yield OaiItem(record_id, self._times[epoch], None)
 
 
 def _next_key(selection: Selection) -> str:
-    """Ids are printable, so none comes between an id and that id with a space."""
+    """The least id that a selection may still send. None comes between an id and that id with a space."""
     return selection.after and selection.after + " "

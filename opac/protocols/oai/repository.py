@@ -1,4 +1,4 @@
-"""The six verbs."""
+"""Answers the six verbs of OAI-PMH."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -17,8 +17,8 @@ from indexer.source import Source
 from indexer.support.i18n import language
 from opac.protocols.dublin_core import dublin_core
 from opac.protocols.marc_records import marc_element
-from opac.protocols.oai.arguments import Refusal, checked, datestamp, selection, stale_token
-from opac.protocols.oai.items import Items, OaiItem, set_spec
+from opac.protocols.oai.arguments import Refusal, checked_arguments, datestamp, requested_selection, stale_token
+from opac.protocols.oai.items import OaiItem, OaiItems, set_spec
 
 Element = etree._Element
 OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -46,17 +46,20 @@ def _root(name: str, namespace: str, schema: str, prefixes: dict[Any, str]) -> E
 
 
 class Repository:
+    """The OAI-PMH repository of one generation. It answers one request at a time."""
+
     def __init__(
         self, generation: Generation, settings: Settings, rolled_back: int, url: str, record_url: Callable[[str], str]
     ) -> None:
         self._generation, self._settings, self._rolled_back = generation, settings, rolled_back
         self._url, self._record_url = url, record_url
-        self._items = Items(generation, rolled_back)
+        self._items = OaiItems(generation, rolled_back)
         self._scheme = f"oai:{settings.oai.repository_identifier}:"
         self._metadata: list[bytes] = []
-        """Written apart, since each must declare its own namespaces, which lxml would leave to the envelope."""
+        """Each record's metadata, written apart: lxml would leave its namespaces to the envelope."""
 
     def answer(self, pairs: Iterable[tuple[str, str]], now: float) -> bytes:
+        """The XML response to a request's arguments, be it an error. `now` is the time that it states."""
         self._metadata.clear()
         root = _root("OAI-PMH", OAI, f"{OAI}OAI-PMH.xsd", {None: OAI})
         _add(root, "responseDate", datestamp(now))
@@ -70,7 +73,7 @@ class Repository:
             "ListRecords": self._list,
         }
         try:
-            arguments = checked(pairs)
+            arguments = checked_arguments(pairs)
             request.attrib.update(list(arguments.items()))
             verbs[arguments["verb"]](_add(root, arguments["verb"]), arguments)
         except Refusal as refusal:
@@ -115,13 +118,13 @@ class Repository:
         self._record(body, self._item(arguments["identifier"]), _offered(arguments["metadataPrefix"]))
 
     def _list(self, body: Element, arguments: dict[str, str]) -> None:
-        wanted, size = selection(arguments, self._rolled_back), self._settings.oai.page_size
+        wanted, size = requested_selection(arguments, self._rolled_back), self._settings.oai.page_size
         if wanted.after and wanted.prefix not in FORMATS:
             raise stale_token()
         prefix = _offered(wanted.prefix)
         if wanted.set and not wanted.after and wanted.set not in self._items.sets() | code_table("type"):
             raise Refusal("noRecordsMatch", "There is no such set.")
-        items = self._items.following(wanted, size + 1)
+        items = self._items.next_page(wanted, size + 1)
         if not items:  # The protocol has no empty page.
             raise stale_token() if wanted.after else Refusal("noRecordsMatch", "No record matches.")
         page, more = items[:size], len(items) > size
@@ -146,6 +149,7 @@ class Repository:
         return item
 
     def _header(self, parent: Element, item: OaiItem) -> Description | None:
+        """Add an item's header to `parent`. Returns the record's description, or None for a deletion."""
         header = _add(parent, "header")
         _add(header, "identifier", self._identifier(item.id))
         _add(header, "datestamp", datestamp(item.changed))

@@ -19,6 +19,8 @@ Prefixes = dict[str, str]
 
 @dataclass(frozen=True)
 class SearchClause:
+    """One condition of a query, such as `dc.title all "petit prince"`."""
+
     term: str
     index: str = ""
     """Empty leaves the choice to the server."""
@@ -29,6 +31,8 @@ class SearchClause:
 
 @dataclass(frozen=True)
 class Boolean:
+    """Two parts of a query, joined by and, or or not."""
+
     operator: str
     left: "Node"
     right: "Node"
@@ -39,48 +43,56 @@ Node = SearchClause | Boolean
 
 @dataclass(frozen=True)
 class SortKey:
+    """An index to sort by, with modifiers such as `descending`."""
+
     index: str
     modifiers: tuple[str, ...] = ()
     prefixes: Prefixes = field(default_factory=dict)
 
 
 def parse(text: str) -> tuple[Node, list[SortKey]]:
+    """The tree of a CQL query, and its sort keys. Raises `Diagnostic` if it cannot be read."""
     if len(text) > MAX_LENGTH:
         raise Diagnostic(Code.TOO_MANY_CHARACTERS_IN_QUERY, MAX_LENGTH)
     return _Parser(_TOKEN.findall(text)).sorted_query()
 
 
 class _Parser:
+    """Reads the tokens of one query, by recursive descent."""
+
     def __init__(self, tokens: list[str]) -> None:
         if '"' in tokens:
             raise Diagnostic(Code.INVALID_OR_UNSUPPORTED_USE_OF_QUOTES, "a quotation mark is not closed")
-        self._left, self._booleans = tokens[::-1], 0
+        self._unread = tokens[::-1]
+        self._booleans = 0
 
     @property
     def _next(self) -> str:
-        return self._left[-1].lower() if self._left else ""
+        return self._unread[-1].lower() if self._unread else ""
 
     def _take(self, *expected: str) -> str:
-        return self._left.pop().lower() if self._next in expected else ""
+        """Consume and return the next token if it is one of those expected. Otherwise return an empty string."""
+        return self._unread.pop().lower() if self._next in expected else ""
 
     def _unexpected(self) -> Diagnostic:
         if self._next in ("(", ")"):
             return Diagnostic(Code.INVALID_OR_UNSUPPORTED_USE_OF_PARENTHESES, f"unexpected {self._next}")
-        return Diagnostic(Code.QUERY_SYNTAX_ERROR, f"unexpected {self._left[-1] if self._left else 'end of query'}")
+        return Diagnostic(Code.QUERY_SYNTAX_ERROR, f"unexpected {self._unread[-1] if self._unread else 'end of query'}")
 
     def _term(self) -> str:
         if self._next in ("", "(", ")", "/", *_COMPARISONS):
             raise self._unexpected()
-        token = self._left.pop()
+        token = self._unread.pop()
         return token[1:-1] if token[0] == '"' else token
 
     def sorted_query(self) -> tuple[Node, list[SortKey]]:
+        """The whole query, and the keys after its `sortby`."""
         prefixes = self._assignments({})
         node, keys = self._query(prefixes, 0), list[SortKey]()
         if self._take("sortby"):
-            while self._left or not keys:
+            while self._unread or not keys:
                 keys.append(SortKey(self._term().lower(), self._modifiers(), prefixes))
-        if self._left:
+        if self._unread:
             raise self._unexpected()
         return node, keys
 
@@ -92,7 +104,7 @@ class _Parser:
         return prefixes
 
     def _query(self, prefixes: Prefixes, depth: int) -> Node:
-        """Booleans have one precedence, and bind from the left."""
+        """Clauses joined by booleans, which all have one precedence and bind from the left."""
         node = self._clause(prefixes, depth)
         while operator := self._take(*_BOOLEANS):
             self._booleans += 1

@@ -6,6 +6,8 @@ from indexer.support.errors import SommaireError
 
 
 class Code(IntEnum):
+    """The number of each diagnostic in the SRU list. Its name gives its message."""
+
     SYSTEM_TEMPORARILY_UNAVAILABLE = 2
     UNSUPPORTED_OPERATION = 4
     UNSUPPORTED_VERSION = 5
@@ -51,6 +53,8 @@ class Code(IntEnum):
 
 
 class Diagnostic(SommaireError):
+    """A reason to refuse an SRU request, which the response will state."""
+
     def __init__(self, code: Code, details: object = "") -> None:
         self.code, self.details = code, str(details)[:200]
         self.uri = f"info:srw/diagnostic/1/{code.value}"

@@ -17,6 +17,7 @@ MAX_TERMS = 100
 
 
 def explain(url: str, title: str, version: str) -> etree._Element:
+    """The ZeeRex record of the server at `url`: its indexes, schemas and limits."""
     record, address = root(ZEEREX, "explain", "zr"), urlsplit(url)
     server = add(record, "serverInfo", protocol="SRU", version=version, transport=address.scheme, method="GET POST")
     add(server, "host", address.hostname or "")

@@ -32,20 +32,24 @@ _RELATIONS = {
 
 @dataclass(frozen=True)
 class CqlIndex:
+    """Something that a CQL query can search, under one or more `names` such as `dc.title`."""
+
     name: str
-    """Of the search field or facet, and of the order that sorts by it."""
+    """The name of the search field or facet, and of the order that sorts by it."""
     label: str
     names: tuple[str, ...]
     kind: Literal["words", "number", "code", "year", "everything"]
     column: str = ""
-    """Holds its whole values, which `==` compares and a scan lists."""
+    """The column that holds its whole values, which `==` compares and a scan lists."""
 
     @property
     def relations(self) -> tuple[str, ...]:
+        """The CQL relations that this index accepts."""
         return _RELATIONS[self.kind] + (("==",) if self.kind == "words" and self.column else ())
 
     @property
     def sort_column(self) -> str | None:
+        """The column that sorts by this index, or None if it cannot be sorted by."""
         return ORDERS[self.name].keys[0].column if self.name in ORDERS else None
 
 
@@ -65,20 +69,36 @@ _BARE = {name.partition(".")[2]: index for name, index in reversed(_QUALIFIED.it
 
 
 def find_index(name: str, prefixes: Prefixes) -> CqlIndex:
-    """A name without a prefix is looked for in every set, unless the query chose a default one."""
+    """The index that a query names. Raises `Diagnostic` if there is none.
+
+    A name without a prefix is looked for in every set, unless the query chose a default one.
+    """
     prefix, _, base = (name or "cql.serverchoice").rpartition(".")
-    known = _SET_NAMES.get(prefixes[prefix]) if prefix in prefixes else "cql" if prefix == "srw" else prefix
-    if known is None or (known and known not in CONTEXT_SETS):
-        raise Diagnostic(Code.UNSUPPORTED_CONTEXT_SET, prefixes.get(prefix, prefix))
-    if (known, base) == ("cql", "resultsetid"):
+    context_set = _context_set(prefix, prefixes)
+    if (context_set, base) == ("cql", "resultsetid"):
         raise Diagnostic(Code.RESULT_SETS_NOT_SUPPORTED)
-    index = _QUALIFIED.get(f"{known}.{base}") if known else _BARE.get(base)
+    index = _QUALIFIED.get(f"{context_set}.{base}") if context_set else _BARE.get(base)
     if index is None:
         raise Diagnostic(Code.UNSUPPORTED_INDEX, name)
     return index
 
 
+def _context_set(prefix: str, prefixes: Prefixes) -> str:
+    """Our name for the context set that a prefix stands for. It is empty if the query chose no set."""
+    if prefix in prefixes:
+        identifier = prefixes[prefix]
+        if identifier not in _SET_NAMES:
+            raise Diagnostic(Code.UNSUPPORTED_CONTEXT_SET, identifier)
+        return _SET_NAMES[identifier]
+    if prefix == "srw":
+        return "cql"
+    if prefix and prefix not in CONTEXT_SETS:
+        raise Diagnostic(Code.UNSUPPORTED_CONTEXT_SET, prefix)
+    return prefix
+
+
 def sorts(keys: list[SortKey]) -> tuple[Sort, ...]:
+    """The engine's sorts for a query's sort keys. Raises `Diagnostic` for one that is not supported."""
     if len(keys) > MAX_SORT_KEYS:
         raise Diagnostic(Code.TOO_MANY_SORT_KEYS_TO_SORT, MAX_SORT_KEYS)
     return tuple(map(_sort, keys))

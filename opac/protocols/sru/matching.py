@@ -26,6 +26,7 @@ _MASK = "\ue000"
 
 
 def relation_of(clause: SearchClause, index: CqlIndex) -> str:
+    """The relation of a clause, by its CQL 1.2 name. Raises `Diagnostic` if the index does not accept it."""
     relation = _SYNONYMS.get(clause.relation, clause.relation)
     if relation not in _RELATIONS:
         raise Diagnostic(Code.UNSUPPORTED_RELATION, relation)
@@ -64,12 +65,13 @@ def whole_value(column: str, text: str) -> Query:
 
 
 class CqlTranslator:
-    """Serves one query."""
+    """Turns one CQL query into the engine's. It counts that query's masks, so it cannot be used for another."""
 
     def __init__(self, searcher: Searcher) -> None:
         self._generation, self._tuning, self._masks = searcher.generation, searcher.tuning, 0
 
     def query(self, node: Node) -> Query:
+        """The engine's query for a CQL tree, or for a part of it."""
         if isinstance(node, SearchClause):
             return self._clause(node)
         left, right = self.query(node.left), self.query(node.right)

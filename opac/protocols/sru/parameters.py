@@ -26,18 +26,31 @@ _MISSING = {"highValue": "missinghigh", "lowValue": "missinglow"}
 
 
 class Parameters:
-    """`version` and `operation` say how to answer, even when `check` refuses the request."""
+    """The parameters of an SRU request. `version` and `operation` say how to answer, even if `check` refuses it."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
         self._pairs = [(name, value) for name, value in pairs if value and not name.startswith("x-")]
-        self._values = values = dict(self._pairs)
-        # SRU 2.0 dropped both parameters.
-        asked = values.get("version", "1.2" if "operation" in values else "2.0")
-        self.version = asked if asked in VERSIONS else "1.2" if asked < "2" else "2.0"
-        implied = "searchRetrieve" if "query" in values else "scan" if "scanClause" in values else "explain"
-        self.operation = values["operation"] if values.get("operation") in _ACCEPTED else implied
+        self._values = dict(self._pairs)
+        self.version = self._version()
+        self.operation = self._operation()
+
+    def _version(self) -> str:
+        """The version asked for, or the nearest that we speak. SRU 2.0 dropped `version` and `operation`."""
+        asked = self.get("version", "1.2" if "operation" in self._values else "2.0")
+        if asked in VERSIONS:
+            return asked
+        return "1.2" if asked < "2" else "2.0"
+
+    def _operation(self) -> str:
+        """The operation asked for if we offer it, or else the one that the other parameters imply."""
+        if self.get("operation") in _ACCEPTED:
+            return self.get("operation")
+        if "query" in self._values:
+            return "searchRetrieve"
+        return "scan" if "scanClause" in self._values else "explain"
 
     def check(self) -> None:
+        """Raise `Diagnostic` if the version, the operation or a parameter is not supported."""
         if self.get("version", self.version) != self.version:
             raise Diagnostic(Code.UNSUPPORTED_VERSION, VERSIONS[-1])
         if self.get("operation", self.operation) != self.operation:
@@ -51,21 +64,24 @@ class Parameters:
                 raise Diagnostic(Code.UNSUPPORTED_PARAMETER_VALUE, name)
 
     def get(self, name: str, default: str = "") -> str:
+        """The value of a parameter, or `default` if it is absent or empty."""
         return self._values.get(name, default)
 
     def required(self, name: str) -> str:
+        """The value of a parameter. Raises `Diagnostic` if it is absent or empty."""
         if name not in self._values:
             raise Diagnostic(Code.MANDATORY_PARAMETER_NOT_SUPPLIED, name)
         return self._values[name]
 
     def number(self, name: str, default: int, least: int | None = None) -> int:
+        """The value of a parameter as an integer. Raises `Diagnostic` if it is not one, or is below `least`."""
         text = self.get(name, str(default))
         if not re.fullmatch("-?[0-9]{1,10}", text) or (least is not None and int(text) < least):
             raise Diagnostic(Code.UNSUPPORTED_PARAMETER_VALUE, name)
         return int(text)
 
     def escaping(self) -> str:
-        """`xml` or `string`. SRU 2.0 renamed the parameter, and gave the old name another meaning."""
+        """How records are embedded: `xml` or `string`. SRU 2.0 renamed the parameter, and reused the old name."""
         packing = self.get("recordPacking", "xml")
         if self.version == "2.0" and packing in ("packed", "unpacked"):
             packing = "xml"
@@ -76,7 +92,7 @@ class Parameters:
         return escaping
 
     def sort_keys(self) -> list[SortKey]:
-        """Each is `index,schema,ascending,caseSensitive,missingValue`."""
+        """The keys of the `sortKeys` parameter, each written `index,schema,ascending,caseSensitive,missingValue`."""
         keys = []
         for key in self.get("sortKeys").split():
             index, _schema, ascending, case, missing = [*key.split(","), "", "", "", ""][:5]

@@ -18,6 +18,8 @@ _DC = {"srw_dc": "info:srw/schema/1/dc-schema", "dc": "http://purl.org/dc/elemen
 
 @dataclass(frozen=True)
 class Schema:
+    """An XML format in which SRU sends records."""
+
     name: str
     identifier: str
     title: str
@@ -45,6 +47,7 @@ SCHEMAS = (
 
 
 def find_schema(name: str) -> Schema:
+    """The schema with this name or identifier, or the default for no name. Raises `Diagnostic` if it is unknown."""
     for schema in SCHEMAS:
         if name.lower() in ("", schema.name, schema.identifier):
             return schema

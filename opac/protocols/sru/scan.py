@@ -15,6 +15,8 @@ from opac.search.searcher import Searcher
 
 @dataclass(frozen=True)
 class Term:
+    """One value of an index, as a scan lists it."""
+
     value: str
     count: int
     """What `INDEX == value` finds."""
@@ -24,7 +26,10 @@ class Term:
 
 
 def scan(searcher: Searcher, text: str, position: int, size: int) -> list[Term]:
-    """The starting term, or the one that would follow it, comes at `position`; at 0 it is just before the list."""
+    """Up to `size` terms around the one that the CQL clause `text` names.
+
+    The starting term, or the one that would follow it, comes at `position`. At 0 it is just before the list.
+    """
     clause, keys = parse(text)
     if keys or not isinstance(clause, SearchClause):
         raise Diagnostic(Code.QUERY_SYNTAX_ERROR, "a scan takes one index, relation and term")
@@ -36,16 +41,29 @@ def scan(searcher: Searcher, text: str, position: int, size: int) -> list[Term]:
     if not 0 <= position <= size + 1:
         raise Diagnostic(Code.RESPONSE_POSITION_OUT_OF_RANGE, position)
     start = _start(searcher, index, unescaped(clause, masks=False))
-    wanted = max(position - 1, 0)
+    return [_term(searcher, index, bucket, place) for bucket, place in _window(searcher, index, start, position, size)]
+
+
+def _window(searcher: Searcher, index: CqlIndex, start: str, position: int, size: int) -> list[tuple[Bucket, str]]:
+    """The values of an index around the key `start`, each with its place in the whole index."""
+    wanted_before = max(position - 1, 0)
     # One more term on each side tells whether the list ends there.
-    before = searcher.index.browse(index.column, start, wanted + 1, backwards=True)[::-1]
+    before = searcher.index.browse(index.column, start, wanted_before + 1, backwards=True)[::-1]
     around = before + searcher.index.browse(index.column, start, size + 2)
-    first = max(len(before) - wanted, 0)
-    if not position and around[first:] and around[first].key == start:
+    first = max(len(before) - wanted_before, 0)
+    if position == 0 and first < len(around) and around[first].key == start:
         first += 1
-    end = min(len(around), len(before) if position > size else first + size)
-    places = {(True, True): "only", (True, False): "first", (False, True): "last", (False, False): "inner"}
-    return [_term(searcher, index, around[at], places[at == 0, at == len(around) - 1]) for at in range(first, end)]
+    ends_before_start = position > size
+    end = len(before) if ends_before_start else min(len(around), first + size)
+    return [(around[at], _place(at, len(around))) for at in range(first, end)]
+
+
+def _place(at: int, length: int) -> str:
+    if length == 1:
+        return "only"
+    if at == 0:
+        return "first"
+    return "last" if at == length - 1 else "inner"
 
 
 def _start(searcher: Searcher, index: CqlIndex, text: str) -> str:

@@ -27,15 +27,19 @@ _OASIS = "http://docs.oasis-open.org/ns/search-ws/"
 
 @dataclass(frozen=True)
 class Service:
+    """The SRU server of a catalogue, at `url`."""
+
     url: str
     title: str
     searcher: Callable[[], Searcher]
     record_url: Callable[[str], str]
 
     def answer(self, asked: Parameters) -> bytes:
+        """The response to a request, as an XML document."""
         return etree.tostring(self.respond(asked), encoding="UTF-8", xml_declaration=True)
 
     def respond(self, asked: Parameters) -> etree._Element:
+        """The response to a request, as an element that a SOAP envelope can hold."""
         namespace = _OASIS + ("scan" if asked.operation == "scan" else "sruResponse")
         response = root(namespace if asked.version == "2.0" else _SRW, f"{asked.operation}Response", "sru")
         if asked.version != "2.0":
@@ -62,7 +66,7 @@ class Service:
             self._explain(response, asked.version, asked.escaping())
 
     def _refuse(self, response: etree._Element, asked: Parameters, diagnostic: Diagnostic) -> None:
-        """Even a refusal has the elements that its kind of response requires."""
+        """Add a diagnostic to the response, with the elements that its kind of response requires even then."""
         if asked.operation == "explain":
             self._explain(response, asked.version, "xml")
         elif asked.operation == "searchRetrieve" and response.find("{*}numberOfRecords") is None:
@@ -83,8 +87,11 @@ class Service:
             raise Diagnostic(Code.SORT_SPEC_INCLUDED_BOTH_IN_QUERY_AND_PROTOCOL)
         start = asked.number("startRecord", 1, least=1)
         size = min(asked.number("maximumRecords", DEFAULT_RECORDS, least=0), MAX_RECORDS)
-        schema, escaping, searcher = find_schema(asked.get("recordSchema")), asked.escaping(), self.searcher()
-        query, sort = CqlTranslator(searcher).query(node), sorts(keys or asked.sort_keys())
+        schema = find_schema(asked.get("recordSchema"))
+        escaping = asked.escaping()
+        searcher = self.searcher()
+        query = CqlTranslator(searcher).query(node)
+        sort = sorts(keys or asked.sort_keys())
         offset = min(start - 1, searcher.count)
         answer = searcher.index.search(Retrieval(query, sort=sort, offset=offset, limit=size, sources=True))
         add(response, "numberOfRecords", answer.total)

@@ -14,13 +14,18 @@ MEDIA_TYPES = {_SOAP_11: "text/xml", _SOAP_12: "application/soap+xml"}
 
 
 class Reply(NamedTuple):
+    """The HTTP answer to a SOAP request."""
+
     body: bytes
     status: int
     media_type: str
 
 
 def answer(data: bytes, charset: str | None, respond: Callable[[Parameters], etree._Element]) -> Reply:
-    """A fault is only for what is no request: the binding prefers a diagnostic wherever there can be one."""
+    """The reply to a SOAP envelope, whose SRU request is passed to `respond`.
+
+    A fault is only for what is no request: the binding prefers a diagnostic wherever there can be one.
+    """
     try:
         parser = etree.XMLParser(
             encoding=charset, resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
