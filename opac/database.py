@@ -19,6 +19,8 @@ def statements(script: str) -> Migration:
 
 @dataclass(frozen=True)
 class Database:
+    """A SQLite file, and the migrations that bring it to the current format."""
+
     path: Path
     migrations: Sequence[Migration]
     """The first makes the tables, and each further one the next format. A file's format is how many it has had."""
@@ -29,7 +31,7 @@ class Database:
 
     @contextmanager
     def transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
-        """On a connection of its own, so that threads and processes may share the file.
+        """A transaction on a connection of its own, so that threads and processes may share the file.
 
         A reader changes nothing, and so works in a read-only folder: a file that is absent or of an earlier format is
         brought up to date in memory. A writer migrates the file itself.

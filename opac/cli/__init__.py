@@ -34,7 +34,7 @@ COMMANDS = {
 
 
 def _language() -> str:
-    """Messages are in French, unless the environment asks for English."""
+    """The language of messages: French, unless the environment asks for English."""
     asked = next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
     return "en" if asked.startswith("en") else DEFAULT_LANGUAGE
 
@@ -45,9 +45,11 @@ class _Commands(click.Group):
     context_class = TranslatedContext
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """The names of all commands, in alphabetical order."""
         return sorted(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """The command of this name, imported now, or None if there is none."""
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = getattr(importlib.import_module(f"opac.cli.{COMMANDS[cmd_name]}"), cmd_name)
@@ -55,10 +57,12 @@ class _Commands(click.Group):
         return command
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        """Run the command line in the language that the environment asks for."""
         with speaking(_language()):
             return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run the chosen command. An error of ours is printed as one line, with exit status 1."""
         # Nothing here multiplies matrices, and NumPy would start a thread for each processor.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:

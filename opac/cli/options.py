@@ -46,11 +46,12 @@ index_option = click.option(
 
 
 def catalogue_options(command: F) -> F:
-    """Gives the command `folder` and `settings`."""
+    """Add --index and --config to a command, which receives them as `folder` and `settings`."""
     return index_option(_config_option(callback=_settings_and_stored)(command))
 
 
 def print_json(document: object) -> None:
+    """Print a value as one line of JSON on standard output."""
     click.echo(msgspec.json.encode(document))
 
 

@@ -23,11 +23,16 @@ from opac.database import Database, statements
 Role = Literal["manager", "judge"]
 """A judge works in the lab. A manager may also change what patrons see, and the accounts."""
 
-MIN_PASSWORD, MAX_PASSWORD, MAX_NAME = 10, 1000, 64
+MIN_PASSWORD = 10
+MAX_PASSWORD = 1000
+MAX_NAME = 64
 SESSION_SECONDS = 12 * 3600
 THROTTLE_SECONDS = 15 * 60
 MAX_FAILURES = {"name = :name AND address = :address": 5, "name = :name": 20, "address = :address": 50}
-"""Within `THROTTLE_SECONDS`. The first limit is the lowest, so that one machine cannot lock a colleague out."""
+"""The failed logins allowed within `THROTTLE_SECONDS`, by SQL condition.
+
+The first limit is the lowest, so that one machine cannot lock a colleague out.
+"""
 
 _TABLES = (
     "secret (value TEXT NOT NULL)",
@@ -50,23 +55,26 @@ class Throttled(SommaireError):
 
 
 class Accounts:
-    """Only `add` creates the file."""
+    """The staff accounts of one catalogue folder. Only `add` creates their file."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "accounts.sqlite"
         self._database = Database(self.path, [_first_format, _ROLES], patience=15, create=False)
 
     def names(self) -> list[str]:
+        """The names of all accounts, in order."""
         return list(self.roles())
 
     def roles(self) -> dict[str, Role]:
+        """The role of each account, by name."""
         if not os.path.exists(self.path):
             return {}
         with self._open() as db:
             return dict(db.execute("SELECT name, role FROM accounts ORDER BY name"))
 
     def exists(self, name: str) -> bool:
-        return _folded(name) in self.names()
+        """Whether an account has this name, whatever its case."""
+        return _normal_name(name) in self.names()
 
     def secret(self) -> str:
         """The key that signs cookies and forms."""
@@ -78,7 +86,7 @@ class Accounts:
 
         With no `role`, an account keeps its own, and a new one is a manager. An invitation makes only the first.
         """
-        name = _folded(name)
+        name = _normal_name(name)
         if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@-]*", name):
             raise AccountError(_("A name has up to %(limit)s letters, digits or signs among . @ - _", limit=MAX_NAME))
         if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
@@ -89,34 +97,36 @@ class Accounts:
         self._create()
         with self._open(write=True) as db:
             if invitation is not None:
-                if _spent(db, invitation) or db.execute("SELECT 1 FROM accounts").fetchone():
+                if _is_used(db, invitation) or db.execute("SELECT 1 FROM accounts").fetchone():
                     raise AccountError(_("This link is no longer valid."))
                 db.execute("INSERT INTO spent_invitations VALUES (?)", (_digest(invitation),))
-            held = db.execute("SELECT role FROM accounts WHERE name = ?", (name,)).fetchone()
-            _forget(db, name)
-            db.execute(
-                "INSERT INTO accounts VALUES (?, ?, ?)", (name, hashed, role or (held[0] if held else "manager"))
-            )
-        return not held
+            existing = db.execute("SELECT role FROM accounts WHERE name = ?", (name,)).fetchone()
+            _delete_account(db, name)
+            role = role or (existing[0] if existing else "manager")
+            db.execute("INSERT INTO accounts VALUES (?, ?, ?)", (name, hashed, role))
+        return not existing
 
-    def assign(self, name: str, role: Role) -> None:
+    def set_role(self, name: str, role: Role) -> None:
+        """Change the role of an account. Raises `AccountError` if there is no such account."""
         with self._open(write=True) as db:
-            if not db.execute("UPDATE accounts SET role = ? WHERE name = ?", (role, _folded(name))).rowcount:
+            if not db.execute("UPDATE accounts SET role = ? WHERE name = ?", (role, _normal_name(name))).rowcount:
                 raise AccountError(_("There is no account named “%(name)s”.", name=name))
 
-    def spent(self, invitation: str) -> bool:
+    def invitation_is_used(self, invitation: str) -> bool:
+        """Whether this invitation has already created an account."""
         with self._open() as db:
-            return _spent(db, invitation)
+            return _is_used(db, invitation)
 
     def remove(self, name: str) -> None:
+        """Delete an account and end its sessions. Raises `AccountError` if there is no such account."""
         if not self.exists(name):
             raise AccountError(_("There is no account named “%(name)s”.", name=name))
         with self._open(write=True) as db:
-            _forget(db, _folded(name))
+            _delete_account(db, _normal_name(name))
 
     def log_in(self, name: str, password: str, address: str) -> str | None:
         """The token of a new session, or None if the name or the password is wrong."""
-        name, now = _folded(name)[: MAX_NAME + 1], time.time()
+        name, now = _normal_name(name)[: MAX_NAME + 1], time.time()
         attempt = {"name": name, "address": address, "at": now}
         # An attempt counts as failed until proved right, so that simultaneous ones cannot pass the limit.
         with self._open(write=True) as db:
@@ -128,7 +138,7 @@ class Accounts:
                     raise Throttled(_("Too many failed attempts. Try again in %(minutes)s minutes.", minutes=minutes))
             db.execute("INSERT INTO failures VALUES (:name, :address, :at)", attempt)
             row = db.execute("SELECT hash FROM accounts WHERE name = ?", (name,)).fetchone()
-        if not check_password_hash(row[0] if row else _decoy(), _composed(password)) or not row:
+        if not check_password_hash(row[0] if row else _dummy_hash(), _composed(password)) or not row:
             return None
         token = secrets.token_urlsafe(32)
         with self._open(write=True) as db:
@@ -140,14 +150,15 @@ class Accounts:
             )
             return token if opened.rowcount else None
 
-    def holder(self, token: str) -> str | None:
-        """Whose session this is, while it lasts."""
+    def session_owner(self, token: str) -> str | None:
+        """The name of the account that this session belongs to, or None if the session has ended."""
         with self._open() as db:
             query = "SELECT name FROM sessions WHERE digest = ? AND expires > ?"
             row = db.execute(query, (_digest(token), time.time())).fetchone()
         return row[0] if row else None
 
     def log_out(self, token: str) -> None:
+        """End the session that has this token."""
         with self._open(write=True) as db:
             db.execute("DELETE FROM sessions WHERE digest = ?", (_digest(token),))
 
@@ -177,11 +188,11 @@ def _first_format(db: sqlite3.Connection) -> None:
     db.execute("INSERT INTO secret VALUES (?)", (secrets.token_hex(32),))
 
 
-def _spent(db: sqlite3.Connection, invitation: str) -> bool:
+def _is_used(db: sqlite3.Connection, invitation: str) -> bool:
     return bool(db.execute("SELECT 1 FROM spent_invitations WHERE digest = ?", (_digest(invitation),)).fetchone())
 
 
-def _forget(db: sqlite3.Connection, name: str) -> None:
+def _delete_account(db: sqlite3.Connection, name: str) -> None:
     db.execute("DELETE FROM sessions WHERE name = ?", (name,))
     db.execute("DELETE FROM failures WHERE name = ?", (name,))
     db.execute("DELETE FROM accounts WHERE name = ?", (name,))
@@ -191,7 +202,7 @@ def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", text.encode("utf-8", "replace").decode())
 
 
-def _folded(name: str) -> str:
+def _normal_name(name: str) -> str:
     return _composed(name).strip().lower()
 
 
@@ -200,6 +211,6 @@ def _digest(token: str) -> str:
 
 
 @cache
-def _decoy() -> str:
-    """Checked for an unknown name, which then takes as long to refuse as a known one."""
+def _dummy_hash() -> str:
+    """The hash to check for an unknown name, which then takes as long to refuse as a known one."""
     return generate_password_hash(secrets.token_hex(), "scrypt")

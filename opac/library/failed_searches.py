@@ -22,6 +22,8 @@ _SCHEMA = """CREATE TABLE IF NOT EXISTS misses (
 
 
 class FailedSearch(NamedTuple):
+    """A search that found nothing, with how often it was made and the last day that it was."""
+
     query: str
     field: str
     times: int
@@ -29,11 +31,17 @@ class FailedSearch(NamedTuple):
 
 
 class Searches:
+    """The counts of failed searches in a catalogue folder, kept for `days` days.
+
+    `patience` is how many seconds to wait for another writer.
+    """
+
     def __init__(self, folder: Path, days: int, patience: float = 5) -> None:
         self.path, self.days = folder / FILE, days
         self._database = Database(self.path, [statements(_SCHEMA)], patience)
 
     def count(self, query: str, field: str) -> None:
+        """Count one failure of a search, unless it is too long, looks personal, or is past the day's limit."""
         query, today = " ".join(query.lower().split()), _days_ago(0)
         if len(query) > MAX_LENGTH or _PERSONAL.search(query):
             return
@@ -45,6 +53,7 @@ class Searches:
                 db.execute("INSERT INTO misses VALUES (?, ?, ?, 1)", key)
 
     def commonest(self, limit: int) -> list[FailedSearch]:
+        """The searches that failed most often, the most frequent first."""
         with suppress(CatalogueError):  # A file that cannot be written can still be read.
             self.expire()
         with self._database.transaction() as db:
@@ -56,14 +65,17 @@ class Searches:
             return [FailedSearch(*row) for row in rows]
 
     def forget(self, query: str, field: str) -> None:
+        """Delete the counts of one search."""
         with self._open() as db:
             db.execute("DELETE FROM misses WHERE query = ? AND field = ?", (query, field))
 
     def erase(self) -> None:
+        """Delete all counts."""
         with self._open() as db:
             db.execute("DELETE FROM misses")
 
     def expire(self) -> None:
+        """Delete the counts that are too old to keep."""
         if self.path.exists():
             with self._open():
                 pass

@@ -14,6 +14,7 @@ PREFLIGHT = {
 
 
 def install(app: Flask, settings: Api) -> None:
+    """Add CORS headers to the API's answers, if the settings allow any origin."""
     allowed = set(map(_as_browsers_write, settings.cors_origins))
     if not allowed:
         return

@@ -27,7 +27,7 @@ RELEASE = (Path(indexer.__file__).parent, Path(__file__).parents[2], CONFIG, TEM
 
 
 def install() -> None:
-    """Reads the release's files now, while they are those that the server runs."""
+    """Read the release's files now, while they are those that the server runs."""
     _files_digest(RELEASE)
 
 
@@ -40,30 +40,22 @@ def _answers(settings: Settings) -> LRUCache[bytes]:
 
 
 def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:
-    """For a JSON view whose answer follows from its address, the language, the site and the catalogue alone."""
+    """A decorator that gives a JSON view an ETag and a cache.
+
+    The view's answer must follow from its address, the language, the site and the catalogue alone.
+    """
 
     def decorate(view: Callable[P, Response]) -> Callable[P, Response]:
         @wraps(view)
         def answer(*args: P.args, **kwargs: P.kwargs) -> Response:
-            # With the address in it, a tag that matches proves that this very request once succeeded.
-            causes: list[object] = [
-                site().derived(_site_digest),
-                language.get(),
-                *map(request.environ.get, _ADDRESS),
-            ]
-            if reads_catalogue:
-                causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp()]
-            tag, known = _digest(causes), request.if_none_match
-            if tag in known.as_set(include_weak=True):
+            tag = _tag(reads_catalogue)
+            client_tags = request.if_none_match
+            if tag in client_tags.as_set(include_weak=True):
                 response = Response(status=304)
             else:
-                # An index is opened again when one of its files was touched, and must then answer for itself.
-                answers, key = site().derived(_answers), (tag, reads_catalogue and weakref.ref(searcher().index))
-                if (body := answers.get(key)) is None:
-                    answers.put(key, body := view(*args, **kwargs).get_data())
-                response = Response(body, mimetype="application/json")
-                if known.star_tag:  # "*" asks whether there is any answer, which only the view can tell.
-                    response = Response(status=304)
+                body = _cached_body(tag, reads_catalogue, lambda: view(*args, **kwargs))
+                # "*" asks whether there is any answer, which only the view can tell.
+                response = Response(status=304) if client_tags.star_tag else Response(body, mimetype="application/json")
             response.set_etag(tag, weak=True)
             response.cache_control.no_cache = True
             return response
@@ -71,6 +63,29 @@ def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]
         return answer
 
     return decorate
+
+
+def _tag(reads_catalogue: bool) -> str:
+    """A digest of all that the answer depends on.
+
+    With the address in it, a tag that matches proves that this very request once succeeded.
+    """
+    causes: list[object] = [site().derived(_site_digest), language.get(), *map(request.environ.get, _ADDRESS)]
+    if reads_catalogue:
+        causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp()]
+    return _digest(causes)
+
+
+def _cached_body(tag: str, reads_catalogue: bool, view: Callable[[], Response]) -> bytes:
+    """The body kept under this tag, or else the one that the view gives, which is then kept."""
+    # An index is opened again when one of its files was touched, and must then answer for itself.
+    index = weakref.ref(searcher().index) if reads_catalogue else None
+    answers = site().derived(_answers)
+    body = answers.get((tag, index))
+    if body is None:
+        body = view().get_data()
+        answers.put((tag, index), body)
+    return body
 
 
 def _digest(value: object) -> str:

@@ -11,8 +11,10 @@ blueprint = Blueprint("health", __name__)
 
 @blueprint.get("/health")
 def health() -> Response:
+    """The live generation and its number of records, or 503 if it cannot be searched."""
     try:
-        (index := searcher().index).check()
+        index = searcher().index
+        index.check()
         response = json_response({"status": "ok", "generation": index.name, "records": index.size})
     except CatalogueError as error:
         current_app.logger.error("%s", error)

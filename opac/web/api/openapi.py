@@ -26,6 +26,8 @@ RELEASED_NAMES = {"Copy": "Item"}
 
 @dataclass(frozen=True)
 class Operation:
+    """One route of the API, as the OpenAPI document describes it."""
+
     name: str
     summary: str
     answer: type[msgspec.Struct] | None
@@ -52,6 +54,7 @@ ERRORS = {
 
 
 def document(base_url: str) -> Json:
+    """The OpenAPI document of the API at `base_url`."""
     return {
         "openapi": "3.1.0",
         "info": {

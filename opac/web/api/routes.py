@@ -15,6 +15,7 @@ blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
 @blueprint.get("/search")
 @revalidated()
 def search() -> Response:
+    """The results of a search, with their facets."""
     state = search_state()
     return json_response(searcher().search(state))
 
@@ -22,6 +23,7 @@ def search() -> Response:
 @blueprint.get("/complete")
 @revalidated()
 def completions() -> Response:
+    """The titles and headings that begin with what was typed."""
     state = search_state()
     return json_response(Completions(complete(searcher(), state.q, state.field)))
 
@@ -30,10 +32,12 @@ def completions() -> Response:
 @blueprint.get("/records/<id:record_id>")
 @revalidated()
 def record(record_id: str | None = None) -> Response:
+    """One record, whose id is in the path or in `?id=`."""
     return json_response(record_json(record_or_404(record_id)))
 
 
 @blueprint.get("/openapi.json")
 @revalidated(reads_catalogue=False)
 def description() -> Response:
+    """The OpenAPI document."""
     return json_response(openapi.document(url_for(".description", _external=True).rpartition("/")[0]))

@@ -21,18 +21,20 @@ _OFFERED = {name: one for name, one in FORMATS.items() if one.purpose == CITATIO
 
 @blueprint.app_template_global()
 def embedded_metadata(record: Description) -> dict[str, object]:
+    """The COinS and the JSON-LD for a record's page."""
     cited, url = cite(record), permalinks()(record.id)
     return {"coins": coins(cited, url), "json_ld": json_ld(cited, url)}
 
 
 @blueprint.app_template_global()
 def unapi_id(record_id: str) -> str:
-    """Escaped, because Zotero puts it in an address as it stands."""
+    """A record's id for unAPI: escaped, because Zotero puts it in an address as it stands."""
     return quote(record_id, safe="")
 
 
 @blueprint.get("/unapi")
 def unapi() -> Response:
+    """The list of formats, or one record in the format asked for."""
     asked, name = request.args.get("id"), request.args.get("format")
     formats = Element("formats")
     for key, one in _OFFERED.items():

@@ -23,6 +23,7 @@ _CLOSED = (
 
 @blueprint.get("/robots.txt")
 def robots() -> Response:
+    """The robots.txt file."""
     rules = [f"Disallow: {request.script_root}{path}" for path in _CLOSED]
     rules.append(f"Allow: {request.script_root}/record/?id=")
     lines = ["User-agent: *", *rules, "", f"Sitemap: {url_for('.sitemaps', _external=True)}", ""]
@@ -35,6 +36,7 @@ def _pages() -> range:
 
 @blueprint.get("/sitemap.xml")
 def sitemaps() -> Response:
+    """The index of the sitemaps."""
     root = Element("sitemapindex", xmlns=_NAMESPACE)
     for page in _pages():
         add(add(root, "sitemap"), "loc", url_for(".sitemap", page=page, _external=True))
@@ -43,7 +45,10 @@ def sitemaps() -> Response:
 
 @blueprint.get("/sitemap-<int:page>.xml")
 def sitemap(page: int) -> Response:
-    """Read from the column of ids, whose labels end with the epoch: no record is opened but the first."""
+    """One sitemap, of up to `SITEMAP_SIZE` records.
+
+    It is read from the column of ids, whose labels end with the epoch: no record is opened but the first.
+    """
     if page not in _pages():
         abort(404)
     index, link = searcher().index, permalinks()

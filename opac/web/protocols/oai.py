@@ -15,6 +15,7 @@ _MAX_FORM = 16_384
 
 @blueprint.route("/oai", methods=["GET", "POST"])
 def endpoint() -> Response:
+    """The answer to an OAI-PMH request, by GET or POST."""
     from opac.protocols.oai.items import last_rollback
     from opac.protocols.oai.repository import Repository
 

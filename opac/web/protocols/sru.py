@@ -14,6 +14,7 @@ blueprint = Blueprint("sru", __name__)
 
 @blueprint.route("/sru", methods=["GET", "POST"])
 def endpoint() -> Response:
+    """The answer to an SRU request, by GET, by a posted form or by SOAP."""
     from opac.protocols.sru import soap
     from opac.protocols.sru.parameters import Parameters
     from opac.protocols.sru.service import Service

@@ -4,6 +4,7 @@ import msgspec
 from flask import Response, request
 
 
+# The body of every error of the API. It has no docstring, which would enter the OpenAPI document.
 class Error(msgspec.Struct):
     error: str
     """What went wrong, for a person to read, in the language of the request."""
@@ -15,4 +16,5 @@ def api_requested() -> bool:
 
 
 def json_response(value: object, status: int = 200) -> Response:
+    """A response that holds this value as JSON."""
     return Response(msgspec.json.encode(value), status, mimetype="application/json")

@@ -13,6 +13,7 @@ CACHE_SECONDS = 365 * 24 * 3600
 
 
 def install(app: Flask) -> None:
+    """Add a checksum to the address of each static file, and let browsers cache it."""
     app.config["SEND_FILE_MAX_AGE_DEFAULT"] = CACHE_SECONDS
 
     @app.url_defaults

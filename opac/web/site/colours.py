@@ -11,7 +11,7 @@ LIGHT_TINT, DARK_TINT = "#f2ecdf", "#232c2f"
 
 
 def stylesheet(colours: Colours) -> str:
-    """Overrides for `tokens.css`; empty when no colour is set."""
+    """The CSS that overrides `tokens.css` with the library's colours. It is empty when no colour is set."""
     if not (colours.band or colours.accent or colours.link):
         return ""
     light, dark = (_tokens(colours, background) for background in (LIGHT_TINT, DARK_TINT))
@@ -19,11 +19,12 @@ def stylesheet(colours: Colours) -> str:
 
 
 def long_colour(colour: str) -> str:
-    """With six digits, as a colour field wants."""
+    """A colour written with six digits, as a form's colour field wants."""
     return colour and f"#{_channels(colour).hex()}"
 
 
 def contrast(one: str, other: str) -> float:
+    """The WCAG contrast ratio of two colours, from 1 to 21."""
     darker, lighter = sorted((_luminance(one), _luminance(other)))
     return (lighter + 0.05) / (darker + 0.05)
 
@@ -48,7 +49,12 @@ def _text_on(background: str) -> str:
 def _readable(colour: str, background: str) -> str:
     """The colour, darkened or lightened no more than it takes."""
     pairs = list(zip(_channels(colour), _channels(_text_on(background)), strict=True))
-    shades = ("#" + bytes(round(start + (end - start) * step / 50) for start, end in pairs).hex() for step in range(51))
+
+    def mixed(step: int) -> str:
+        """The colour, moved `step` fiftieths of the way to black or white."""
+        return "#" + bytes(round(start + (end - start) * step / 50) for start, end in pairs).hex()
+
+    shades = map(mixed, range(51))
     return next(shade for shade in shades if contrast(shade, background) >= MINIMUM_CONTRAST)
 
 

@@ -15,10 +15,12 @@ PATIENCE_SECONDS = 0.1
 
 
 def counted(patience: float = 5) -> Searches:
+    """The site's counts of failed searches. `patience` is how many seconds to wait for their file."""
     return Searches(site().index, site().settings.staff.keep_searches_days, patience)
 
 
 def expire() -> None:
+    """Delete the counts that are too old, if their file can be written now."""
     with suppress(SommaireError, OSError):
         counted(PATIENCE_SECONDS).expire()
 

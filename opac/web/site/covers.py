@@ -15,7 +15,7 @@ ORIGIN = re.compile(rf"https?://{HOST}(?=[/?]|\Z)", re.IGNORECASE)
 
 
 class CoverSource(Struct, forbid_unknown_fields=True, frozen=True):
-    """See `config/covers.toml`."""
+    """A public site that serves covers. `config/covers.toml` explains its fields."""
 
     name: str
     home: str
@@ -26,6 +26,7 @@ class CoverSource(Struct, forbid_unknown_fields=True, frozen=True):
 
 @cache
 def sources() -> dict[str, CoverSource]:
+    """The public sources of covers that a library can choose, by key."""
     return checked(read_toml(CONFIG / "covers.toml"), dict[str, CoverSource], "covers.toml")
 
 
@@ -36,13 +37,15 @@ def source(covers: Covers) -> CoverSource | None:
 
 def origins(covers: Covers) -> list[str]:
     """The sources that the Content Security Policy must allow for images."""
-    public = source(covers)
-    return list(dict.fromkeys([*_named(covers), *((_origin(public.url), *public.redirects) if public else ())]))
+    allowed = _named_origins(covers)
+    if public := source(covers):
+        allowed += [_origin(public.url), *public.redirects]
+    return list(dict.fromkeys(allowed))
 
 
 def cover_url(covers: Covers, address: str | None, isbn: str | None) -> str | None:
     """A record's own cover if its site is allowed, or else the one that the template or source gives for its ISBN."""
-    if address and any(fnmatchcase(_origin(address), allowed) for allowed in _named(covers)):
+    if address and any(fnmatchcase(_origin(address), allowed) for allowed in _named_origins(covers)):
         return address
     if covers.url and isbn and (digits := re.sub(r"[\s-]", "", isbn)):
         return covers.url.replace("{isbn}", quote(digits, safe=""))
@@ -52,7 +55,7 @@ def cover_url(covers: Covers, address: str | None, isbn: str | None) -> str | No
     return None
 
 
-def _named(covers: Covers) -> list[str]:
+def _named_origins(covers: Covers) -> list[str]:
     return [host.rstrip("/").lower() for host in covers.hosts] + ([_origin(covers.url)] if covers.url else [])
 
 

@@ -15,7 +15,8 @@ COOKIE_SECONDS = 365 * 24 * 3600
 
 
 def install(app: Flask) -> None:
-    app.before_request(_speak)
+    """Answer each request in its language, and remember a choice made with `?lang=`."""
+    app.before_request(_set_language)
     app.after_request(_remember)
     app.teardown_request(_restore)
 
@@ -37,7 +38,7 @@ def _negotiate() -> str:
     return next(iter(LANGUAGES))
 
 
-def _speak() -> None:
+def _set_language() -> None:
     g.language_token = language.set(_negotiate())
 
 

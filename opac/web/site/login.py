@@ -27,6 +27,7 @@ blueprint = Blueprint("login", __name__, url_prefix="/staff")
 
 
 def install(app: Flask) -> None:
+    """Add the login pages, staff sessions, and the functions that staff templates call."""
     app.session_interface = StaffSessions()
     app.config["WTF_CSRF_TIME_LIMIT"] = None  # a form lasts as long as its session
     app.jinja_env.globals.update(
@@ -45,22 +46,24 @@ def guard(
     """Require a login and a CSRF token throughout a blueprint, and list its first page in the staff navigation."""
     entry = {endpoint: (label, managers)}
     area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update(entry))
-    area.before_request(lambda: barred(max_bytes() if callable(max_bytes) else max_bytes))
+    area.before_request(lambda: refuse_unless_allowed(max_bytes() if callable(max_bytes) else max_bytes))
     if managers:
         area.before_request(refuse_judges)
-    area.after_request(private)
+    area.after_request(keep_private)
 
 
-def barred(max_bytes: int) -> ResponseReturnValue | None:
-    """The answer to a request that lacks a login or a CSRF token."""
-    return _closed() or _anonymous() or _forged(max_bytes)
+def refuse_unless_allowed(max_bytes: int) -> ResponseReturnValue | None:
+    """The refusal of a request that lacks a login or a CSRF token, or None if it may go on."""
+    return _refuse_if_closed() or _refuse_if_anonymous() or _refuse_if_forged(max_bytes)
 
 
 def may_manage() -> bool:
+    """Whether the account that is logged in is a manager's."""
     return bool(g.get("role") == "manager")
 
 
 def refuse_judges() -> Response | None:
+    """A 403 page, or None if the account that is logged in is a manager's."""
     if may_manage():
         return None
     message = _("Your account may judge in the lab, but not change what patrons see. Nothing was changed.")
@@ -68,7 +71,7 @@ def refuse_judges() -> Response | None:
 
 
 def managers_only(view: Callable[P, ResponseReturnValue]) -> Callable[P, ResponseReturnValue]:
-    """For a view of a guarded blueprint. It goes below the route's decorator."""
+    """A decorator that keeps judges out of a view of a guarded blueprint. It goes below the route's decorator."""
 
     @wraps(view)
     def checked(*args: P.args, **kwargs: P.kwargs) -> ResponseReturnValue:
@@ -93,20 +96,22 @@ def _csrf_token() -> str:
     return str(generate_csrf(g.secret))
 
 
-def speak() -> None:
+def use_staff_language() -> None:
+    """Switch to French or English if staff pages do not exist in the request's language."""
     if language.get() not in LANGUAGES:
         own = site().settings.library.language
         language.set(request.accept_languages.best_match(LANGUAGES) or (own if own in LANGUAGES else LANGUAGES[0]))
 
 
-def _closed() -> Response | None:
-    speak()
+def _refuse_if_closed() -> Response | None:
+    use_staff_language()
     if "accounts_unusable" in g:
-        return _unusable()
+        return _unusable_notice()
     return None if "secret" in g else closed_notice()
 
 
 def closed_notice() -> Response:
+    """The page which says that there is no staff account yet."""
     message = _(
         "There is no staff account yet. To create the first, open the link that the server printed when it last"
         " started. Restarting it prints a new one."
@@ -114,13 +119,14 @@ def closed_notice() -> Response:
     return notice(403, _("Staff pages are closed"), message)
 
 
-def _unusable() -> Response:
+def _unusable_notice() -> Response:
     message = _("The server must be able to read and write the catalogue’s folder and its accounts. See its log.")
     return notice(503, _("Staff pages are closed"), message)
 
 
-def _anonymous() -> ResponseReturnValue | None:
-    g.staff = accounts().holder(session.get("token", ""))
+def _refuse_if_anonymous() -> ResponseReturnValue | None:
+    """A redirection to the login form, or None after noting the account in `g.staff` and `g.role`."""
+    g.staff = accounts().session_owner(session.get("token", ""))
     if g.staff:
         g.role = accounts().roles().get(g.staff)
         return None
@@ -128,7 +134,7 @@ def _anonymous() -> ResponseReturnValue | None:
     return redirect(url_for("login.form", next=wanted), 303)
 
 
-def _forged(max_bytes: int) -> Response | None:
+def _refuse_if_forged(max_bytes: int) -> Response | None:
     if request.method in ("GET", "HEAD", "OPTIONS"):
         return None
     from flask_wtf.csrf import validate_csrf
@@ -147,20 +153,21 @@ def _forged(max_bytes: int) -> Response | None:
     return None
 
 
-def private(response: Response) -> Response:
+def keep_private(response: Response) -> Response:
+    """The response, marked so that no cache keeps it and no search engine lists it."""
     response.headers["Cache-Control"] = "no-store"
     response.headers["X-Robots-Tag"] = "noindex"
     return response
 
 
-blueprint.before_request(lambda: _closed() or _forged(MAX_LOGIN_BYTES))
-blueprint.after_request(private)
+blueprint.before_request(lambda: _refuse_if_closed() or _refuse_if_forged(MAX_LOGIN_BYTES))
+blueprint.after_request(keep_private)
 
 
 @blueprint.errorhandler(AccountError)
 def _failed(error: AccountError) -> Response:
     current_app.logger.error("%s", error)
-    return _unusable()
+    return _unusable_notice()
 
 
 def destination() -> str:
@@ -173,8 +180,9 @@ def destination() -> str:
 
 @blueprint.route("/login", methods=["GET", "POST"])
 def form() -> ResponseReturnValue:
+    """The login form. A right password opens a session, and leads to the page that was asked for."""
     if request.method != "POST":
-        if accounts().holder(session.get("token", "")):
+        if accounts().session_owner(session.get("token", "")):
             return redirect(destination(), 303)
         return render_template("staff/login.html")
     name, password = request.form.get("name", ""), request.form.get("password", "")
@@ -191,6 +199,7 @@ def form() -> ResponseReturnValue:
 
 @blueprint.post("/logout")
 def logout() -> ResponseReturnValue:
+    """End the session, and go back to the login form."""
     accounts().log_out(session.get("token", ""))
     session.clear()
     return redirect(url_for("login.form"), 303)

@@ -20,6 +20,8 @@ from indexer.support.errors import ConfigError
 
 
 def install(app: Flask, settings: Server) -> None:
+    """Log exceptions without what was searched, and requests too if the settings name an access log."""
+
     def log_exception(exc_info: Any) -> None:
         if settings.log_queries:
             app.logger.error("%s", _request(settings), exc_info=exc_info)

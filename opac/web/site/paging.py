@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Pager:
+    """The pages of a list of `total` entries, `size` to a page. `url` gives the address of each."""
+
     page: int
     size: int
     total: int
@@ -13,6 +15,7 @@ class Pager:
 
     @property
     def last(self) -> int:
+        """The number of the last page. An empty list has one page."""
         return max(1, -(-self.total // self.size))
 
     @property

@@ -11,6 +11,7 @@ from indexer.settings.model import Server
 
 
 def install(app: Flask, settings: Server) -> None:
+    """Make the application see the public address, path prefix and client address that the settings call for."""
     inner, public, prefix = app.wsgi_app, urlsplit(settings.base_url), settings.root
 
     def placed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:

@@ -16,6 +16,8 @@ POLICY = {
 
 
 def install(app: Flask) -> None:
+    """Add the security headers to every response that does not set its own."""
+
     @app.after_request
     def protect(response: Response) -> Response:
         for name, value in site().derived(_headers).items():

@@ -13,21 +13,28 @@ PREFIXES = ("staff", "lab")
 
 
 def accounts() -> Accounts:
+    """The staff accounts of this site."""
     return Accounts(site().index)
 
 
-def begin(token: str, answer: ResponseReturnValue) -> Response:
+def begin_session(token: str, answer: ResponseReturnValue) -> Response:
     """Set the cookie in a request that began before there was any account, and so has no session."""
-    g.secret, session = accounts().secret(), SecureCookieSession()
+    g.secret = accounts().secret()
+    session = SecureCookieSession()
     session["token"] = token
-    current_app.session_interface.save_session(current_app, session, response := current_app.make_response(answer))
+    response = current_app.make_response(answer)
+    current_app.session_interface.save_session(current_app, session, response)
     return response
 
 
 class StaffSessions(SecureCookieSessionInterface):
-    """Leaves the signing key in `g.secret` if there is an account, or `g.accounts_unusable` if they cannot be read."""
+    """Flask's cookie sessions, for staff addresses only, signed with the key that is kept with the accounts."""
 
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        """The session of a staff request, or None for a public one or if there is no account.
+
+        It leaves the signing key in `g.secret`, or sets `g.accounts_unusable` if the accounts cannot be read.
+        """
         if request.path.split("/")[1] not in PREFIXES:
             return None
         try:
@@ -41,16 +48,21 @@ class StaffSessions(SecureCookieSessionInterface):
         return super().open_session(app, request)
 
     def get_signing_serializer(self, app: Flask) -> URLSafeTimedSerializer:
+        """The signer of the cookie, which uses the accounts' key."""
         return URLSafeTimedSerializer(g.secret, salt=self.salt, serializer=self.serializer)
 
     def get_cookie_name(self, app: Flask) -> str:
+        """The name of the cookie."""
         return "staff"
 
     def get_cookie_path(self, app: Flask) -> str:
+        """The site's root, so that sites under other prefixes do not get the cookie."""
         return request.script_root or "/"
 
     def get_cookie_secure(self, app: Flask) -> bool:
+        """Whether the cookie is for HTTPS only, as it is when the request came that way."""
         return request.is_secure
 
     def get_cookie_samesite(self, app: Flask) -> str:
+        """The SameSite rule of the cookie: other sites' forms do not send it."""
         return "Lax"

@@ -3,6 +3,7 @@
 import logging
 import zlib
 from pathlib import Path
+from typing import NamedTuple
 
 from flask import Blueprint, Flask, Response, abort, url_for
 
@@ -21,25 +22,36 @@ HEADERS = {
 blueprint = Blueprint("theme", __name__, url_prefix="/theme")
 
 
+class ThemeFile(NamedTuple):
+    """The library's logo, or the stylesheet of its colours."""
+
+    content: bytes
+    mimetype: str
+    version: str
+    """A checksum of the content."""
+
+
 def install(app: Flask) -> None:
+    """Add the route of the theme's files, and `theme_url` for templates."""
     app.register_blueprint(blueprint)
     app.jinja_env.globals["theme_url"] = theme_url
 
 
 def theme_url(name: str) -> str:
-    """An address that changes with the content, or nothing if the library has no such file."""
+    """The address of "logo" or "colours", which changes with its content. It is empty if the library has none."""
     found = site().derived(_files).get(name)
-    return url_for("theme.send", name=name, v=found[2]) if found else ""
+    return url_for("theme.send", name=name, v=found.version) if found else ""
 
 
 @blueprint.get("/<name>")
 def send(name: str) -> Response:
-    content, mimetype, _version = site().derived(_files).get(name) or abort(404)
-    return Response(content, mimetype=mimetype, headers=HEADERS)
+    """The library's logo, or the stylesheet of its colours."""
+    file = site().derived(_files).get(name) or abort(404)
+    return Response(file.content, mimetype=file.mimetype, headers=HEADERS)
 
 
-def _files(settings: Settings) -> dict[str, tuple[bytes, str, str]]:
-    """The content, type and version of each."""
+def _files(settings: Settings) -> dict[str, ThemeFile]:
+    """The theme's files that the library has, by name."""
     files: dict[str, tuple[bytes, str]] = {}
     if css := stylesheet(settings.colours):
         files["colours"] = css.encode(), "text/css"
@@ -49,4 +61,4 @@ def _files(settings: Settings) -> dict[str, tuple[bytes, str, str]]:
             files["logo"] = path.read_bytes(), LOGO_TYPES[path.suffix.lower()]
         except OSError as error:
             logging.getLogger(__name__).warning("library.logo: %s: %s", path, error.strerror)
-    return {name: (content, kind, f"{zlib.crc32(content):08x}") for name, (content, kind) in files.items()}
+    return {name: ThemeFile(content, kind, f"{zlib.crc32(content):08x}") for name, (content, kind) in files.items()}

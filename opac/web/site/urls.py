@@ -16,10 +16,12 @@ class IdConverter(BaseConverter):
     part_isolating = False
 
     def to_url(self, value: str) -> str:
+        """The id, escaped to make one segment of a path."""
         return quote(value, safe="")
 
 
 def install(app: Flask) -> None:
+    """Let routes take a record's id, as `<id:record_id>`."""
     app.url_map.converters["id"] = IdConverter
     app.url_map.merge_slashes = False
 
@@ -30,22 +32,24 @@ def _encoded(value: str) -> str:
 
 
 def with_params(url: str, params: list[tuple[str, str]]) -> str:
+    """The address with these parameters added to its query string."""
     if not params:
         return url
     return url + ("&" if "?" in url else "?") + "&".join(f"{k}={_encoded(v)}" for k, v in params)
 
 
 def search_url(state: SearchState) -> str:
+    """The address of a search's results page."""
     return with_params(url_for("public.search"), state.params())
 
 
 def filter_url(facet: str, value: str) -> str:
-    """Every record that has this value."""
+    """The address of the search for every record that has this value of a facet."""
     return with_params(url_for("public.search"), [("filter", f"{facet}:{value}")])
 
 
 def record_url(record_id: str, state: SearchState | None = None, page: str = "records.record") -> str:
-    """With a state, the record page highlights its words and leads back to its results."""
+    """The address of a record's page. With a state, the page highlights its words and leads back to its results."""
     # Browsers resolve the path segments "." and "..", however they are escaped.
     dots = record_id in (".", "..")
     url = url_for(page, id=record_id) if dots else url_for(page, record_id=record_id)

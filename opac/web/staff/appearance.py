@@ -18,13 +18,16 @@ from opac.web.site.colours import SHIPPED, long_colour
 from opac.web.site.context import site
 
 MAX_LOGO_BYTES = 1 << 20
-MAX_TEXT, MAX_ADDRESS, MAX_LINKS = 200, 2000, 12
+MAX_TEXT = 200
+MAX_ADDRESS = 2000
+MAX_LINKS = 12
 
 blueprint = Blueprint("appearance", __name__)
 
 
 @blueprint.route("/", methods=["GET", "POST"], strict_slashes=False)
 def page() -> ResponseReturnValue:
+    """The appearance form, which saves itself when posted."""
     links, error = [(link.label, link.url) for link in site().settings.library.links], None
     if request.method == "POST":
         try:
@@ -48,30 +51,43 @@ def page() -> ResponseReturnValue:
 
 
 def _save() -> None:
-    """A field that the form did not send is left as it is."""
-    form, folder = request.form, site().index
-    changes: dict[str, object] = {
-        key: typed_text(form[key]) for key in ("library.name", "library.tagline") if key in form
-    }
-    if (address := form.get("library.reserve_url")) is not None:
-        changes["library.reserve_url"] = _reserve_url(address.strip())
+    """Store what the form sent. A field that it did not send is left as it is."""
+    folder = site().index
+    changes = _form_changes()
+    logo = request.files.get("logo")
+    if logo and logo.filename and not _overruled("library.logo"):
+        data = logo.stream.read(MAX_LOGO_BYTES + 1)
+        name = stored_settings.LOGO + _logo_suffix(data, logo.filename)
+        folder.mkdir(parents=True, exist_ok=True)
+        write_durably(folder / name, data)
+        changes["library.logo"] = name
+    stored_settings.change_all(folder, {key: value for key, value in changes.items() if not _overruled(key)})
+    logo_in_use = stored_settings.stored(folder).get("library.logo")
+    for name in set(stored_settings.LOGOS) - {logo_in_use}:
+        (folder / name).unlink(missing_ok=True)
+
+
+def _form_changes() -> dict[str, object]:
+    """The new value of each setting that the form sent, but for an uploaded logo. None restores the default."""
+    form = request.form
+    changes: dict[str, object] = {}
+    for key in ("library.name", "library.tagline"):
+        if key in form:
+            changes[key] = typed_text(form[key])
+    if "library.reserve_url" in form:
+        changes["library.reserve_url"] = _reserve_url(form["library.reserve_url"].strip())
     if "link_label" in form:
         changes["library.links"] = _links()
     for name, shipped in SHIPPED.items():
-        if (colour := form.get(f"colours.{name}")) is not None:
-            changes[f"colours.{name}"] = None if colour.lower() == shipped or "shipped_colours" in form else colour
+        key = f"colours.{name}"
+        if key in form:
+            is_default = form[key].lower() == shipped or "shipped_colours" in form
+            changes[key] = None if is_default else form[key]
     if "covers.source" in form:
         changes["covers.source"] = None if form["covers.source"] == "off" else form["covers.source"]
     if "remove_logo" in form:
         changes["library.logo"] = None
-    if (file := request.files.get("logo")) and file.filename and not _overruled("library.logo"):
-        data = file.stream.read(MAX_LOGO_BYTES + 1)
-        changes["library.logo"] = name = stored_settings.LOGO + _logo_suffix(data, file.filename)
-        folder.mkdir(parents=True, exist_ok=True)
-        write_durably(folder / name, data)
-    stored_settings.change_all(folder, {key: value for key, value in changes.items() if not _overruled(key)})
-    for name in set(stored_settings.LOGOS) - {stored_settings.stored(folder).get("library.logo")}:
-        (folder / name).unlink(missing_ok=True)
+    return changes
 
 
 def _overruled(key: str) -> bool:
@@ -79,6 +95,7 @@ def _overruled(key: str) -> bool:
 
 
 def typed_text(typed: str) -> str:
+    """A typed text on one line. Raises `InputError` if it is longer than `MAX_TEXT`."""
     text = " ".join(re.sub(r"[\x00-\x1f\x7f\ufffe\uffff]", " ", typed).split())
     if len(text) > MAX_TEXT:
         raise InputError(_("“%(text)s…” is too long: %(limit)s characters at most.", text=text[:30], limit=MAX_TEXT))
@@ -108,7 +125,7 @@ def _links() -> list[dict[str, str]]:
 
 
 def _logo_suffix(data: bytes, name: str) -> str:
-    """By its content. `theme` serves it so that an SVG's scripts never run."""
+    """The file suffix that an image's content calls for. `theme` serves an SVG so that its scripts never run."""
     if len(data) <= MAX_LOGO_BYTES:
         if data.startswith(b"\x89PNG\r\n\x1a\n"):
             return ".png"

@@ -35,6 +35,7 @@ def _only_managers_change() -> Response | None:
 
 
 def install(app: Flask) -> None:
+    """Add the /staff pages, and delete the counts of searches that are too old."""
     app.register_blueprint(blueprint)
     with app.app_context():
         counting.expire()
@@ -43,7 +44,7 @@ def install(app: Flask) -> None:
 @blueprint.errorhandler(SommaireError)
 @blueprint.errorhandler(OSError)
 def _failed(error: Exception) -> ResponseReturnValue:
-    """Staff are told the cause, which the public is not."""
+    """The answer to an error on a staff page. Staff are told the cause, which the public is not."""
     if request.method != "POST":
         return _unavailable(error)
     flash(str(error), "error")
@@ -63,4 +64,5 @@ def moment(text: str) -> str:
 
 @blueprint.app_template_filter()
 def without_upload_path(message: str) -> str:
+    """The message, without the server's folder before the name of an uploaded file."""
     return UPLOAD_PATH.sub("", message)

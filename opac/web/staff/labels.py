@@ -22,20 +22,21 @@ MAX_ROWS = 500
 blueprint = Blueprint("labels", __name__, url_prefix="/labels")
 
 
-def _found() -> "Codes":
-    """Counted once for each generation."""
+def _codes_in_use() -> "Codes":
+    """The codes that the copies carry, counted once for each generation."""
     from indexer.quality.codes import count_codes
 
     generation = searcher().generation
-    held: tuple[str, Codes] | None = current_app.extensions.get("codes")
-    if not held or held[0] != generation.index.name:
-        held = current_app.extensions["codes"] = generation.index.name, count_codes(generation)
-    return held[1]
+    cached: tuple[str, Codes] | None = current_app.extensions.get("codes")
+    if not cached or cached[0] != generation.index.name:
+        cached = current_app.extensions["codes"] = generation.index.name, count_codes(generation)
+    return cached[1]
 
 
 @blueprint.get("")
 def page() -> str:
-    found = _found() if site().catalogue.store.current() else None
+    """The form that lists each code with its number of copies and its label."""
+    found = _codes_in_use() if site().catalogue.store.current() else None
     tables = {}
     for table in TABLES:
         counts, labels = found.tables[table] if found else Counter[str](), site().settings.codes.get(table, {})
@@ -56,12 +57,13 @@ def page() -> str:
 
 @blueprint.post("")
 def save() -> ResponseReturnValue:
+    """Store the labels. If the meaning of a status changed, index the catalogue again."""
     changes: dict[str, dict[str, str]] = {}
     for name, label in request.form.items():
         table, _colon, code = name.partition(":")
         if table in TABLES and code and not stored_settings.overruled(site().settings, f"codes.{table}.{code}"):
             changes.setdefault(f"codes.{table}", {})[code] = typed_text(label)
-    for status, meaning in _found().meanings.items():
+    for status, meaning in _codes_in_use().meanings.items():
         if (chosen := request.form.get(f"status:{status.key}", meaning)) != meaning:
             changes.setdefault("profiles.statuses", {})[status.key] = chosen
     stored_settings.change_all(site().index, changes)

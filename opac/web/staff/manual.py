@@ -27,7 +27,7 @@ guard(blueprint, N_("Help"), "manual.first")
 
 
 def anchor(heading: str) -> str:
-    """As GitHub makes it, so that the same links work there."""
+    """The id of a heading, as GitHub makes it, so that the same links work there."""
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
@@ -43,11 +43,13 @@ def _guides() -> list[str]:
 
 @blueprint.get("/")
 def first() -> ResponseReturnValue:
+    """A redirection to the tutorial, in the reader's language."""
     return redirect(url_for(".page", name=_guides()[0]))
 
 
 @blueprint.get("/<path:name>")
 def page(name: str) -> ResponseReturnValue:
+    """One page of the manual, or one of its pictures."""
     if name.endswith(".png"):
         return send_from_directory(DOCS, name)
     if name not in _titles():
@@ -73,7 +75,7 @@ def _html(name: str) -> Markup:
 
 
 def _unlink_sources(spans: list["Token"], folder: str) -> None:
-    """The project's other files are not served."""
+    """Hide the links that lead out of the manual, since the project's other files are not served."""
     outside = False
     for span in spans:
         if span.type == "link_open":

@@ -14,6 +14,7 @@ blueprint = Blueprint("people", __name__, url_prefix="/accounts")
 
 @blueprint.get("")
 def page() -> str:
+    """The list of accounts, with the forms that change them."""
     return render_template("staff/people.html", accounts=accounts().roles(), ROLES=ROLES, least=MIN_PASSWORD)
 
 
@@ -27,7 +28,7 @@ def _role() -> Role:
 
 
 def _colleague() -> str:
-    """Never oneself, so that a manager is always left."""
+    """The account that the form names. It is never one's own, so that a manager is always left."""
     if (name := request.form["name"]) == g.staff or name not in accounts().names():
         raise AccountError(_("Choose a colleague’s account."))
     return name
@@ -35,6 +36,7 @@ def _colleague() -> str:
 
 @blueprint.post("/add")
 def add() -> ResponseReturnValue:
+    """Create an account."""
     if accounts().exists(name := request.form["name"]):
         raise AccountError(_("There is already an account named “%(name)s”.", name=name))
     accounts().add(name, request.form["password"], _role())
@@ -43,6 +45,7 @@ def add() -> ResponseReturnValue:
 
 @blueprint.post("/password")
 def password() -> ResponseReturnValue:
+    """Change an account's password, and end its sessions."""
     if not accounts().exists(name := request.form["name"]):
         raise AccountError(_("There is no account named “%(name)s”.", name=name))
     accounts().add(name, request.form["password"])
@@ -51,11 +54,13 @@ def password() -> ResponseReturnValue:
 
 @blueprint.post("/role")
 def role() -> ResponseReturnValue:
-    accounts().assign(name := _colleague(), _role())
+    """Change a colleague's role."""
+    accounts().set_role(name := _colleague(), _role())
     return _done(_("The role of “%(name)s” is changed.", name=name))
 
 
 @blueprint.post("/remove")
 def remove() -> ResponseReturnValue:
+    """Remove a colleague's account."""
     accounts().remove(name := _colleague())
     return _done(_("The account “%(name)s” is removed.", name=name))
