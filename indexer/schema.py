@@ -21,6 +21,8 @@ VALUE_GAP = 32
 
 
 class IndexField(NamedTuple):
+    """A field of the index: words with their positions, and how searches use them."""
+
     name: str
     label: str = ""
     """In the lab. A field with one has a weight, and is searched by `all`."""
@@ -39,6 +41,8 @@ class IndexField(NamedTuple):
 
 
 class IndexColumn(NamedTuple):
+    """A column of the index: whole values, and how facets and filters use them."""
+
     name: str
     label: str = ""
     """A column with one is a filter."""
@@ -121,6 +125,7 @@ FACETS = {column.name: column for column in _COLUMNS if column.label}
 
 
 def analyser(field: str) -> Callable[[str], list[str]]:
+    """The function that turns a field's text into terms."""
     return accented_words if field == "accented" else words
 
 

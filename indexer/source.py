@@ -9,6 +9,8 @@ Holding = tuple[str, list[tuple[str, str]]]
 
 
 class Source(msgspec.Struct):
+    """One record, with its id, the name of its profile, and its holdings records."""
+
     id: str
     profile: str
     leader: str
@@ -23,7 +25,7 @@ class Source(msgspec.Struct):
 
 
 def holding_number(holding: Holding, tag: str = "001") -> str:
-    """Its own number, or with 004 its title's."""
+    """A holdings record's own number or, with tag 004, that of its title."""
     return "".join(filter(str.isprintable, next((data for found, data in holding[1] if found == tag), ""))).strip()
 
 
@@ -32,6 +34,7 @@ class _Identified(msgspec.Struct):
 
 
 def source_id(data: bytes) -> str:
+    """The id of an encoded source, without decoding the rest."""
     return _decode_id(data).id
 
 
@@ -41,7 +44,7 @@ decode_source = msgspec.msgpack.Decoder(Source).decode
 
 
 def digested(source: Source) -> tuple[bytes, bytes]:
-    """Clears its epoch. Returns its encoding, and a digest of that."""
+    """A source's encoding and a digest of it. Its epoch is cleared first, so that only content counts."""
     source.epoch = 0
     data = encode_source(source)
     return data, blake2b(data, digest_size=8).digest()

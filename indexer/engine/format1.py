@@ -37,6 +37,7 @@ _STAFF = {
 
 
 def manifest(stored: dict[str, Any]) -> Manifest:
+    """A manifest of format 1, in today's shape."""
     return msgspec.convert(
         stored | {"format": 1, "schema": SCHEMA, "own_mapping": own_mapping(stored["profiles"])}, Manifest
     )
@@ -74,9 +75,11 @@ def unlisted_staff(own: dict[str, dict[str, Any]]) -> dict[str, list[str]]:
 
 
 def leaves(table: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Every value of nested tables that is not itself a table, with the keys that lead to it."""
     for key, value in table.items():
         yield from leaves(value, (*path, key)) if isinstance(value, dict) else [((*path, key), value)]
 
 
 def digest(path: tuple[str, ...], value: Any) -> str:
+    """The fingerprint of one profile entry, as listed in `config/format1-profiles.txt`."""
     return blake2b(json.dumps([path, value], sort_keys=True).encode(), digest_size=5).hexdigest()

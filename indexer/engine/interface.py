@@ -31,6 +31,8 @@ class TooManyTerms(SommaireError):
 
 
 class Document(Struct):
+    """One record, as an engine is given it."""
+
     id: str
     fields: dict[str, list[str]]
     """Text, for the engine to pass through `schema.analyser`."""
@@ -49,7 +51,7 @@ class Table(ABC):
 
     @abstractmethod
     def scan(self, start: str = "", backwards: bool = False) -> Iterator[tuple[str, bytes]]:
-        """From `start` on, or backwards from just before it."""
+        """The keys and values from `start` on, or backwards from just before it."""
 
 
 class Sources(ABC):
@@ -64,7 +66,7 @@ class Sources(ABC):
 
     @abstractmethod
     def table(self, name: str) -> Table:
-        """A table that was never written is empty."""
+        """The table of that name. One that was never written is empty."""
 
     def check(self) -> None:
         """Check now whatever may be read later. Cheap once it has passed."""
@@ -77,18 +79,20 @@ class Index(Sources):
     size: int
 
     @abstractmethod
-    def search(self, request: Retrieval) -> Answer: ...
+    def search(self, request: Retrieval) -> Answer:
+        """The hits, total and facets that a request asks for."""
 
     @abstractmethod
     def browse(self, column: str, start: str, limit: int, backwards: bool = False) -> list[Bucket]:
         """Keys in use from `start` on, or backwards from just before it."""
 
     @abstractmethod
-    def commonest(self, column: str, prefix: str, limit: int) -> list[Bucket]: ...
+    def commonest(self, column: str, prefix: str, limit: int) -> list[Bucket]:
+        """The keys with a prefix that the most records hold."""
 
     @abstractmethod
     def buckets(self, column: str, keys: Sequence[str]) -> dict[str, Bucket]:
-        """Those of the keys that are in use."""
+        """The label and count of each of these keys that is in use."""
 
     @abstractmethod
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
@@ -99,6 +103,7 @@ class Index(Sources):
         """Roughly how many records hold each term."""
 
     def commonest_of_each(self, column: str, prefixes: Sequence[str], limit: int) -> list[list[Bucket]]:
+        """What `commonest` gives for each of the prefixes."""
         return [self.commonest(column, prefix, limit) for prefix in prefixes]
 
     def touched(self) -> bool:
@@ -106,9 +111,11 @@ class Index(Sources):
         return False
 
     def count(self, query: Query) -> int:
+        """How many records match a query."""
         return self.search(Retrieval(query, limit=0)).total
 
     def source(self, record_id: str) -> bytes | None:
+        """A record's encoded source, or None if the index does not have it."""
         hits = self.search(Retrieval(Keys("id", (record_id,)), limit=1, sources=True)).hits
         return hits[0].data if hits else None
 
@@ -155,13 +162,15 @@ class Draft(ABC):
 
 
 class Store(ABC):
+    """A catalogue's generations, one of which is live."""
+
     @abstractmethod
     def current(self) -> str | None:
         """The name of the live generation. Cheap enough to ask at every request."""
 
     @abstractmethod
     def generations(self) -> list[str]:
-        """Oldest first."""
+        """The names of the generations, oldest first."""
 
     @abstractmethod
     def open(self, name: str | None = None) -> Index:
@@ -169,7 +178,7 @@ class Store(ABC):
 
     @abstractmethod
     def locked(self) -> AbstractContextManager[None]:
-        """Held around everything below. Refuses if another process holds it; clears a dead one's debris."""
+        """The lock to hold around any change. Refuses if another process holds it; clears a dead one's debris."""
 
     @abstractmethod
     def draft(self, base: Index | None = None) -> AbstractContextManager[Draft]:
@@ -180,14 +189,15 @@ class Store(ABC):
         """Make a generation the live one, atomically."""
 
     @abstractmethod
-    def remove(self, name: str) -> None: ...
+    def remove(self, name: str) -> None:
+        """Delete a generation."""
 
     @abstractmethod
     def verify(self, name: str) -> list[str]:
         """What is wrong with a generation as stored."""
 
     def open_sources(self, name: str | None = None) -> Sources:
-        """Like `open`, even if the index is damaged."""
+        """A generation's sources, which can be read even if its index is damaged."""
         return self.open(name)
 
     def next_name(self) -> str:

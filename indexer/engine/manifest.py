@@ -10,6 +10,8 @@ FORMAT = 2
 
 
 class Schema(Struct, frozen=True):
+    """The fields and columns that a generation has, and the version of the analysis that filled them."""
+
     fields: tuple[str, ...]
     """A field's number is its place here."""
     columns: tuple[str, ...]
@@ -31,6 +33,8 @@ class Origin(Struct):
 
 
 class Manifest(Struct):
+    """A generation's format, size, origins and mapping."""
+
     format: int = FORMAT
     schema: Schema = SCHEMA
     records: int = 0

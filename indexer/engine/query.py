@@ -56,11 +56,12 @@ class Range(Struct, frozen=True):
 
     @classmethod
     def starting(cls, column: str, prefix: str) -> "Range":
+        """The range of the keys that begin with a prefix."""
         return cls(column, prefix, prefix + "\U0010ffff")
 
 
 class Everything(Struct, frozen=True):
-    """Scores 0."""
+    """Every record. Scores 0."""
 
 
 class All(Struct, frozen=True):
@@ -90,7 +91,7 @@ Query = Word | Prefix | Phrase | Keys | Weighted | Range | Everything | All | Ei
 
 
 class Sort(Struct, frozen=True):
-    """By a record's first key in a column, among those with the prefix. Records without one come last."""
+    """An order by each record's first key in a column, among those with the prefix. Records without one come last."""
 
     column: str
     descending: bool = False
@@ -98,6 +99,8 @@ class Sort(Struct, frozen=True):
 
 
 class Retrieval(Struct, frozen=True):
+    """What is asked of an index: a query, with the page, order and facets wanted."""
+
     query: Query
     filters: dict[str, Query] = field(default_factory=dict)
     """By column. A column's facet is counted without its own filter, so that its other values show."""
@@ -118,6 +121,8 @@ class Retrieval(Struct, frozen=True):
 
 
 class Found(Struct):
+    """One hit: its card, source or id, its score, which probes it fits, and how many hits it stands for."""
+
     data: bytes
     score: float
     probes: tuple[bool, ...] = ()
@@ -125,12 +130,16 @@ class Found(Struct):
 
 
 class Bucket(Struct, frozen=True, gc=False):
+    """One value of a column, and how many records hold it."""
+
     key: str
     label: str
     count: int
 
 
 class Answer(Struct):
+    """What an index answers to a `Retrieval`."""
+
     total: int
     hits: list[Found]
     facets: dict[str, list[Bucket]]

@@ -15,12 +15,14 @@ from indexer.marc.flavour import flavour
 from indexer.marc.reading import Rejection, spoken_place
 from indexer.marc.record import MarcRecord
 from indexer.settings.model import checked, read_toml
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.support.resources import CONFIG
 from indexer.vocabulary.model import Assertion, Concept, Problem
 
 
 class _Format(Struct, forbid_unknown_fields=True):
+    """Where one MARC flavour keeps the parts of an authority: a table of `config/authorities.toml`."""
+
     preferred: str
     relation: str
     notes: dict[str, str]
@@ -35,6 +37,7 @@ def _formats() -> dict[str, _Format]:
 
 
 def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[Assertion]:
+    """A concept for each authority record of a file, or a problem for each record that gives none."""
     for item in read_records(path):
         where = spoken_place(item.place)
         if isinstance(item, Rejection):
@@ -45,11 +48,11 @@ def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[Asser
         concept = None
         if is_authority or item.record.label[6] in " xyz":
             concept = to_concept(item.record, name, profiles[name], where)
-        yield concept or Problem(where, _("this is not an authority record with a heading"))
+        yield concept or Problem(where, notice("not_an_authority"))
 
 
 def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> Concept | None:
-    """Headings are punctuated by the rule of the matching subject field, so that both read alike."""
+    """An authority record's concept, or None if it has no heading. Headings are punctuated as subject fields are."""
     form, concept = _formats()[name], Concept("", id=record.first("001").strip(), where=where)
     for tag, data in record.packed:
         if tag in form.numbers:
@@ -68,6 +71,7 @@ def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> C
 
 
 def _relate(concept: Concept, tag: str, label: str, field: Field, form: _Format) -> None:
+    """Give a concept a heading other than its own: a translation, a rejected form or a related concept."""
     code = field.first(form.relation)[:1]
     if tag[0] == "7":
         concept.translations.append((field.first("8")[-3:], label))

@@ -28,15 +28,19 @@ LOGO_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg"
 
 
 class Section(Struct, forbid_unknown_fields=True, frozen=True):
-    pass
+    """A table of the settings. A key that it does not declare is refused."""
 
 
 class HeaderLink(Section, frozen=True):
+    """A link in the header of the public pages."""
+
     label: Annotated[str, Meta(pattern=r"\S")]
     url: Annotated[str, Meta(pattern=r"^(https?://|mailto:|tel:|/)\S*\Z")]
 
 
 class Library(Section, frozen=True):
+    """`[library]`: its name, language, logo and links."""
+
     name: str
     tagline: str
     language: Literal["fr", "en", "es", "ar"]
@@ -47,38 +51,52 @@ class Library(Section, frozen=True):
 
 
 class Colours(Section, frozen=True):
+    """`[colours]` of the public pages."""
+
     band: Colour
     accent: Colour
     link: Colour
 
 
 class Covers(Section, frozen=True):
+    """`[covers]`: the sites that patrons' browsers may fetch covers from."""
+
     hosts: tuple[Annotated[str, Meta(pattern=rf"^https?://(\*\.)?{HOST}/?\Z")], ...]
     url: Annotated[str, Meta(pattern=rf"^(https?://{HOST}/\S*\{{isbn\}}\S*)?\Z")]
     source: Literal["", "bnf", "openlibrary"] = ""
 
 
 class Search(Section, frozen=True):
+    """`[search]`: the memory that a server process may use."""
+
     cache_megabytes: Annotated[int, Meta(ge=0)]
 
 
 class Build(Section, frozen=True):
+    """`[build]`: how records are indexed, and how many generations are kept."""
+
     workers: Annotated[int, Meta(ge=0, le=64)]
     keep_generations: Annotated[int, Meta(ge=1)]
     max_shrink_percent: Annotated[int, Meta(ge=0, le=100)]
 
 
 class MeaningModel(Section, frozen=True):
+    """`[meaning]`: the model for search by meaning."""
+
     model: Annotated[str, Meta(pattern=r"\S")]
 
 
 class Staff(Section, frozen=True):
+    """`[staff]`: limits on uploads, and what is kept of patrons' searches."""
+
     max_upload_megabytes: Annotated[int, Meta(ge=1)]
     count_failed_searches: bool
     keep_searches_days: Annotated[int, Meta(ge=1, le=3650)]
 
 
 class Server(Section, frozen=True):
+    """`[server]`: the site's address, its proxies and its log."""
+
     proxies: Annotated[int, Meta(ge=0, le=16)]
     prefix: Annotated[str, Meta(pattern=rf"^{PREFIX}\Z")]
     base_url: Annotated[str, Meta(pattern=rf"^(https?://{HOST}{PREFIX})?\Z")]
@@ -96,20 +114,28 @@ class Server(Section, frozen=True):
 
 
 class Api(Section, frozen=True):
+    """`[api]`: the sites whose pages may read the API."""
+
     cors_origins: tuple[Annotated[str, Meta(pattern=rf"^(\*|https?://{HOST}/?)\Z")], ...]
 
 
 class Oai(Section, frozen=True):
+    """`[oai]`: how the OAI-PMH repository presents itself."""
+
     repository_identifier: Annotated[str, Meta(pattern=r"^[A-Za-z][A-Za-z0-9-]*(\.[A-Za-z][A-Za-z0-9-]*)+\Z")]
     admin_email: Annotated[str, Meta(pattern=r"^[^\s@]+@[^\s@]+\.[^\s@]+\Z")]
     page_size: Annotated[int, Meta(ge=1, le=1000)]
 
 
 class Check(Section, frozen=True):
+    """`[check]`: the quality rules that are switched off."""
+
     off: tuple[str, ...]
 
 
 class Cluster(Section, frozen=True):
+    """`[opensearch]`: how to reach the cluster, and how its indices are laid out."""
+
     name: Annotated[str, Meta(pattern=r"^[a-z0-9][a-z0-9_]{0,60}\Z")]
     hosts: Annotated[tuple[Annotated[str, Meta(pattern=rf"^https?://{HOST}{PREFIX}\Z")], ...], Meta(min_length=1)]
     user: str
@@ -124,6 +150,8 @@ class Cluster(Section, frozen=True):
 
 
 class Settings(Section, frozen=True):
+    """Every setting. `config/defaults.toml` explains each."""
+
     format: Annotated[int, Meta(ge=1)]
     engine: Literal["whoosh", "opensearch"]
     opensearch: Cluster
@@ -148,6 +176,7 @@ class Settings(Section, frozen=True):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file in UTF-8 or UTF-16. Raises `ConfigError`, naming the file."""
     try:
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
@@ -162,6 +191,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A copy of `base` with the changes. Tables are merged key by key; any other value is replaced."""
     merged = dict(base)
     for key, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
@@ -184,6 +214,7 @@ def checked(data: object, kind: type[T], where: str, key: str = "") -> T:
 
 
 def load_settings(path: Path | None = None) -> Settings:
+    """The defaults, with a library's own file laid over them. Raises `ConfigError`, naming the key at fault."""
     data = overlaid({"weights": dict.fromkeys(schema.SEARCHED_FIELDS, 1.0)}, read_toml(CONFIG / "defaults.toml"))
     if path:
         if "configured" in (own := read_toml(path)):

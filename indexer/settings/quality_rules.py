@@ -1,4 +1,4 @@
-"""Every rule, in the order of the report, and what a rule finds."""
+"""The quality rules, in the order of the report, and what a rule finds."""
 
 from msgspec import Struct
 
@@ -6,7 +6,7 @@ from indexer.support.i18n import N_
 
 
 class QualityRule(Struct, frozen=True):
-    """The phrases are English, and translated where they are shown."""
+    """A kind of fault: its name, what it costs patrons and how to mend it, in English to be translated."""
 
     label: str
     cost: str
@@ -14,6 +14,8 @@ class QualityRule(Struct, frozen=True):
 
 
 class Finding(Struct, frozen=True, gc=False):
+    """One fault in one record."""
+
     record: str
     title: str
     tag: str = ""

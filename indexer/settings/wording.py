@@ -10,6 +10,8 @@ Entries = tuple[Annotated[str, Meta(pattern=r"[\w#]")], ...]
 
 
 class FacetWords(Struct, forbid_unknown_fields=True, frozen=True):
+    """Words by which patrons ask for a kind or a quality of document, and the filters that they stand for."""
+
     words: Annotated[Entries, Meta(min_length=1)]
     filter: tuple[Annotated[str, Meta(pattern=rf"^({'|'.join(FACETS)}):.")], ...] = ()
     prefer: Entries = ()
@@ -19,6 +21,8 @@ class FacetWords(Struct, forbid_unknown_fields=True, frozen=True):
 
 
 class Wording(Struct, forbid_unknown_fields=True, frozen=True):
+    """The words of one language that a request may hold beside its subject, by their use."""
+
     question_words: Entries = ()
     function_words: Entries = ()
     also_nouns: Entries = ()

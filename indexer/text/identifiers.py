@@ -8,6 +8,7 @@ _SEPARATORS = re.compile(r"[\W_]+")
 
 
 def compact(text: str) -> str:
+    """A number in lower case, without its separators."""
     return _SEPARATORS.sub("", text).lower()
 
 

@@ -27,6 +27,7 @@ MAX_KEY = 250
 
 @compiled_if_available
 def filing_key(text: str) -> str:
+    """The key that files a text in an A to Z list: its folded words, with numbers padded so that 2 precedes 10."""
     key = " ".join(words(text))[:MAX_KEY]
     if key.replace(" ", "").isalpha():
         return key
@@ -93,7 +94,7 @@ def same_accents(one: str, other: str) -> bool:
 
 
 def preferred_label(values: Iterable[bytes]) -> bytes:
-    """Of the labelled values that share a key: mixed case first, then the most accents, then the first in order."""
+    """The best of the labelled values that share a key: mixed case first, then the most accents, then the first."""
 
     def merit(value: bytes) -> tuple[bool, int, bytes]:
         label = value.partition(LABEL.encode())[2]

@@ -36,6 +36,7 @@ _NOT_FEMININE = frozenset({"capitale", "cathedrale", "centrale", "pastelle"})
 
 
 def singular(word: str) -> str:
+    """The French singular of a folded word, or the word itself if it is not a plural."""
     if word[-1:] not in ("s", "x") or word in _INVARIABLE:
         return word
     if word in _IRREGULAR:
@@ -52,7 +53,7 @@ def singular(word: str) -> str:
 
 
 def base_form(word: str) -> str:
-    """The same for the singular and plural, and for the masculine and feminine of a longer adjective."""
+    """The form that a word's singular and plural share, and the masculine and feminine of a longer adjective."""
     if not word.isascii():
         return script_form(word)
     word = singular(word)
@@ -64,6 +65,8 @@ def base_form(word: str) -> str:
 
 
 class _Stemmers(threading.local):
+    """Snowball's stemmers, one pair for each thread."""
+
     def __init__(self) -> None:
         self.english = Stemmer.Stemmer("english", 0)
         self.french = Stemmer.Stemmer("french", 0)
@@ -73,11 +76,12 @@ _stemmers = _Stemmers()
 
 
 def english_stem(word: str) -> str:
+    """Snowball's English stem of a word."""
     return str(_stemmers.english.stemWord(word))
 
 
 def french_root(word: str) -> str:
-    """Shared by a word's whole family. Too loose to match by, but a help in ranking the answers to a question."""
+    """The root that a word's whole family shares. Too loose to match by, it helps to rank answers to a question."""
     # Snowball expects accents: give them back to the endings that need them.
     word = _PARTICIPLE.sub("é", word).removesuffix("s")
     word = word[:-3] + "ité" if word.endswith("ite") and len(word) > 6 else word

@@ -15,4 +15,5 @@ GENERIC_TITLES: frozenset[str] = frozenset(_TABLES["generic"])
 
 
 def without_article(terms: list[str]) -> list[str]:
+    """The terms without an opening article, unless that is all there is."""
     return terms[1:] if len(terms) > 1 and terms[0] in ARTICLES else terms

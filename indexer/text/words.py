@@ -145,4 +145,5 @@ def accented_words(text: str) -> list[str]:
 
 
 def is_unspaced(word: str) -> bool:
+    """Whether a word is in a script that is written without spaces, such as Chinese."""
     return _UNSPACED.match(word) is not None

@@ -45,6 +45,7 @@ def averages(tables: Sequence[Array], lives: Sequence[Array]) -> Array:
 
 
 def assemble(path: Path, base: Base | None, parts: Sequence[Pack]) -> None:
+    """Write a generation's `arrays` file, from what it keeps of its base and from its new segments."""
     lengths = [part["lengths"].reshape(len(schema.FIELDS), -1) for part in parts]
     live = [np.ones(table.shape[1], bool) for table in lengths]
     if base:
@@ -125,7 +126,9 @@ def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack
 
 
 def _write_holders(pack: PackWriter, name: str, held: list[tuple[Array, Array]], size: int, distinct: int) -> None:
-    """From documents and their ordinals. Within a document, ordinals come out sorted and distinct."""
+    """Write which ordinals each document holds, from pairs of both. Within a document they come out sorted and
+    distinct.
+    """
     pairs = _joined([docs for docs, _ordinals in held], np.int64)
     pairs <<= 32
     pairs |= _joined([ordinals for _docs, ordinals in held], np.int32)
@@ -162,7 +165,9 @@ def _kept(base: Base, name: str) -> tuple[_Held, _Held, Array]:
 
 
 def _write_spellings(pack: PackWriter, name: str, held: list[tuple[_Held, Array]], size: int) -> None:
-    """With each set of pairs comes which of its list's values have a contested key."""
+    """Write the column of every spelling of the contested keys. Each set of pairs comes with which of its values are
+    contested.
+    """
     found = []
     for some, contested in held:
         chosen = contested[some.places]

@@ -87,7 +87,7 @@ def _values(frequencies: Array, deltas: Array) -> tuple[bytes, Array]:
 
 
 def encode(terms: Array, docs: Array, positions: Array) -> Encoded:
-    """From occurrences sorted by term, document and position."""
+    """The posting blocks for occurrences that are sorted by term, document and position."""
     postings = run_starts(terms.astype(np.int64) << 16 | docs)
     frequencies = np.diff(postings, append=len(terms))
     values, value_starts = _values(frequencies, _deltas(positions, postings))

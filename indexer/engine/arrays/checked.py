@@ -16,6 +16,8 @@ BLOCK = 1 << 16
 
 
 class Checksums(Struct):
+    """A file's size and the CRC-32 of each of its blocks."""
+
     size: int
     block: int
     sums: bytes
@@ -25,6 +27,7 @@ class Checksums(Struct):
 
 
 def checksums(path: Path) -> Checksums:
+    """The checksums of a file as it is now."""
     sums, whole = [], 0
     with path.open("rb") as stream:
         while data := stream.read(BLOCK):
@@ -34,11 +37,12 @@ def checksums(path: Path) -> Checksums:
 
 
 def damaged(path: Path) -> Damaged:
+    """The error to raise for a file that is missing or fails its checksums."""
     return Damaged(_("%(file)s is missing or damaged.", file=path), notice("verify_to_mend"))
 
 
 class MappedFile:
-    """It outlives its removal. One that is missing or cut fails when it is read, not when it is opened.
+    """A mapped file, which outlives its removal. One that is missing or cut fails when it is read, not when opened.
 
     Only a file that this run has just written comes without checksums.
     """
@@ -64,17 +68,21 @@ class MappedFile:
         return status.st_size, status.st_mtime_ns
 
     def touched(self) -> bool:
+        """Whether the file's status has changed since it was mapped."""
         return self._descriptor >= 0 and self._status() != self._stamp
 
     @property
     def checked(self) -> bool:
+        """Whether every block has passed its check."""
         return 1 not in self._unchecked
 
     def require_whole(self) -> None:
+        """Raise `Damaged` unless the file has its expected size."""
         if len(self.buffer) != self.size:
             raise damaged(self.path)
 
     def check(self, start: int = 0, end: int | None = None) -> None:
+        """Check the blocks of a range that have not been yet, or of the whole file. Raises `Damaged`."""
         if end is None and self.expected and self.expected.whole is not None and not self.checked:
             self.require_whole()
             if crc32(self.buffer) == self.expected.whole:
@@ -92,6 +100,7 @@ class MappedFile:
             block = self._unchecked.find(1, block, last)
 
     def read(self, start: int, end: int) -> bytes:
+        """The bytes of a range, checked."""
         if self._unchecked.find(1, start // self._block, (end - 1) // self._block + 1) >= 0:
             self.check(start, end)
         return self.buffer[start:end]

@@ -19,8 +19,10 @@ Layer = tuple[Array, Array | None, Array | None]
 
 
 class Column:
+    """One column of a generation: its sorted values, and the ordinals of those that each document holds."""
+
     def __init__(self, pack: Pack, name: str, values: Strings | None = None) -> None:
-        """It is empty if the generation was built without it."""
+        """A column that the generation was built without is empty."""
         self._pack, self._name, self._size = pack, name, len(pack.unchecked("live"))
         if values is None:
             values = Strings(pack, name) if f"{name}.text" in pack else NoStrings()
@@ -33,16 +35,19 @@ class Column:
     # Each array is checked when first read, and most searches need few.
     @cached_property
     def ordinals(self) -> Array:
+        """The ordinals that the documents hold, end to end."""
         return self._read("ordinals")
 
     @cached_property
     def starts(self) -> Array:
+        """Where each document's ordinals begin, and where the last one's end."""
         if len(stored := self._read("starts")):
             return stored
         return np.arange(self._size + 1, dtype=np.int32) if len(self.ordinals) else np.zeros(self._size + 1, np.int32)
 
     @cached_property
     def counts(self) -> Array:
+        """How many documents hold each value."""
         return self._read("counts")
 
     @cached_property
@@ -52,6 +57,7 @@ class Column:
 
     @cached_property
     def layers(self) -> list[Layer]:
+        """The documents' ordinals as `Layer`s. There is one, unless the column has recent changes."""
         return [(self.ordinals, None if self.single else self.starts, None)]
 
     @cached_property
@@ -61,9 +67,11 @@ class Column:
         return self.holders(range(self.values.size), None) if sparse else None
 
     def find(self, keys: Sequence[str]) -> list[int]:
+        """The ordinals of those keys that some document holds."""
         return [at for key in keys if (at := self.values.find(key.encode())) is not None and self.counts[at]]
 
     def between(self, low: str, high: str) -> range:
+        """The ordinals of the keys from `low` to `high`, both included."""
         return range(self.values.position(low.encode()), self.values.position(high.encode() + b"\x02"))
 
     def held_by(self, docs: Array) -> tuple[Array, Array | None]:
@@ -136,6 +144,7 @@ class Column:
         return [Bucket(*named[ordinal], count) for ordinal, count in counted]
 
     def bucket(self, ordinal: int) -> Bucket:
+        """A value's key and label, with its count in the whole catalogue."""
         return Bucket(*_key_and_label(self.values, ordinal), int(self.counts[ordinal]))
 
     def ranks(self, docs: Array, sort: Sort) -> Array:

@@ -29,11 +29,12 @@ def _decoded(posted: list[Posted], live: Array, barred: Array) -> tuple[Array, .
 
 @compiled_if_available
 def count_postings(posted: list[Posted], live: Array, barred: Array) -> int:
+    """How many of the postings count: those of live documents, in a language that their form allows."""
     return int(np.count_nonzero(_decoded(posted, live, barred)[0]))
 
 
 def field_lengths(layers: list[Array], fields: Array, docs: Array) -> Array:
-    """From each layer's table, by field and document."""
+    """The length of each of these fields in its document, from each layer's table."""
     settled, *later = layers
     found: Array = settled.take(fields * (size := settled.shape[1]) + docs, mode="clip")
     if later and len(late := (docs >= size).nonzero()[0]):
@@ -54,7 +55,7 @@ def weighted_frequencies(
 
 @compiled_if_available
 def occurrences(posted: list[Posted], live: Array, barred: Array) -> Array:
-    """In the order of the blocks."""
+    """The occurrences in the postings that count, in the order of the blocks."""
     counted, docs, fields, frequencies, _factors = _decoded(posted, live, barred)
     positions = blocks.decode_positions([block[:2] for block in posted], frequencies)
     found: Array = (fields << FIELD_SHIFT | docs << DOC_SHIFT).repeat(frequencies) | positions

@@ -31,6 +31,8 @@ MAX_RECENT, RECENT_SHARE = 5000, 0.05
 
 
 class FolderDraft(Draft):
+    """The next generation, being written in a folder. `Draft` explains its methods."""
+
     part_size = 50_000
     """At most 65,535: a block gives two bytes to a document's number."""
 

@@ -46,7 +46,7 @@ class Layers:
 
     @cached_property
     def lengths(self) -> list[Array]:
-        """For each layer, by field and document."""
+        """For each layer, a table of lengths by field and document."""
         return [pack["lengths"].reshape(len(self.averages), -1) for pack in (self.settled, self.recent) if pack]
 
     def column(self, name: str) -> Column:

@@ -19,6 +19,8 @@ FILE = "generation.json"
 
 
 class Layout(Struct):
+    """What a generation's folder holds: its segments, its files and its manifest."""
+
     segments: list[tuple[str, int]]
     """Each with its size, oldest first."""
     files: dict[str, Checksums]
@@ -26,6 +28,8 @@ class Layout(Struct):
 
 
 class _Sealed(Struct):
+    """A layout as it is stored, with its format and its own checksum."""
+
     format: int
     checksum: int
     layout: msgspec.Raw
@@ -48,6 +52,7 @@ def seal(folder: Path, segments: list[tuple[str, int]], manifest: Manifest, know
 
 
 def read(folder: Path) -> Layout:
+    """The layout of the generation in a folder, whichever format it was written in."""
     try:
         data = (folder / FILE).read_bytes()
         if version_of(data, folder, FORMAT) == 1:

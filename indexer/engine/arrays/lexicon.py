@@ -19,6 +19,7 @@ STEMMERS = {"f": base_form, "e": english_stem, "r": french_root}
 
 
 def stem_entries(word: str) -> list[bytes]:
+    """A word's lines in the `stems` list: one for each stemmer that changes it."""
     stemmers = STEMMERS.items() if word.isascii() else [("f", base_form)]
     return [stem_entry(kind, stem, word) for kind, stemmer in stemmers if (stem := stemmer(word)) != word]
 
@@ -29,6 +30,8 @@ def stem_entry(kind: str, stem: str, word: str = "") -> bytes:
 
 
 class Form(NamedTuple):
+    """The rows of postings of one form of a word, and what an occurrence of that form counts for."""
+
     rows: list[tuple[int, int, int, int, int]]
     factor: float = 1.0
     language: int = 0
@@ -36,6 +39,8 @@ class Form(NamedTuple):
 
 
 class Lexicon:
+    """The word directory of one layer."""
+
     def __init__(self, pack: Pack, first_segment: int = 0) -> None:
         self._first = first_segment
         self._file, self._rows_start = pack.file, pack.start("rows")
@@ -49,6 +54,7 @@ class Lexicon:
         return [(row[0], self._first + row[1], row[2], row[3], row[4]) for row in rows] if self._first else rows
 
     def forms(self, term: str, variants: float = 0.0, relatives: float = 0.0) -> list[Form]:
+        """A term and, if they count for anything, its variants and the words of its family."""
         if not variants and not relatives:
             return [] if (at := self._words.find(term.encode())) is None else [Form(self._rows_of(at, at + 1))]
         wanted = {term.encode(): [(1.0, 0)]}
@@ -73,6 +79,7 @@ class Lexicon:
         return [*words, stem.encode()] if STEMMERS[kind](stem) == stem else words
 
     def starting(self, prefix: str) -> list[Form]:
+        """All the words with a prefix, as one form. Raises `TooManyTerms` past the limit."""
         ordinals = self._words.starting(prefix.encode())
         if len(ordinals) > MAX_PREFIX_TERMS:
             raise TooManyTerms(prefix)

@@ -15,6 +15,8 @@ _CACHED_KEYS = 16
 
 
 class Matcher:
+    """Finds and scores the documents that match a query."""
+
     def __init__(self, postings: Postings, columns: Mapping[str, Column], live: Array, cache: ArrayCache) -> None:
         self._postings, self._columns, self._live, self._cache = postings, columns, live, cache
 
@@ -87,5 +89,5 @@ class Matcher:
         return found
 
     def _unrestricted(self, query: Query, docs: Array) -> Scored:
-        """At least the matches among `docs`, for a caller that intersects with them anyway."""
+        """A query's matches: at least those among `docs`, for a caller that intersects with them anyway."""
         return self._postings.word(query) if isinstance(query, Word | Prefix) else self.match(query, docs)

@@ -14,6 +14,8 @@ from indexer.text.keys import preferred_label
 
 
 class Merged(NamedTuple):
+    """The size of a merged list, and where the strings of its sources went."""
+
     size: int
     moved: Array
     """The new ordinals of the base's strings."""

@@ -17,11 +17,14 @@ ArrayCache = LRUCache[tuple[Array, ...]]
 
 
 class PackWriter:
+    """Writes named arrays one after the other. `writing` gives one."""
+
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self.index: dict[str, tuple[str, int, int]] = {}
 
     def add(self, name: str, data: Array | bytes) -> None:
+        """Write an array under a name, aligned on eight bytes."""
         array = np.frombuffer(data, np.uint8) if isinstance(data, bytes) else np.ascontiguousarray(data)
         self._stream.write(bytes(-self._stream.tell() % 8))
         self.index[name] = (array.dtype.str, self._stream.tell(), array.size)
@@ -35,6 +38,7 @@ class PackWriter:
 
 @contextmanager
 def writing(path: Path) -> Iterator[PackWriter]:
+    """A writer for a new pack. The pack's index is written when the block ends."""
     with path.open("wb") as stream:
         writer = PackWriter(stream)
         yield writer
@@ -43,6 +47,8 @@ def writing(path: Path) -> Iterator[PackWriter]:
 
 
 class Pack:
+    """A pack open for reading: `pack[name]` is an array, checked against the file's checksums."""
+
     def __init__(self, file: MappedFile) -> None:
         self.file = file
         size = int.from_bytes(file.read(file.size - 8, file.size), "little")
@@ -57,7 +63,7 @@ class Pack:
         return name in self._index
 
     def unchecked(self, name: str) -> Array:
-        """For a caller that checks the few items it reads."""
+        """An array that has not been checked, for a caller that checks the few items it reads."""
         kind, start, size = self._index[name]
         return np.frombuffer(self.file.buffer, kind, size, start)
 

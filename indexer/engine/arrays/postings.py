@@ -38,7 +38,7 @@ def _by_number(known: tuple[str, ...], fields: Weights) -> Array:
 
 
 def _saturated(totals: Array, idf: float) -> Array:
-    """In place."""
+    """BM25's scores for these weighted frequencies, computed in place."""
     divisors = totals + K1
     totals *= K1 + 1
     totals /= divisors
@@ -47,6 +47,8 @@ def _saturated(totals: Array, idf: float) -> Array:
 
 
 class Postings:
+    """Scores words and phrases from a generation's posting blocks."""
+
     def __init__(
         self,
         layers: Layers,
@@ -72,6 +74,7 @@ class Postings:
         return barred
 
     def idf(self, matching: int) -> float:
+        """BM25's inverse document frequency, for a word that so many records have."""
         return math.log(1 + (self._alive - matching + 0.5) / (matching + 0.5))
 
     def _remember(self, key: str | Word | Prefix, count: int) -> int:
@@ -96,6 +99,7 @@ class Postings:
         return self._remember(query, len(self.word(query).docs)) if found is None else found
 
     def word(self, query: Word | Prefix) -> Scored:
+        """The documents that have a word or a prefix, with their scores."""
         if (cached := self._cache.get(query)) is not None:
             return Scored(*cached)
         weights, scored = _by_number(self._fields, query.fields), NOTHING

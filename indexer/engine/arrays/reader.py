@@ -22,6 +22,8 @@ from indexer.text.words import Memo
 
 
 class ArrayIndex(FolderSources, Index):
+    """One generation in a folder, searched through its arrays. `Index` explains its methods."""
+
     def __init__(self, folder: Path, layout: Layout, cache: int) -> None:
         super().__init__(folder, layout)
         self._map("arrays", ".table", ".pst", self._kinds["card"][0])
@@ -115,6 +117,7 @@ class ArrayIndex(FolderSources, Index):
         return hits
 
     def stored(self, doc: int, kind: Kind) -> bytes:
+        """A document's card or source."""
         segment = bisect_right(self.bases, doc) - 1
         return self._stored[segment, kind].get(doc - self.bases[segment])
 

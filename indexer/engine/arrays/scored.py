@@ -10,6 +10,8 @@ from indexer.engine.arrays.pack import Array, run_starts
 
 
 class Scored(NamedTuple):
+    """Documents in increasing order, each with its score."""
+
     docs: Array
     scores: Array
 
@@ -37,6 +39,7 @@ def common(one: Array, other: Array) -> tuple[Array, Array]:
 
 
 def restrict(scored: Scored, within: Array | None) -> Scored:
+    """The scored documents that are among `within`, or all of them if that is None."""
     if within is None:
         return scored
     here = common(scored.docs, within)[0]
@@ -70,6 +73,7 @@ def combined(docs: Array, scores: Array, size: int, best: bool = False) -> tuple
 
 
 def union(sets: Sequence[Scored], size: int, best: bool = False) -> Scored:
+    """The documents of any of the sets. Their scores add up, or only the `best` counts."""
     sets = [scored for scored in sets if len(scored.docs)]
     if len(sets) < 2:
         return sets[0] if sets else NOTHING

@@ -72,6 +72,8 @@ class _Text:
 
 
 class _Columns:
+    """The values of every column, as streams of numbers."""
+
     def __init__(self) -> None:
         self._numbers = {name: Numbering() for name in schema.COLUMNS}
         self._values = {name: bytearray() for name in schema.COLUMNS}
@@ -93,7 +95,7 @@ class _Columns:
 
 
 def write_segment(folder: Path, documents: Iterable[Document]) -> tuple[str, int]:
-    """Return the segment's name and size."""
+    """Write the documents as one segment in a folder. Returns its name and its size."""
     name = segment_name(secrets.token_hex(8))
     text, columns, ids = _Text(), _Columns(), list[str]()
     documents = iter(documents)

@@ -14,6 +14,8 @@ from indexer.text.words import Memo
 
 
 class FolderSources(Sources):
+    """The sources of a generation in a folder. `Sources` explains its methods."""
+
     def __init__(self, folder: Path, layout: Layout) -> None:
         self.name, self.folder, self.layout, self.manifest = folder.name, folder, layout, layout.manifest
         self.segments = layout.segments

@@ -23,6 +23,8 @@ S = TypeVar("S", bound=Sources)
 
 
 class FolderStore(Store):
+    """The generations of a catalogue folder. `Store` explains its methods."""
+
     def __init__(self, folder: Path, cache: int) -> None:
         self._folder, self._cache = folder, cache
         self._generations, self._pointer = folder / "generations", folder / "CURRENT"

@@ -31,6 +31,8 @@ def _dictionary(data: bytes) -> zstandard.ZstdCompressionDict | None:
 
 
 class StoredWriter:
+    """Writes a segment's cards, or its sources, to a pack."""
+
     def __init__(self, pack: PackWriter, sample: list[bytes]) -> None:
         self._pack = pack
         self._lengths: list[int] = []
@@ -39,16 +41,18 @@ class StoredWriter:
         pack.add("stored.text", b"")
 
     def add(self, batch: Iterable[bytes]) -> None:
+        """Compress and write the next items."""
         items = list(map(self._compress, batch))
         self._pack.extend("stored.text", b"".join(items))
         self._lengths += map(len, items)
 
     def finish(self) -> None:
+        """Write where each item begins."""
         self._pack.add("stored.offsets", narrow(offsets_of(self._lengths)))
 
 
 class Stored(threading.local):
-    """Each thread gets a decompressor of its own."""
+    """Reads a segment's cards or sources. Each thread gets a decompressor of its own."""
 
     def __init__(self, file: MappedFile, place: int, kinds: int) -> None:
         pack = Pack(file)
@@ -56,4 +60,5 @@ class Stored(threading.local):
         self._decompress = zstandard.ZstdDecompressor(_dictionary(pack[f"dictionary.{place}"].tobytes())).decompress
 
     def get(self, doc: int) -> bytes:
+        """One stored item, decompressed."""
         return self._decompress(self._items[self._kinds * doc + self._place])

@@ -13,26 +13,31 @@ _BYTES_A_LOOKUP = 1 << 14
 
 
 def key_of(value: bytes) -> bytes:
+    """A value without its label."""
     return value.partition(_LABEL)[0]
 
 
 def write_strings(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
+    """Write the values end to end, with where each begins."""
     pack.add(f"{name}.text", b"".join(values))
     pack.add(f"{name}.offsets", narrow(offsets_of(list(map(len, values)))))
 
 
 @compiled_if_available
 class Bisector:
+    """Looks up keys in sorted strings that are laid end to end."""
+
     def __init__(self, text: Array, offsets: Array) -> None:
         self._text, self._at = text.data, offsets.data
 
     def position(self, key: bytes) -> int:
+        """The ordinal of the first string that is not before the key."""
         text, at = self._text, self._at
         return bisect_left(range(len(at) - 1), key, key=lambda ordinal: text[at[ordinal] : at[ordinal + 1]].tobytes())
 
 
 class Strings:
-    """Each string is a key, which `keys.LABEL` and a label may follow. Keys are distinct."""
+    """A sorted list of strings in a pack. Each is a distinct key, which `keys.LABEL` and a label may follow."""
 
     def __init__(self, pack: Pack, name: str, searched: bool = True) -> None:
         """One that is not `searched`, such as records, is only ever checked where it is read."""
@@ -48,6 +53,7 @@ class Strings:
 
     @property
     def offsets(self) -> Array:
+        """Where each string begins, and where the last one ends."""
         return self._pack[f"{self._name}.offsets"]
 
     def __len__(self) -> int:
@@ -67,11 +73,13 @@ class Strings:
             self._bisector = Bisector(self._pack[f"{self._name}.text"], self.offsets)
 
     def between(self, first: int, end: int) -> bytes:
+        """The strings from ordinal `first` to just before `end`, end to end."""
         file, offsets, width = self._pack.file, self._offsets_start, self._at.itemsize
         file.check(offsets + first * width, offsets + (end + 1) * width)
         return file.read(self._start + self._at[first], self._start + self._at[end])
 
     def all(self) -> list[bytes]:
+        """Every string, in order."""
         text = self.between(0, self.size)
         return [text[start:end] for start, end in pairwise(self._at.tolist())]
 
@@ -80,10 +88,12 @@ class Strings:
         return self._bisector.position(key) if self._bisector else bisect_left(self, key)
 
     def find(self, key: bytes) -> int | None:
+        """The ordinal of a key, or None."""
         ordinal = self.position(key)
         return ordinal if ordinal < self.size and self[ordinal].partition(_LABEL)[0] == key else None
 
     def starting(self, prefix: bytes) -> range:
+        """The ordinals of the strings that begin with a prefix."""
         if self._bisector:
             return range(self._bisector.position(prefix), self._bisector.position(prefix + b"\xff"))
         first = self.position(prefix)
@@ -94,6 +104,8 @@ class Strings:
 
 
 class NoStrings(Strings):
+    """An empty list, for a column that a generation lacks."""
+
     def __init__(self) -> None:
         self.size, self._bisector = 0, None
 
@@ -107,4 +119,5 @@ def write_list(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
 
 
 def read_list(data: Array) -> list[bytes]:
+    """The strings that `write_list` wrote."""
     return data.tobytes().split(b"\xff")[:-1]

@@ -14,6 +14,7 @@ from indexer.engine.interface import Table
 
 
 def write_table(path: Path, items: Iterable[tuple[str, bytes]]) -> None:
+    """Write a table from items that are sorted by key."""
     keys, lengths = [], []
     with writing(path) as pack:
         pack.add("values.text", b"")
@@ -30,6 +31,8 @@ def write_table(path: Path, items: Iterable[tuple[str, bytes]]) -> None:
 
 
 class FileTable(Table):
+    """A table that `write_table` wrote."""
+
     def __init__(self, file: MappedFile) -> None:
         self._file, pack = file, Pack(file)
         self._keys, self._values = Strings(pack, "keys"), Strings(pack, "values", searched=False)
@@ -53,6 +56,8 @@ class FileTable(Table):
 
 
 class EmptyTable(Table):
+    """A table that was never written."""
+
     def get(self, keys: Sequence[str]) -> dict[str, bytes]:
         return {}
 
@@ -61,4 +66,5 @@ class EmptyTable(Table):
 
 
 def open_table(path: Path, expected: Checksums | None = None) -> Table:
+    """The table in a file. It is empty if there is no such file and none is expected."""
     return FileTable(MappedFile(path, expected)) if expected or path.exists() else EmptyTable()

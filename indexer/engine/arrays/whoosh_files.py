@@ -75,6 +75,7 @@ class SegmentFiles:
         return self._stem.with_name(self._stem.name + ending)
 
     def start_field(self, name: str, lengths: Array) -> None:
+        """Begin a field, and write its length in each document."""
         self._fields[name] = len(self._fields)
         coded = np.searchsorted(numeric._length_byte_cache, lengths).clip(max=255).astype(np.uint8)
         self._path(f"._{name}_len.col").write_bytes(coded.tobytes())
@@ -96,13 +97,14 @@ class SegmentFiles:
         return starts
 
     def add_ids(self, ids: Sequence[str]) -> None:
-        """For Whoosh's users: we find a record by its `id` column."""
+        """Write the ids as a field, for Whoosh's users. Sommaire finds a record by its `id` column."""
         self.start_field("id", np.ones(len(ids), np.int64))
         docs = sorted(range(len(ids)), key=ids.__getitem__)
         found = encode(np.arange(len(ids)), np.array(docs, np.int64), np.zeros(len(ids), np.int64))
         self.add_terms([ids[doc].encode() for doc in docs], found)
 
     def finish(self, ids: Sequence[str]) -> None:
+        """Write the end of the term dictionary, and the stored ids."""
         slots, directory = np.concatenate(self._slots).astype(_SLOT), b""
         buckets = slots["hash"] & 255
         for bucket in range(256):
@@ -147,6 +149,7 @@ def _uncompressed_zlib(data: bytes) -> bytes:
 
 
 def segment_name(suffix: str) -> str:
+    """The name that Whoosh gives the segment with this suffix."""
     return f"{_INDEX_NAME}_{suffix}"
 
 

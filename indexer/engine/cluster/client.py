@@ -27,6 +27,7 @@ for _name in ("opensearch", "opensearchpy.trace"):
 
 
 def document_id(*parts: str) -> str:
+    """An OpenSearch `_id` of fixed length, whatever the parts hold."""
     return sha1("\0".join(parts).encode(), usedforsecurity=False).hexdigest()
 
 
@@ -45,11 +46,13 @@ def _cause(error: exceptions.TransportError) -> str:
 
 
 def failure(cause: str) -> Unreachable:
+    """The error to raise when the cluster cannot answer."""
     return Unreachable(_("The search cluster cannot answer: %(cause)s.", cause=cause))
 
 
 @contextmanager
 def translated() -> Iterator[None]:
+    """A block in which the client library's transport errors become `Unreachable`."""
     try:
         yield
     except exceptions.TransportError as error:

@@ -21,6 +21,7 @@ _MAX_VALUE = 4000
 
 
 def stemmable(term: str) -> bool:
+    """Whether a term is made of letters, and so may have other forms."""
     return term.isalpha()
 
 
@@ -32,7 +33,7 @@ french, english, root = _stemmer("", base_form), _stemmer("e:", english_stem), _
 
 
 def index_body(shards: int) -> Json:
-    """Without replicas or refreshes, which `commit` switches on."""
+    """The settings and mappings of a new index. It has no replicas or refreshes until `commit` switches them on."""
     text = {"type": "text", "analyzer": "whitespace", "position_increment_gap": schema.VALUE_GAP}
     keyword, stored = {"type": "keyword"}, {"type": "binary", "store": True}
     properties: Json = {f"{kind}_{name}": text for kind in "tfs" for name in schema.FIELDS}
@@ -72,4 +73,5 @@ def _body(document: Document) -> Json:
 
 
 def write_documents(client: Client, index: str, documents: Iterable[Document]) -> None:
+    """Send the documents to an index, in bulk."""
     client.bulk(index, ({"_id": document_id(document.id), "_source": _body(document)} for document in documents))

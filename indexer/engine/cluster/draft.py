@@ -19,6 +19,8 @@ from indexer.support.i18n import _
 
 
 class ClusterDraft(Draft):
+    """The next generation, being written in the cluster. `Draft` explains its methods."""
+
     part_size = 50_000
 
     def __init__(self, client: Client, index: str, name: str, workspace: Path, base: ClusterIndex | None) -> None:

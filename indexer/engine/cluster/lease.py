@@ -15,7 +15,9 @@ SECONDS = 120
 
 
 class Lease:
-    """Taken while holding the folder's own lock, so one left from the same machine and folder is a dead one."""
+    """The right to build in the cluster. It is taken under the folder's own lock, so one left from the same machine and
+    folder is a dead one.
+    """
 
     def __init__(self, client: Client, folder: Path) -> None:
         self._client, self._index = client, f"{client.settings.name}.lease"
@@ -42,6 +44,7 @@ class Lease:
 
     @contextmanager
     def held(self) -> Iterator[None]:
+        """A block during which this process holds the lease. Refuses if another builder does."""
         body = {"settings": {"number_of_shards": 1, "auto_expand_replicas": "0-2"}, "mappings": {"enabled": False}}
         self._client.call("PUT", f"/{self._index}", body, ignore=(400,))
         found = self._client.call("GET", f"/{self._index}/_doc/lease", ignore=(404,))

@@ -77,7 +77,9 @@ class ClusterIndex(Index):
         return {name: facets[name] for name in request.facets}
 
     def _top(self, request: Retrieval, column: str, top: Json, counted: Json) -> dict[str, int]:
-        """When shards may have left values out, ask them for more; failing that, count those chosen again."""
+        """A facet's exact counts. If shards may have left values out, it asks them for more, or else counts those
+        chosen again.
+        """
         size = request.facets[column]
         if not is_exact(top):
             top = self._aggregate(counted, {"top": top_values(column, size, None, request.collapse, wide=True)})["top"]

@@ -28,6 +28,8 @@ _FRESH = 0.5
 
 
 class ClusterStore(Store):
+    """The generations of a catalogue in a cluster. `Store` explains its methods."""
+
     def __init__(self, folder: Path, settings: Cluster) -> None:
         self._folder, self._alias, self._client = folder, settings.name, Client(settings)
         self._lease = Lease(self._client, folder)
@@ -47,7 +49,7 @@ class ClusterStore(Store):
         return self._seen[1] if time.monotonic() - self._seen[0] < _FRESH else self._pointed()
 
     def _metas(self, pattern: str) -> dict[str, Json]:
-        """By generation, whole or not."""
+        """The metadata of each generation that fits a pattern, whole or not."""
         answer = self._client.call("GET", f"/{self._index(pattern)}/_mapping", ignore_unavailable=True, local=True)
         named = {
             index.removeprefix(self._index("")): about["mappings"].get("_meta", {}) for index, about in answer.items()

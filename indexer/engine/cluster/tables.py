@@ -21,6 +21,8 @@ BODY: Json = {
 
 
 class ClusterTable(Table):
+    """One named table, among the documents of a generation's index of tables."""
+
     def __init__(self, client: Client, index: str, name: str) -> None:
         self._client, self._index, self._name = client, index, name
 
@@ -35,8 +37,10 @@ class ClusterTable(Table):
             yield hit["sort"][0], b64decode(hit["fields"]["value"][0])
 
     def put(self, items: Iterable[tuple[str, bytes]]) -> None:
+        """Write these keys and values."""
         bodies = ({"table": self._name, "key": key, "value": b64encode(value).decode()} for key, value in items)
         self._client.bulk(self._index, ({"_id": document_id(self._name, b["key"]), "_source": b} for b in bodies))
 
     def remove(self, keys: Iterable[str]) -> None:
+        """Delete these keys."""
         self._client.bulk(self._index, ({"_op_type": "delete", "_id": document_id(self._name, key)} for key in keys))

@@ -20,6 +20,7 @@ MAX_LISTED = 100
 def top_values(
     column: str, size: int, include: str | list[str] | None = None, groups: str | None = None, wide: bool = False
 ) -> Json:
+    """The aggregation that counts a column's commonest values, by records or by `groups`."""
     size = max(size, GROUPED_CANDIDATES) if groups else size
     terms: Json = {
         "field": f"c_{column}",
@@ -45,14 +46,18 @@ def is_exact(counted: Json) -> bool:
 
 
 def counts_in(counted: Json) -> dict[str, int]:
+    """The count of each key, in the answer to a `top_values` aggregation."""
     return {b["key"]: b["groups"]["value"] if "groups" in b else b["doc_count"] for b in counted["buckets"]}
 
 
 def by_count(buckets: list[Bucket]) -> list[Bucket]:
+    """The buckets by falling count, then by key."""
     return sorted(buckets, key=lambda bucket: (-bucket.count, bucket.key))
 
 
 class Values:
+    """Lists the values of one index's columns, and finds their labels."""
+
     def __init__(self, client: Client, index: str) -> None:
         self._client, self._index = client, index
         self._labels: dict[tuple[str, str], str] = {}
