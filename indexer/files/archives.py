@@ -21,6 +21,7 @@ from msgspec import Struct
 from indexer.files import limits
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 _HEAD = 1 << 16
 _COMPRESSED: dict[bytes, Callable[[BinaryIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -40,7 +41,7 @@ class Member(Struct):
 
 class Damage(Struct):
     name: str
-    cause: str
+    cause: Notice
 
 
 class _Source(io.RawIOBase):
@@ -127,7 +128,7 @@ class Unpacker:
         except _DAMAGE:
             damaged = True
         if damaged or source.damaged:
-            yield Damage(name, _("the archive is damaged or cut short"))
+            yield Damage(name, notice("archive_damaged"))
 
     def _zip(self, stream: BinaryIO, name: str, depth: int, alone: bool) -> Iterator[Member | Damage]:
         with ExitStack() as stack:
@@ -148,7 +149,7 @@ class Unpacker:
                 try:
                     inner = stack.enter_context(archive.open(entry))
                 except (RuntimeError, OSError, zipfile.BadZipFile):
-                    yield Damage(inner_name, _("it has a password, is damaged, or is compressed in an unknown way"))
+                    yield Damage(inner_name, notice("member_unreadable"))
                     continue
                 yield from self._open(inner, inner_name, depth, alone=False)
 

@@ -12,6 +12,7 @@ from indexer.files import plausibility
 from indexer.files.library_charsets import MARC8_ESCAPE, UNKNOWN, from_iso5426, from_marc8
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 UTF8 = "utf-8"
 
@@ -133,7 +134,7 @@ class Detector:
         self._seen: set[bytes] = set()
         self._totals: dict[str, float] = {}
         self._chosen: Counter[str] = Counter()
-        self._doubts: tuple[str, ...] = ()
+        self._doubts: tuple[Notice, ...] = ()
         self._has_doubted = False
 
     def decode(self, data: bytes) -> str:
@@ -156,7 +157,7 @@ class Detector:
             return undoubled(text)
         return text
 
-    def doubts(self) -> tuple[str, ...]:
+    def doubts(self) -> tuple[Notice, ...]:
         """A message, once for the file, if another character set would have done nearly as well."""
         doubts, self._doubts = self._doubts, ()
         return doubts
@@ -180,9 +181,8 @@ class Detector:
         }
         best, *others = sorted(scores, key=scores.__getitem__)
         if not self._has_doubted and self._is_gibberish(words, best):
-            message = _(
-                "the character set was not recognised, and %(name)s was used; save the file as UTF-8 or, for "
-                "records, name it with --encoding",
+            message = notice(
+                "unknown_charset",
                 name=best,
             )
             self._doubts, self._has_doubted = (message,), True
@@ -214,9 +214,8 @@ class Detector:
 
     def _doubt(self, words: list[bytes], name: str, other: str) -> None:
         if word := next((word for word in words if _read(word, name) != _read(word, other)), None):
-            message = _(
-                "the character set is uncertain: “%(word)s” was read as %(name)s, and would be “%(other_word)s” in "
-                "%(other)s; if that is wrong, save the file as UTF-8 or, for records, give --encoding %(other)s",
+            message = notice(
+                "uncertain_charset",
                 word=_read(word, name),
                 name=name,
                 other_word=_read(word, other),

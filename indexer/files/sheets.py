@@ -13,6 +13,7 @@ from typing import NamedTuple
 from indexer.files.textfile import whole_text
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Notice
 
 DELIMITERS = "\t;,|"
 _MAX_LINES = 5_000_000
@@ -23,7 +24,7 @@ _MAX_COLUMNS = 256
 _DEBRIS = re.compile(r'\x1b\[[\d;]{0,20}m|(?<!\0)\0++(?=[\t;,|"\n]|\Z)|^```\w*$', re.MULTILINE)
 """A terminal's colours, the padding of a fixed-width export, and the fence around pasted text."""
 
-Warn = Callable[[str], None]
+Warn = Callable[[Notice], None]
 
 
 class Row(NamedTuple):

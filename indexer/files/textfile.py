@@ -11,7 +11,7 @@ from typing import BinaryIO
 from indexer.files import charsets
 from indexer.files.limits import MAX_RECORD_BYTES
 from indexer.support.errors import InputError
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 _CHUNK = 1 << 18
 _LOOKAHEAD = 1 << 16
@@ -46,8 +46,9 @@ def declared_charset(head: bytes) -> str | None:
     return None
 
 
-def too_long() -> str:
-    return _("the record is over the limit of %(size)s MB", size=MAX_RECORD_BYTES >> 20)
+def too_long() -> Notice:
+    """The cause of rejection of a record that is over `MAX_RECORD_BYTES`."""
+    return notice("record_too_long", size=MAX_RECORD_BYTES >> 20)
 
 
 class TextFile:
@@ -109,7 +110,7 @@ class TextFile:
             yield line, bytes(kept)
 
 
-def whole_text(data: bytes) -> tuple[str, tuple[str, ...]]:
+def whole_text(data: bytes) -> tuple[str, tuple[Notice, ...]]:
     """The text, and any doubt about its character set. Each line may have its own."""
     file = TextFile(BytesIO(data))
     data = file.detector.ahead = b"".join(file.chunks())

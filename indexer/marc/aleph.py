@@ -8,7 +8,7 @@ from indexer.files.limits import MAX_RECORD_BYTES
 from indexer.files.textfile import TextFile, too_long
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 _LINE = re.compile(r"\s*\d{9}\s(\w{3})(.{0,2}?)\s[A-Z](?:\s(.*))?")
 _FIRST = re.compile(r"(?m)^\s*\d{9}\s(?:(?:FMT|LDR|00\d)\s+[A-Z]\s|\w{3}.{0,2}\s[A-Z]\s\$\$)")
@@ -49,14 +49,14 @@ def _records(file: TextFile) -> Iterator[tuple[int, str, bytes]]:
         yield first, number, bytes(data)
 
 
-def _record(text: str, number: str) -> tuple[MarcRecord, list[str]]:
+def _record(text: str, number: str) -> tuple[MarcRecord, list[Notice]]:
     leader = "00000nam  2200000   4500"
     packed: Packed = []
-    repairs = [_("some bytes are not characters")] if "\ufffd" in text else []
+    repairs = [notice("bad_bytes")] if "\ufffd" in text else []
     for line in _CONTROLS.sub(" ", text).split("\n"):
         if not (found := _LINE.fullmatch(line)):
             if line.strip(" \t\0\x1a"):
-                repairs.append(_("text outside any field was left out: %(text)s", text=line.strip()[:80]))
+                repairs.append(notice("text_outside_fields", text=line.strip()[:80]))
             continue
         tag, indicators, value = found[1], found[2].replace("^", " ").ljust(2), (found[3] or "").rstrip()
         if tag == "LDR":

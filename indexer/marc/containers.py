@@ -9,7 +9,7 @@ from typing import BinaryIO
 from indexer.files import charsets
 from indexer.marc import iso2709
 from indexer.marc.reading import Reading, Rejection
-from indexer.support.i18n import N_, _
+from indexer.support.notices import Notice, notice
 
 Reader = Callable[[BinaryIO, str, str | None], Iterator[Reading | Rejection]]
 
@@ -24,13 +24,12 @@ CONTAINERS = {
 """The module that reads each container."""
 
 _SNIFFED = 8192
-_OFFICE = N_("this is an office document, not MARC; save a spreadsheet as CSV, xlsx or ods")
 _BINARY = (
-    (rb"%PDF-", N_("this is a PDF document, not MARC")),
-    (rb"PK\x03\x04|\xd0\xcf\x11\xe0|\{\\rtf", _OFFICE),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\x00|MM\x00\*", N_("this is an image, not MARC")),
-    (rb"Rar!|7z\xbc\xaf|\x28\xb5\x2f\xfd", N_("this kind of archive cannot be opened; unpack it, or use zip or gzip")),
-    (rb"SQLite format", N_("this is a database, not MARC")),
+    (rb"%PDF-", notice("pdf_not_marc")),
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0|\{\\rtf", notice("office_not_marc")),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\x00|MM\x00\*", notice("image_not_marc")),
+    (rb"Rar!|7z\xbc\xaf|\x28\xb5\x2f\xfd", notice("unknown_archive")),
+    (rb"SQLite format", notice("database_not_marc")),
 )
 _HTML = re.compile(r"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*>\s*)?<(?:!doctype\s+html|html|head|body)\b")
 _SKOS = re.compile(r"(?m)^[ \t]*@prefix\s|skos/core#")
@@ -38,22 +37,11 @@ _ID = re.compile(r"(?:=?001\s+)?(?=\D*\d)[\w./-]{1,40}")
 
 
 class NotMarc(Exception):
-    """Its message says what the file is."""
+    """A file holds no records that can be read. Its `cause` says what it is instead."""
 
-
-def only_ids() -> str:
-    return _("this is a list of ids, not records; to delete those records, use “opac update --delete-from FILE”")
-
-
-def office_document() -> str:
-    return _(_OFFICE)
-
-
-def no_catalogue() -> str:
-    return _(
-        "this is a table (CSV, xlsx or ods) with no header for a title and for an author, an ISBN or the like; "
-        "name its columns in the setting [columns], or give a vocabulary with --authorities"
-    )
+    def __init__(self, cause: Notice) -> None:
+        super().__init__(cause)
+        self.cause = cause
 
 
 def reader(container: str) -> Reader:
@@ -64,30 +52,30 @@ def reader(container: str) -> Reader:
 def container_of(head: bytes, encoding: str | None = None) -> str:
     for magic, explanation in _BINARY:
         if re.match(magic, head):
-            raise NotMarc(_(explanation))
+            raise NotMarc(explanation)
     wide = wide_encoding(head)
     if iso2709.sniff(head) and not wide:
         return "iso2709"
     start = (head if wide else head.removeprefix(codecs.BOM_UTF8).lstrip())[:_SNIFFED]
     text = (start.decode(wide, "ignore") if wide else charsets.decode(start, encoding)).lstrip("\ufeff")
     if not text.strip("\0\x1a \t\r\n") and len(head) <= _SNIFFED:
-        raise NotMarc(_("the file is empty"))
+        raise NotMarc(notice("empty_file"))
     if wide and iso2709.sniff(text.encode()):
         return "iso2709"
     if _HTML.match(text):
-        raise NotMarc(_("this is a web page, not MARC; the download may have failed"))
+        raise NotMarc(notice("web_page_not_marc"))
     for container in ("xml", "aleph", "json", "text"):
         if import_module(f"indexer.marc.{CONTAINERS[container]}").sniff(text):
             return container
     if _SKOS.search(text):
-        raise NotMarc(_("this is a SKOS vocabulary, not MARC; give it with --authorities"))
+        raise NotMarc(notice("skos_not_marc"))
     if text.lstrip().startswith("<"):  # Records may come after a long envelope.
         return "xml"
     if _is_list_of_ids(text):
-        raise NotMarc(only_ids())
+        raise NotMarc(notice("ids_not_records"))
     if _is_table(text):
-        raise NotMarc(no_catalogue())
-    raise NotMarc(_("this is not MARC: neither ISO 2709, MARCXML, MARC-in-JSON nor line mode"))
+        raise NotMarc(notice("table_without_header"))
+    raise NotMarc(notice("not_marc"))
 
 
 def wide_encoding(head: bytes) -> str | None:

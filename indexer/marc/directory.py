@@ -5,7 +5,8 @@ from itertools import accumulate, pairwise
 
 from msgspec import Struct
 
-from indexer.support.i18n import _
+from indexer.marc.reading import Unreadable
+from indexer.support.notices import Notice, notice
 
 END_OF_FIELD = b"\x1e"
 
@@ -13,15 +14,11 @@ _ENTRIES = re.compile(rb"(?:[0-9A-Za-z]{3}\d{9})+")
 _TAGS = re.compile(rb"(?s)(?:[0-9A-Za-z ]{3}.{9})+")
 
 
-class Unreadable(Exception):
-    """Its message says why the record cannot be recovered."""
-
-
 class Layout(Struct):
     leader: bytes
     tags: list[bytes]
     fields: list[bytes]
-    repairs: list[str]
+    repairs: list[Notice]
     in_characters: bool = False
     """The only fault is that lengths count characters rather than bytes."""
     rest: bytes = b""
@@ -32,7 +29,7 @@ def recover(data: bytes, closed: bool) -> Layout:
     """`closed` tells that a record terminator followed, so that the last field is whole even without its own."""
     head, found, body = data.partition(END_OF_FIELD)
     if not found or not body:
-        raise Unreadable(_("the record has no field"))
+        raise Unreadable(notice("no_field"))
     *fields, tail = body.split(END_OF_FIELD)
     if closed and tail.strip():
         fields.append(tail)
@@ -43,17 +40,15 @@ def recover(data: bytes, closed: bool) -> Layout:
     entries = [head[at : at + 12] for at in range(size, len(head), 12)]
     layout = Layout(head[:size], [entry[:3] for entry in entries], fields, [])
     if size != 24:
-        layout.repairs.append(_("the leader does not have 24 characters"))
+        layout.repairs.append(notice("leader_length"))
     spans = [(int(entry[7:]), int(entry[3:7])) for entry in entries if entry[3:].isdigit()]
     numeric = len(spans) == len(entries)
     if numeric and _by_offsets(layout, spans, body):
         return layout
     if len(entries) != len(fields):
-        raise Unreadable(
-            _("the directory lists %(listed)s fields, the record holds %(held)s", listed=len(entries), held=len(fields))
-        )
+        raise Unreadable(notice("wrong_field_count", listed=len(entries), held=len(fields)))
     if not (numeric and _by_lengths(layout, spans)):
-        layout.repairs.append(_("the directory is wrong; fields were found by their terminators"))
+        layout.repairs.append(notice("wrong_directory"))
     layout.rest = b"" if closed else tail
     return layout
 
@@ -64,7 +59,7 @@ def _leader_size(head: bytes, count: int) -> int:
         return size
     if _TAGS.fullmatch(head, 24):
         return 24
-    raise Unreadable(_("the directory cannot be read"))
+    raise Unreadable(notice("unreadable_directory"))
 
 
 def _widened(head: bytes, fields: list[bytes]) -> Layout | None:
@@ -99,9 +94,9 @@ def _by_offsets(layout: Layout, spans: list[tuple[int, int]], body: bytes) -> bo
         # One terminator overwritten, or one astray in a field, and everything else in its place.
         if counted or any(gaps) or unended > 1 or body[end - 1] != 0x1E:
             return False
-        layout.repairs.append(_("a field terminator is missing or astray"))
+        layout.repairs.append(notice("stray_field_terminator"))
     elif any(gaps):
-        layout.repairs.append(_("bytes that the directory does not list were skipped"))
+        layout.repairs.append(notice("unlisted_bytes"))
     layout.fields = [field.replace(END_OF_FIELD, b" ") for field in fields]
     layout.rest = body[end:]
     return True

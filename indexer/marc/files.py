@@ -12,7 +12,7 @@ from indexer.marc import table
 from indexer.marc.containers import NotMarc, container_of, reader, wide_encoding
 from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
 from indexer.support.errors import InputError, NoRecords
-from indexer.support.i18n import _
+from indexer.support.notices import located, notice
 
 
 def read_records(
@@ -47,15 +47,15 @@ def read_records(
                         total, number = total + 1, number + 1
                         yield item
                     if member.alone and not number:
-                        raise NotMarc(_("no MARC record was found"))
+                        raise NotMarc(notice("no_record_found"))
                 except NotMarc as error:
-                    held.append(Rejection(Place(member.name, 1), str(error), b""))
+                    held.append(Rejection(Place(member.name, 1), error.cause, b""))
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror or error}") from error
     if not total:
-        name, cause = (held[0].place.file, held[0].cause) if held else (path, _("no MARC record was found"))
-        empty = cause in (_("no MARC record was found"), _("the file is empty"))
-        raise (NoRecords if empty else InputError)(f"{name}: {cause}")
+        name, cause = (held[0].place.file, held[0].cause) if held else (str(path), notice("no_record_found"))
+        empty = cause in (notice("no_record_found"), notice("empty_file"))
+        raise (NoRecords if empty else InputError)(located(name, cause))
     yield from held
 
 

@@ -8,11 +8,11 @@ from typing import BinaryIO
 
 from indexer.compiled import compiled_if_available
 from indexer.files import charsets, limits
-from indexer.marc.directory import END_OF_FIELD, Layout, Unreadable, recover
+from indexer.marc.directory import END_OF_FIELD, Layout, recover
 from indexer.marc.flavour import flavour
-from indexer.marc.reading import Place, Reading, Rejection
+from indexer.marc.reading import Place, Reading, Rejection, Unreadable
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 END_OF_RECORD = b"\x1d"
 
@@ -154,13 +154,13 @@ class _Reader:
             if not data:
                 return
             if len(data) > limits.MAX_RECORD_BYTES:
-                cause = _("the record is larger than the limit, %(size)s MiB", size=limits.MAX_RECORD_BYTES >> 20)
+                cause = notice("record_too_large", size=limits.MAX_RECORD_BYTES >> 20)
                 yield Rejection(self._place(position), cause, b"", _control_number(data))
                 return
             try:
                 layout = recover(_unwrapped(data), closed)
             except Unreadable as error:
-                cause = _("the file ends inside this record") if last else str(error)
+                cause = notice("file_cut_short") if last else error.cause
                 yield Rejection(self._place(position), cause, data + END_OF_RECORD, _control_number(data))
                 return
             yield self._recovered(layout, position, closed and not layout.rest.strip(b"\0\x1e \r\n"))
@@ -178,17 +178,17 @@ class _Reader:
         if not self._told and (layout.in_characters or not closed):
             self._told = True
             if layout.in_characters:
-                repairs += (_("lengths count characters, not bytes (said once for the file)"),)
+                repairs += (notice("lengths_in_characters"),)
             else:
-                repairs += (_("a record terminator is missing (said once for the file)"),)
+                repairs += (notice("no_record_terminator"),)
         return Reading(
             MarcRecord(_label(layout.leader), packed), self._place(position), repairs + self.detector.doubts()
         )
 
-    def _decode(self, data: bytes) -> tuple[str, tuple[str, ...]]:
+    def _decode(self, data: bytes) -> tuple[str, tuple[Notice, ...]]:
         text = charsets.decode(data, self._encoding) if self._encoding else self.detector.decode(data)
         if "\ufffd" in text and text.count("\ufffd") > data.count("\ufffd".encode()):
-            return text, (_("some bytes are not characters; they are shown as \ufffd"),)
+            return text, (notice("bad_bytes_shown"),)
         return text, ()
 
     def _place(self, position: int) -> Place:
@@ -199,9 +199,9 @@ class _Reader:
 def _unwrapped(data: bytes) -> bytes:
     """Without the line ends that a transfer in text mode put in, if the stated length shows that it did."""
     if b"\n" in data:
-        joined = data.translate(None, b"\r\n")
-        if joined[:5] == b"%05d" % (len(joined) + 1):
-            return joined
+        one_line = data.translate(None, b"\r\n")
+        if one_line[:5] == b"%05d" % (len(one_line) + 1):
+            return one_line
     return data
 
 
@@ -217,7 +217,7 @@ def _control_number(data: bytes) -> str:
     return found[1].decode().strip() if found else ""
 
 
-def _mend_indicators(packed: Packed) -> tuple[str, ...]:
+def _mend_indicators(packed: Packed) -> tuple[Notice, ...]:
     """Gives every data field two indicators, and puts text that has no subfield code in $a."""
     mended = []
     for place, (tag, data) in enumerate(packed):
@@ -235,4 +235,4 @@ def _mend_indicators(packed: Packed) -> tuple[str, ...]:
         packed[place] = tag, re.sub("[^ 0-9A-Za-z|]", " ", indicators) + first + delimiter + after
     if not mended:
         return ()
-    return (_("indicators or a subfield code were mended in %(tags)s", tags=", ".join(dict.fromkeys(mended))),)
+    return (notice("indicators_mended", tags=", ".join(dict.fromkeys(mended))),)

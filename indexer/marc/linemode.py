@@ -9,7 +9,7 @@ from indexer.files.textfile import TextFile, too_long
 from indexer.marc.linefields import LEADER, SUBFIELD, TypedField, is_spaced, packed_data, parse
 from indexer.marc.reading import Place, Reading, Rejection
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 # About a record at a time: enough text to judge its character set from.
 _BLOCK = re.compile(rb"\n(?:\s*(?=\n)|(?==?001\s|=?LDR|LEADER|\d{5}[a-z]{3}))")
@@ -59,7 +59,7 @@ class _Draft:
         self.lines: list[str] = []
         self.fields: list[TypedField] = []
         self.tags: set[str] = set()
-        self.repairs: list[str] = []
+        self.repairs: list[Notice] = []
         self.first_line = self.size = self.last_part = 0
         self.spacing: int | None = None
         """Blank lines between its first two fields: more than none in a double-spaced file."""
@@ -100,21 +100,21 @@ class _Draft:
             if not field.part:
                 self.tags.add(field.tag)
             if field.indicators is not None and field.body and not SUBFIELD.match(field.body):
-                self.repairs.append(_("field %(tag)s: text without a subfield code was read as $a", tag=field.tag))
+                self.repairs.append(notice("no_subfield_code", tag=field.tag))
         elif self.fields and self.fields[-1].indicators is not None and re.search(r"\w", line):
             last, text = self.fields[-1], line.strip()
             if SUBFIELD.match(text):
                 last.body += text if not last.body or text[2:3] != " " else " " + text
             else:
                 last.body = f"{last.body.rstrip()} {text}"
-                self.repairs.append(_("line %(line)s was read as the rest of field %(tag)s", line=number, tag=last.tag))
+                self.repairs.append(notice("continued_line", line=number, tag=last.tag))
         else:
-            self.repairs.append(_("line %(line)s is not a field: %(text)s", line=number, text=line.strip()[:80]))
+            self.repairs.append(notice("not_a_field", line=number, text=line.strip()[:80]))
 
     def finish(self, name: str, number: int) -> Reading | Rejection:
         place = Place(name, number, line=self.first_line)
         if self.size > MAX_RECORD_BYTES or all(field.tag == LEADER for field in self.fields):
-            cause = too_long() if self.size > MAX_RECORD_BYTES else [*self.repairs, _("the record has no fields")][0]
+            cause = too_long() if self.size > MAX_RECORD_BYTES else [*self.repairs, notice("no_fields")][0]
             identifier = next((field.body for field in self.fields if field.tag == "001"), "")
             return Rejection(place, cause, "\n".join([*self.lines, "", ""]).encode(), identifier[:200])
         label, spaced = " " * 24, is_spaced(self.fields)
@@ -132,5 +132,5 @@ class _Draft:
             else:
                 packed.append((field.tag, data))
         if any("\ufffd" in line for line in self.lines):
-            self.repairs.append(_("some bytes are not characters"))
+            self.repairs.append(notice("bad_bytes"))
         return Reading(MarcRecord(label, packed), place, tuple(self.repairs))

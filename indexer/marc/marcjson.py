@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 from indexer.files.limits import MAX_RECORD_BYTES
 from indexer.files.textfile import TextFile, too_long
-from indexer.marc.reading import Place, Reading, Rejection
+from indexer.marc.reading import Place, Reading, Rejection, Unreadable
 from indexer.marc.record import DELIMITER, MarcRecord
-from indexer.support.i18n import _
+from indexer.support.notices import Message, notice
 
 # Quotes are escaped inside strings, so this is found only where a record starts, however damaged the one before.
 _START = r'\{\s*(?:"[\w@-]+"\s*:\s*(?:"[^"\n]{0,200}"|[\w.]+)\s*,\s*){0,8}"(?:leader|fields)"\s*:'
@@ -37,16 +37,23 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
                 value, end = _DECODER.raw_decode(text)
                 record = _record(value)
             except (ValueError, RecursionError) as error:
-                cause = _("malformed JSON: %(cause)s", cause=getattr(error, "msg", error))
+                cause = notice("malformed_json", cause=_fault(error))
                 yield Rejection(place, cause, data, _id(text))
                 continue
-            repairs = (_("some bytes are not characters"),) if "\ufffd" in text else ()
+            repairs = (notice("bad_bytes"),) if "\ufffd" in text else ()
             yield Reading(record, place, repairs + file.detector.doubts())
             rest = text[end:].lstrip(", \t\n")
             line, text = line + text.count("\n") - rest.count("\n"), rest
         if not _ENVELOPE.fullmatch(text):
             place = Place(name, next(numbers), line=line)
-            yield Rejection(place, _("this is not a MARC-in-JSON record"), text.encode(), _id(text))
+            yield Rejection(place, notice("not_a_json_record"), text.encode(), _id(text))
+
+
+def _fault(error: Exception) -> Message:
+    """What is wrong with a record, without the parser's position in it."""
+    if isinstance(error, Unreadable):
+        return error.cause
+    return str(getattr(error, "msg", error))
 
 
 def _id(text: str) -> str:
@@ -58,13 +65,13 @@ def _pairs(value: object) -> list[tuple[str, object]]:
     """The members of a list of objects, or of one object."""
     items: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(item, dict) for item in items):
-        raise ValueError(_("fields and subfields must be lists of objects"))
+        raise Unreadable(notice("fields_not_objects"))
     return [pair for item in items for pair in item.items()]
 
 
 def _text(value: object, tag: str) -> str:
     if value is not None and not isinstance(value, str):
-        raise ValueError(_("field %(tag)s holds something other than text", tag=tag))
+        raise Unreadable(notice("field_not_text", tag=tag))
     return _UNUSABLE.sub(" ", (value or "").replace("\x00", ""))
 
 
@@ -72,7 +79,7 @@ def _record(value: dict[str, object]) -> MarcRecord:
     packed = []
     for tag, field in _pairs(value.get("fields") or []):
         if len(tag) != 3 or not tag.isalnum():
-            raise ValueError(_("%(tag)s is not a field tag", tag=ascii(tag[:20])))
+            raise Unreadable(notice("not_a_tag", tag=ascii(tag[:20])))
         if isinstance(field, dict):
             data = "".join((_text(field.get(key), tag) or " ")[0] for key in ("ind1", "ind2"))
             for code, texts in _pairs(field.get("subfields")):
@@ -84,5 +91,5 @@ def _record(value: dict[str, object]) -> MarcRecord:
                 data = f"  {DELIMITER}a{data}"
         packed.append((tag, data))
     if not packed:
-        raise ValueError(_("the record has no fields"))
+        raise Unreadable(notice("no_fields"))
     return MarcRecord(_text(value.get("leader"), "LDR").ljust(24)[:24], packed)

@@ -17,9 +17,9 @@ from lxml import etree
 from indexer.files.limits import MAX_RECORD_BYTES
 from indexer.files.textfile import TextFile, declared_charset, too_long
 from indexer.marc import pmb
-from indexer.marc.reading import Place, Reading, Rejection
+from indexer.marc.reading import Place, Reading, Rejection, Unreadable
 from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _BOUNDARY = re.compile(
@@ -64,7 +64,8 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
         except ValueError as error:
             found = _ID.search(data)
             whole = data + following.partition(b">")[0] + b">" if following.startswith(b"</") else data
-            yield Rejection(place, str(error), whole, file.decode(found[1]).strip() if found else "")
+            cause = error.cause if isinstance(error, Unreadable) else str(error)
+            yield Rejection(place, cause, whole, file.decode(found[1]).strip() if found else "")
         else:
             yield Reading(record, place, tuple(dict.fromkeys(repairs)) + file.detector.doubts())
 
@@ -94,10 +95,10 @@ def _is_diagnostic(data: bytes) -> bool:
     )
 
 
-def _diagnosis(text: str) -> str:
+def _diagnosis(text: str) -> Notice:
     parts = re.findall(rf"<{_PREFIX}(?:uri|details|message)\b[^<>]*>([^<]+)", html.unescape(text))
     cause = " ".join(_FORBIDDEN.sub(" ", ", ".join(parts)).split())[:300]
-    return _("the SRU server sent a diagnostic in place of this record: %(cause)s", cause=cause)
+    return notice("sru_diagnostic", cause=cause)
 
 
 def _unpacked(reference: re.Match[str]) -> str:
@@ -114,23 +115,23 @@ def _is_cut(tail: bytes) -> bool:
     return tail.rfind(b"<") > tail.rfind(b">") or bool(opening and b"/" not in opening[0][1:2] + opening[0][-2:])
 
 
-def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLParser) -> tuple[MarcRecord, list[str]]:
+def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLParser) -> tuple[MarcRecord, list[Notice]]:
     if len(data) > MAX_RECORD_BYTES:
-        raise ValueError(too_long())
+        raise Unreadable(too_long())
     repairs = []
     opening = _RECORD_TAG.match(data)
     first = None if opening else _FIELD.search(data)
     body = data[opening.end() if opening else first.start() if first else 0 :]
     follower = _FOLLOWERS.search(body)
     if not following and not follower:
-        raise ValueError(_("the file ends inside this record"))
+        raise Unreadable(notice("file_cut_short"))
     if follower and not _FIELD.search(body, follower.end()):
         body = body[: follower.start()]
     if follower or not following.startswith(b"</") or not opening or data.startswith(b"</"):
-        repairs.append(_("the record’s start or end tag is missing"))
+        repairs.append(notice("no_record_tag"))
     text = _PREFIXED.sub(r"<\1", pmb.as_marcxml(file.decode(body)))
     if "\ufffd" in text:
-        repairs.append(_("some bytes are not characters"))
+        repairs.append(notice("bad_bytes"))
     try:
         root = etree.fromstring(f"<record>{text}</record>", parser)
     except (etree.XMLSyntaxError, ValueError):
@@ -138,14 +139,14 @@ def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLPars
             root = etree.fromstring(f"<record>{_FORBIDDEN.sub(' ', _MENDABLE.sub(_mended, text))}</record>", parser)
         except etree.XMLSyntaxError as error:
             cause = re.sub(r",? line \d+(, column \d+)?", "", error.msg)
-            raise ValueError(_("malformed XML: %(cause)s", cause=cause)) from None
-        repairs.append(_("characters that XML does not allow were mended"))
+            raise Unreadable(notice("malformed_xml", cause=cause)) from None
+        repairs.append(notice("bad_xml_characters"))
     leaders = root.findall("{*}leader")
     if len(leaders) > 1:
-        raise ValueError(_("the record has two leaders"))
+        raise Unreadable(notice("two_leaders"))
     packed = _fields(root, repairs)
     if not packed:
-        raise ValueError(_("the record has no fields"))
+        raise Unreadable(notice("no_fields"))
     return MarcRecord((_text(leaders[0]).strip("\n") if leaders else "").ljust(24)[:24], packed), repairs
 
 
@@ -161,7 +162,7 @@ def _text(element: etree._Element) -> str:
     return "".join(map(str, element.itertext())) if len(element) else element.text or ""
 
 
-def _fields(parent: etree._Element, repairs: list[str]) -> Packed:
+def _fields(parent: etree._Element, repairs: list[Notice]) -> Packed:
     packed: Packed = []
     strays = [parent.text]
     for field in parent:
@@ -177,13 +178,13 @@ def _fields(parent: etree._Element, repairs: list[str]) -> Packed:
             packed += _fields(field, repairs)
     for stray in strays:
         if stray and not stray.isspace():
-            repairs.append(_("text outside any field was left out: %(text)s", text=stray.strip()[:80]))
+            repairs.append(notice("text_outside_fields", text=stray.strip()[:80]))
     return packed
 
 
-def _data(field: etree._Element, repairs: list[str]) -> str:
+def _data(field: etree._Element, repairs: list[Notice]) -> str:
     def loose(text: str) -> str:
-        repairs.append(_("field %(tag)s: text without a subfield code was read as $a", tag=field.get("tag")))
+        repairs.append(notice("no_subfield_code", tag=field.get("tag")))
         return f"{DELIMITER}a{text.strip()}"
 
     data = (field.get("ind1") or " ")[0] + (field.get("ind2") or " ")[0]

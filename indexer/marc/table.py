@@ -10,11 +10,12 @@ from indexer.files.limits import MAX_TABLE_BYTES
 from indexer.files.sheets import DELIMITERS, Row, is_workbook, text_lines, workbook_rows
 from indexer.files.textfile import TextFile
 from indexer.marc import columns, iso2709
-from indexer.marc.containers import NotMarc, no_catalogue, office_document, only_ids, wide_encoding
-from indexer.marc.reading import Place, Reading, ReadOptions, Rejection
+from indexer.marc.containers import NotMarc, wide_encoding
+from indexer.marc.reading import Place, Reading, ReadOptions, Rejection, Unreadable
 from indexer.marc.tabulated import Line, to_record
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 _ABOVE = 10
 """How many rows the header is looked for in."""
@@ -36,12 +37,12 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
     data = stream.read(MAX_TABLE_BYTES + 1)
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(f"{name}: " + _("the file is over the limit of %(size)s MB", size=MAX_TABLE_BYTES >> 20))
-    notes: list[str] = []
+    notes: list[Notice] = []
     workbook = is_workbook(data)
     if workbook:
         rows = workbook_rows(data, name)
     elif data.startswith(b"PK\x03\x04"):
-        raise NotMarc(office_document())
+        raise NotMarc(notice("office_not_marc"))
     else:
         text = _text(data, options.encoding, notes)
         rows = _rows(text, _delimiter(text[:16384], options.columns) or ";")
@@ -53,7 +54,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
         widest = max(widest, *(len(row.cells) for row in listed))
         start = _header(listed, options.columns)
         if start is None:
-            notes.append(_("the sheet “%(name)s” is not a catalogue, and is left out", name=sheet))
+            notes.append(notice("sheet_left_out", name=sheet))
             continue
         header, recognised = listed[start].cells, True
         roles = columns.roles(header, options.columns)
@@ -67,21 +68,21 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
             place = Place(where, rank, line=row.line)
             try:
                 line = _line(row.cells, header, roles, shifts=not workbook)
-            except ValueError as error:
-                yield Rejection(place, str(error), "\t".join(row.cells).encode(errors="replace") + b"\n")
+            except Unreadable as error:
+                yield Rejection(place, error.cause, "\t".join(row.cells).encode(errors="replace") + b"\n")
             else:
                 titles.setdefault((line.id(), columns.key(line.first("title"))), (place, []))[1].append(line)
     if not recognised:
-        raise NotMarc(only_ids() if widest == 1 else no_catalogue())
+        raise NotMarc(notice("ids_not_records") if widest == 1 else notice("table_without_header"))
     for (record_id, _title), (place, lines) in sorted(titles.items()):
         if any(_ROUNDED.fullmatch(text) for line in lines for text in line.values.get("isbn", ())):
-            notes.append(_("a spreadsheet has rounded the ISBN, which is left out; format its column as text"))
+            notes.append(notice("rounded_isbn"))
         yield Reading(to_record(record_id, lines), place, tuple(dict.fromkeys(notes)), tuple(columns_read))
         notes = []
         columns_read = []
 
 
-def _text(data: bytes, encoding: str | None, notes: list[str]) -> str:
+def _text(data: bytes, encoding: str | None, notes: list[Notice]) -> str:
     if encoding:
         file = TextFile(BytesIO(data), encoding)
         data = file.decode(b"".join(file.chunks())).encode(errors="replace")
@@ -121,20 +122,18 @@ def _columns_read(header: list[str], roles: list[str]) -> list[tuple[str, str]]:
     return [*public, (private, columns.PRIVATE)] if private else public
 
 
-def _account(columns_read: list[tuple[str, str]]) -> Iterator[str]:
+def _account(columns_read: list[tuple[str, str]]) -> Iterator[Notice]:
     """The warnings that tell how a sheet's columns were read."""
     public = ", ".join(f"{name} → {role}" for name, role in columns_read if role != columns.PRIVATE)
-    yield _("columns read (the setting [columns] corrects this): %(columns)s", columns=public)
+    yield notice("columns_read", columns=public)
     for names, role in columns_read:
         if role == columns.PRIVATE:
-            yield _("columns kept for staff, and never published: %(columns)s", columns=names)
+            yield notice("private_columns", columns=names)
 
 
 def _line(cells: list[str], header: list[str], roles: list[str], shifts: bool) -> Line:
     if shifts and any(cells[len(header) :]):  # A private cell could have slid under a public header.
-        raise ValueError(
-            _("the row has more cells than the header; put quotation marks around a cell with a delimiter")
-        )
+        raise Unreadable(notice("too_many_cells"))
     line = Line()
     for at, cell in enumerate(cells):
         name, role = (header[at], roles[at]) if at < len(header) else ("", columns.PRIVATE)
@@ -145,9 +144,9 @@ def _line(cells: list[str], header: list[str], roles: list[str], shifts: bool) -
         else:
             line.values.setdefault(role, []).append(text)
     if not line.first("title"):
-        raise ValueError(_("the record has no title"))
+        raise Unreadable(notice("no_title"))
     if _ROUNDED.fullmatch(line.first("id")):
-        raise ValueError(_("a spreadsheet has rounded the id; format its column as text"))
+        raise Unreadable(notice("rounded_id"))
     if line.first("number") and not line.number():
         line.private.append((header[roles.index("number")], line.first("number")))
     return line

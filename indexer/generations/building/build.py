@@ -30,8 +30,9 @@ from indexer.mapping.systems import Layout
 from indexer.meaning.state import MeaningFolder
 from indexer.settings.model import Settings
 from indexer.source import Source, decode_source, encode_source, holding_number
-from indexer.support.errors import CatalogueError, Damaged, SommaireError
+from indexer.support.errors import CatalogueError, Damaged, SommaireError, message_of
 from indexer.support.i18n import _, language
+from indexer.support.notices import Notice, joined, notice
 from indexer.vocabulary.lookup import TABLE
 
 
@@ -134,8 +135,8 @@ class Build:
         self.store.switch(draft.name)
         self.report.records, self.report.generation = found, draft.name
         if live:  # A catalogue that could not be opened keeps all it has.
-            for notice in upgrade_notices(live.manifest):
-                self.report.warn("", notice)
+            for warning in upgrade_notices(live.manifest):
+                self.report.warn("", warning)
             # What is not an ancestor was rolled back, or built by a run that died before publishing it.
             for name in set(self.store.generations()) - {draft.name, *lineage}:
                 with suppress(OSError, CatalogueError):  # The change is published; the next run tries again.
@@ -154,7 +155,7 @@ class Build:
         except Damaged as error:
             if self.base:
                 raise
-            self.report.warn("", f"{error.fault} " + _("Harvesters will not hear of every deleted record."))
+            self.report.warn("", joined(error.fault, " ", notice("deletions_lost")))
         deleted = {record_id: epoch for record_id, epoch in deleted.items() if record_id not in spool.places}
         self.draft.put_table(DELETED, revisions.deletion_table(deleted))
         return array("i", (unchanged.get(record_id, now) for record_id in spool.places))
@@ -167,10 +168,10 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
     entry = history.LoggedRun(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
     before: list[str | None] = []
 
-    def outcome() -> str:
+    def outcome() -> Notice:
         if before and before != [store.current()]:
-            return _("The new generation was already live.")
-        return _("The live catalogue has not changed.")
+            return notice("already_live")
+        return notice("live_unchanged")
 
     with ExitStack() as stack:
         try:
@@ -181,13 +182,15 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
                 stack.callback(history.record, folder, entry)
                 yield entry
             except OSError as error:
-                raise CatalogueError(f"{error.filename or folder}: {error.strerror or error}. {outcome()}") from error
+                cause = f"{error.filename or folder}: {error.strerror or error}. "
+                raise CatalogueError(joined(cause, outcome())) from error
         except KeyboardInterrupt as error:
-            entry.error = f"{_('The run was interrupted.')} {outcome()}"
-            error.add_note(entry.error)
+            message = joined(notice("run_interrupted"), " ", outcome())
+            entry.fail(message)
+            error.add_note(str(message))
             raise
         except BaseException as error:
-            entry.error = str(error) if isinstance(error, SommaireError) else _("The run was interrupted.")
+            entry.fail(message_of(error) if isinstance(error, SommaireError) else notice("run_interrupted"))
             raise
         finally:
             entry.report.seconds = round(time.time() - started, 2)
@@ -246,10 +249,9 @@ def running(
     try:
         VectorRun(folder, settings, entry.report, progress, own_model=kind == "update").run(build.change, bool(meaning))
     except KeyboardInterrupt as error:
-        error.add_note(
-            note := _("Search by words is up to date. The next run takes up the vectors where they stopped.")
-        )
-        entry.report.warn("", note)
+        warning = notice("vectors_interrupted")
+        error.add_note(str(warning))
+        entry.report.warn("", warning)
         raise
     finally:
         history.record(folder, entry)

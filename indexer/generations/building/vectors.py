@@ -27,8 +27,8 @@ from indexer.meaning.state import MeaningFolder, State
 from indexer.meaning.stored import StoredVectors, write_vectors
 from indexer.settings.model import Settings
 from indexer.support.durable import rename_durably, share
-from indexer.support.errors import CatalogueError, Damaged, SommaireError
-from indexer.support.i18n import _
+from indexer.support.errors import CatalogueError, Damaged, SommaireError, message_of
+from indexer.support.notices import joined, notice
 
 SWEEP_EVERY = 20
 """The cache is swept after each rebuild, and after one update in so many."""
@@ -78,10 +78,10 @@ class VectorRun:
                     self._attempt(done := self._wanted(), change)
         except Timeout:
             if on:
-                self._report.warn("", _("another run is making vectors, and will make these too"))
+                self._report.warn("", notice("vectors_left_to_another_run"))
         except (SommaireError, OSError, sqlite3.Error) as error:
             self._report.meaning_problem = str(error)
-            self._report.warn("", _("Search by words works, but the vectors were not made.") + f" {error}")
+            self._report.warn("", joined(notice("vectors_failed"), " ", message_of(error)))
 
     def _wanted(self) -> str | None:
         return self._store.current() if self._folder.is_on() else None

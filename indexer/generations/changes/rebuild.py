@@ -19,8 +19,9 @@ from indexer.mapping.profile import Profile, load_profiles, mapping_digest
 from indexer.marc.flavour import is_holdings
 from indexer.settings.model import Settings
 from indexer.source import Source
-from indexer.support.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink
+from indexer.support.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink, message_of
 from indexer.support.i18n import _
+from indexer.support.notices import joined, notice
 
 
 def rebuild(
@@ -47,7 +48,7 @@ def rebuild(
         try:
             intake.read(files, may_be_empty=force)
         except NoRecords as error:
-            raise InputError(f"{error}. {_forcing()}") from error
+            raise InputError(joined(message_of(error), ". ", notice("force_publishes"))) from error
         if not force:
             _refuse_loss(build)
         inputs = vocabularies.from_files(authorities, profiles)
@@ -56,7 +57,7 @@ def rebuild(
         if keep_authorities:
             inputs = _with_stored(build, inputs)
         elif not inputs and build.live and build.live.manifest.vocabularies and not build.live.manifest.sample:
-            build.report.warn("", _("the previous vocabularies are dropped; --keep-authorities would have kept them"))
+            build.report.warn("", notice("vocabularies_dropped"))
         publish_whole(build, settings.profiles, inputs, sample, reuse=not full)
     return build.report
 
@@ -133,7 +134,7 @@ def publish_whole(
     join_holdings(build, profiles)
     build.withhold()
     if build.live and build.live.manifest.own_mapping and not own_mapping:
-        build.report.warn("", _("the library’s own mapping is dropped; give its --config to keep it"))
+        build.report.warn("", notice("mapping_dropped"))
     expected = len(build.spool.places)
     known: Iterable[Revision] = every_revision(build.live) if build.live else ()
     if reuse and isinstance(build.live, Index):
@@ -148,23 +149,21 @@ def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:
     ] + inputs
 
 
-def _forcing() -> str:
-    return _("Nothing was changed; --force publishes it all the same.")
-
-
 def _refuse_loss(build: Build) -> None:
+    """Raise if the run brings no record, or if the catalogue would shrink by more than the settings allow."""
     report, live = build.report, build.live
     if not report.indexed:
-        reasons = [f"{reason}." for reason in report.rejections[:1] or report.warnings[:1]]
-        raise InputError(" ".join([_("There is no record to index."), *reasons, _forcing()]))
+        reasons = report.messages.rejections or report.messages.warnings
+        first_reason = joined(reasons[0], ". ") if reasons else ""
+        raise InputError(joined(notice("nothing_to_index"), " ", first_reason, notice("force_publishes")))
     if not live or live.manifest.sample:
         return
-    about, hidden = live.manifest, len(build.hidden & build.spool.places.keys())
+    about = live.manifest
     if about.format == 1:  # It counted suppressed records and holdings records as titles.
         sizes = [(about.records, report.indexed + len(build.waiting))]
     else:
-        sizes = [(about.records + about.suppressed, report.indexed), (about.records, report.indexed - hidden)]
+        public = report.indexed - len(build.hidden & build.spool.places.keys())
+        sizes = [(about.records + about.suppressed, report.indexed), (about.records, public)]
     for before, after in sizes:
         if (before - after) * 100 > before * build.settings.build.max_shrink_percent:
-            message = _("The catalogue would shrink from %(before)s records to %(after)s.", before=before, after=after)
-            raise WouldShrink(message, _forcing())
+            raise WouldShrink(notice("would_shrink", before=before, after=after), notice("force_publishes"))

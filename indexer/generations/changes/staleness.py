@@ -6,19 +6,17 @@ from indexer.engine.interface import Index
 from indexer.generations.intake import vocabularies
 from indexer.mapping.profile import load_profiles
 from indexer.settings.model import Settings
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 
-def reasons_to_reindex(folder: Path, index: Index, settings: Settings) -> list[str]:
-    """A sentence for each thing that has changed since the generation was built."""
+def reasons_to_reindex(folder: Path, index: Index, settings: Settings) -> list[Notice]:
+    """A notice for each thing that has changed since the generation was built."""
     reasons = []
     if load_profiles(index.manifest.own_mapping) != load_profiles(settings.profiles):
-        reasons.append(_("The mapping has changed since the catalogue was built: run “opac reindex”."))
+        reasons.append(notice("mapping_changed"))
     if vocabularies.file_checksum(folder / vocabularies.OWN_FILE) != index.manifest.own_references:
-        reasons.append(_("The library’s own references have changed: run “opac reindex”."))
+        reasons.append(notice("references_changed"))
     for origin in index.manifest.vocabularies:
         if origin.path and vocabularies.file_checksum(Path(origin.path)) not in (None, origin.checksum):
-            reasons.append(
-                _("%(file)s has changed: give it to “opac reindex --keep-authorities --authorities”.", file=origin.path)
-            )
+            reasons.append(notice("vocabulary_changed", file=origin.path))
     return reasons

@@ -18,7 +18,7 @@ from indexer.generations.state.revisions import Revision
 from indexer.generations.state.unindexed import has_title, withheld_sources
 from indexer.settings.model import Settings
 from indexer.source import decode_source
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 
 def update(
@@ -37,13 +37,13 @@ def update(
         intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
         intake.read(files, may_be_empty=True)
         if intake.authorities:
-            report.warn("", _("an update ignores authority records; give them to “opac reindex --authorities”"))
+            report.warn("", notice("authorities_in_update"))
         for record_id in dict.fromkeys(delete):
             if record_id in places or (record_id.isprintable() and has_title(live, record_id)):
                 intake.delete(record_id)
                 report.read += 1
             else:
-                report.warn(record_id, _("there is no such record to delete"))
+                report.warn(record_id, notice("nothing_to_delete"))
         for reason in reasons_to_reindex(folder, live, settings):
             report.warn("", reason)
         publish_changes(build, live, intake.deletions)

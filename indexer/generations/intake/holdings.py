@@ -11,7 +11,7 @@ from indexer.generations.state.unindexed import has_title, stored_source, withhe
 from indexer.mapping.profile import Profile
 from indexer.marc.record import subfields
 from indexer.source import Holding, Source, holding_number
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 
 def set_aside(build: Build, holding: Holding, profile: str, after: str = "", stored: bool = False) -> None:
@@ -65,7 +65,7 @@ def join_holdings(
         if found:
             build.report.holdings += fresh
         elif fresh and old:
-            build.report.warn(title, _("holdings records kept until their title comes: %(count)s", count=fresh))
+            build.report.warn(title, notice("holdings_without_title", count=fresh))
         if found or old:
             build.keep(source, profiles[source.profile])
 

@@ -9,19 +9,18 @@ from msgspec import Struct, field
 from indexer.engine.interface import Index
 from indexer.generations.building.build import Build
 from indexer.generations.intake.holdings import set_aside
-from indexer.generations.runs.report import MAX_WARNINGS
 from indexer.generations.state.unindexed import has_title
 from indexer.mapping.authorities import to_concept
 from indexer.mapping.cleaning import split
 from indexer.mapping.profile import Profile
-from indexer.marc.containers import only_ids
 from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour, is_holdings
-from indexer.marc.reading import Reading, ReadOptions, Rejection, spoken_place
+from indexer.marc.reading import Place, Reading, ReadOptions, Rejection, spoken_place
 from indexer.marc.record import MarcRecord, Packed, tagged
 from indexer.source import Source
-from indexer.support.errors import ConfigError, InputError, NoRecords
+from indexer.support.errors import ConfigError, InputError, NoRecords, message_of
 from indexer.support.i18n import _
+from indexer.support.notices import Notice, joined, located, notice
 from indexer.text.words import words
 from indexer.vocabulary.model import Concept
 
@@ -73,6 +72,11 @@ def _is_only_an_id(record: MarcRecord) -> bool:
     return record.label[5] != "d"
 
 
+def _where(place: Place, record_id: str) -> Notice:
+    """A record's place in its file, then its id if it has one."""
+    return joined(place.as_notice(), f" [{record_id}]") if record_id else place.as_notice()
+
+
 class Intake:
     """Counts every record as if the catalogue were empty; an update then corrects `indexed` and `replaced`."""
 
@@ -108,22 +112,18 @@ class Intake:
             except NoRecords as error:
                 if not may_be_empty:
                     raise
-                self._report.warn("", str(error))
+                self._report.warn("", message_of(error))
             if self._bare - bare == self._report.read - read > 0:
-                raise InputError(f"{path}: {only_ids()}")
+                raise InputError(located(str(path), notice("ids_not_records")))
             if found := len(self.authorities) - authorities:
-                self._report.warn(str(path), _("authority records, not counted as records: %(count)s", count=found))
+                self._report.warn(str(path), notice("authorities_among_records", count=found))
 
     def _reject(self, rejection: Rejection) -> None:
-        where = spoken_place(rejection.place) + (f" [{rejection.id}]" if rejection.id else "")
+        where = _where(rejection.place, rejection.id)
         if self._options.strict:
-            raise InputError(f"{where}: {rejection.cause}")
+            raise InputError(located(where, rejection.cause))
         report = self._report
-        report.read += 1
-        report.rejected += 1
-        report.warn(where, _("rejected: %(cause)s", cause=rejection.cause))
-        if len(report.rejections) < MAX_WARNINGS:
-            report.rejections.append(f"{where}: {rejection.cause}")
+        report.reject(where, rejection.cause)
         if rejection.data:
             self._build.rejects.parent.mkdir(exist_ok=True)
             with self._build.rejects.open("ab") as stream:
@@ -135,7 +135,7 @@ class Intake:
         if is_holdings(record.label, record.packed):
             set_aside(self._build, (record.label, record.packed), "marc21", self._last)
             for note in reading.repairs:
-                report.warn(spoken_place(reading.place), note)
+                report.warn(reading.place.as_notice(), note)
             return
         name, is_authority = (self._options.profile, False) if self._options.profile else flavour(record)
         profile = self._profiles[name]
@@ -144,7 +144,7 @@ class Intake:
             return
         if _is_only_an_id(record) and (number := control_number(record)):
             self._bare += 1
-            cause = _("the record has an id and no content; to delete it, use “opac update --delete-from FILE”")
+            cause = notice("id_without_content")
             self._reject(Rejection(reading.place, cause, b"", number))
             return
         report.read += 1
@@ -155,7 +155,7 @@ class Intake:
             self.delete(twin if self._exists(twin) else source.id)
             return
         if not any(len(data) > 4 for _tag, data in tagged(record.packed, profile.title_rules)):
-            notes.append(_("the record has no title"))
+            notes.append(notice("no_title"))
         self._identify(source, notes)
         self._forget(record_id := source.id)
         if self._options.system and self._options.system in profile.systems:
@@ -167,19 +167,19 @@ class Intake:
         report.indexed += 1
         report.add_columns(reading.columns)
         for note in notes:
-            report.warn(f"{spoken_place(reading.place)} [{record_id}]", note)
+            report.warn(_where(reading.place, record_id), note)
 
-    def _identify(self, source: Source, notes: list[str]) -> None:
+    def _identify(self, source: Source, notes: list[Notice]) -> None:
         number = source.id
         if not number:
             # From the description alone, so that a loan or a new copy does not change the id.
             source.id = "x" + _digest(repr([field for field in source.fields if "010" <= field[0] < "800"]), 6)
-            notes.append(_("the record has no 001; its id is made from its content"))
+            notes.append(notice("no_id"))
             if source.id in self._spool.places and self._spool.get(source.id).fields != source.fields:
                 source.id = suffixed(source.id, repr(source.fields))
         elif number in self._spool.places and self._identity(self._spool.get(number)) != self._identity(source):
             source.id = suffixed(number, self._identity(source))
-            notes.append(_("another title has the same 001, %(number)s; both are kept", number=number))
+            notes.append(notice("shared_id", number=number))
         elif self._base and self._exists(twin := suffixed(number, self._identity(source))):
             source.id = twin
 

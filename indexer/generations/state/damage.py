@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from indexer.engine.interface import Sources, Store
 from indexer.support.errors import Damaged
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 
 def what_is_sound(store: Store, name: str | None = None) -> Sources:
@@ -33,23 +33,20 @@ def _way_out(store: Store) -> tuple[bool, str | None]:
     return False, next((name for name in earlier if not store.verify(name)), None)
 
 
-def remedy(store: Store) -> str:
+def remedy(store: Store) -> Notice:
+    """How to mend the store's damaged live generation."""
     return _advice(*_way_out(store))
 
 
-def _advice(reindex: bool, sound: str | None) -> str:
+def _advice(reindex: bool, sound: str | None) -> Notice:
     if reindex:
-        return _("Its records and vocabularies are sound: “opac reindex” mends it.")
+        return notice("reindex_to_mend")
     if sound:
-        return _(
-            "Generation %(name)s is sound: go back to it with “opac rollback --to %(name)s”, then apply the "
-            "changes made since.",
+        return notice(
+            "roll_back_to_mend",
             name=sound,
         )
-    return _(
-        "No sound generation is left. Restore your latest backup with “opac restore FILE --force”, or give a full "
-        "export and the vocabularies to “opac index --force”."
-    )
+    return notice("restore_to_mend")
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from indexer.engine import format1
 from indexer.engine.manifest import FORMAT, SCHEMA, Manifest
 from indexer.mapping.profile import load_profiles, mapping_digest
-from indexer.support.i18n import _
+from indexer.support.notices import Notice, notice
 
 
 def is_outdated(manifest: Manifest) -> bool:
@@ -12,12 +12,11 @@ def is_outdated(manifest: Manifest) -> bool:
     return (manifest.format, manifest.schema, manifest.mapping_digest) != today
 
 
-def upgrade_notices(manifest: Manifest) -> list[str]:
+def upgrade_notices(manifest: Manifest) -> list[Notice]:
     """What the library should know of how its settings are now read."""
     return [
-        _(
-            "profiles.%(name)s.staff now adds to the shipped list, so these are private again: %(entries)s. "
-            "To publish them, name them in profiles.%(name)s.public.",
+        notice(
+            "private_again",
             name=name,
             entries=", ".join(entries),
         )

@@ -21,6 +21,7 @@ from indexer.settings.model import Settings
 from indexer.source import source_id
 from indexer.support.errors import CatalogueError, NewerFormat, Unreachable
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 
 class GenerationStatus(msgspec.Struct):
@@ -52,27 +53,35 @@ def _created(index: Index) -> str:
 
 
 def status(folder: Path, settings: Settings) -> Status:
+    """The state of the catalogue in a folder, worded for the present reader."""
     store = open_store(folder, settings)
     with advising(store):
-        live, listed = store.open(), []
-    for name in reversed(store.generations()):
-        try:
-            index = store.open(name)
-            listed.append(GenerationStatus(name, name == live.name, index.size, _created(index)))
-        except CatalogueError as error:
-            listed.append(GenerationStatus(name, False, problem=str(error)))
-    names = [origin.name for origin in live.manifest.vocabularies]
+        live = store.open()
+    generations = [_generation_status(store, name, live.name) for name in reversed(store.generations())]
     reasons = reasons_to_reindex(folder, live, settings)
-    if waiting := is_outdated(live.manifest):
-        upgrade = _(
-            "An upgrade is waiting: an earlier release indexed this catalogue, which lacks the new features until the "
-            "next update, harvest or reindex."
-        )
-        reasons = [upgrade, *upgrade_notices(live.manifest), *reasons]
-    about, meaning = live.manifest, meaning_status(folder, live.name, settings)
+    upgrade_waiting = is_outdated(live.manifest)
+    if upgrade_waiting:
+        reasons = [notice("upgrade_waiting"), *upgrade_notices(live.manifest), *reasons]
     return Status(
-        live.name, live.size, about.concepts, _created(live), names, listed, reasons, about.format, waiting, meaning
+        generation=live.name,
+        records=live.size,
+        concepts=live.manifest.concepts,
+        created=_created(live),
+        vocabularies=[origin.name for origin in live.manifest.vocabularies],
+        generations=generations,
+        reindex=[str(reason) for reason in reasons],
+        format=live.manifest.format,
+        upgrade_waiting=upgrade_waiting,
+        meaning=meaning_status(folder, live.name, settings),
     )
+
+
+def _generation_status(store: Store, name: str, live_name: str) -> GenerationStatus:
+    try:
+        index = store.open(name)
+        return GenerationStatus(name, name == live_name, index.size, _created(index))
+    except CatalogueError as error:
+        return GenerationStatus(name, False, problem=str(error))
 
 
 def verify(folder: Path, settings: Settings) -> list[str]:
@@ -80,7 +89,7 @@ def verify(folder: Path, settings: Settings) -> list[str]:
     store = open_store(folder, settings)
     name = store.current()
     if name and (problems := store.verify(name)):
-        return [*problems, remedy(store)]
+        return [*problems, str(remedy(store))]
     index = store.open(name)
     stored = len(set(map(source_id, index.sources())))
     counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}

@@ -17,7 +17,7 @@ from indexer.generations.runs.report import Stage
 from indexer.generations.upkeep.care import switch_meaning
 from indexer.settings.model import Settings
 from indexer.support.errors import CatalogueError, SommaireError
-from indexer.support.i18n import _
+from indexer.support.notices import notice
 from opac.web.site.jobs import Job
 from opac.web.site.runner import Runner, taking
 from opac.web.staff.jobs import Jobs
@@ -34,7 +34,7 @@ class Import(Runner):
     def conclude(self) -> None:
         job = self.job
         if job.state == "cancelled" and job.stage in VECTOR_STAGES:
-            job.message = _("Search by words is up to date. The next run takes up the vectors where they stopped.")
+            job.message = str(notice("vectors_interrupted"))
         if job.state != "refused":
             shutil.rmtree(self.jobs.uploads(job), ignore_errors=True)
         if job.kind != "meaning" and (job.stage or job.state == "done"):
