@@ -79,7 +79,10 @@ class Unpacker:
     def __init__(self) -> None:
         self.done = 0
         """How many bytes of the named file or folder have been read."""
-        self._name, self._before, self._unpacked = "", 0, 0
+        self._name = ""
+        """The outermost file that is being read."""
+        self._done_before = 0
+        self._unpacked = 0
 
     def members(self, path: Path) -> Iterator[Member | Damage]:
         if str(path) == "-":
@@ -91,7 +94,9 @@ class Unpacker:
                 yield from self._outermost(stream, str(file), alone=not folder)
 
     def _outermost(self, stream: BinaryIO, name: str, alone: bool) -> Iterator[Member | Damage]:
-        self._name, self._before, self._unpacked = name, self.done, 0
+        self._name = name
+        self._done_before = self.done
+        self._unpacked = 0
         yield from self._open(stream, name, 0, alone)
 
     def _count_read(self, size: int) -> None:
@@ -99,7 +104,7 @@ class Unpacker:
 
     def _count_unpacked(self, size: int) -> None:
         self._unpacked += size
-        allowed = max(limits.EXPANSION_GRACE_BYTES, limits.MAX_EXPANSION * (self.done - self._before))
+        allowed = max(limits.EXPANSION_GRACE_BYTES, limits.MAX_EXPANSION * (self.done - self._done_before))
         if self._unpacked > min(allowed, limits.MAX_UNPACKED_BYTES):
             cause = _(
                 "it unpacks to more than the limit: %(times)s times its size, or %(size)s GiB",

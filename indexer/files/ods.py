@@ -8,20 +8,27 @@ from lxml import etree
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
+_SHEET_STYLE = f"{_STYLE}table-properties"
+_SHEET = f"{_TABLE}table"
+_ROW = f"{_TABLE}table-row"
 
 
 def rows(content: IO[bytes], width: int) -> Iterator[tuple[str, int, int, list[str]]]:
     """For each row of a visible sheet that has a value: the sheet, the line, how often it is repeated, the cells."""
-    hidden, sheet, line, visible = set(), "", 1, True
-    tags = (f"{_STYLE}table-properties", f"{_TABLE}table", f"{_TABLE}table-row")
+    hidden_styles = set()
+    sheet = ""
+    line = 1
+    visible = True
+    tags = (_SHEET_STYLE, _SHEET, _ROW)
     for event, element in etree.iterparse(content, ("start", "end"), tag=tags, resolve_entities=False):
         if event == "start":
-            if element.tag == tags[0] and element.get(f"{_TABLE}display") == "false":
-                hidden.add(element.getparent().get(f"{_STYLE}name"))
-            elif element.tag == tags[1]:
-                sheet, line = element.get(f"{_TABLE}name", ""), 1
-                visible = element.get(f"{_TABLE}style-name", "") not in hidden
-        elif element.tag == tags[2]:
+            if element.tag == _SHEET_STYLE and element.get(f"{_TABLE}display") == "false":
+                hidden_styles.add(element.getparent().get(f"{_STYLE}name"))
+            elif element.tag == _SHEET:
+                sheet = element.get(f"{_TABLE}name", "")
+                line = 1
+                visible = element.get(f"{_TABLE}style-name", "") not in hidden_styles
+        elif element.tag == _ROW:
             cells: list[str] = []
             for cell in element.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
                 cells += [_value(cell)] * min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), width - len(cells))

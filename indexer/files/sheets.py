@@ -65,7 +65,8 @@ def text_rows(lines: Sequence[str], name: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if cells and (cells := _trimmed(cells)) and not (declared and line == 1):
+            cells = _trimmed(cells)
+            if cells and not (declared and line == 1):
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
@@ -118,7 +119,8 @@ def _xlsx_rows(data: bytes) -> Iterator[Row]:
         for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
             if line > _MAX_ROWS:
                 raise _too_long("", _MAX_ROWS)
-            if values and (cells := _trimmed(["" if value is None else str(value) for value in values[:_MAX_COLUMNS]])):
+            cells = _trimmed(["" if value is None else str(value) for value in values[:_MAX_COLUMNS]])
+            if cells:
                 yield Row(line, cells, sheet.title if len(sheets) > 1 else "")
 
 

@@ -88,24 +88,33 @@ class TextFile:
         """The file cut before each match of `start` (under 64 KB; not where its group `skip` matched), with the
         line on which each piece begins. Of a piece longer than `MAX_RECORD_BYTES`, little more than that is kept.
         """
-        line, lines, kept, buffer, scanned = 1, 0, bytearray(), b"", 0
+        line = 1  # On which the present piece begins.
+        kept = bytearray()  # What has left the buffer of the present piece,
+        lines = 0  # and how many line ends that had.
+        buffer = b""
+        scanned = 0  # How far in the buffer `start` has been looked for.
         for chunk in chain(self.chunks(), [None]):
             buffer = self.detector.ahead = buffer + (chunk or b"")
-            safe, cut = len(buffer) - (0 if chunk is None else _LOOKAHEAD), 0
+            safe = len(buffer) - (0 if chunk is None else _LOOKAHEAD)  # A match that starts before this is whole.
+            cut = 0
             for found in start.finditer(buffer, scanned):
                 if found.start() >= safe:
                     break
                 scanned = found.end()
                 if found.lastgroup != "skip":
-                    part, cut = buffer[cut : found.start()], found.start()
+                    part = buffer[cut : found.start()]
+                    cut = found.start()
                     if kept or part:
                         yield line, bytes(kept) + part
-                    line, lines, kept = line + lines + part.count(b"\n"), 0, bytearray()
+                    line += lines + part.count(b"\n")
+                    lines = 0
+                    kept = bytearray()
             safe = max(safe, cut)
             lines += buffer.count(b"\n", cut, safe)
             if len(kept) <= MAX_RECORD_BYTES:
                 kept += buffer[cut:safe]
-            buffer, scanned = buffer[safe:], max(scanned - safe, 0)
+            buffer = buffer[safe:]
+            scanned = max(scanned - safe, 0)
         if kept:
             yield line, bytes(kept)
 

@@ -49,29 +49,47 @@ def _records(file: TextFile) -> Iterator[tuple[int, str, bytes]]:
         yield first, number, bytes(data)
 
 
-def _record(text: str, number: str) -> tuple[MarcRecord, list[Notice]]:
+def _record(text: str, system_number: str) -> tuple[MarcRecord, list[Notice]]:
+    """The record that the lines of one system number make, and what was mended in it."""
     leader = "00000nam  2200000   4500"
     packed: Packed = []
     repairs = [notice("bad_bytes")] if "\ufffd" in text else []
     for line in _CONTROLS.sub(" ", text).split("\n"):
-        if not (found := _LINE.fullmatch(line)):
+        found = _LINE.fullmatch(line)
+        if not found:
             if line.strip(" \t\0\x1a"):
                 repairs.append(notice("text_outside_fields", text=line.strip()[:80]))
             continue
-        tag, indicators, value = found[1], found[2].replace("^", " ").ljust(2), (found[3] or "").rstrip()
+        tag, indicators, value = found.groups("")
         if tag == "LDR":
-            leader = re.sub(r"[\^-]", " ", value).ljust(24)[:24]
-        elif tag < "010" and not value.startswith("$$"):
-            packed.append((tag, value.replace("^", " ")))
-        elif (continued := _CONTINUED.match(value)) and packed and packed[-1][0] == tag:
-            packed[-1] = (tag, packed[-1][1] + (" " if continued[1] else "") + _data(value[continued.end() :]))
+            leader = re.sub(r"[\^-]", " ", value.rstrip()).ljust(24)[:24]
         else:
-            packed.append((tag, indicators + _data(value if value.startswith("$$") else f"$$a{value}")))
-    if not any(tag == "001" and data.strip() for tag, data in packed):
-        packed = [("001", number), *(field for field in packed if field[0] != "001")]
+            _add_field(packed, tag, indicators, value.rstrip())
+    packed = _with_control_number(packed, system_number)
     if any(_deletes(tag, data[2:].upper()) for tag, data in packed):
         leader = f"{leader[:5]}d{leader[6:]}"
     return MarcRecord(leader, packed), repairs
+
+
+def _add_field(packed: Packed, tag: str, indicators: str, value: str) -> None:
+    """Add a line's field to `packed`, or its text to the last field if it continues that one."""
+    has_subfields = value.startswith("$$")
+    continued = _CONTINUED.match(value)
+    if tag < "010" and not has_subfields:
+        packed.append((tag, value.replace("^", " ")))
+    elif continued and packed and packed[-1][0] == tag:
+        space = " " if continued[1] else ""
+        packed[-1] = (tag, packed[-1][1] + space + _data(value[continued.end() :]))
+    else:
+        data = _data(value if has_subfields else f"$$a{value}")
+        packed.append((tag, indicators.replace("^", " ").ljust(2) + data))
+
+
+def _with_control_number(packed: Packed, system_number: str) -> Packed:
+    """The fields, with the system number as their 001 if they have none."""
+    if any(tag == "001" and data.strip() for tag, data in packed):
+        return packed
+    return [("001", system_number), *(field for field in packed if field[0] != "001")]
 
 
 def _data(value: str) -> str:

@@ -14,7 +14,7 @@ _ENTRIES = re.compile(rb"(?:[0-9A-Za-z]{3}\d{9})+")
 _TAGS = re.compile(rb"(?s)(?:[0-9A-Za-z ]{3}.{9})+")
 
 
-class Layout(Struct):
+class Recovery(Struct):
     leader: bytes
     tags: list[bytes]
     fields: list[bytes]
@@ -25,7 +25,7 @@ class Layout(Struct):
     """What follows the last field: perhaps another record."""
 
 
-def recover(data: bytes, closed: bool) -> Layout:
+def recover(data: bytes, closed: bool) -> Recovery:
     """`closed` tells that a record terminator followed, so that the last field is whole even without its own."""
     head, found, body = data.partition(END_OF_FIELD)
     if not found or not body:
@@ -38,19 +38,19 @@ def recover(data: bytes, closed: bool) -> Layout:
         return widened
     size = _leader_size(head, len(fields))
     entries = [head[at : at + 12] for at in range(size, len(head), 12)]
-    layout = Layout(head[:size], [entry[:3] for entry in entries], fields, [])
+    recovery = Recovery(head[:size], [entry[:3] for entry in entries], fields, [])
     if size != 24:
-        layout.repairs.append(notice("leader_length"))
+        recovery.repairs.append(notice("leader_length"))
     spans = [(int(entry[7:]), int(entry[3:7])) for entry in entries if entry[3:].isdigit()]
     numeric = len(spans) == len(entries)
-    if numeric and _by_offsets(layout, spans, body):
-        return layout
+    if numeric and _by_offsets(recovery, spans, body):
+        return recovery
     if len(entries) != len(fields):
         raise Unreadable(notice("wrong_field_count", listed=len(entries), held=len(fields)))
-    if not (numeric and _by_lengths(layout, spans)):
-        layout.repairs.append(notice("wrong_directory"))
-    layout.rest = b"" if closed else tail
-    return layout
+    if not (numeric and _by_lengths(recovery, spans)):
+        recovery.repairs.append(notice("wrong_directory"))
+    recovery.rest = b"" if closed else tail
+    return recovery
 
 
 def _leader_size(head: bytes, count: int) -> int:
@@ -62,7 +62,7 @@ def _leader_size(head: bytes, count: int) -> int:
     raise Unreadable(notice("unreadable_directory"))
 
 
-def _widened(head: bytes, fields: list[bytes]) -> Layout | None:
+def _widened(head: bytes, fields: list[bytes]) -> Recovery | None:
     """Some systems write an oversized record's numbers with as many digits as they need."""
     sizes = [len(field) + 1 for field in fields]
     if sum(sizes) < 10_000:
@@ -77,40 +77,40 @@ def _widened(head: bytes, fields: list[bytes]) -> Layout | None:
             return None
         tags.append(head[at : at + 3])
         at += 3 + len(number)
-    return Layout(head[:start], tags, fields, [])
+    return Recovery(head[:start], tags, fields, [])
 
 
-def _by_offsets(layout: Layout, spans: list[tuple[int, int]], body: bytes) -> bool:
+def _by_offsets(recovery: Recovery, spans: list[tuple[int, int]], body: bytes) -> bool:
     """Believes a directory whose entries each end on a terminator, in whatever order the data lies."""
     ordered = sorted(spans)
     gaps = [after - start - size for (start, size), (after, _size) in pairwise([(0, 0), *ordered])]
     end = sum(ordered[-1])
     if min(gaps) < 0 or end > len(body) or not all(size for _start, size in spans):
         return False
-    counted = len(spans) == len(layout.fields)
+    counted = len(spans) == len(recovery.fields)
     fields = [body[start : start + size - 1] for start, size in spans]
     unended = sum(body[start + size - 1] != 0x1E for start, size in spans)
     if unended or any(END_OF_FIELD in field for field in fields):
         # One terminator overwritten, or one astray in a field, and everything else in its place.
         if counted or any(gaps) or unended > 1 or body[end - 1] != 0x1E:
             return False
-        layout.repairs.append(notice("stray_field_terminator"))
+        recovery.repairs.append(notice("stray_field_terminator"))
     elif any(gaps):
-        layout.repairs.append(notice("unlisted_bytes"))
-    layout.fields = [field.replace(END_OF_FIELD, b" ") for field in fields]
-    layout.rest = body[end:]
+        recovery.repairs.append(notice("unlisted_bytes"))
+    recovery.fields = [field.replace(END_OF_FIELD, b" ") for field in fields]
+    recovery.rest = body[end:]
     return True
 
 
-def _by_lengths(layout: Layout, spans: list[tuple[int, int]]) -> bool:
+def _by_lengths(recovery: Recovery, spans: list[tuple[int, int]]) -> bool:
     """Accepts lengths that count characters, and those that an oversized record had no room for."""
-    fields = layout.fields
+    fields = recovery.fields
     order = sorted(range(len(spans)), key=lambda entry: spans[entry][0])
     if [spans[entry][1] for entry in order] == [len(field.decode(errors="replace")) + 1 for field in fields]:
         if sum(map(len, fields)) + len(fields) <= 99_999:
-            layout.fields = [field for _entry, field in sorted(zip(order, fields, strict=True))]
-            layout.in_characters = not all(map(bytes.isascii, fields))
-            return layout.in_characters
+            recovery.fields = [field for _entry, field in sorted(zip(order, fields, strict=True))]
+            recovery.in_characters = not all(map(bytes.isascii, fields))
+            return recovery.in_characters
         return True
     sizes = [len(field) + 1 for field in fields]
     return sum(sizes) > 9_999 and all(

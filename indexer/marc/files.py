@@ -29,7 +29,9 @@ def read_records(
     options = options or ReadOptions()
     if columns:
         options = replace(options, columns=columns)
-    unpacker, total, number = Unpacker(), 0, 0
+    unpacker = Unpacker()
+    total = 0
+    number = 0  # Of the records read in the present member.
     held: list[Rejection] = []  # Until a record shows that the whole is worth reading.
     try:
         for member in unpacker.members(path):
@@ -44,7 +46,8 @@ def read_records(
                         if held:
                             yield from held
                             held.clear()
-                        total, number = total + 1, number + 1
+                        total += 1
+                        number += 1
                         yield item
                     if member.alone and not number:
                         raise NotMarc(notice("no_record_found"))

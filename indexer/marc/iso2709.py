@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from indexer.compiled import compiled_if_available
 from indexer.files import charsets, limits
-from indexer.marc.directory import END_OF_FIELD, Layout, recover
+from indexer.marc.directory import END_OF_FIELD, Recovery, recover
 from indexer.marc.flavour import flavour
 from indexer.marc.reading import Place, Reading, Rejection, Unreadable
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
@@ -33,7 +33,9 @@ def sniff(head: bytes) -> bool:
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
     reader = _Reader(name, encoding)
-    pending, position, skipping = b"", 0, False
+    pending = b""  # What follows the last terminator.
+    position = 0
+    skipping = False  # Through the rest of a record that was refused for its size.
     while block := stream.read(_BLOCK):
         reader.detector.ahead = block
         *chunks, last = block.split(END_OF_RECORD)
@@ -52,19 +54,21 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
             recent = max(1, len(pending) - 2 * _BLOCK)
             cut = max((found.start() for found in _START.finditer(pending, recent)), default=0)
             too_large = not cut and len(pending) > limits.MAX_RECORD_BYTES + _BLOCK
-            if cut := len(pending) - _BLOCK if too_large else cut:
+            if too_large:
+                cut = len(pending) - _BLOCK
+            if cut:
                 yield from reader.damaged(pending[:cut], position, closed=False, skipping=skipping)
-                pending, position, skipping = (
-                    pending[cut:],
-                    position + cut,
-                    too_large and pending[:cut].strip(b"\0 ") != b"",
-                )
+                skipping = too_large and pending[:cut].strip(b"\0 ") != b""
+                pending = pending[cut:]
+                position += cut
     yield from reader.damaged(pending, position, closed=False, skipping=skipping, last=True)
 
 
 def write(record: MarcRecord) -> bytes:
     """The record in UTF-8. A number too large for its place is written as nines: `read` needs only terminators."""
-    entries, fields, offset = [], [], 0
+    entries = []
+    fields = []
+    offset = 0
     for tag, data in record.packed:
         field = data.translate(_TERMINATORS).encode(errors="replace") + END_OF_FIELD
         code = re.sub("[^0-9A-Za-z]", "0", tag).zfill(3)[:3]
@@ -122,14 +126,15 @@ class _Reader:
         self._name, self._encoding = name, encoding
         self._number = 0
         self.detector = charsets.Detector()
-        self._told = False
+        self._told_of_framing = False
 
     def sound(self, chunk: bytes, position: int) -> Reading | None:
         """The record, if its directory lists its fields in their order and with their lengths."""
         if not chunk[:5].isdigit() or len(chunk) > 99_999:
             return None
         text, repairs = self._decode(chunk)
-        if not (listed := listed_fields(text, chunk)):
+        listed = listed_fields(text, chunk)
+        if not listed:
             return None
         packed, has_odd_field = listed
         if has_odd_field:
@@ -149,8 +154,10 @@ class _Reader:
 
     def _piece(self, data: bytes, position: int, closed: bool, last: bool) -> Iterator[Reading | Rejection]:
         while data:
-            padding = found.end() if (found := _PADDING.match(data)) else 0
-            data, position = data[padding:], position + padding
+            found = _PADDING.match(data)
+            padding = found.end() if found else 0
+            data = data[padding:]
+            position += padding
             if not data:
                 return
             if len(data) > limits.MAX_RECORD_BYTES:
@@ -158,31 +165,32 @@ class _Reader:
                 yield Rejection(self._place(position), cause, b"", _control_number(data))
                 return
             try:
-                layout = recover(_unwrapped(data), closed)
+                recovery = recover(_unwrapped(data), closed)
             except Unreadable as error:
                 cause = notice("file_cut_short") if last else error.cause
                 yield Rejection(self._place(position), cause, data + END_OF_RECORD, _control_number(data))
                 return
-            yield self._recovered(layout, position, closed and not layout.rest.strip(b"\0\x1e \r\n"))
+            yield self._recovered(recovery, position, closed and not recovery.rest.strip(b"\0\x1e \r\n"))
             # A byte or two is what became of the terminator.
-            rest = layout.rest if len(layout.rest.strip(b"\0\x1e \r\n")) > 3 else b""
-            data, position = rest, position + len(data) - len(rest)
+            rest = recovery.rest if len(recovery.rest.strip(b"\0\x1e \r\n")) > 3 else b""
+            position += len(data) - len(rest)
+            data = rest
 
-    def _recovered(self, layout: Layout, position: int, closed: bool) -> Reading:
-        text, repairs = self._decode(END_OF_FIELD.join(layout.fields))
+    def _recovered(self, recovery: Recovery, position: int, closed: bool) -> Reading:
+        text, repairs = self._decode(END_OF_FIELD.join(recovery.fields))
         fields = text.split("\x1e")
-        if len(fields) != len(layout.tags):  # A character set that was forced on the record ate a terminator.
-            fields = [self._decode(field)[0] for field in layout.fields]
-        packed = [(tag.decode("latin-1"), field) for tag, field in zip(layout.tags, fields, strict=True)]
-        repairs += (*layout.repairs, *_mend_indicators(packed))
-        if not self._told and (layout.in_characters or not closed):
-            self._told = True
-            if layout.in_characters:
+        if len(fields) != len(recovery.tags):  # A character set that was forced on the record ate a terminator.
+            fields = [self._decode(field)[0] for field in recovery.fields]
+        packed = [(tag.decode("latin-1"), field) for tag, field in zip(recovery.tags, fields, strict=True)]
+        repairs += (*recovery.repairs, *_mend_indicators(packed))
+        if not self._told_of_framing and (recovery.in_characters or not closed):
+            self._told_of_framing = True
+            if recovery.in_characters:
                 repairs += (notice("lengths_in_characters"),)
             else:
                 repairs += (notice("no_record_terminator"),)
         return Reading(
-            MarcRecord(_label(layout.leader), packed), self._place(position), repairs + self.detector.doubts()
+            MarcRecord(_label(recovery.leader), packed), self._place(position), repairs + self.detector.doubts()
         )
 
     def _decode(self, data: bytes) -> tuple[str, tuple[Notice, ...]]:
@@ -224,9 +232,11 @@ def _mend_indicators(packed: Packed) -> tuple[Notice, ...]:
         if tag < "010" or not tag.isdigit():
             continue
         before, delimiter, after = data.partition(DELIMITER)
-        indicators, text = before[:2].ljust(2), ""
+        indicators = before[:2].ljust(2)
+        text = ""
         if len(before) > 2 and not re.fullmatch(r"[ \d#|]{2}", indicators):
-            indicators, text = "  ", before if len(before) > 3 or not delimiter else ""
+            indicators = "  "
+            text = before if len(before) > 3 or not delimiter else ""
         elif len(before) > 3 or not delimiter:
             text = before[2:]
         if len(before) != 2:

@@ -57,15 +57,20 @@ def parse(line: str, last_part: int = 0) -> TypedField | None:
         body = body.replace("\\", " ") if marcedit else body
         return TypedField(found[1], body if found[1] in ("006", "007", "008") else body.strip(), marcedit=marcedit)
     part = 0
-    if (found := _NUMBERED.match(plain)) and _is_part(found, last_part):
-        part, line, plain = int(found[1]), line[found.start(3) :], plain[found.start(3) :]
-    if not (found := _DATA.match(plain) or _UNCODED.match(plain)):
+    numbered = _NUMBERED.match(plain)
+    if numbered and _is_part(numbered, last_part):
+        part = int(numbered[1])
+        line = line[numbered.start(3) :]
+        plain = plain[numbered.start(3) :]
+    found = _DATA.match(plain) or _UNCODED.match(plain)
+    if not found:
         return None
     written = found[2]
     if len(written.replace(" ", "")) == 2:
         indicators = written.replace(" ", "")
     else:
-        indicators = written.strip().rjust(2 if written.startswith("   " if marcedit else "  ") else 1).ljust(2)
+        first_is_blank = written.startswith("   " if marcedit else "  ")
+        indicators = written.strip().rjust(2 if first_is_blank else 1).ljust(2)
     return TypedField(found[1], line[found.end() :], indicators.translate(_UNSET), part, marcedit)
 
 
@@ -111,10 +116,11 @@ def _is_text(field: TypedField, found: re.Match[str], previous_end: int, spaced:
 
 
 def _value(tag: str, code: str, text: str, spaced: bool) -> str:
-    if code == "1" and (
-        embedded := re.fullmatch(r"(?!00)(\d{3})([\d #_\\|]{0,2}) *", text.translate(_SPACES).lstrip())
-    ):
-        return embedded[1] + embedded[2].translate(_UNSET).ljust(2)
+    """A subfield's text, without the blanks that are only there for the eye."""
+    if code == "1":
+        embedded = re.fullmatch(r"(?!00)(\d{3})([\d #_\\|]{0,2}) *", text.translate(_SPACES).lstrip())
+        if embedded:
+            return embedded[1] + embedded[2].translate(_UNSET).ljust(2)
     if tag.startswith("1") and tag not in ("101", "102") and not _NAME.match(text):
         # Coded data, in which a blank holds a position.
         text = text.translate(_SPACES)

@@ -29,13 +29,18 @@ def sniff(text: str) -> bool:
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
-    file, draft, number, previous = TextFile(stream, encoding), _Draft(), 1, 0
+    file = TextFile(stream, encoding)
+    draft = _Draft()
+    number = 1
+    previous_line = 0
     for line_number, line in _lines(file):
-        gap, previous = line_number - previous - 1, line_number
+        gap = line_number - previous_line - 1
+        previous_line = line_number
         field = parse(line, draft.last_part)
         if draft.ends_before(field, line, gap):
             yield draft.finish(name, number)
-            draft, number = _Draft(), number + 1
+            draft = _Draft()
+            number += 1
         draft.add(field, line, line_number, gap)
         draft.repairs += file.detector.doubts()
     if draft.lines:
@@ -45,10 +50,12 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers."""
     for number, data in file.pieces(_BLOCK):
-        text, end = file.decode(data), 0
+        text = file.decode(data)
+        end = 0
         for found in _FILLED.finditer(text):
             start = text.rfind("\n", end, found.start()) + 1
-            number, end = number + text.count("\n", end, start), found.end()
+            number += text.count("\n", end, start)
+            end = found.end()
             yield number, text[start:end].strip("\x00\x0c\x1a")
 
 
@@ -65,26 +72,35 @@ class _Draft:
         """Blank lines between its first two fields: more than none in a double-spaced file."""
 
     def ends_before(self, field: TypedField | None, line: str, gap: int) -> bool:
+        """Whether a line opens the next record. `field` is what it starts; `gap` counts the blank lines above it."""
         if not self.fields:
             return bool(self.lines and gap and field)
+        is_set_apart = gap > (self.spacing or 0)
+        follows_leader = self.fields[-1].tag == LEADER
         if field is None:
-            return gap > (self.spacing or 0) and not SUBFIELD.match(line.lstrip())
-        tag, last = field.tag, self.fields[-1].tag
-        if tag == LEADER:
+            return is_set_apart and not SUBFIELD.match(line.lstrip())
+        if field.tag == LEADER:
             return self.tags != {"001"}
-        if tag == "001":
-            if tag in self.tags:
-                return True
-            return gap > (self.spacing or 0) and last != LEADER
-        if not gap or field.part or tag >= "300" or last == LEADER:
+        if field.tag == "001":
+            return "001" in self.tags or (is_set_apart and not follows_leader)
+        if not gap or field.part or field.tag >= "300" or follows_leader:
             return False
-        if self.spacing and gap <= self.spacing:
-            if tag in _TITLES and tag in self.tags:
-                return not (tag == last and re.search(r"[$‡ǂ][67]", field.body))
-            return tag < last and tag <= "200" and not self.tags & {"001", LEADER}
-        if self.spacing is None and tag == last and tag < "100":
-            return False
-        return bool(self.spacing) or tag <= last or tag in self.tags
+        return self._ends_at_wide_gap(field) if is_set_apart else self._ends_when_double_spaced(field)
+
+    def _ends_at_wide_gap(self, field: TypedField) -> bool:
+        """Whether an early field opens the next record, after more blank lines than this one has between fields."""
+        last_tag = self.fields[-1].tag
+        if self.spacing is None and field.tag == last_tag and field.tag < "100":
+            return False  # A second ISBN, say, in a file that turns out to be double-spaced.
+        return bool(self.spacing) or field.tag <= last_tag or field.tag in self.tags
+
+    def _ends_when_double_spaced(self, field: TypedField) -> bool:
+        """Whether an early field opens the next record, where blank lines say nothing and only tags can."""
+        last_tag = self.fields[-1].tag
+        if field.tag in _TITLES and field.tag in self.tags:
+            is_other_script = field.tag == last_tag and re.search(r"[$‡ǂ][67]", field.body)
+            return not is_other_script
+        return field.tag < last_tag and field.tag <= "200" and not self.tags & {"001", LEADER}
 
     def add(self, field: TypedField | None, line: str, number: int, gap: int) -> None:
         self.first_line = self.first_line or number
@@ -117,7 +133,8 @@ class _Draft:
             cause = too_long() if self.size > MAX_RECORD_BYTES else [*self.repairs, notice("no_fields")][0]
             identifier = next((field.body for field in self.fields if field.tag == "001"), "")
             return Rejection(place, cause, "\n".join([*self.lines, "", ""]).encode(), identifier[:200])
-        label, spaced = " " * 24, is_spaced(self.fields)
+        label = " " * 24
+        spaced = is_spaced(self.fields)
         packed: Packed = []
         parts: dict[int, int] = {}
         for field in self.fields:

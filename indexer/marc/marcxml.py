@@ -120,8 +120,7 @@ def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLPars
         raise Unreadable(too_long())
     repairs = []
     opening = _RECORD_TAG.match(data)
-    first = None if opening else _FIELD.search(data)
-    body = data[opening.end() if opening else first.start() if first else 0 :]
+    body = data[opening.end() :] if opening else _from_first_field(data)
     follower = _FOLLOWERS.search(body)
     if not following and not follower:
         raise Unreadable(notice("file_cut_short"))
@@ -148,6 +147,12 @@ def _record(file: TextFile, data: bytes, following: bytes, parser: etree.XMLPars
     if not packed:
         raise Unreadable(notice("no_fields"))
     return MarcRecord((_text(leaders[0]).strip("\n") if leaders else "").ljust(24)[:24], packed), repairs
+
+
+def _from_first_field(data: bytes) -> bytes:
+    """The inside of a record that lacks its start tag."""
+    first = _FIELD.search(data)
+    return data[first.start() :] if first else data
 
 
 def _mended(found: re.Match[str]) -> str:

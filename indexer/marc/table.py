@@ -48,15 +48,19 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
         rows = _rows(text, _delimiter(text[:16384], options.columns) or ";")
     titles: dict[tuple[str, str], tuple[Place, list[Line]]] = {}
     columns_read: list[tuple[str, str]] = []
-    rank, recognised, widest = 0, False, 0
+    rank = 0
+    widest = 0
+    recognised = False
     for sheet, grouped in groupby(rows, lambda row: row.sheet):
-        listed, where = list(grouped), f"{name} ({sheet})" if sheet else name
+        listed = list(grouped)
+        where = f"{name} ({sheet})" if sheet else name
         widest = max(widest, *(len(row.cells) for row in listed))
         start = _header(listed, options.columns)
         if start is None:
             notes.append(notice("sheet_left_out", name=sheet))
             continue
-        header, recognised = listed[start].cells, True
+        recognised = True
+        header = listed[start].cells
         roles = columns.roles(header, options.columns)
         accounted = _columns_read(header, roles)
         columns_read += accounted
@@ -137,7 +141,8 @@ def _line(cells: list[str], header: list[str], roles: list[str], shifts: bool) -
     line = Line()
     for at, cell in enumerate(cells):
         name, role = (header[at], roles[at]) if at < len(header) else ("", columns.PRIVATE)
-        if not (text := _CONTROLS.sub(" ", cell).strip()):
+        text = _CONTROLS.sub(" ", cell).strip()
+        if not text:
             continue
         if role == columns.PRIVATE or (role in ("available", "lendable") and not columns.meaning("answers", text)):
             line.private.append((_CONTROLS.sub(" ", name), text))

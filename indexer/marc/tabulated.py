@@ -89,26 +89,47 @@ def _split(texts: Iterable[str], marks: str) -> list[str]:
 
 def _year(text: str) -> str:
     text = re.sub(r"^([12])[\s,.](\d{3})$", r"\1\2", text)  # Formatted as a number.
-    return found[0] if (found := re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)) else ""
+    found = re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)
+    return found[0] if found else ""
+
+
+def _title(line: Line) -> tuple[str, str]:
+    """Field 200. Outside a series, a number is that of the part."""
+    title, _slash, responsibility = line.first("title").partition(" / ")
+    part = line.first("volume") or ("" if line.first("series") else line.number())
+    return _field("200", "1 ", a=title, e=line.first("subtitle"), h=part, f=responsibility)
+
+
+def _publication(line: Line) -> tuple[str, str]:
+    """Field 210, from three columns or from an imprint written in one."""
+    place = line.first("place")
+    publisher = line.first("publisher")
+    date = _year(line.first("year"))
+    imprint = None if place else _IMPRINT.match(publisher)
+    if imprint:
+        place, publisher, imprint_date = imprint.groups("")
+        date = date or imprint_date
+    return _field("210", a=place, c=publisher, d=date or line.first("year"))
+
+
+def _languages(line: Line) -> Iterator[tuple[str, str]]:
+    """A field 101 for each language that has a code, and a note for any other."""
+    for name in _split(line.values.get("language", ()), r"[;,/|]"):
+        code = meaning("languages", name) or (name.lower() if re.fullmatch("[A-Za-z]{3}", name) else "")
+        yield _field("101", "0 ", a=code) if code else _field("300", a=name)
 
 
 def _description(line: Line) -> Iterator[tuple[str, str]]:
+    """The fields that describe a title, as opposed to its copies. Some may be empty."""
     values = line.values
-    title, _slash, responsibility = line.first("title").partition(" / ")
-    part = line.first("volume") or ("" if line.first("series") else line.number())
-    yield _field("200", "1 ", a=title, e=line.first("subtitle"), h=part, f=responsibility)
-    place, publisher, date = line.first("place"), line.first("publisher"), _year(line.first("year"))
-    if not place and (imprint := _IMPRINT.match(publisher)):
-        place, publisher, date = imprint[1], imprint[2], date or imprint[3] or ""
-    yield _field("210", a=place, c=publisher, d=date or line.first("year"))
+    yield _title(line)
+    yield _publication(line)
     extent = line.first("extent")
     yield _field("215", a=f"{extent} p." if extent.isdigit() else extent)
     if line.first("series"):
         yield _field("225", "1 ", a=line.first("series"), v=line.number())
     yield from (_field("010", a=number) for number in line.isbns())
-    for name in _split(values.get("language", ()), r"[;,/|]"):
-        code = meaning("languages", name) or (name.lower() if re.fullmatch("[A-Za-z]{3}", name) else "")
-        yield _field("101", "0 ", a=code) if code else _field("300", a=name)
+    yield from _languages(line)
     for role, (tag, code) in _PLAIN.items():
         yield from (_field(tag, **{code: text}) for text in values.get(role, ()))
     for role, (tag, marks) in _LISTS.items():
@@ -124,10 +145,17 @@ def _names(line: Line) -> Iterator[tuple[str, str]]:
         names = [name for text in _split(line.values.get(role, ()), r"[;|/\n]| & ") for name in _people(text)]
         for rank, name in enumerate(names):
             main = role == "author" and not rank
-            family, given = (found[1], found[2] or found[3]) if (found := _NAME.fullmatch(name)) else (name, "")
+            family, given = _family_and_given(name)
             given = given or (line.first("forename") if main else "")
-            tag = "700" if main else "701" if role == "author" else "702"
+            other_tag = "701" if role == "author" else "702"
+            tag = "700" if main else other_tag
             yield _field(tag, " 1" if given else " 0", a=family, b=given, _4=relator)
+
+
+def _family_and_given(name: str) -> tuple[str, str]:
+    """The two parts of "Hugo, Victor" or "Hugo (Victor)". Any other name is all family name."""
+    found = _NAME.fullmatch(name)
+    return (found[1], found[2] or found[3]) if found else (name, "")
 
 
 def _people(text: str) -> list[str]:
@@ -138,7 +166,8 @@ def _people(text: str) -> list[str]:
 
 def _status(line: Line) -> str:
     """That a copy may be lent does not say that it is on the shelf."""
-    status, available = line.first("status"), meaning("answers", line.first("available"))
+    status = line.first("status")
+    available = meaning("answers", line.first("available"))
     status = meaning("statuses", status) or status or {"yes": "disponible", "no": "indisponible"}.get(available, "")
     kept = meaning("answers", line.first("lendable")) == "no"
     return "exclu du prêt" if kept and key(status) in ("", "disponible") else status

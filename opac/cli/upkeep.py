@@ -76,8 +76,10 @@ def rollback(to: str | None, folder: Path, settings: Settings, as_json: bool) ->
 @catalogue_options
 def export(file: Path, container: str | None, folder: Path, settings: Settings) -> None:
     """Write every record whole, suppressed ones and staff fields included, to FILE or standard output."""
-    with advising(store := open_store(folder, settings)):
-        (stored := store.open_sources()).check()
+    store = open_store(folder, settings)
+    with advising(store):
+        stored = store.open_sources()
+        stored.check()
     records = (
         one for source in every_source(stored) for one in [(source.leader, source.fields), *(source.holdings or ())]
     )
@@ -118,6 +120,7 @@ def restore(file: Path, force: bool, folder: Path, settings: Settings, as_json: 
     """Make a catalogue again from a backup FILE."""
     with progress_bar() as progress:
         report = backups.restore(folder, settings, file, force=force, progress=progress)
-    if (restored := folder / backups.SETTINGS_FILE).exists():
+    restored = folder / backups.SETTINGS_FILE
+    if restored.exists():
         say(_("The settings are in %(file)s: give it to --config.", file=restored), err=True)
     print_report(report, as_json)

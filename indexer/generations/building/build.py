@@ -18,7 +18,7 @@ from indexer.engine.manifest import Manifest
 from indexer.generations.building.parts import index_in_parts
 from indexer.generations.building.spool import Spool
 from indexer.generations.building.vectors import Change, VectorRun
-from indexer.generations.building.worker import Share
+from indexer.generations.building.worker import Workload
 from indexer.generations.runs import history
 from indexer.generations.runs.report import Progress, Report
 from indexer.generations.state import revisions
@@ -36,14 +36,17 @@ from indexer.support.notices import Notice, joined, notice
 from indexer.vocabulary.lookup import TABLE
 
 
-class Waiting(NamedTuple):
-    """A holdings record that is not joined yet."""
+class WaitingHolding(NamedTuple):
+    """A holdings record that is not joined to a title yet."""
 
     key: str
-    """In `Build.holdings`."""
+    """Its id in `Build.holdings`."""
     number: str
-    title: str
-    after: str
+    """Its 001."""
+    link: str
+    """Its 004, which names its title."""
+    follows: str
+    """The id of the title that was read just before it."""
     stored: bool
     """It comes from the catalogue, and not from this run's files."""
 
@@ -62,42 +65,48 @@ class Build:
     report: Report
     progress: Progress
     rejects: Path
+    """The file that receives the bytes of rejected records."""
     holdings: Spool
-    checked: Callable[[], None]
+    """The holdings records that `waiting` lists."""
+    wait_until_checked: Callable[[], None]
     """Returns once the live generation is known to be sound, or raises `Damaged`."""
     change: Change | None = None
-    waiting: list[Waiting] = field(default_factory=list)
-    hidden: set[str] = field(default_factory=set)
+    waiting: list[WaitingHolding] = field(default_factory=list)
+    to_withhold: set[str] = field(default_factory=set)
     """The spooled ids that must stay out of the index."""
-    joined: dict[str, list[str]] = field(default_factory=dict)
+    holding_numbers: dict[str, list[str]] = field(default_factory=dict)
+    """By title, the numbers of its holdings records: the next generation's `JOINED` table."""
     withheld: dict[str, bytes] = field(default_factory=dict)
-    """The next generation's table, once `withhold` has run."""
+    """The records kept outside the index, encoded, by id: the next generation's `WITHHELD` table, once `withhold` has run."""
 
     def keep(self, source: Source, profile: Profile) -> str:
         """Spool a record, and note whether it is public. Returns the name of its layout."""
         self.spool.add(source)
         layout = Layout(source, profile)
-        (self.hidden.add if layout.suppressed or not source.fields else self.hidden.discard)(source.id)
-        self.joined.pop(source.id, None)
+        if layout.suppressed or not source.fields:
+            self.to_withhold.add(source.id)
+        else:
+            self.to_withhold.discard(source.id)
+        self.holding_numbers.pop(source.id, None)
         if source.holdings and source.fields:
-            self.joined[source.id] = sorted(set(map(holding_number, source.holdings)))
+            self.holding_numbers[source.id] = sorted(set(map(holding_number, source.holdings)))
         return layout.name
 
     def withhold(self, base: Index | None = None, deletions: Collection[str] = ()) -> bool:
         """Move what is not public out of the spool, to join what stays of `base`. Returns whether that changes."""
         places = self.spool.places
         before = dict(base.table(WITHHELD).scan()) if base else {}
-        joined = {key: msgpack.decode(value) for key, value in base.table(JOINED).scan()} if base else {}
-        self.joined = {key: numbers for key, numbers in self.joined.items() if key in places} | {
-            key: numbers for key, numbers in joined.items() if key not in places and key not in deletions
-        }
-        # Holdings that had no title have been through the run again.
-        self.withheld = {
-            key: data
-            for key, data in before.items()
-            if key not in places and key not in deletions and decode_source(data).fields
-        }
-        for record_id in self.hidden & places.keys():
+
+        def is_untouched(record_id: str) -> bool:
+            return record_id not in places and record_id not in deletions
+
+        self.holding_numbers = {title: numbers for title, numbers in self.holding_numbers.items() if title in places}
+        for title, numbers in base.table(JOINED).scan() if base else ():
+            if is_untouched(title):
+                self.holding_numbers[title] = msgpack.decode(numbers)
+        # Holdings records that had no title are not carried over: they have been through the run again.
+        self.withheld = {key: data for key, data in before.items() if is_untouched(key) and decode_source(data).fields}
+        for record_id in self.to_withhold & places.keys():
             source = self.spool.get(record_id)
             self.withheld[record_id] = encode_source(source)
             self.report.suppressed += bool(source.fields)
@@ -118,13 +127,20 @@ class Build:
         suppressed = [record_id for record_id, data in self.withheld.items() if decode_source(data).fields]
         manifest = structs.replace(manifest, withheld=len(self.withheld), suppressed=len(suppressed))
         self._put_if_needed(WITHHELD, self.withheld)
-        self._put_if_needed(JOINED, {title: msgpack.encode(numbers) for title, numbers in self.joined.items()})
+        self._put_if_needed(JOINED, {title: msgpack.encode(numbers) for title, numbers in self.holding_numbers.items()})
         epochs = self._date_changes(known, suppressed, len(earlier))
-        vocabulary, mapping = draft.table(TABLE), manifest.own_mapping
-        share = Share(spool.path, spool.finish(), epochs, mapping, vocabulary, draft.part_writer(), language.get())
-        parts = index_in_parts(share, draft.part_size, self.settings.build.workers, self.progress)
+        whole = Workload(
+            spool=spool.path,
+            offsets=spool.finish(),
+            epochs=epochs,
+            own_mapping=manifest.own_mapping,
+            vocabulary=draft.table(TABLE),
+            write=draft.part_writer(),
+            language=language.get(),
+        )
+        parts = index_in_parts(whole, draft.part_size, self.settings.build.workers, self.progress)
         self.progress("publishing", 0, 0)
-        self.checked()
+        self.wait_until_checked()
         lineage = [live.name, *live.manifest.lineage][: self.settings.build.keep_generations - 1] if live else []
         draft.commit(parts, structs.replace(manifest, records=expected, earlier_epochs=earlier, lineage=lineage))
         found = self.store.open(draft.name).size
@@ -133,7 +149,8 @@ class Build:
                 _("The new index has %(found)s records instead of %(expected)s.", found=found, expected=expected)
             )
         self.store.switch(draft.name)
-        self.report.records, self.report.generation = found, draft.name
+        self.report.records = found
+        self.report.generation = draft.name
         if live:  # A catalogue that could not be opened keeps all it has.
             for warning in upgrade_notices(live.manifest):
                 self.report.warn("", warning)
@@ -144,7 +161,9 @@ class Build:
 
     def _date_changes(self, known: Iterable[Revision], suppressed: list[str], now: int) -> Sequence[int]:
         """Write the table of deletions, and return the epoch of each spooled record."""
-        spool, deleted, unchanged = self.spool, dict.fromkeys(suppressed, now), dict[str, int]()
+        spool = self.spool
+        deleted = dict.fromkeys(suppressed, now)
+        unchanged: dict[str, int] = {}
         try:
             deleted |= revisions.deletions(self.live) if self.live else ()
             for record_id, digest, epoch in known:
@@ -166,10 +185,11 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
     """Hold the lock, and record the outcome. A system error becomes a message."""
     started = time.time()
     entry = history.LoggedRun(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
-    before: list[str | None] = []
+    is_locked = False
+    live_before: str | None = None
 
     def outcome() -> Notice:
-        if before and before != [store.current()]:
+        if is_locked and store.current() != live_before:
             return notice("already_live")
         return notice("live_unchanged")
 
@@ -177,7 +197,8 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
         try:
             try:
                 stack.enter_context(store.locked())
-                before.append(store.current())
+                live_before = store.current()
+                is_locked = True
                 history.begin(folder, entry)
                 stack.callback(history.record, folder, entry)
                 yield entry
@@ -219,8 +240,9 @@ def running(
     force: bool = False,
     meaning: bool | None = None,
 ) -> Iterator[Build]:
-    """With `force`, a rebuild replaces a catalogue of which nothing can be read.
+    """A `Build` for one run, under the catalogue's lock and logged however it ends.
 
+    With `force`, a rebuild replaces a catalogue of which nothing can be read.
     `meaning` switches the vectors on or off, for later runs too. They are made last, once the lock is free.
     """
     store = open_store(folder, settings)
@@ -232,7 +254,8 @@ def running(
         checked = aside.submit(live.check if live and kind == "update" else lambda: None).result
         base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
         with store.draft(base) as draft:
-            spool, rejects = Spool(draft.workspace / "spool"), history.rejects_path(folder, entry.name)
+            spool = Spool(draft.workspace / "spool")
+            rejects = history.rejects_path(folder, entry.name)
             holdings = Spool(draft.workspace / "holdings")
             build = Build(
                 folder, settings, store, live, base, draft, spool, entry.report, progress, rejects, holdings, checked

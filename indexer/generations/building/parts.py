@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import indexer
-from indexer.generations.building.worker import Share
+from indexer.generations.building.worker import Workload
 from indexer.generations.runs.report import Progress
 from indexer.support.errors import CatalogueError
 from indexer.support.i18n import _
@@ -26,14 +26,15 @@ SMALL = 3000
 """Fewer records than this are not worth a process."""
 
 
-def index_in_parts(share: Share, part_size: int, workers: int, progress: Progress) -> list[Any]:
-    total, done = len(share.offsets), list[int]()
+def index_in_parts(workload: Workload, part_size: int, workers: int, progress: Progress) -> list[Any]:
+    total = len(workload.offsets)
+    done: list[int] = []
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = max(1, min(workers or min(processors, 4), total // SMALL))
     count = math.ceil(total / part_size / workers) * workers
     cuts = [total * part // count for part in range(count + 1)] if count else []
-    shares = [
-        replace(share, offsets=share.offsets[start:end], epochs=share.epochs[start:end])
+    workloads = [
+        replace(workload, offsets=workload.offsets[start:end], epochs=workload.epochs[start:end])
         for start, end in pairwise(cuts)
     ]
     if workers == 1:
@@ -42,12 +43,12 @@ def index_in_parts(share: Share, part_size: int, workers: int, progress: Progres
             done.append(records)
             progress("indexing", sum(done), total)
 
-        return [part.run(advance) for part in shares]
-    return _in_processes(shares, workers, done.append, lambda: progress("indexing", sum(done), total))
+        return [part.run(advance) for part in workloads]
+    return _in_processes(workloads, workers, done.append, lambda: progress("indexing", sum(done), total))
 
 
 def _in_processes(
-    shares: Sequence[Share], workers: int, advance: Callable[[int], None], tick: Callable[[], None]
+    workloads: Sequence[Workload], workers: int, advance: Callable[[int], None], tick: Callable[[], None]
 ) -> list[Any]:
     started: list[subprocess.Popen[bytes]] = []
     stopping = False
@@ -57,14 +58,14 @@ def _in_processes(
         "OPENBLAS_NUM_THREADS": "1",
     }
 
-    def run(share: Share) -> Any:
+    def run(workload: Workload) -> Any:
         command = [sys.executable, "-P", "-m", "indexer.generations.building.worker"]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process:
             started.append(process)
             if stopping:
                 process.kill()
             assert process.stdin and process.stdout
-            pickle.dump(share, process.stdin)
+            pickle.dump(workload, process.stdin)
             process.stdin.close()
             while isinstance(message := pickle.load(process.stdout), int):
                 advance(message)
@@ -73,7 +74,7 @@ def _in_processes(
         return message[0]
 
     with ThreadPoolExecutor(workers) as pool:
-        futures = [pool.submit(run, share) for share in shares]
+        futures = [pool.submit(run, workload) for workload in workloads]
         try:
             while True:
                 finished, waiting = wait(futures, 0.2, FIRST_EXCEPTION)

@@ -54,8 +54,12 @@ class VectorRun:
     """With `own_model`, the catalogue keeps the model it has, as an update keeps its mapping."""
 
     def __init__(self, folder: Path, settings: Settings, report: Report, progress: Progress, own_model: bool) -> None:
-        self._folder, self._store = MeaningFolder(folder), open_store(folder, settings)
-        self._settings, self._report, self._progress, self._own_model = settings, report, progress, own_model
+        self._folder = MeaningFolder(folder)
+        self._store = open_store(folder, settings)
+        self._settings = settings
+        self._report = report
+        self._progress = progress
+        self._own_model = own_model
 
     def run(self, change: Change | None = None, wait: bool = False) -> None:
         """A failure is a warning: the words are already searchable."""
@@ -63,7 +67,8 @@ class VectorRun:
 
         folder = self._folder
         try:
-            if not (on := folder.is_on()) and not folder.models.is_dir():
+            on = folder.is_on()
+            if not on and not folder.models.is_dir():
                 return
             if on:
                 self._progress("model", 0, 0)
@@ -75,7 +80,8 @@ class VectorRun:
             # A run that finds the lock taken leaves its work to the holder, which looks again once it has let go.
             while done != self._wanted():
                 with FileLock(folder.lock, timeout=-1 if wait and on else _GLANCE_SECONDS):
-                    self._attempt(done := self._wanted(), change)
+                    done = generation = self._wanted()
+                    self._attempt(generation, change)
         except Timeout:
             if on:
                 self._report.warn("", notice("vectors_left_to_another_run"))
@@ -124,8 +130,10 @@ class VectorRun:
         return None
 
     def _make(self, index: Index, change: Change | None) -> None:
-        folder, before = self._folder, self._folder.read()
-        model, kept = self._model(before.model), self._store.generations()
+        folder = self._folder
+        before = folder.read()
+        model = self._model(before.model)
+        kept = self._store.generations()
         state = State(model, dict(before.vectors) if before.model and before.model.key == model.key else {})
         if self._sound(state, index.name):
             folder.write(state)
@@ -149,7 +157,8 @@ class VectorRun:
     def _write(self, index: Index, embedding: Embedding, base: StoredVectors | None, changed: Sequence[str]) -> None:
         labels = [bucket.label for bucket in every_key(index, "subject")]
         ids = changed if base else (bucket.key for bucket in every_key(index, "id"))
-        done, total = 0, (len(changed) if base else index.size) + len(labels)
+        total = (len(changed) if base else index.size) + len(labels)
+        done = 0
 
         def advance(count: int) -> None:
             nonlocal done

@@ -1,4 +1,4 @@
-"""Indexes one part of the spool. Run as a module, it reads a pickled `Share` and writes pickled messages:
+"""Indexes one part of the spool. Run as a module, it reads a pickled `Workload` and writes pickled messages:
 counts of records done, then a list holding the result, or an exception.
 """
 
@@ -28,7 +28,7 @@ STEP = 250
 
 
 @dataclass
-class Share:
+class Workload:
     spool: Path
     offsets: Sequence[int]
     epochs: Sequence[int]
@@ -46,7 +46,8 @@ class Share:
         vocabulary = Vocabulary(self.vocabulary)
         resolver = None if vocabulary.empty else Resolver(vocabulary)
         mappers = {name: Mapper(profile, resolver, for_index=True) for name, profile in profiles.items()}
-        spooled, epochs = read_spool(self.spool, self.offsets), iter(self.epochs)
+        spooled = read_spool(self.spool, self.offsets)
+        epochs = iter(self.epochs)
         # One stage at a time over a batch keeps that stage's code and tables in the processor's caches.
         while batch := list(islice(spooled, STEP)):
             descriptions = [_described(source, mappers[source.profile]) for source, _digest in batch]
@@ -54,9 +55,10 @@ class Share:
             for (source, digest), description in zip(batch, descriptions, strict=True):
                 source.epoch = next(epochs)
                 rejected = resolver.rejected_forms(description) if resolver else ()
-                documents.append(document := to_document(description, encode_source(source), rejected))
+                document = to_document(description, encode_source(source), rejected)
                 document.columns["id"] = [Revision(source.id, digest, source.epoch).column_value()]
                 document.columns["epoch"] = [epoch_key(source.epoch)]
+                documents.append(document)
             yield from documents
             advance(len(batch))
 

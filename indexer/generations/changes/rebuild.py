@@ -38,8 +38,9 @@ def rebuild(
     meaning: bool | None = None,
     full: bool = False,
 ) -> Report:
-    """With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`.
+    """Replace the catalogue with the records of `files`, and return the run's report.
 
+    With `keep_authorities`, the live vocabularies stay, but for those named like one of `authorities`.
     `full` indexes even the records that have not changed.
     """
     profiles = load_profiles(settings.profiles)
@@ -98,7 +99,8 @@ def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Pro
 
 def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
     """Stored records, of which there must be `total`."""
-    before, holdings = len(build.spool.places), 0
+    before = len(build.spool.places)
+    holdings = 0
     for done, source in enumerate(sources):
         if source.profile not in profiles:
             raise ConfigError(
@@ -115,7 +117,8 @@ def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles:
             build.keep(source, profiles[source.profile])
         if done % 1000 == 0:
             build.progress("reading", done, total)
-    if (found := len(build.spool.places) - before + holdings) != total:
+    found = len(build.spool.places) - before + holdings
+    if found != total:
         raise CatalogueError(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=total))
 
 
@@ -127,10 +130,16 @@ def publish_whole(
     own: Path | None = None,
     reuse: bool = False,
 ) -> None:
-    """`own` is the library's list of references, if not the one in the catalogue's folder."""
+    """Publish the spool as the whole catalogue, with the vocabularies of `inputs`.
+
+    `own` is the library's list of references, if not the one in the catalogue's folder.
+    """
     manifest = vocabularies.put_vocabulary(build, inputs, own or build.folder / OWN_FILE)
-    manifest.own_mapping, manifest.sample, manifest.release = own_mapping, sample, release()
-    manifest.mapping_digest = mapping_digest(profiles := load_profiles(own_mapping))
+    profiles = load_profiles(own_mapping)
+    manifest.own_mapping = own_mapping
+    manifest.mapping_digest = mapping_digest(profiles)
+    manifest.sample = sample
+    manifest.release = release()
     join_holdings(build, profiles)
     build.withhold()
     if build.live and build.live.manifest.own_mapping and not own_mapping:
@@ -143,10 +152,10 @@ def publish_whole(
 
 
 def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:
+    """The live vocabularies that `inputs` do not replace by name, then `inputs`."""
     names = {given.origin.name for given in inputs}
-    return [
-        kept for kept in (vocabularies.stored(build.live) if build.live else ()) if kept.origin.name not in names
-    ] + inputs
+    stored = vocabularies.stored(build.live) if build.live else []
+    return [kept for kept in stored if kept.origin.name not in names] + inputs
 
 
 def _refuse_loss(build: Build) -> None:
@@ -162,7 +171,7 @@ def _refuse_loss(build: Build) -> None:
     if about.format == 1:  # It counted suppressed records and holdings records as titles.
         sizes = [(about.records, report.indexed + len(build.waiting))]
     else:
-        public = report.indexed - len(build.hidden & build.spool.places.keys())
+        public = report.indexed - len(build.to_withhold & build.spool.places.keys())
         sizes = [(about.records + about.suppressed, report.indexed), (about.records, public)]
     for before, after in sizes:
         if (before - after) * 100 > before * build.settings.build.max_shrink_percent:

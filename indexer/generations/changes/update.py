@@ -32,14 +32,14 @@ def update(
 ) -> Report:
     """The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike."""
     with running(folder, settings, "update", files, progress) as build:
-        live, report, places = build.live, build.report, build.spool.places
+        live, report = build.live, build.report
         assert isinstance(live, Index)
         intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
         intake.read(files, may_be_empty=True)
         if intake.authorities:
             report.warn("", notice("authorities_in_update"))
         for record_id in dict.fromkeys(delete):
-            if record_id in places or (record_id.isprintable() and has_title(live, record_id)):
+            if record_id in build.spool.places or (record_id.isprintable() and has_title(live, record_id)):
                 intake.delete(record_id)
                 report.read += 1
             else:
@@ -52,7 +52,8 @@ def update(
 
 def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchanged: bool = False) -> None:
     """Lay the spool and the deletions over the live generation. One that is outdated is indexed again whole."""
-    report, spool, profiles = build.report, build.spool, Generation(live).profiles
+    report, spool = build.report, build.spool
+    profiles = Generation(live).profiles
     suppressed = {source.id for source in withheld_sources(live) if source.fields}
     known = len(live.buckets("id", list(spool.places))) + len(suppressed & spool.places.keys())
     report.indexed -= known
@@ -61,15 +62,18 @@ def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchang
         _publish_outdated(build, live, deletions, suppressed)
         return
     join_holdings(build, profiles, live, deletions)
-    changed = build.withhold(live, deletions)
+    withheld_changed = build.withhold(live, deletions)
     replaced = live.buckets("id", list(spool.places))
-    gone = live.buckets("id", sorted(deletions | (build.hidden & build.withheld.keys())))
+    gone = live.buckets("id", sorted(deletions | (build.to_withhold & build.withheld.keys())))
     expected = live.size + len(spool.places) - len(replaced) - len(gone)
-    report.concepts, report.records, report.generation = live.manifest.concepts, live.size, live.name
-    for record_id, digest, _epoch in map(Revision.of, list(replaced.values()) if skip_unchanged else ()):
-        if digest == spool.digest(record_id):
-            del spool.places[record_id], replaced[record_id]
-    if spool.places or gone or changed:
+    report.concepts = live.manifest.concepts
+    report.records = live.size
+    report.generation = live.name
+    if skip_unchanged:
+        for revision in [Revision.of(bucket) for bucket in replaced.values()]:
+            if revision.digest == spool.digest(revision.id):
+                del spool.places[revision.id], replaced[revision.id]
+    if spool.places or gone or withheld_changed:
         build.change = Change(live.name, build.draft.name, [*spool.places, *gone])
         build.draft.delete([*replaced, *gone])
         for source in build.draft.reclaim(len(spool.places)):

@@ -26,7 +26,8 @@ _RECORDS = re.compile(r"[\x00-\x08\x1d-\x1f]|^\s*[<{]|^=?\d{3}\s[\s\d#_\\]*[$‡
 
 def read_ids(path: Path) -> list[str]:
     """Each id once, in order. Since they are to be deleted, a file that leaves a doubt about its column is refused."""
-    data, name = file_bytes(path), str(path)
+    data = file_bytes(path)
+    name = str(path)
     rows = workbook_rows(data, name) if is_workbook(data) else _text_rows(text_lines(data, name), name)
     sheets = [list(listed) for _sheet, listed in groupby(rows, lambda row: row.sheet)]
     headed = [sheet for sheet in sheets if _header(sheet)]
@@ -64,18 +65,34 @@ def _header(rows: list[Row]) -> tuple[int, int] | None:
 
 
 def _cells(rows: list[Row], name: str) -> list[tuple[int, str]]:
+    """The line and the text of each cell of a sheet that should hold an id."""
     if header := _header(rows):
-        place, column = header
-        below = [row for row in rows[place + 1 :] if column < len(row.cells) and row.cells != rows[place].cells]
-        return [(row.line, row.cells[column]) for row in below]
+        return _cells_below(rows, *header)
     if len(rows) == 1 and all(re.fullmatch(r"\S*\d\S*", cell) for cell in rows[0].cells):
-        return [(rows[0].line, cell) for cell in rows[0].cells if cell != "001" or len(rows[0].cells) == 1]
+        return _cells_across(rows[0])
+    if len(_filled_columns(rows)) > 1:
+        raise _no_column(name)
+    return [(row.line, row.cells[-1]) for row in rows]
+
+
+def _cells_below(rows: list[Row], header_row: int, column: int) -> list[tuple[int, str]]:
+    """The cells under a header, which may be repeated further down."""
+    header = rows[header_row].cells
+    below = rows[header_row + 1 :]
+    return [(row.line, row.cells[column]) for row in below if column < len(row.cells) and row.cells != header]
+
+
+def _cells_across(row: Row) -> list[tuple[int, str]]:
+    """The ids of a list written on one line. Beside others, `001` is the tag and not an id."""
+    return [(row.line, cell) for cell in row.cells if cell != "001" or len(row.cells) == 1]
+
+
+def _filled_columns(rows: list[Row]) -> set[int]:
+    """The columns that hold something, but for a first one that only repeats the tag `001`."""
     filled = {at for row in rows for at, cell in enumerate(row.cells) if cell}
     if all(row.cells[0] == "001" and len(row.cells) > 1 for row in rows):
         filled.discard(0)
-    if len(filled) > 1:
-        raise _no_column(name)
-    return [(row.line, row.cells[-1]) for row in rows]
+    return filled
 
 
 def _no_column(name: str) -> InputError:
@@ -89,4 +106,5 @@ def _id(cell: str, name: str, line: int) -> str:
     if _ROUNDED.fullmatch(cell):
         message = _("a spreadsheet has rounded this id to %(id)s; format the column as text", id=cell)
         raise InputError(f"{at_line(name, line)}: {message}")
-    return "".join(number[1].split()) if (number := _WHOLE_NUMBER.fullmatch(cell)) else cell
+    number = _WHOLE_NUMBER.fullmatch(cell)
+    return "".join(number[1].split()) if number else cell

@@ -88,12 +88,17 @@ class Intake:
         systems = sorted({name for profile in profiles.values() for name in profile.systems})
         if options.system and options.system not in systems:
             raise ConfigError(f"--system: {_('must be one of: %(allowed)s', allowed=', '.join(systems))}")
-        self._build, self._spool, self._report = build, build.spool, build.report
-        self._profiles, self._options, self._base = profiles, options, base
+        self._build = build
+        self._spool = build.spool
+        self._report = build.report
+        self._profiles = profiles
+        self._options = options
+        self._base = base
         self.deletions: set[str] = set()
         self.authorities: list[Concept] = []
         """Authority records that came among the others."""
-        self._bare, self._last = 0, ""
+        self._ids_without_content = 0
+        self._last_title = ""
 
     def read(self, paths: Sequence[Path], may_be_empty: bool = False) -> None:
         sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
@@ -102,7 +107,9 @@ class Intake:
             def tell(done: int, before: int = sum(sizes[:place])) -> None:
                 self._build.progress("reading", before + done, sum(sizes) if all(sizes) else 0)
 
-            authorities, read, bare = len(self.authorities), self._report.read, self._bare
+            authorities_before = len(self.authorities)
+            read_before = self._report.read
+            bare_before = self._ids_without_content
             try:
                 for item in read_records(path, self._options.reading, tell, self._build.settings.columns):
                     if isinstance(item, Rejection):
@@ -113,9 +120,10 @@ class Intake:
                 if not may_be_empty:
                     raise
                 self._report.warn("", message_of(error))
-            if self._bare - bare == self._report.read - read > 0:
+            read = self._report.read - read_before
+            if read and read == self._ids_without_content - bare_before:
                 raise InputError(located(str(path), notice("ids_not_records")))
-            if found := len(self.authorities) - authorities:
+            if found := len(self.authorities) - authorities_before:
                 self._report.warn(str(path), notice("authorities_among_records", count=found))
 
     def _reject(self, rejection: Rejection) -> None:
@@ -133,7 +141,7 @@ class Intake:
     def _take(self, reading: Reading) -> None:
         record, report = reading.record, self._report
         if is_holdings(record.label, record.packed):
-            set_aside(self._build, (record.label, record.packed), "marc21", self._last)
+            set_aside(self._build, (record.label, record.packed), "marc21", self._last_title)
             for note in reading.repairs:
                 report.warn(reading.place.as_notice(), note)
             return
@@ -143,33 +151,34 @@ class Intake:
             self.authorities.append(concept)
             return
         if _is_only_an_id(record) and (number := control_number(record)):
-            self._bare += 1
+            self._ids_without_content += 1
             cause = notice("id_without_content")
             self._reject(Rejection(reading.place, cause, b"", number))
             return
         report.read += 1
-        notes = list(reading.repairs)
+        notes: list[Message] = list(reading.repairs)
         source = Source(control_number(record), name, record.label, record.packed)
         if record.label[5] == "d" and source.id:
-            twin = suffixed(source.id, self._identity(source))
-            self.delete(twin if self._exists(twin) else source.id)
+            suffixed_id = suffixed(source.id, self._identity(source))
+            self.delete(suffixed_id if self._exists(suffixed_id) else source.id)
             return
         if not any(len(data) > 4 for _tag, data in tagged(record.packed, profile.title_rules)):
             notes.append(notice("no_title"))
         self._identify(source, notes)
-        self._forget(record_id := source.id)
+        record_id = source.id
+        self._forget(record_id)
         if self._options.system and self._options.system in profile.systems:
             source.system = self._options.system
         if layout := self._build.keep(source, profile):
             report.layouts[layout] = report.layouts.get(layout, 0) + 1
-        self._last = record_id
+        self._last_title = record_id
         self.deletions.discard(record_id)
         report.indexed += 1
         report.add_columns(reading.columns)
         for note in notes:
             report.warn(_where(reading.place, record_id), note)
 
-    def _identify(self, source: Source, notes: list[Notice]) -> None:
+    def _identify(self, source: Source, notes: list[Message]) -> None:
         number = source.id
         if not number:
             # From the description alone, so that a loan or a new copy does not change the id.
@@ -180,8 +189,10 @@ class Intake:
         elif number in self._spool.places and self._identity(self._spool.get(number)) != self._identity(source):
             source.id = suffixed(number, self._identity(source))
             notes.append(notice("shared_id", number=number))
-        elif self._base and self._exists(twin := suffixed(number, self._identity(source))):
-            source.id = twin
+        elif self._base:
+            suffixed_id = suffixed(number, self._identity(source))
+            if self._exists(suffixed_id):
+                source.id = suffixed_id
 
     def _identity(self, source: Source) -> str:
         return title_identity(source.fields, self._profiles[source.profile])

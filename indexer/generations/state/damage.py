@@ -11,7 +11,8 @@ from indexer.support.notices import Notice, notice
 def what_is_sound(store: Store, name: str | None = None) -> Sources:
     """The whole generation, checked, or failing that its sources alone, which are checked as they are read."""
     with suppress(Damaged):
-        (index := store.open(name)).check()
+        index = store.open(name)
+        index.check()
         return index
     return store.open_sources(name)
 

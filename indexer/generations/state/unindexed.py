@@ -22,7 +22,10 @@ def every_source(generation: Sources) -> Iterator[Source]:
 def stored_source(index: Index, record_id: str) -> Source | None:
     """A title, public or not. Never for a public route."""
     data = index.source(record_id) or index.table(WITHHELD).get([record_id]).get(record_id)
-    return source if data and (source := decode_source(data)).fields else None
+    if not data:
+        return None
+    source = decode_source(data)
+    return source if source.fields else None
 
 
 def has_title(index: Index, record_id: str) -> bool:

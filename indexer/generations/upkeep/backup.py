@@ -65,8 +65,10 @@ class _Contents(msgspec.Struct):
 
 def backup(folder: Path, settings: Settings, target: Path, config: Path | None = None) -> int:
     """Safe while the catalogue is served or rebuilt. Return the number of records."""
-    with advising(store := open_store(folder, settings)):
-        (index := store.open_sources()).check()
+    store = open_store(folder, settings)
+    with advising(store):
+        index = store.open_sources()
+        index.check()
     about = index.manifest
     try:
         with tempfile.TemporaryDirectory(dir=target.absolute().parent) as scratch:
@@ -81,7 +83,8 @@ def backup(folder: Path, settings: Settings, target: Path, config: Path | None =
                     _write_lines(archive, f"vocabulary{number}.jsonl", given.statements)
                 for path in filter(Path.is_file, (folder / name for name in OWN_FILES)):
                     archive.write(_sound_copy(path, Path(scratch)), path.name)
-                if (config := config or folder / SETTINGS_FILE).is_file():
+                config = config or folder / SETTINGS_FILE
+                if config.is_file():
                     archive.write(config, SETTINGS_FILE)
             made.chmod(0o600)  # It holds staff fields and password hashes.
             flush(made)
@@ -112,7 +115,8 @@ def _sound_copy(path: Path, scratch: Path) -> Path:
             json.loads(path.read_bytes())
         if path.suffix != ".sqlite":
             return path
-        with closing(sqlite3.connect(copy := _copy_database(path, scratch / path.name))) as db:
+        copy = _copy_database(path, scratch / path.name)
+        with closing(sqlite3.connect(copy)) as db:
             if db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]:
                 return copy
     except sqlite3.OperationalError:  # Busy or out of reach, which is no damage.

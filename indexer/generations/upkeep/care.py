@@ -88,13 +88,14 @@ def verify(folder: Path, settings: Settings) -> list[str]:
     """What is wrong with the live generation, by its checksums and its counts, then how to mend it."""
     store = open_store(folder, settings)
     name = store.current()
-    if name and (problems := store.verify(name)):
+    problems = store.verify(name) if name else []
+    if problems:
         return [*problems, str(remedy(store))]
     index = store.open(name)
     stored = len(set(map(source_id, index.sources())))
     counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}
-    expected, withheld = index.manifest.records, sum(1 for _source in withheld_sources(index))
-    problems = []
+    expected = index.manifest.records
+    withheld = sum(1 for _source in withheld_sources(index))
     if withheld != index.manifest.withheld:
         found, due = stored + withheld, expected + index.manifest.withheld
         problems.append(_("%(found)s records are stored instead of %(expected)s.", found=found, expected=due))
@@ -111,15 +112,18 @@ def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
         store.open()
     with logged(folder, store, "rollback") as entry:
         kept = store.generations()
-        wanted = (
-            [name for name in kept if to in (name, name[:6], name[:6].lstrip("0"))] if to else _ancestors(store, kept)
-        )
+        if to:
+            wanted = [name for name in kept if to in (name, name[:6], name[:6].lstrip("0"))]
+        else:
+            wanted = _ancestors(store, kept)
         if not wanted:
             raise CatalogueError(
                 _("There is no such generation to go back to. Kept: %(names)s.", names=", ".join(kept))
             )
-        (index := store.open(wanted[0])).check()
-        entry.report.records, entry.report.generation = index.size, index.name
+        index = store.open(wanted[0])
+        index.check()
+        entry.report.records = index.size
+        entry.report.generation = index.name
         store.switch(wanted[0])
     return wanted[0]
 
@@ -128,7 +132,8 @@ def switch_meaning(folder: Path, settings: Settings, on: bool, progress: Progres
     """Make the live generation's vectors, or drop them, without indexing again. Later runs remember it."""
     open_store(folder, settings).open()
     MeaningFolder(folder).switch(on)
-    VectorRun(folder, settings, report := Report(), progress, own_model=False).run(wait=on)
+    report = Report()
+    VectorRun(folder, settings, report, progress, own_model=False).run(wait=on)
     return report
 
 

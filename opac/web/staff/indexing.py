@@ -13,8 +13,10 @@ def record() -> str:
     """`id` is a record's id, or else words that find it."""
     from indexer.quality.provenance import provenance
 
-    wanted, generation = request.args.get("id", "").strip()[:MAX_QUERY_LENGTH], searcher().generation
-    if wanted and (source := generation.source(wanted)):
+    wanted = request.args.get("id", "").strip()[:MAX_QUERY_LENGTH]
+    generation = searcher().generation
+    source = generation.source(wanted) if wanted else None
+    if source:
         feeds = provenance(generation, source)
         fed = {feed.tag for feed in feeds}
         return render_template(

@@ -69,7 +69,9 @@ class Import(Runner):
     def _progress(self, stage: Stage, done: int, total: int) -> None:
         job = self.job
         if stage in VECTOR_STAGES and job.stage not in VECTOR_STAGES:  # Published: what is left may be put off.
-            job.stage, self.stoppable, self.told = stage, True, 0
+            job.stage = stage
+            self.stoppable = True
+            self.told = 0
         if self.jobs.cancel_mark(job).exists():
             self._stop()
         if stage == "publishing":  # It goes to its end, so that a cancelled run knows what it changed.

@@ -45,11 +45,13 @@ def to_progress() -> ResponseReturnValue:
 def status() -> str:
     from indexer.generations.upkeep import care
 
+    found = error = None
     try:
-        store, error = site().catalogue.store, None
-        found = care.status(site().index, site().settings) if store.current() or store.generations() else None
+        store = site().catalogue.store
+        if store.current() or store.generations():
+            found = care.status(site().index, site().settings)
     except SommaireError as problem:
-        found, error = None, problem
+        error = problem
     return render_template("staff/status.html", status=found, error=error, job=jobs().current())
 
 
