@@ -40,6 +40,8 @@ class Member(Struct):
 
 
 class Damage(Struct):
+    """An archive, or a file in one, that cannot be read to its end, and why."""
+
     name: str
     cause: Notice
 
@@ -76,6 +78,8 @@ class _Source(io.RawIOBase):
 
 
 class Unpacker:
+    """Walks a path down to its plain files, and stops an archive that unpacks to too much."""
+
     def __init__(self) -> None:
         self.done = 0
         """How many bytes of the named file or folder have been read."""
@@ -85,6 +89,7 @@ class Unpacker:
         self._unpacked = 0
 
     def members(self, path: Path) -> Iterator[Member | Damage]:
+        """Each plain file at a path (a file, a folder, an archive, or `-`), and each damage met on the way."""
         if str(path) == "-":
             yield from self._outermost(sys.stdin.buffer, _("standard input"), alone=True)
             return
@@ -166,7 +171,7 @@ class Unpacker:
 
 
 def _hidden(name: str) -> bool:
-    """What file managers leave in folders."""
+    """Whether a path is one of those that file managers leave in folders."""
     return any(
         (part.startswith(".") and part != "..") or part.lower() in ("__macosx", "thumbs.db", "desktop.ini")
         for part in PurePosixPath(name).parts

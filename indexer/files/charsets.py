@@ -138,6 +138,7 @@ class Detector:
         self._has_doubted = False
 
     def decode(self, data: bytes) -> str:
+        """The text of one record or line, in whichever character set fits it best."""
         try:
             text: str | None = data.decode()
         except UnicodeDecodeError:
@@ -158,7 +159,7 @@ class Detector:
         return text
 
     def doubts(self) -> tuple[Notice, ...]:
-        """A message, once for the file, if another character set would have done nearly as well."""
+        """A warning, once for the file, if another character set would have done nearly as well."""
         doubts, self._doubts = self._doubts, ()
         return doubts
 

@@ -45,6 +45,7 @@ def _iso5426_table() -> str:
 
 
 def from_iso5426(data: bytes) -> str:
+    """The text of bytes in ISO 5426, the character set of older UNIMARC records."""
     # DE and DF end an accent that spans two letters, which Unicode writes once.
     text = data.translate(None, b"\xde\xdf").decode("latin-1").translate(_iso5426_table())
     return unicodedata.normalize("NFC", _after_their_letters(text))
@@ -98,6 +99,9 @@ def _referenced(found: re.Match[str]) -> str:
 
 
 def from_marc8(data: bytes) -> str:
-    """Unlike pymarc's converter, this keeps delimiters and non-sort marks, and marks what it cannot read."""
+    """The text of bytes in MARC-8.
+
+    Unlike pymarc's converter, this keeps delimiters and non-sort marks, and marks what it cannot read.
+    """
     text = _with_escapes(data) if b"\x1b" in data else data.decode("latin-1").translate(_marc8_table(_ASCII, _ANSEL))
     return unicodedata.normalize("NFC", _REFERENCE.sub(_referenced, _after_their_letters(text)))

@@ -21,6 +21,7 @@ def _tables() -> dict[str, Any]:
 
 
 def charset_costs() -> dict[str, float]:
+    """The character sets that are tried, each with how unlikely it is before any word is seen."""
     return dict(_tables()["charsets"])
 
 
@@ -61,7 +62,7 @@ def _word_cost(word: str) -> float:
 
 
 def cost(text: str) -> float:
-    """`text` is a run of letters and signs, without a space."""
+    """How unlikely a run of letters and signs, without a space, is as a word of a catalogue."""
     total = 0.0
     for token in _TOKEN.finditer(text):
         if token[1]:

@@ -28,6 +28,8 @@ Warn = Callable[[Notice], None]
 
 
 class Row(NamedTuple):
+    """A row of a spreadsheet that has at least one value."""
+
     line: int
     cells: list[str]
     """Trimmed, without the empty cells at the end."""
@@ -36,11 +38,12 @@ class Row(NamedTuple):
 
 
 def at_line(name: str, line: int) -> str:
+    """A file's name and a line number, worded as the place of an error."""
     return _("%(file)s, line %(line)s", file=name, line=line)
 
 
 def text_lines(data: bytes, name: str = "", warn: Warn | None = None) -> list[str]:
-    """Whatever the character set and the line ends. `warn` is told if the character set is uncertain."""
+    """The lines of a text file, whatever its character set and line ends. `warn` hears of an uncertain set."""
     text, doubts = whole_text(data)
     if text.count("\n") > _MAX_LINES:
         raise _too_long(name, _MAX_LINES)
@@ -57,7 +60,7 @@ def _too_long(name: str, limit: int) -> InputError:
 
 
 def text_rows(lines: Sequence[str], name: str) -> Iterator[Row]:
-    """The delimiter is the one that Excel's `sep=` line names, else the one that most lines have."""
+    """The rows of CSV or TSV lines. The delimiter is that of Excel's `sep=` line, else the one most lines have."""
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE) if lines else None
     sample = re.sub(r'"[^"]*"', "", "\n".join(islice(filter(str.strip, lines), 200))).split("\n")
     delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
@@ -74,6 +77,7 @@ def text_rows(lines: Sequence[str], name: str) -> Iterator[Row]:
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the bytes are an xlsx or ods file."""
     return data.startswith(b"PK\x03\x04") and (b"xl/workbook.xml" in data or _is_ods(data))
 
 
@@ -86,7 +90,7 @@ def _is_ods(data: bytes) -> bool:
 
 
 def workbook_rows(data: bytes, name: str) -> Iterator[Row]:
-    """Every visible sheet. A formula gives the value that was last saved."""
+    """The rows of every visible sheet of an xlsx or ods file. A formula gives the value that was last saved."""
     try:
         archive = zipfile.ZipFile(BytesIO(data))
         if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:

@@ -68,6 +68,7 @@ class TextFile:
         self.detector = charsets.Detector()
 
     def decode(self, data: bytes) -> str:
+        """The text of a piece, in the character set that was given or else in the one detected."""
         return charsets.decode(data, self._encoding) if self._encoding else self.detector.decode(data)
 
     def chunks(self) -> Iterator[bytes]:

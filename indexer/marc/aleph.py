@@ -20,10 +20,12 @@ _CONTROLS = re.compile("[\x1d-\x1f]")
 
 
 def sniff(text: str) -> bool:
+    """Whether a file that starts with this text is in Aleph sequential."""
     return bool(_FIRST.search("\n".join(text.lstrip().split("\n")[:5])))
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
+    """Each record of an Aleph sequential file, or why it is rejected."""
     file = TextFile(stream, encoding)
     for rank, (line, number, data) in enumerate(_records(file), 1):
         place = Place(name, rank, line=line)

@@ -29,6 +29,7 @@ def _meanings(table: str) -> dict[str, str]:
 
 
 def meaning(table: str, text: str) -> str:
+    """What a header or a cell stands for in a table of `columns.toml`, or nothing."""
     return _meanings(table).get(key(text), "")
 
 
@@ -49,5 +50,8 @@ def roles(header: Sequence[str], setting: Mapping[str, str]) -> list[str]:
 
 
 def is_catalogue(found: Sequence[str]) -> bool:
-    """Ids with their titles are a list to weed or to check: indexing it would blank the records."""
+    """Whether columns with these roles describe titles.
+
+    Ids with their titles are a list to weed or to check: indexing it would blank the records.
+    """
     return "title" in found and bool(set(found) - {"id", "title", PRIVATE})

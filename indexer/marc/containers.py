@@ -45,11 +45,13 @@ class NotMarc(Exception):
 
 
 def reader(container: str) -> Reader:
+    """The function that reads a container. Its module is imported only now."""
     read: Reader = import_module(f"indexer.marc.{CONTAINERS[container]}").read
     return read
 
 
 def container_of(head: bytes, encoding: str | None = None) -> str:
+    """The container of a file that starts with these bytes. Raises `NotMarc` if it has none."""
     for magic, explanation in _BINARY:
         if re.match(magic, head):
             raise NotMarc(explanation)
@@ -79,7 +81,7 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16, with or without its byte-order mark."""
+    """The name of the file's encoding if that is UTF-16 or UTF-32, with or without a byte-order mark."""
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-32" if head.startswith(codecs.BOM_UTF32_LE) else "utf-16"
     if re.match(rb"(?:[^\x00]\x00){3}", head):

@@ -15,6 +15,8 @@ _TAGS = re.compile(rb"(?s)(?:[0-9A-Za-z ]{3}.{9})+")
 
 
 class Recovery(Struct):
+    """The leader and the fields that were found in a damaged record, and what was mended to find them."""
+
     leader: bytes
     tags: list[bytes]
     fields: list[bytes]
@@ -26,7 +28,10 @@ class Recovery(Struct):
 
 
 def recover(data: bytes, closed: bool) -> Recovery:
-    """`closed` tells that a record terminator followed, so that the last field is whole even without its own."""
+    """What can be found of a record. Raises `Unreadable` if its fields cannot be told apart.
+
+    `closed` tells that a record terminator followed, so that the last field is whole even without its own.
+    """
     head, found, body = data.partition(END_OF_FIELD)
     if not found or not body:
         raise Unreadable(notice("no_field"))
@@ -63,7 +68,7 @@ def _leader_size(head: bytes, count: int) -> int:
 
 
 def _widened(head: bytes, fields: list[bytes]) -> Recovery | None:
-    """Some systems write an oversized record's numbers with as many digits as they need."""
+    """The record, if it is oversized and its directory's numbers have as many digits as they need."""
     sizes = [len(field) + 1 for field in fields]
     if sum(sizes) < 10_000:
         return None

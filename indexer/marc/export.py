@@ -23,10 +23,12 @@ def declared_unicode(record: MarcRecord) -> MarcRecord:
 
 
 def as_iso2709(records: Iterable[MarcRecord]) -> Iterator[bytes]:
+    """The bytes of an ISO 2709 file of these records, a record at a time."""
     return (iso2709.write(declared_unicode(record)) for record in records)
 
 
 def as_marcxml(records: Iterable[MarcRecord]) -> Iterator[bytes]:
+    """The bytes of a MARCXML collection of these records, a record at a time."""
     from lxml import etree
 
     from indexer.marc.marcxml import to_element

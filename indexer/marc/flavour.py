@@ -28,7 +28,7 @@ def flavour(record: MarcRecord) -> tuple[str, bool]:
 
 
 def is_holdings(leader: str, fields: Packed) -> bool:
-    """A MARC holdings record. UNIMARC gives its authorities two of the same types."""
+    """Whether this is a MARC holdings record. UNIMARC gives its authorities two of the same types."""
     if leader[6:7] not in ("u", "v", "x", "y"):
         return False
     tags = {tag for tag, _data in fields}
@@ -38,7 +38,7 @@ def is_holdings(leader: str, fields: Packed) -> bool:
 
 
 def _is_name_authority(fields: dict[str, str], kind: str) -> bool:
-    """200 is a title in one format and a person in the other."""
+    """Whether a UNIMARC record with a 200 is an authority, whose 200 is a person rather than a title."""
     if fields.keys() & _ONLY_BIBLIOGRAPHIC or "210" in fields or "215" in fields:
         return False
     if _DATED_PUBLICATION.match(fields.get("100", ""), 12):

@@ -28,10 +28,12 @@ _Columns = Callable[[str], tuple[str, ...]]
 
 
 def sniff(head: bytes) -> bool:
+    """Whether a file that starts with these bytes is in ISO 2709, even damaged."""
     return _SIGNS.search(head) is not None
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
+    """Each record of an ISO 2709 file, mended if need be, or why it is rejected."""
     reader = _Reader(name, encoding)
     pending = b""  # What follows the last terminator.
     position = 0

@@ -33,6 +33,8 @@ _ACCENTS = {
 
 @dataclass(slots=True)
 class TypedField:
+    """A field as it was typed, before its `body` is cut into subfields."""
+
     tag: str
     body: str
     indicators: str | None = None
@@ -75,7 +77,10 @@ def parse(line: str, last_part: int = 0) -> TypedField | None:
 
 
 def _is_part(found: re.Match[str], last_part: int) -> bool:
-    """`1200` is a sub-record's title, but `2001` and `70200` are tags followed by indicators."""
+    """Whether a line starts with a sub-record's number.
+
+    `1200` is a sub-record's title, but `2001` and `70200` are tags followed by indicators.
+    """
     number = int(found[1])
     if _PART_TAGS.fullmatch(found[3]):
         return number < 10 or number <= last_part + 1
@@ -143,6 +148,7 @@ def _unescaped(text: str) -> str:
 
 
 def packed_data(field: TypedField, spaced: bool) -> str:
+    """A typed field's data in packed form. `spaced` is what `is_spaced` says of its record."""
     body = field.body
     if field.indicators is None:
         return _unescaped(body) if field.marcedit else body

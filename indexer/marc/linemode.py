@@ -18,6 +18,7 @@ _TITLES = ("200", "245")
 
 
 def sniff(text: str) -> bool:
+    """Whether a file that starts with this text is in line mode."""
     lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip()]
     if not lines or "\x1e" in text or lines[0].lstrip().startswith(("<", "{")):
         return False
@@ -29,6 +30,7 @@ def sniff(text: str) -> bool:
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
+    """Each record of a file in line mode, or why it is rejected."""
     file = TextFile(stream, encoding)
     draft = _Draft()
     number = 1

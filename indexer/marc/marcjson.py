@@ -21,10 +21,12 @@ _DECODER = json.JSONDecoder(strict=False, parse_int=str, parse_float=str)
 
 
 def sniff(text: str) -> bool:
+    """Whether a file that starts with this text is MARC-in-JSON."""
     return text.lstrip("\ufeff \t\r\n\x1e").startswith(("{", "[")) and bool(re.search(_START, text))
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
+    """Each record of a MARC-in-JSON file, or why it is rejected."""
     file, numbers = TextFile(stream, encoding), count(1)
     for line, data in file.pieces(re.compile(_START.encode())):
         if len(data) > MAX_RECORD_BYTES:

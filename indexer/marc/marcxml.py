@@ -44,11 +44,13 @@ _MENDABLE = re.compile(
 
 
 def sniff(text: str) -> bool:
+    """Whether a file that starts with this text is XML that may hold records."""
     names = r"record|collection|unimarc|notice|leader|controlfield|datafield|searchRetrieveResponse|OAI-PMH"
     return text.lstrip("\ufeff \t\r\n").startswith("<") and bool(re.search(rf"<{_PREFIX}(?:{names})[\s>/]", text))
 
 
 def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[Reading | Rejection]:
+    """Each record of an XML file, mended if need be, or why it is rejected."""
     file = TextFile(stream, encoding)
     file.detector.declared = declared_charset(file.head)
     parser = etree.XMLParser(
@@ -87,7 +89,7 @@ def _records(file: TextFile, unpack: bool = True) -> Iterator[tuple[int, bytes, 
 
 
 def _is_diagnostic(data: bytes) -> bool:
-    """What an SRU server sends in place of a record that it cannot give."""
+    """Whether a piece is what an SRU server sends in place of a record that it cannot give."""
     return (
         b"diagnostic" in data
         and data[:2] != b"</"

@@ -13,8 +13,9 @@ Packed = list[tuple[str, str]]
 
 
 class MarcRecord(pymarc.Record):
-    """The mapping reads `packed`, which costs a tenth of pymarc's objects. It is what gets stored: changes
-    made through `fields` do not reach it.
+    """A pymarc record whose fields are kept `packed`, which costs a tenth of pymarc's objects.
+
+    The mapping reads `packed`, and it is what gets stored: changes made through `fields` do not reach it.
     """
 
     __slots__ = ("_fields", "_leader", "label", "packed")
@@ -29,6 +30,7 @@ class MarcRecord(pymarc.Record):
 
     @property
     def leader(self) -> pymarc.Leader:
+        """The leader as pymarc's object, made on first use."""
         if self._leader is None:
             self._leader = pymarc.Leader(self.label)
         return self._leader
@@ -39,6 +41,7 @@ class MarcRecord(pymarc.Record):
 
     @property
     def fields(self) -> list[pymarc.Field]:
+        """The fields as pymarc's objects, made on first use."""
         if self._fields is None:
             self._fields = [_field(tag, data) for tag, data in self.packed]
         return self._fields
@@ -57,10 +60,12 @@ class MarcRecord(pymarc.Record):
 
 @compiled_if_available
 def tagged(fields: Packed, tags: Container[str]) -> Packed:
+    """The fields that have one of these tags."""
     return [field for field in fields if field[0] in tags]
 
 
 def subfields(data: str) -> list[tuple[str, str]]:
+    """The code and the text of each subfield in a field's packed data."""
     return [(part[0], part[1:]) for part in data.split(DELIMITER)[1:] if part]
 
 

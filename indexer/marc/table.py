@@ -24,6 +24,7 @@ _ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")
 
 
 def sniff(head: bytes, options: ReadOptions) -> bool:
+    """Whether a file that starts with these bytes is a workbook, or CSV with a catalogue's header."""
     if head.startswith(b"PK\x03\x04"):
         return True
     if iso2709.sniff(head) and not wide_encoding(head):
@@ -33,7 +34,7 @@ def sniff(head: bytes, options: ReadOptions) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading | Rejection]:
-    """The first record's repairs say how the columns were read."""
+    """A record for each title of a spreadsheet, or why a row is rejected. The first tells how the columns were read."""
     data = stream.read(MAX_TABLE_BYTES + 1)
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(f"{name}: " + _("the file is over the limit of %(size)s MB", size=MAX_TABLE_BYTES >> 20))
@@ -94,7 +95,7 @@ def _text(data: bytes, encoding: str | None, notes: list[Notice]) -> str:
 
 
 def _delimiter(text: str, setting: Mapping[str, str]) -> str:
-    """The one that gives a catalogue's header, if any does."""
+    """The delimiter that gives the text a catalogue's header, or nothing."""
     found = (mark for mark in DELIMITERS if _header(list(islice(_rows(text, mark), _ABOVE)), setting) is not None)
     return next(found, "")
 

@@ -30,7 +30,7 @@ _NAME = re.compile(r"([^,(]+)(?:\((\D+)\)|,([^,\d(]+))")
 
 @dataclass
 class Line:
-    """One row."""
+    """The cells of one row, sorted by what their columns mean."""
 
     values: dict[str, list[str]] = field(default_factory=dict)
     """By the meaning of their column."""
@@ -38,19 +38,21 @@ class Line:
     """Header and cell."""
 
     def first(self, role: str) -> str:
+        """The first cell with this role, or nothing."""
         return self.values.get(role, [""])[0]
 
     def isbns(self) -> list[str]:
+        """The ISBNs written in the row."""
         found = re.findall(r"(?i)(?<![\d.,])\d(?:[- ]?\d){7,11}[- ]?[\dX](?!\d)", ";".join(self.values.get("isbn", ())))
         return [number.zfill(10) for number in found]  # A spreadsheet drops the first zero.
 
     def number(self) -> str:
-        """Outside a series or a serial, a number is more likely that of the copy."""
+        """The title's number in its series or serial. Outside those, a number is more likely that of the copy."""
         numbered = self.first("series") or self.first("issn") or meaning("types", self.first("type")) == "as"
         return self.first("number") if numbered else ""
 
     def id(self) -> str:
-        """The sheet's own, or one made from what tells editions apart and no copy changes."""
+        """The record's id: the sheet's own, or one made from what tells editions apart and no copy changes."""
         if given := self.first("id"):
             return re.sub(r"^(\d+)[.,]0$", r"\1", given)
         parts = [self.first("title"), self.first("volume")]
@@ -63,7 +65,10 @@ class Line:
 
 
 def to_record(record_id: str, lines: list[Line]) -> MarcRecord:
-    """The same whatever the order of the rows. The fullest describes the title, and the others fill its gaps."""
+    """The UNIMARC record for the rows of one title, the same whatever their order.
+
+    The fullest row describes the title, and the others fill its gaps.
+    """
     lines = sorted(lines, key=lambda line: (-len(line.values), sorted(line.values.items()), sorted(line.private)))
     whole = Line({role: texts for line in reversed(lines) for role, texts in line.values.items()})
     for role in (*_LISTS, "holdings"):
@@ -159,13 +164,16 @@ def _family_and_given(name: str) -> tuple[str, str]:
 
 
 def _people(text: str) -> list[str]:
-    """A comma parts two people only when each has several words and ends in a surname: "Hugo, Victor" is one."""
+    """The names of the people that a text lists.
+
+    A comma parts two people only when each has several words and ends in a surname: "Hugo, Victor" is one.
+    """
     parts = _split([text], ",")
     return parts if all(" " in part and part.rpartition(" ")[2][0].isupper() for part in parts) else [text]
 
 
 def _status(line: Line) -> str:
-    """That a copy may be lent does not say that it is on the shelf."""
+    """The copy's status, from its status, availability and loan columns. Lendable does not mean on the shelf."""
     status = line.first("status")
     available = meaning("answers", line.first("available"))
     status = meaning("statuses", status) or status or {"yes": "disponible", "no": "indisponible"}.get(available, "")

@@ -41,7 +41,7 @@ class CatalogueError(SommaireError):
 
 
 class NewerFormat(CatalogueError):
-    """Written by a later release. Nothing may read it or replace it."""
+    """A stored file was written by a later release. Nothing may read it or replace it."""
 
 
 class WouldShrink(InputError):

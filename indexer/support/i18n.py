@@ -38,6 +38,7 @@ def translations(code: str) -> gettext.NullTranslations:
 
 @contextmanager
 def speaking(code: str) -> Iterator[None]:
+    """Translate into this language meanwhile."""
     token = language.set(code)
     try:
         yield

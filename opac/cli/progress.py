@@ -24,7 +24,7 @@ LINE_SECONDS = 15
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """While it is shown, SIGTERM ends the run as cleanly as Ctrl+C does."""
+    """A `Progress` that draws on the terminal. While it is shown, SIGTERM ends the run as cleanly as Ctrl+C does."""
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with _bars() as progress:
@@ -34,7 +34,7 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def _lines() -> Progress:
-    """For a log: only the vectors, which may take hours, get a line now and then."""
+    """A `Progress` for a log: only the vectors, which may take hours, get a line now and then."""
     told, share = time.monotonic(), -1
 
     def show(stage: Stage, done: int, total: int) -> None:
@@ -76,7 +76,7 @@ def _bars() -> Iterator[Progress]:
 
 
 def print_warnings(report: Report) -> None:
-    """A few are all shown. Of many, one of each kind is."""
+    """Print a run's warnings by group: all of them if they are few, or else one of each group."""
     shown = MAX_EXAMPLES if report.warning_count <= MAX_EXAMPLES else 1
     for group in report.warning_groups:
         say(f"{group.label} ({group.count})", err=True)
@@ -88,6 +88,7 @@ def print_warnings(report: Report) -> None:
 
 
 def print_report(report: Report, as_json: bool) -> None:
+    """Print a run's warnings on standard error, then its counts, or the whole report as JSON."""
     print_warnings(report)
     if report.rejects_file:
         say(_("Rejected records are saved in %(file)s", file=report.rejects_file), err=True)

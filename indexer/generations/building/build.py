@@ -53,6 +53,8 @@ class WaitingHolding(NamedTuple):
 
 @dataclass
 class Build:
+    """The state of one run: the live generation, the draft of the next, the records read so far, and the report."""
+
     folder: Path
     settings: Settings
     store: Store
@@ -77,7 +79,7 @@ class Build:
     holding_numbers: dict[str, list[str]] = field(default_factory=dict)
     """By title, the numbers of its holdings records: the next generation's `JOINED` table."""
     withheld: dict[str, bytes] = field(default_factory=dict)
-    """The records kept outside the index, encoded, by id: the next generation's `WITHHELD` table, once `withhold` has run."""
+    """The records kept outside the index, by id: the next generation's `WITHHELD` table. `withhold` fills it."""
 
     def keep(self, source: Source, profile: Profile) -> str:
         """Spool a record, and note whether it is public. Returns the name of its layout."""
@@ -182,7 +184,7 @@ class Build:
 
 @contextmanager
 def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) -> Iterator[history.LoggedRun]:
-    """Hold the lock, and record the outcome. A system error becomes a message."""
+    """Hold the catalogue's lock, and log how the run ends. A system error becomes a `CatalogueError`."""
     started = time.time()
     entry = history.LoggedRun(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
     is_locked = False

@@ -27,6 +27,7 @@ SMALL = 3000
 
 
 def index_in_parts(workload: Workload, part_size: int, workers: int, progress: Progress) -> list[Any]:
+    """Index a workload in parts of about `part_size` records, and return what the engine wrote for each."""
     total = len(workload.offsets)
     done: list[int] = []
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -15,6 +15,7 @@ SMALLEST = 5000
 
 
 def release() -> str:
+    """The installed version of Sommaire, or nothing if it runs from its sources."""
     try:
         return version("sommaire")
     except PackageNotFoundError:

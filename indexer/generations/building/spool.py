@@ -11,6 +11,8 @@ _HEAD = 12
 
 
 class Spool:
+    """A file of source records, found by id, to which records are only ever added."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._stream = path.open("wb", buffering=1 << 20)
@@ -19,20 +21,23 @@ class Spool:
         """By id: where the record is, above 64 bits of its digest."""
 
     def add(self, source: Source) -> None:
-        """In place of any earlier record with its id."""
+        """Spool a record, in place of any earlier one with its id."""
         data, digest = digested(source)
         self.places.pop(source.id, None)
         self.places[source.id] = self._size << 64 | int.from_bytes(digest, "big")
         self._size += self._stream.write(len(data).to_bytes(4, "little") + digest + data)
 
     def get(self, record_id: str) -> Source:
+        """The spooled record with this id."""
         self._stream.flush()
         return next(read_spool(self.path, [self.places[record_id] >> 64], buffer=8192))[0]
 
     def digest(self, record_id: str) -> str:
+        """The digest of a spooled record's content, in hexadecimal."""
         return f"{self.places[record_id] & (1 << 64) - 1:016x}"
 
     def close(self) -> None:
+        """Close the file. `places` stays as it is."""
         self._stream.close()
 
     def finish(self) -> Sequence[int]:
@@ -44,7 +49,7 @@ class Spool:
 
 
 def read_spool(path: Path, offsets: Sequence[int], buffer: int = 1 << 20) -> Iterator[tuple[Source, str]]:
-    """Each source with its digest."""
+    """The source records at these offsets of a spool's file, each with its digest."""
     with path.open("rb", buffering=buffer) as stream:
         for offset in offsets:
             stream.seek(offset)

@@ -47,11 +47,14 @@ class Change:
 
 
 class _SwitchedOff(Exception):
-    pass
+    """Search by meaning was switched off while the vectors were being made."""
 
 
 class VectorRun:
-    """With `own_model`, the catalogue keeps the model it has, as an update keeps its mapping."""
+    """Brings the vectors up to date with the live generation, or drops them if search by meaning is off.
+
+    With `own_model`, the catalogue keeps the model it has, as an update keeps its mapping.
+    """
 
     def __init__(self, folder: Path, settings: Settings, report: Report, progress: Progress, own_model: bool) -> None:
         self._folder = MeaningFolder(folder)
@@ -62,7 +65,7 @@ class VectorRun:
         self._own_model = own_model
 
     def run(self, change: Change | None = None, wait: bool = False) -> None:
-        """A failure is a warning: the words are already searchable."""
+        """Make the vectors that are missing. A failure is a warning: the words are already searchable."""
         from filelock import FileLock, Timeout
 
         folder = self._folder

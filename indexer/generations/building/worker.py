@@ -29,6 +29,8 @@ STEP = 250
 
 @dataclass
 class Workload:
+    """Some spooled records, with all that a process needs to index them."""
+
     spool: Path
     offsets: Sequence[int]
     epochs: Sequence[int]
@@ -38,6 +40,7 @@ class Workload:
     language: str
 
     def run(self, advance: Callable[[int], None]) -> Any:
+        """Index the records, and return what the engine wrote. `advance` is given the size of each batch done."""
         with speaking(self.language):
             return self.write(self._documents(advance))
 
@@ -78,6 +81,7 @@ def _send(message: object) -> None:
 
 
 def main() -> None:
+    """Index the workload on standard input, answer on standard output, and exit."""
     import gc
     import os
 

@@ -86,7 +86,7 @@ def reindex(
 
 
 def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Progress = quiet) -> Report:
-    """Reindex without it, by the catalogue's own mapping."""
+    """Reindex without the vocabulary of that name, by the catalogue's own mapping."""
     with running(folder, settings, "reindex", [], progress) as build:
         assert build.live
         about = build.live.manifest
@@ -98,7 +98,7 @@ def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Pro
 
 
 def spool_sources(build: Build, sources: Iterable[Source], total: int, profiles: dict[str, Profile]) -> None:
-    """Stored records, of which there must be `total`."""
+    """Spool records that a generation or a backup stored, and check that there are `total` of them."""
     before = len(build.spool.places)
     holdings = 0
     for done, source in enumerate(sources):

@@ -30,7 +30,10 @@ def update(
     options: IntakeOptions | None = None,
     progress: Progress = quiet,
 ) -> Report:
-    """The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike."""
+    """Add, replace and delete records, all or nothing, and return the run's report.
+
+    The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike.
+    """
     with running(folder, settings, "update", files, progress) as build:
         live, report = build.live, build.report
         assert isinstance(live, Index)

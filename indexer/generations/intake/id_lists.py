@@ -25,7 +25,10 @@ _RECORDS = re.compile(r"[\x00-\x08\x1d-\x1f]|^\s*[<{]|^=?\d{3}\s[\s\d#_\\]*[$‡
 
 
 def read_ids(path: Path) -> list[str]:
-    """Each id once, in order. Since they are to be deleted, a file that leaves a doubt about its column is refused."""
+    """The ids that a file lists, each once, in order.
+
+    Since they are to be deleted, a file that leaves a doubt about its column is refused.
+    """
     data = file_bytes(path)
     name = str(path)
     rows = workbook_rows(data, name) if is_workbook(data) else _text_rows(text_lines(data, name), name)

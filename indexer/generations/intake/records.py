@@ -20,7 +20,7 @@ from indexer.marc.record import MarcRecord, Packed, tagged
 from indexer.source import Source
 from indexer.support.errors import ConfigError, InputError, NoRecords, message_of
 from indexer.support.i18n import _
-from indexer.support.notices import Notice, joined, located, notice
+from indexer.support.notices import Message, Notice, joined, located, notice
 from indexer.text.words import words
 from indexer.vocabulary.model import Concept
 
@@ -28,6 +28,8 @@ MAX_ID = 200
 
 
 class IntakeOptions(Struct, frozen=True):
+    """What the user says of a run's files, in place of what would be detected."""
+
     reading: ReadOptions = field(default_factory=ReadOptions)
     profile: str | None = None
     """Use this mapping profile for every record, where otherwise each record's flavour is detected."""
@@ -50,6 +52,7 @@ def title_identity(fields: Packed, profile: Profile) -> str:
 
 
 def suffixed(number: str, identity: str) -> str:
+    """The id of a record whose 001 is also another title's: that number, `~`, and a digest of `identity`."""
     return f"{number}~{_digest(identity, 4)}"
 
 
@@ -65,7 +68,7 @@ def control_number(record: MarcRecord) -> str:
 
 
 def _is_only_an_id(record: MarcRecord) -> bool:
-    """It has no text in any data field, and does not ask for a deletion. Indexing it would blank a record."""
+    """Whether a record has no text in any data field, and asks for no deletion. Indexing it would blank a record."""
     for tag, data in record.packed:
         if tag >= "010" and any(text.strip() for _code, text in split(data)):
             return False
@@ -78,7 +81,10 @@ def _where(place: Place, record_id: str) -> Notice:
 
 
 class Intake:
-    """Counts every record as if the catalogue were empty; an update then corrects `indexed` and `replaced`."""
+    """Takes the records of a run's files into its build, and accounts for each in the report.
+
+    It counts as if the catalogue were empty; an update then corrects `indexed` and `replaced`.
+    """
 
     def __init__(
         self, build: Build, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None = None
@@ -101,6 +107,7 @@ class Intake:
         self._last_title = ""
 
     def read(self, paths: Sequence[Path], may_be_empty: bool = False) -> None:
+        """Take in every record of the files. With `may_be_empty`, a file with none is a warning, not an error."""
         sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
         for place, path in enumerate(paths):
 
@@ -198,6 +205,7 @@ class Intake:
         return title_identity(source.fields, self._profiles[source.profile])
 
     def delete(self, record_id: str) -> None:
+        """Have the run delete a record, even one that it has just read."""
         self._forget(record_id)
         self.deletions.add(record_id)
         self._report.deleted += 1

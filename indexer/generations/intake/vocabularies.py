@@ -26,11 +26,14 @@ _BATCH = 1000
 
 @dataclass
 class Input:
+    """A vocabulary given to a build: where it comes from, and what it states."""
+
     origin: Origin
     statements: Iterable[Assertion]
 
 
 def file_checksum(path: Path) -> list[int] | None:
+    """A file's checksum, or None if it cannot be read."""
     try:
         return checksum(path) if path.is_file() else None
     except OSError:
@@ -38,6 +41,7 @@ def file_checksum(path: Path) -> list[int] | None:
 
 
 def from_files(paths: Sequence[Path], profiles: dict[str, Profile]) -> list[Input]:
+    """The vocabularies in these files, which are read as their statements are asked for."""
     from indexer.mapping.authorities import read_authorities
     from indexer.vocabulary.dumps import dump_credit
     from indexer.vocabulary.files import read_vocabulary
@@ -65,7 +69,7 @@ def _statements(index: Sources, number: int) -> Iterator[Assertion]:
 
 
 def put_vocabulary(build: Build, inputs: Sequence[Input], own: Path) -> Manifest:
-    """Return a manifest that tells of it."""
+    """Put the vocabularies and the library's `own` references in the draft, and return a manifest that lists them."""
     build.progress("vocabulary", 0, 0)
     compiler = Compiler(lambda problem: build.report.warn(problem.where, problem.message))
     batches: list[tuple[str, bytes]] = []

@@ -52,7 +52,7 @@ def _advice(reindex: bool, sound: str | None) -> Notice:
 
 @contextmanager
 def advising(store: Store) -> Iterator[None]:
-    """Damage comes out with its remedy, which is too slow to find for a reader's sake."""
+    """Raise any damage as `Diagnosed`, with its remedy. Finding that is too slow for a patron's request."""
     try:
         yield
     except Damaged as error:

@@ -24,26 +24,30 @@ def epoch_times(index: Sources) -> list[int]:
 
 
 def epoch_key(epoch: int) -> str:
+    """An epoch as a key of the `epoch` column, which sorts in order of time."""
     return f"{epoch:08}"
 
 
 class Revision(NamedTuple):
+    """The version of a record: a digest of its content, and the epoch in which that last changed."""
+
     id: str
     digest: str
     epoch: int
 
     @classmethod
     def of(cls, bucket: Bucket) -> "Revision":
-        """From a value of the `id` column."""
+        """The revision that a value of the `id` column holds."""
         digest, _, epoch = bucket.label.partition(" ")
         return cls(bucket.key, digest, int(epoch))
 
     def column_value(self) -> str:
+        """The revision as a value of the `id` column."""
         return f"{self.id}{LABEL}{self.digest} {self.epoch}"
 
 
 def every_revision(generation: Sources) -> Iterator[Revision]:
-    """From the index if there is one, which is quicker."""
+    """The revision of every public record: from the index if there is one, which is quicker."""
     if isinstance(generation, Index):
         yield from map(Revision.of, every_key(generation, "id"))
         return
@@ -53,6 +57,7 @@ def every_revision(generation: Sources) -> Iterator[Revision]:
 
 
 def every_key(index: Index, column: str) -> Iterator[Bucket]:
+    """Every value of a column, in order."""
     start = ""
     while batch := index.browse(column, start, _BATCH):
         yield from batch
@@ -65,4 +70,5 @@ def deletions(index: Sources, start: str = "") -> Iterator[tuple[str, int]]:
 
 
 def deletion_table(deleted: dict[str, int]) -> Iterator[tuple[str, bytes]]:
+    """The entries of the `DELETED` table, for ids with the epochs of their deletion."""
     return ((key, msgspec.msgpack.encode(deleted[key])) for key in sorted(deleted))

@@ -11,16 +11,17 @@ from indexer.source import Source, decode_source
 
 
 def withheld_sources(generation: Sources) -> Iterator[Source]:
+    """The records kept outside the index: suppressed titles, and holdings records that wait for their title."""
     return (decode_source(data) for _id, data in generation.table(WITHHELD).scan())
 
 
 def every_source(generation: Sources) -> Iterator[Source]:
-    """All that the library gave, public or not."""
+    """Every record that the library gave, public or withheld."""
     return chain(map(decode_source, generation.sources()), withheld_sources(generation))
 
 
 def stored_source(index: Index, record_id: str) -> Source | None:
-    """A title, public or not. Never for a public route."""
+    """The title with this id, public or suppressed. Never for a public route."""
     data = index.source(record_id) or index.table(WITHHELD).get([record_id]).get(record_id)
     if not data:
         return None
@@ -29,7 +30,7 @@ def stored_source(index: Index, record_id: str) -> Source | None:
 
 
 def has_title(index: Index, record_id: str) -> bool:
-    """Public or not."""
+    """Whether the generation has a title with this id, public or suppressed."""
     if index.buckets("id", [record_id]):
         return True
     data = index.table(WITHHELD).get([record_id]).get(record_id) if index.manifest.withheld else None

@@ -54,7 +54,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, msgsp
 
 
 class _Contents(msgspec.Struct):
-    """`backup.json`."""
+    """What a backup holds, as its `backup.json` says."""
 
     format: int
     records: int
@@ -64,7 +64,7 @@ class _Contents(msgspec.Struct):
 
 
 def backup(folder: Path, settings: Settings, target: Path, config: Path | None = None) -> int:
-    """Safe while the catalogue is served or rebuilt. Return the number of records."""
+    """Write a backup to `target`, and return the number of records. Safe while the catalogue is served or rebuilt."""
     store = open_store(folder, settings)
     with advising(store):
         index = store.open_sources()
@@ -129,7 +129,7 @@ def _sound_copy(path: Path, scratch: Path) -> Path:
 
 
 def _copy_database(source: Path, target: Path) -> Path:
-    """Through SQLite, which other processes may be using."""
+    """Copy a database through SQLite, since other processes may be using it, and return `target`."""
     if not target.exists() and target.name.startswith(_SECRET):
         create_private(target)
     elif not target.exists():

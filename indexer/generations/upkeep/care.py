@@ -25,6 +25,8 @@ from indexer.support.notices import notice
 
 
 class GenerationStatus(msgspec.Struct):
+    """A generation that is kept: its size and date, or why it cannot be opened."""
+
     name: str
     live: bool
     records: int | None = None
@@ -33,6 +35,8 @@ class GenerationStatus(msgspec.Struct):
 
 
 class Status(msgspec.Struct):
+    """The state of a catalogue. Its fields are the keys of `opac status --json`."""
+
     generation: str
     records: int
     concepts: int

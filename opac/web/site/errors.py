@@ -17,6 +17,7 @@ TITLES = {
 
 
 def install(app: Flask) -> None:
+    """Have the application answer errors with a page, or with JSON under /api."""
     app.register_error_handler(BadRequest, _bad_request)
     app.register_error_handler(CatalogueError, _unavailable)
     app.register_error_handler(HTTPException, _http_error)

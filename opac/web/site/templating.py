@@ -84,6 +84,7 @@ def _group_symbol(code: str) -> str:
 
 
 def number(value: int) -> str:
+    """A whole number with its thousands set apart as the reader's language does."""
     return str(value) if value < 1000 else f"{value:,}".replace(",", _group_symbol(language.get()))
 
 
@@ -96,14 +97,17 @@ def day(text: str) -> str:
 
 
 def upper_first(text: str) -> str:
+    """The text with a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
 
 
 def heading(text: str) -> str:
+    """A subject heading with dashes between its subdivisions."""
     return text.replace(SUBDIVISION, "\N{NO-BREAK SPACE}— ")
 
 
 def is_web_address(url: str | None) -> bool:
+    """Whether an address is http or https, and so may be made a link."""
     return bool(url and re.match(r"https?://", url, re.IGNORECASE))
 
 

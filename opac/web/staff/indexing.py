@@ -10,7 +10,7 @@ blueprint = Blueprint("indexing", __name__)
 
 @blueprint.get("/record")
 def record() -> str:
-    """`id` is a record's id, or else words that find it."""
+    """The page that shows how a record is indexed. `id` is a record's id, or else words that find it."""
     from indexer.quality.provenance import provenance
 
     wanted = request.args.get("id", "").strip()[:MAX_QUERY_LENGTH]

@@ -29,17 +29,21 @@ def safe_name(given: str) -> str:
 
 
 class Jobs(Slot):
+    """The slot for the runs that staff start, one at a time, with the files that they sent."""
+
     runner = "opac.web.staff.runner"
 
     def uploads(self, job: Job) -> Path:
+        """The folder that holds the files sent for a job."""
         return self.folder / f"upload-{job.id}"
 
     def remove_copied_settings(self) -> None:
-        """Release 0.1 handed a job its settings, password included, in a file that anyone could read."""
+        """Delete the file in which release 0.1 handed a job its settings, password included, for anyone to read."""
         for path in self.folder.glob("settings.json*"):
             path.unlink(missing_ok=True)
 
     def start(self, kind: Kind, files: Sequence[tuple[str, IO[bytes]]], settings: Settings) -> None:
+        """Save the uploaded files, each a name and a stream, and start a job on them."""
         job = Job(secrets.token_hex(6), kind, [safe_name(name) for name, _stream in files], language.get())
         if len({name.casefold() for name in job.files}) < len(files):
             raise SommaireError(_("Two of these files have the same name."))

@@ -26,12 +26,15 @@ VECTOR_STAGES = ("model", "embedding")
 
 
 class Import(Runner):
+    """Carries out the run that staff asked for, and tells of its progress."""
+
     def __init__(self, jobs: Jobs, job: Job, settings: Settings) -> None:
         super().__init__(jobs, job)
         self.jobs, self.settings = jobs, settings
         self.earlier = self._runs()
 
     def conclude(self) -> None:
+        """Delete the uploads unless the run awaits confirmation, and find the run in the log."""
         job = self.job
         if job.state == "cancelled" and job.stage in VECTOR_STAGES:
             job.message = str(notice("vectors_interrupted"))
@@ -45,6 +48,7 @@ class Import(Runner):
         return {entry.name for entry in history.entries(self.jobs.catalogue) if entry.name >= since}
 
     def work(self) -> None:
+        """Make the change that the job's kind calls for."""
         job, folder, settings = self.job, self.jobs.catalogue, self.settings
         files = [self.jobs.uploads(job) / name for name in job.files]
         if job.kind == "update":
@@ -80,6 +84,7 @@ class Import(Runner):
 
 
 def main(catalogue: str, job_id: str) -> None:
+    """Run the job of that id on the catalogue in that folder."""
     jobs = Jobs(Path(catalogue))
     with taking(jobs, job_id, Settings) as (job, settings):
         Import(jobs, job, settings).run()

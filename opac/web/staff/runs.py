@@ -34,15 +34,18 @@ blueprint.context_processor(lambda: {"KINDS": KINDS, "STAGES": STAGES})
 
 
 def jobs() -> Jobs:
+    """The slot for this catalogue's runs."""
     return Jobs(site().index)
 
 
 def to_progress() -> ResponseReturnValue:
+    """A redirection to the page that follows the run."""
     return redirect(url_for("staff.runs.progress"), 303)
 
 
 @blueprint.get("/", strict_slashes=False)
 def status() -> str:
+    """The page of the catalogue's state and of imports, or of its damage."""
     from indexer.generations.upkeep import care
 
     found = error = None
@@ -65,22 +68,26 @@ def _start(kind: Kind) -> ResponseReturnValue:
 
 @blueprint.post("/records")
 def records() -> ResponseReturnValue:
+    """Start an update or a full rebuild from the uploaded records."""
     return _start("index" if request.form.get("kind") == "index" else "update")
 
 
 @blueprint.post("/vocabulary")
 def vocabulary() -> ResponseReturnValue:
+    """Start a reindexing that adds the uploaded vocabularies."""
     return _start("reindex")
 
 
 @blueprint.post("/reindex")
 def reindex() -> ResponseReturnValue:
+    """Start a reindexing of the stored records."""
     jobs().start("reindex", [], site().settings)
     return to_progress()
 
 
 @blueprint.post("/meaning")
 def meaning() -> ResponseReturnValue:
+    """Switch search by meaning on, which starts a job, or off, which is done at once."""
     from indexer.generations.upkeep import care
 
     if request.form["switch"] == "on":
@@ -93,6 +100,7 @@ def meaning() -> ResponseReturnValue:
 
 @blueprint.get("/progress")
 def progress() -> ResponseReturnValue:
+    """The page that follows the latest job, then shows its report."""
     job = jobs().current()
     if job is None:
         return redirect(url_for(".status"))
@@ -102,18 +110,21 @@ def progress() -> ResponseReturnValue:
 
 @blueprint.post("/cancel")
 def cancel() -> ResponseReturnValue:
+    """Stop the running job, or give up a refused rebuild."""
     jobs().cancel(request.form.get("job", ""))
     return to_progress()
 
 
 @blueprint.post("/confirm")
 def confirm() -> ResponseReturnValue:
+    """Publish a rebuild that was refused for losing too many records."""
     jobs().confirm(request.form.get("job", ""), site().settings)
     return to_progress()
 
 
 @blueprint.post("/rollback")
 def rollback() -> ResponseReturnValue:
+    """Make an earlier generation live."""
     from indexer.generations.upkeep import care
 
     name = care.rollback(site().index, site().settings, request.form["generation"])
@@ -129,16 +140,19 @@ def _entry(name: str) -> history.LoggedRun | None:
 
 @blueprint.get("/history")
 def past() -> str:
+    """The page that lists the logged runs."""
     return render_template("staff/history.html", entries=history.entries(site().index))
 
 
 @blueprint.get("/history/<name>")
 def run(name: str) -> str:
+    """The page of one logged run's report."""
     return render_template("staff/run.html", entry=_entry(name) or abort(404))
 
 
 @blueprint.get("/history/<name>/rejects")
 def rejects(name: str) -> ResponseReturnValue:
+    """The records that a run rejected, as a download."""
     path = history.rejects_path(site().index, (_entry(name) or abort(404)).name).absolute()
     if not path.is_file():
         abort(404)

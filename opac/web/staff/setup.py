@@ -18,6 +18,7 @@ guard(blueprint, N_("Settings"), "setup.appearance.page", managers=True)
 
 @blueprint.app_template_global()
 def overruled(key: str) -> bool:
+    """Whether a setting comes from somewhere that prevails over these pages."""
     return stored_settings.overruled(site().settings, key)
 
 

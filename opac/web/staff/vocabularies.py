@@ -13,6 +13,7 @@ blueprint = Blueprint("vocabularies", __name__, url_prefix="/vocabularies")
 
 @blueprint.get("")
 def page() -> str:
+    """The page that lists the vocabularies in use."""
     from indexer.generations.intake.vocabularies import FROM_EXPORT
 
     origins = searcher().index.manifest.vocabularies if site().catalogue.store.current() else None
@@ -21,6 +22,7 @@ def page() -> str:
 
 @blueprint.post("/remove")
 def remove() -> ResponseReturnValue:
+    """Start a reindexing without one vocabulary."""
     name = request.form["name"]
     if all(origin.name != name for origin in searcher().index.manifest.vocabularies):
         raise InputError(_("“%(name)s” is no longer in use.", name=name))
@@ -30,6 +32,6 @@ def remove() -> ResponseReturnValue:
 
 @blueprint.post("/rameau")
 def rameau() -> ResponseReturnValue:
-    """Its address is the preset's: nothing that the form sends is read."""
+    """Start downloading RAMEAU. Its address is the preset's: nothing that the form sends is read."""
     jobs().start_on("preset", "rameau", site().settings)
     return to_progress()
