@@ -14,6 +14,7 @@ from indexer.generations.intake.id_lists import read_ids
 from indexer.generations.intake.records import IntakeOptions
 from indexer.generations.runs.report import Progress
 from indexer.settings.model import Settings
+from indexer.support.i18n import _
 from opac.cli.intake import intake_options
 from opac.cli.options import PATH, F, catalogue_options, json_option
 from opac.cli.progress import print_report, progress_bar
@@ -126,7 +127,7 @@ def update(
 ) -> None:
     """Add, replace and delete records, all or nothing."""
     if not files and not delete and not lists:
-        raise click.UsageError("Give a FILE, --delete ID or --delete-from FILE.")
+        raise click.UsageError(_("Give a FILE, --delete ID or --delete-from FILE."))
     delete += tuple(record_id for path in lists for record_id in read_ids(path))
     with _building() as progress:
         report = updating.update(folder, files, settings, delete=delete, options=options, progress=progress)

@@ -38,7 +38,7 @@ def check(
 ) -> None:
     """Report what hurts searching, in the catalogue or in an export."""
     if authorities and not files:
-        raise click.UsageError("--authorities needs a FILE of records.")
+        raise click.UsageError(_("--authorities needs a FILE of records."))
     report = Report()
     if files:
         with tempfile.TemporaryDirectory(prefix="sommaire-", ignore_cleanup_errors=True) as scratch:

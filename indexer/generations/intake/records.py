@@ -149,8 +149,8 @@ class Intake:
         record, report = reading.record, self._report
         if is_holdings(record.label, record.packed):
             set_aside(self._build, (record.label, record.packed), "marc21", self._last_title)
-            for note in reading.repairs:
-                report.warn(reading.place.as_notice(), note)
+            for repair in reading.repairs:
+                report.warn(reading.place.as_notice(), repair)
             return
         name, is_authority = (self._options.profile, False) if self._options.profile else flavour(record)
         profile = self._profiles[name]

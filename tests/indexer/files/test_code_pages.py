@@ -50,7 +50,7 @@ def test_later_lines_settle_an_earlier_one():
 
 def test_a_close_call_names_both_readings_once():
     items = list(linemode.read(BytesIO(b"001 1\n200 1# $aTome 1 \x85 3\n" * 3), "f"))
-    (said,) = (repair for item in items for repair in item.repairs)
+    (said,) = (str(repair) for item in items for repair in item.repairs)
     assert all(part in said for part in ("cp850", "cp1252", "à", "…", "--encoding"))
 
 
@@ -83,7 +83,7 @@ def test_lines_are_still_counted_after_a_run_of_blanks(blank):
 def test_text_in_a_set_that_is_not_tried_is_reported():
     said = []
     text_lines("红楼梦与中国古典小说研究".encode("gbk"), "f", said.append)
-    assert "not recognised" in said[0]
+    assert "not recognised" in str(said[0])
 
 
 def test_what_terminals_and_exports_leave_in_a_list():

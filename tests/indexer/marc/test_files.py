@@ -59,7 +59,7 @@ def test_archives_are_known_by_their_content(read, pack):
 def test_a_cut_archive_gives_what_it_holds_and_says_so(read, pack):
     items = read(pack(DATA)[:-2000])
     assert packed(items)[:200] == RECORDS[:200]
-    assert "cut short" in items[-1].cause
+    assert "cut short" in str(items[-1].cause)
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped, tarred])

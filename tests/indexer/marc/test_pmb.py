@@ -29,4 +29,4 @@ def test_a_notice_is_a_record_wherever_it_lies(text):
 
 def test_a_damaged_notice_costs_no_other():
     bad, good, cut = read(f"<unimarc>{NOTICE.replace('</s>', '')}{NOTICE}{NOTICE[:-30]}")
-    assert (bad.id, good.record.first("001"), cut.cause) == ("7", "7", "the file ends inside this record")
+    assert (bad.id, good.record.first("001"), str(cut.cause)) == ("7", "7", "the file ends inside this record")

@@ -21,5 +21,5 @@ def test_a_diagnostic_in_place_of_a_record_is_reported(packed):
     text = f"<s:searchRetrieveResponse><s:records>{records}</s:records></s:searchRetrieveResponse>"
     first, refused, last = marcxml.read(BytesIO(text.encode()), "sru.xml")
     assert isinstance(refused, Rejection)
-    assert refused.cause.endswith("info:srw/diagnostic/1/67, 42, Schéma absent")
+    assert str(refused.cause).endswith("info:srw/diagnostic/1/67, 42, Schéma absent")
     assert first.record.packed == last.record.packed == [("001", "1")]

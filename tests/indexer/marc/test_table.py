@@ -73,8 +73,8 @@ def test_copies_are_gathered_and_columns_accounted_for(read, save):
     assert fields(nana, "700", "995") == [" 1$aZola$bÉmile$4070", "  $f1$kR ZOL", "  $f3$kR ZOL"]
     assert [tag for tag, data in nana.record.packed if "Léa" in data] == ["990"]
     assert fields(wolf, "701") == [" 0$aLuc Bel$4070"]
-    assert "Cote → call_number" in readings[0].repairs[0]
-    assert readings[0].repairs[1].endswith("never published: Emprunteur")
+    assert "Cote → call_number" in str(readings[0].repairs[0])
+    assert str(readings[0].repairs[1]).endswith("never published: Emprunteur")
 
 
 def test_ids_survive_sorting_and_new_copies(read):
@@ -94,7 +94,7 @@ def test_the_setting_corrects_a_column(read):
 
 def test_a_stray_quote_is_text_and_a_shifted_row_is_rejected(read):
     shifted, *others = read(b'Titre;Cote\n"Nana;A\nIl dit "non";B\nUn;deux;C\n="a;b";D\n')
-    assert (shifted.place.line, "more cells" in shifted.cause) == (4, True)
+    assert (shifted.place.line, "more cells" in str(shifted.cause)) == (4, True)
     assert sorted(fields(one, "200")[0][4:] for one in others) == ['"Nana', 'Il dit "non"', "a;b"]
 
 

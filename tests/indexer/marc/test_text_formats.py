@@ -13,6 +13,7 @@ from indexer.files.limits import MAX_RECORD_BYTES
 from indexer.marc import linemode, marcjson, marcxml
 from indexer.marc.reading import Reading, Rejection
 from indexer.marc.record import MarcRecord
+from indexer.support.notices import notice
 
 LABEL = "00000nam a2200000   4500"
 WRITERS = {
@@ -159,7 +160,7 @@ def test_typed_lines(text, expected):
 
 
 def test_a_line_not_understood_is_reported():
-    assert read(linemode, "001 a\nwhat\n200 $aA")[0].repairs == ("line 2 is not a field: what",)
+    assert read(linemode, "001 a\nwhat\n200 $aA")[0].repairs == (notice("not_a_field", line=2, text="what"),)
 
 
 def test_json_padding_is_dropped():
