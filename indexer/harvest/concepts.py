@@ -39,34 +39,40 @@ class Bookmark(msgspec.Struct):
 
 
 class HarvestedConcepts:
+    """One vocabulary's concepts, by set and OAI identifier. The tables call a set a `part`."""
+
     def __init__(self, database: sqlite3.Connection, path: Path, name: str) -> None:
         self._database, self._path, self._name = database, path, name
 
     def bookmark(self, set_spec: str) -> Bookmark | None:
+        """How far a set has been harvested, or None if it never was."""
         query = "SELECT place FROM places WHERE name = ? AND part = ?"
         row = self._database.execute(query, (self._name, set_spec)).fetchone()
         return decode_versioned(row[0], Bookmark, self._path, FORMAT) if row else None
 
     def save(self, set_spec: str, bookmark: Bookmark) -> None:
-        """With all that was put since the last time, or not at all."""
+        """Stores a set's bookmark together with every change since the last one, or neither."""
         row = (self._name, set_spec, msgspec.json.encode(bookmark))
         self._database.execute("REPLACE INTO places VALUES (?, ?, ?)", row)
         self._database.commit()
 
     def put(self, set_spec: str, identifier: str, round_number: int, concept: Concept) -> bool:
-        """Whether it replaces one."""
+        """Stores a concept, and returns whether it replaces one."""
         known = self.remove(set_spec, identifier)
         row = (self._name, set_spec, identifier, round_number, msgspec.msgpack.encode(concept))
         self._database.execute("INSERT INTO terms VALUES (?, ?, ?, ?, ?)", row)
         return known
 
     def remove(self, set_spec: str, identifier: str) -> bool:
+        """Removes a concept, and returns whether it was there."""
         return bool(self._change("DELETE FROM terms", "part = ? AND identifier = ?", set_spec, identifier))
 
     def renew(self, set_spec: str, identifier: str, round_number: int) -> None:
+        """Notes that this round has listed an identifier, so that its concept stays as it is."""
         self._change(f"UPDATE terms SET round = {round_number:d}", "part = ? AND identifier = ?", set_spec, identifier)
 
     def remove_before(self, set_spec: str, round_number: int) -> int:
+        """Removes the concepts that were last listed before this round, and returns their number."""
         return self._change("DELETE FROM terms", "part = ? AND round < ?", set_spec, round_number)
 
     def _change(self, action: str, condition: str, *values: object) -> int:
@@ -77,6 +83,7 @@ class HarvestedConcepts:
         return (row[0] for set_spec in sets for row in self._database.execute(query, (self._name, set_spec)))
 
     def concepts(self, sets: tuple[str, ...]) -> Iterator[Concept]:
+        """The concepts of these sets, in order of identifier within each."""
         return map(msgspec.msgpack.Decoder(Concept).decode, self._rows(sets))
 
     def checksum(self, sets: tuple[str, ...]) -> list[int]:
@@ -89,7 +96,7 @@ class HarvestedConcepts:
 
 @contextmanager
 def open_concepts(folder: Path, name: str) -> Iterator[HarvestedConcepts]:
-    """For one harvest at a time. The catalogue's own lock stays free, since a first harvest is long."""
+    """A vocabulary's harvested concepts, locked for one harvest. The catalogue stays free, as harvests are long."""
     path = folder / FILE
     try:
         with closing(sqlite3.connect(path, timeout=0)) as database:

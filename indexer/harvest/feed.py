@@ -24,11 +24,14 @@ _MAX_NAME = 4000
 
 
 class FeedRecord(NamedTuple):
+    """One entry of a repository's list: a record as XML, or word of its deletion."""
+
     identifier: str
     deleted: bool
     metadata: bytes
 
     def read(self) -> Reading | Rejection:
+        """The entry's MARC record, or why it cannot be read."""
         name = printable(self.identifier)
         reading = next(marcxml.read(BytesIO(self.metadata), name, "utf-8"), None) if self.metadata else None
         return reading or Rejection(Place(name, 1), str(notice("not_marcxml_in_feed")), b"", "")
@@ -44,6 +47,8 @@ def _text(parent: etree._Element, *path: str) -> str:
 
 
 class Feed:
+    """An OAI-PMH repository. Making one asks it to identify itself."""
+
     def __init__(self, url: str) -> None:
         self._url = url
         identity = ask(url, {"verb": "Identify"})
@@ -62,7 +67,7 @@ class Feed:
             raise FeedError(url, _("the response is not OAI-PMH 2.0")) from None
 
     def marc_prefix(self) -> str:
-        """UNIMARC if it is offered by name, else the first format that is MARC. PMB's conversions come last."""
+        """The format to ask for: UNIMARC if offered by name, else the first MARC one. PMB's conversions come last."""
         listed = ask(self._url, {"verb": "ListMetadataFormats"}).iter(f"{OAI}metadataFormat")
         formats = {_text(one, "metadataPrefix"): _text(one, "metadataNamespace") for one in listed}
         marc = [name for name, space in formats.items() if "marc" in (name + space).lower() and name != "oai_marc"]
@@ -80,7 +85,7 @@ class Feed:
         token: str = "",
         after_page: Callable[[str], None] = lambda _token: None,
     ) -> Iterator[FeedRecord]:
-        """When a token expires the list begins again, so an entry may come more than once.
+        """The entries changed between two dates. One may come twice, since the list begins again if a token expires.
 
         `after_page` is given the token that follows each page, from which a later call can go on.
         """
@@ -106,7 +111,10 @@ class Feed:
     def _list(
         self, arguments: dict[str, str], progress: Progress, after_page: Callable[[str], None]
     ) -> Iterator[FeedRecord]:
-        tokens, identifiers, idle = set[int](), set[int](), 0
+        """The entries of one list, page after page. A list that would never end is a `FeedError`."""
+        tokens: set[int] = set()  # Hashes, as are the identifiers: a list may have millions.
+        identifiers: set[int] = set()
+        idle_pages = 0
         while True:
             page = ask(self._url, {"verb": "ListRecords", **arguments}).find(f"{OAI}ListRecords")
             if page is None:
@@ -116,11 +124,12 @@ class Feed:
                 identifiers.add(hash(entry.identifier))
                 yield entry
             progress("reading", len(identifiers), 0)
-            after_page(token := _text(page, "resumptionToken"))
+            token = _text(page, "resumptionToken")
+            after_page(token)
             if not token:
                 return
-            idle = idle + 1 if len(identifiers) == before else 0
-            if hash(token) in tokens or idle > MAX_IDLE_PAGES or len(identifiers) > MAX_RECORDS:
+            idle_pages = idle_pages + 1 if len(identifiers) == before else 0
+            if hash(token) in tokens or idle_pages > MAX_IDLE_PAGES or len(identifiers) > MAX_RECORDS:
                 raise FeedError(self._url, _("the list of records never ends"))
             tokens.add(hash(token))
             arguments = {"resumptionToken": token}

@@ -15,6 +15,8 @@ from indexer.support.notices import notice
 
 
 class FeedIntake(Intake):
+    """An intake whose records come from a feed, each under an OAI identifier."""
+
     def __init__(
         self, build: Build, profiles: dict[str, Profile], options: IntakeOptions, base: Index | None, feed: FeedState
     ) -> None:
@@ -27,6 +29,7 @@ class FeedIntake(Intake):
         self.unknown_deletions = 0
 
     def take(self, entry: FeedRecord) -> None:
+        """Adds, replaces, rejects or withdraws the record of one entry."""
         self._identifier = entry.identifier
         self.listed.add(entry.identifier)
         if entry.deleted:
@@ -40,6 +43,7 @@ class FeedIntake(Intake):
             self._take(reading)
 
     def withdraw(self, identifier: str) -> None:
+        """Releases an identifier's record, which is deleted later unless another identifier has taken it."""
         if record_id := self._feed.ids.pop(identifier, None):
             self._feed.withdrawn[identifier] = record_id
             self.released.add(record_id)
@@ -49,7 +53,7 @@ class FeedIntake(Intake):
             self.unknown_deletions += 1
 
     def _identify(self, source: Source, notes: list[Any]) -> None:
-        """An identifier keeps its id while its 001 stays, and never displaces another identifier's title."""
+        """Gives the record its id. An identifier keeps its id while its 001 stays, and displaces no other's title."""
         number, known = source.id, self._feed.ids.get(self._identifier)
         if number and known and (known == number or known.startswith(f"{number}~")):
             source.id = known

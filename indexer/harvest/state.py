@@ -18,6 +18,8 @@ FORMAT = 1
 
 
 class FeedState(Struct):
+    """What is remembered of one set of one repository."""
+
     url: str
     set: str
     prefix: str = ""
@@ -32,22 +34,31 @@ class FeedState(Struct):
     """The tags in which the feed has been seen to carry copies."""
 
     def mark(self, index: Index) -> None:
+        """Notes the generation in which a harvest has left the catalogue."""
         times = epoch_times(index)
         self.generation, self.epoch = index.name, (len(times) - 1, times[-1])
 
     def holds_for(self, index: Index) -> bool:
         """Whether the catalogue descends from the last harvest: not after a rollback or a restore."""
-        times, (number, time) = epoch_times(index), self.epoch
-        names = [index.name, *index.manifest.lineage]
-        age = len(times) - 1 - number
-        return age >= 0 and (names[age] == self.generation if age < len(names) else times[number] == time)
+        times = epoch_times(index)
+        epoch_number, epoch_time = self.epoch
+        age = len(times) - 1 - epoch_number
+        if age < 0:
+            return False
+        newest_first = [index.name, *index.manifest.lineage]
+        if age < len(newest_first):
+            return newest_first[age] == self.generation
+        return times[epoch_number] == epoch_time  # The lineage no longer reaches back that far.
 
 
 class State(Struct):
+    """Every feed that the catalogue has harvested."""
+
     format: int = FORMAT
     feeds: list[FeedState] = field(default_factory=list)
 
     def feed(self, url: str, set_spec: str) -> FeedState:
+        """The state of a feed, which is added if it is new."""
         for known in self.feeds:
             if (known.url, known.set) == (url, set_spec):
                 return known
@@ -56,6 +67,7 @@ class State(Struct):
 
 
 def load(folder: Path) -> State:
+    """The catalogue's harvest state, which is empty before the first harvest."""
     path = folder / FILE
     if not path.exists():
         return State()
@@ -66,4 +78,5 @@ def load(folder: Path) -> State:
 
 
 def save(folder: Path, state: State) -> None:
+    """Replaces the catalogue's harvest state, durably."""
     write_durably(folder / FILE, msgspec.json.encode(state))

@@ -14,17 +14,20 @@ _BATCH = 500
 
 
 def text_key(model: str, text: str) -> int:
+    """The key under which a model's vector of a text is cached."""
     return int.from_bytes(blake2b(f"{model}{text}".encode(errors="replace"), digest_size=8).digest(), signed=True)
 
 
 class Cache:
+    """The vectors already made, in an SQLite file."""
+
     def __init__(self, path: Path) -> None:
         self._db = sqlite3.connect(path)
         self._db.execute("PRAGMA synchronous = NORMAL")
         self._db.execute("CREATE TABLE IF NOT EXISTS vectors (key INTEGER PRIMARY KEY, vector BLOB, crc INTEGER)")
 
     def get(self, keys: Sequence[int]) -> dict[int, bytes]:
-        """One that is damaged counts as missing."""
+        """The vectors that are cached under these keys. One that is damaged counts as missing."""
         found: dict[int, bytes] = {}
         for at in range(0, len(keys), _BATCH):
             batch = keys[at : at + _BATCH]
@@ -33,11 +36,13 @@ class Cache:
         return found
 
     def put(self, vectors: dict[int, bytes]) -> None:
+        """Stores vectors by key, in one transaction."""
         with self._db:
             rows = ((key, data, _crc(key, data)) for key, data in vectors.items())
             self._db.executemany("INSERT OR REPLACE INTO vectors VALUES (?, ?, ?)", rows)
 
     def keep_only(self, used: Iterable[Array]) -> None:
+        """Drops every vector whose key is in none of these arrays."""
         keys = np.fromiter((key for (key,) in self._db.execute("SELECT key FROM vectors")), np.int64)
         for some in used:
             keys = keys[~np.isin(keys, some)]
@@ -45,6 +50,7 @@ class Cache:
             self._db.executemany("DELETE FROM vectors WHERE key = ?", ((key,) for key in keys.tolist()))
 
     def close(self) -> None:
+        """Closes the file."""
         self._db.close()
 
 

@@ -24,6 +24,7 @@ _ROWS = 8192
 
 
 def convert(source: Path, target: Path) -> Shape:
+    """Writes the graph, the word table and the tokenizer into `target`, and returns the model's shape."""
     config, options = json.loads((source / "config.json").read_bytes()), _optional(source / "sentence_bert_config.json")
     pooling = _optional(source / "1_Pooling" / "config.json")
     modes = [_POOLINGS.get(key, key) for key, value in pooling.items() if key.startswith("pooling_mode_") and value]
@@ -59,11 +60,14 @@ def _optional(path: Path) -> Any:
 
 
 def _quantised(rows: Array) -> tuple[Array, Array]:
+    """The rows as int8, and the scale that restores each."""
     scales = np.maximum(np.abs(rows).max(axis=1), 1e-12) / np.float32(127)
     return np.rint(rows / scales[:, None]).astype(np.int8), scales
 
 
 class _Graph:
+    """Builds the encoder's ONNX graph from the weights in a safetensors file."""
+
     def __init__(self, file: Any, config: dict[str, Any]) -> None:
         self._file, self._config = file, config
         table = "embeddings.word_embeddings.weight"
@@ -72,6 +76,7 @@ class _Graph:
         self._constants: list[Any] = []
 
     def weight(self, name: str) -> Array:
+        """A tensor of the source model, as float32."""
         return np.asarray(self._file.get_tensor(self.prefix + name), np.float32)
 
     def _node(self, kind: str, *inputs: str | Array, **attributes: Any) -> str:
@@ -102,6 +107,7 @@ class _Graph:
         return self._normalised(self._node("Add", x, self._dense(wide, f"{name}.output.dense")), f"{name}.output")
 
     def serialised(self) -> bytes:
+        """The whole graph, as the bytes of an ONNX file."""
         x = self._normalised("tokens", "embeddings")
         for number in range(self._config["num_hidden_layers"]):
             x = self._layer(x, f"encoder.layer.{number}")

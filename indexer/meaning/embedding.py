@@ -20,25 +20,36 @@ TextsToEmbed = tuple[str, Iterable[tuple[int, str]]]
 
 
 class Embedding:
+    """Makes the vectors of one run. `embedded` counts the texts that went through the model."""
+
     def __init__(self, models: Path, about: Converted, cache: Cache, threads: int) -> None:
-        self._models, self._about, self._key, self._cache, self._threads = models, about, about.key, cache, threads
+        self._models = models
+        self._about = about
+        self._key = about.key
+        self._cache = cache
+        self._threads = threads
         self._model: Model | None = None
         self.embedded = 0
 
-    def rows(self, items: Iterable[TextsToEmbed], advance: Callable[[int], None]) -> Rows:
-        """The vectors wait in a file with no name, since a million do not fit a small machine's memory."""
-        names, entries, keys, remaining = list[str](), array("i"), array("q"), iter(items)
+    def rows(self, named_texts: Iterable[TextsToEmbed], advance: Callable[[int], None]) -> Rows:
+        """The vectors of these passages. They wait in a temporary file, since a million do not fit a small memory."""
+        names: list[str] = []
+        entries = array("i")
+        keys = array("q")
+        remaining = iter(named_texts)
         with tempfile.TemporaryFile(dir=self._models) as spool:
             while batch := list(islice(remaining, BATCH)):
-                first, texts = len(keys), {}
+                batch_start = len(keys)
+                texts: dict[int, str] = {}
                 for name, passages in batch:
                     names.append(name)
                     for entry, text in passages:
+                        key = text_key(self._key, text)
                         entries.append(entry)
-                        keys.append(text_key(self._key, text))
-                        texts[keys[-1]] = text
+                        keys.append(key)
+                        texts[key] = text
                 vectors = self._vectors(texts)
-                spool.writelines(vectors[key] for key in keys[first:])
+                spool.writelines(vectors[key] for key in keys[batch_start:])
                 advance(len(batch))
             spool.flush()
             shape = len(keys), self._about.shape.width
@@ -53,9 +64,8 @@ class Embedding:
             self._model = self._model or Model(self._models / self._key, self._about)
             keys = missing[at : at + BATCH]
             with ThreadPoolExecutor(self._threads) as pool:
-                made = dict(
-                    zip(keys, map(to_bytes, pool.map(self._model.embed, [texts[k] for k in keys])), strict=True)
-                )
+                embedded = pool.map(self._model.embed, [texts[key] for key in keys])
+                made = dict(zip(keys, map(to_bytes, embedded), strict=True))
             self._cache.put(made)
             vectors |= made
             self.embedded += len(made)

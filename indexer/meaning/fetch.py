@@ -24,7 +24,7 @@ _OPTIONAL = ("modules.json", "sentence_bert_config.json", "1_Pooling/config.json
 
 
 def user_cache() -> Path | None:
-    """None for an account with no home to write in, as a service's often is."""
+    """The folder of this user's converted models, or None for an account with no home to write in."""
     with suppress(OSError, RuntimeError):
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sommaire", "models")
         folder.mkdir(parents=True, exist_ok=True)
@@ -33,10 +33,12 @@ def user_cache() -> Path | None:
 
 
 def is_local(name: str) -> bool:
+    """Whether the model's name is a folder on this machine, rather than a name to download."""
     return Path(name).is_absolute()
 
 
 def is_sound(about: Converted, folder: Path) -> bool:
+    """Whether the folder holds the model's files, with the right checksums."""
     with suppress(Damaged):
         return bool(about.open(folder))
     return False
@@ -62,6 +64,7 @@ def install(name: str, parent: Path) -> Converted:
 
 
 def _converted(name: str, cache: Path, downloads: str | None) -> tuple[Path, Converted]:
+    """The folder and description of the converted model, which is fetched and converted if the cache lacks it."""
     from filelock import FileLock
 
     contents = [checksum(path) for path in _files(Path(name))] if is_local(name) else []

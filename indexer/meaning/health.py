@@ -14,6 +14,8 @@ from indexer.support.notices import notice
 
 
 class MeaningStatus(msgspec.Struct):
+    """Whether search by meaning works, with a sentence for staff."""
+
     state: Literal["off", "ready", "working", "unfinished", "broken"]
     message: str
     model: str | None = None
@@ -21,7 +23,7 @@ class MeaningStatus(msgspec.Struct):
 
 
 def meaning_status(catalogue: Path, generation: str, settings: Settings) -> MeaningStatus:
-    """Checks the model's files and the vectors, as a server would, without running the model."""
+    """The status of a generation, from checking its model's files and vectors. The model is not run."""
     folder = MeaningFolder(catalogue)
     broken = str(notice("meaning_broken"))
     try:

@@ -13,11 +13,15 @@ from indexer.meaning.model import Vector
 EXACT_ROWS = 12_000
 """Up to so many, every vector is scored."""
 SHORTLIST = 3000
-_SCORED, _COMPARED = 256, 32_768
-"""Rows at a time, so that they stay in the processor's cache."""
+"""Among more, at least so many pass the comparison of bits and are scored."""
+_SCORED = 256
+"""Rows scored at a time, so that they stay in the processor's cache."""
+_COMPARED = 32_768
+"""Rows whose bits are compared at a time, for the same reason."""
 
 
 def to_bytes(vector: Vector) -> bytes:
+    """A vector at one byte a dimension, scaled so that its largest is 127."""
     return bytes(np.rint(vector * (127 / np.abs(vector).max())).astype(np.int8).tobytes())
 
 
@@ -27,7 +31,7 @@ def _signs(centred: Array) -> Array:
 
 
 def write_matrix(pack: PackWriter, name: str, width: int, blocks: Callable[[], Iterable[Array]]) -> None:
-    """`blocks` gives the int8 rows, a few thousand at a time. It is called twice."""
+    """Writes vectors into a pack. `blocks` gives the int8 rows, a few thousand at a time, and is called twice."""
     total, scales = np.zeros(width), [np.zeros(0, np.float32)]
     pack.add(f"{name}.rows", b"")
     for block in blocks():
@@ -43,6 +47,8 @@ def write_matrix(pack: PackWriter, name: str, width: int, blocks: Callable[[], I
 
 
 class Matrix:
+    """The vectors that `write_matrix` wrote."""
+
     def __init__(self, pack: Pack, name: str) -> None:
         self._centre, self._scales = pack[f"{name}.centre"], pack[f"{name}.scales"]
         self.width, self.size = len(self._centre), len(self._scales)
@@ -50,6 +56,7 @@ class Matrix:
         self._signs = pack[f"{name}.signs"].reshape(-(-self.width // 64), self.size)
 
     def units(self, rows: Array) -> Vector:
+        """These rows as vectors of unit length."""
         return np.asarray(self.rows[rows] * self._scales[rows, None], np.float32)
 
     def best(self, vector: Vector, limit: int, exact: bool = False) -> tuple[Array, Array]:
@@ -69,7 +76,7 @@ class Matrix:
         return rows[top], cosines[top]
 
     def _shortlist(self, vector: Vector, wanted: int) -> Array:
-        """The query's larger half of dimensions counts three times, which finds more of the true neighbours."""
+        """The rows whose signs best agree with the query's. Its larger half of dimensions counts three times."""
         centred = vector - self._centre * (vector @ self._centre) / max(float(self._centre @ self._centre), 1e-12)
         signs, strong = _signs(np.stack([centred, np.abs(centred) - np.median(np.abs(centred))]))
         distances = np.zeros(self.size, np.uint16)

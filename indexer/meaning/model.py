@@ -30,6 +30,8 @@ class ModelError(SommaireError):
 
 
 class Shape(msgspec.Struct, frozen=True):
+    """What must be known of a model to run it: the width of its vectors, and how it reads a text."""
+
     width: int
     tokens: int
     first_token: bool
@@ -38,6 +40,8 @@ class Shape(msgspec.Struct, frozen=True):
 
 
 class Converted(msgspec.Struct):
+    """The description of a converted model, with the checksums of its files."""
+
     name: str
     """As the setting gave it."""
     shape: Shape
@@ -45,11 +49,11 @@ class Converted(msgspec.Struct):
 
     @property
     def key(self) -> str:
-        """The same for models that give the same vectors."""
+        """A digest that is the same for models that give the same vectors."""
         return blake2b(msgspec.json.encode((self.shape, self.files)), digest_size=8).hexdigest()
 
     def open(self, folder: Path) -> dict[str, MappedFile]:
-        """Raises `Damaged`."""
+        """The model's files, mapped and checked. Raises `Damaged`."""
         files = {name: MappedFile(folder / name, expected) for name, expected in self.files.items()}
         for file in files.values():
             file.check()
@@ -58,6 +62,7 @@ class Converted(msgspec.Struct):
 
 
 def require(*modules: str) -> None:
+    """Raises `ModelError` unless these modules are installed: by default, those that run a model."""
     if not all(map(find_spec, modules or ("onnxruntime", "tokenizers"))):
         raise ModelError(_("Search by meaning needs the “meaning” extra: pip install '.[meaning]'"))
 
@@ -73,7 +78,7 @@ def _clean(text: str) -> str:
 
 
 class Model:
-    """Threads may share it. It starts none of its own, so it also survives a fork."""
+    """A loaded model. Threads may share it. It starts none of its own, so it also survives a fork."""
 
     def __init__(self, folder: Path, about: Converted) -> None:
         require()
@@ -106,14 +111,14 @@ class Model:
             raise ModelError(f"{folder}: {error}") from error
 
     def knows(self, word: str) -> bool:
-        """Whether it splits into few tokens, as words do and gibberish does not. An ideograph is worth five letters."""
+        """Whether a word splits into few tokens, as gibberish does not. An ideograph is worth five letters."""
         word = _clean(word).lower()
         letters = sum(5 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in word)
         tokens = len(self._tokenizer.encode(word, add_special_tokens=False).ids)
         return tokens in (1, 2) or 0 < tokens * _LETTERS_A_TOKEN < letters
 
     def embed(self, text: str) -> Vector:
-        """Of unit length."""
+        """The text's vector, of unit length."""
         text = _clean(text)
         try:
             ids = self._tokenizer.encode(text.lower() if self._shape.lower_case else text).ids

@@ -24,12 +24,12 @@ _locks: dict[int, threading.Lock] = {}
 
 
 def _loading() -> threading.Lock:
-    """One for each process: a lock that was held during a fork would never be released."""
+    """This process's lock on loading. Each has its own, since a lock held during a fork is never released."""
     return _locks.setdefault(os.getpid(), threading.Lock())
 
 
 class _Embedder:
-    """Loads the model for the first text."""
+    """A model that is loaded for the first text, and remembers its latest vectors."""
 
     def __init__(self, folder: Path, about: Converted) -> None:
         self._folder, self._about, self.key = folder, about, about.key
@@ -65,12 +65,14 @@ class _Embedder:
 
 
 class Vectors(StoredVectors):
+    """A generation's vectors, with the model that made them, to embed queries."""
+
     def __init__(self, file: MappedFile, embedder: _Embedder) -> None:
         super().__init__(file)
         self._embedder = embedder
 
     def embed(self, text: str) -> Vector | None:
-        """Of unit length, and read-only. None if the model fails."""
+        """The text's vector, of unit length and read-only, or None if the model fails."""
         return self._embedder.embed(text)
 
     def knows(self, word: str) -> bool:
@@ -79,7 +81,7 @@ class Vectors(StoredVectors):
 
 
 class Meaning:
-    """A query is embedded by the model that made the vectors, whichever the settings name by now."""
+    """Follows a catalogue's vectors. Queries are embedded by the model that made them, whatever the settings say."""
 
     def __init__(self, folder: Path, settings: Settings) -> None:
         self._folder = MeaningFolder(folder)
@@ -88,7 +90,7 @@ class Meaning:
         self._retry_at = 0.0
 
     def vectors(self, generation: str) -> Vectors | None:
-        """The generation's, or until they are made the latest. None if meaning is off, unfinished or broken."""
+        """The generation's vectors, or the latest until they are made. None if meaning is off, unfinished or broken."""
         if (written := self._written()) is None:
             self._held, self._embedder = (None, None), None
             return None
@@ -100,7 +102,7 @@ class Meaning:
         return None if self._failing() else self._held[1]
 
     def stamp(self) -> object:
-        """Changes when `vectors` would. It is the same in every process, but for one that has met damage."""
+        """A value that changes when `vectors` would. It is the same in every process that has met no damage."""
         return self._written(), self._failing()
 
     def _failing(self) -> bool:

@@ -21,6 +21,8 @@ class _Switch(msgspec.Struct):
 
 
 class State(msgspec.Struct):
+    """What `meaning/state.json` holds: the model, and the vectors made with it."""
+
     model: Converted | None = None
     vectors: dict[str, Checksums] = {}
     """By generation, in the order of their making. All are of `model`."""
@@ -30,12 +32,18 @@ class State(msgspec.Struct):
 
 
 class MeaningFolder:
+    """The files of search by meaning in one catalogue."""
+
     def __init__(self, catalogue: Path) -> None:
-        self.path, self.switch_file = catalogue / "meaning", catalogue / SWITCH_FILE
-        self.state_file, self.lock = self.path / "state.json", self.path / "lock"
-        self.cache, self.models = self.path / "cache.sqlite", self.path / "models"
+        self.switch_file = catalogue / SWITCH_FILE
+        self.path = catalogue / "meaning"
+        self.state_file = self.path / "state.json"
+        self.lock = self.path / "lock"
+        self.cache = self.path / "cache.sqlite"
+        self.models = self.path / "models"
 
     def is_on(self) -> bool:
+        """Whether the library has switched search by meaning on."""
         try:
             return decode_versioned(self.switch_file.read_bytes(), _Switch, self.switch_file, FORMAT).on
         except (FileNotFoundError, NotADirectoryError):
@@ -44,23 +52,28 @@ class MeaningFolder:
             raise damaged(self.switch_file) from error
 
     def switch(self, on: bool) -> None:
+        """Stores the library's choice."""
         if on or self.switch_file.exists():
             write_durably(self.switch_file, msgspec.json.encode(_Switch(on)))
 
     def read(self) -> State:
-        """One that is damaged is empty, and the next run writes it again."""
+        """The stored state. One that is missing or damaged is empty, and the next run writes it again."""
         with suppress(FileNotFoundError, msgspec.DecodeError):
             return decode_versioned(self.state_file.read_bytes(), State, self.state_file, FORMAT)
         return State()
 
     def write(self, state: State) -> None:
+        """Replaces the stored state, durably."""
         write_durably(self.state_file, msgspec.json.encode(state))
 
     def vectors_file(self, generation: str) -> Path:
+        """The path of a generation's vectors."""
         return self.path / f"{generation}.vectors"
 
     def mapped(self, state: State, generation: str) -> MappedFile:
+        """A generation's file of vectors, mapped with its checksums."""
         return MappedFile(self.vectors_file(generation), state.vectors[generation])
 
     def open(self, state: State, generation: str) -> StoredVectors:
+        """A generation's vectors, checked. Raises `Damaged`."""
         return StoredVectors(self.mapped(state, generation))

@@ -18,6 +18,8 @@ _BLOCK = 2048
 
 
 class Near(NamedTuple):
+    """A record whose vector is near the query's."""
+
     id: str
     cosine: float
     entry: int
@@ -40,11 +42,13 @@ class Rows:
 
 
 def hashed(ids: Sequence[str]) -> Array:
+    """A 64-bit hash of each id, by which a record is found in the file."""
     digests = (blake2b(record_id.encode(errors="replace"), digest_size=8).digest() for record_id in ids)
     return np.frombuffer(b"".join(digests), "<u8")
 
 
 def write_vectors(path: Path, records: Sequence[Rows], headings: Rows) -> None:
+    """Writes a generation's file: the records' passages, part after part, and the headings."""
     with writing(path) as pack:
         for name, parts in (("records", records), ("headings", [headings])):
             write_strings(pack, name, [value for part in parts for value in part.names])
@@ -65,6 +69,8 @@ def _blocks(parts: Sequence[Rows]) -> Iterator[Array]:
 
 
 class StoredVectors:
+    """The vectors that `write_vectors` wrote, ready to search."""
+
     def __init__(self, file: MappedFile) -> None:
         """Checks the whole file, so that no search meets damage. Raises `Damaged`."""
         file.check()
@@ -78,7 +84,7 @@ class StoredVectors:
         self.keys = pack["records.keys"], pack["headings.keys"]
 
     def nearest(self, vector: Vector, limit: int) -> list[Near]:
-        """Best first, one for each record."""
+        """The records nearest to a vector, best first, each by its best passage."""
         wanted = limit if self.passages.size == len(self._starts) else 3 * limit
         while True:
             rows, cosines = self.passages.best(vector, wanted)
@@ -111,6 +117,7 @@ class StoredVectors:
         return known, self._by_hash[places[known]]
 
     def without(self, ids: Sequence[str]) -> Rows:
+        """The rows of every record but these, from which an update writes the next file."""
         kept = np.ones(len(self._starts), bool)
         kept[self._find(ids)[1]] = False
         rows = kept.repeat(np.diff(self._starts, append=self.passages.size)).nonzero()[0]

@@ -23,6 +23,8 @@ _MIN_COVERAGE = 0.5
 
 
 class Audit(Struct):
+    """What the quality rules found in a catalogue."""
+
     records: int
     findings: dict[str, list[Finding]]
     """By rule, for every rule that is on."""
@@ -31,6 +33,7 @@ class Audit(Struct):
 
     @property
     def caveat(self) -> str:
+        """A sentence that names the kinds of heading left unjudged, or nothing."""
         if not self.unjudged:
             return ""
         kinds = ", ".join(_(label) for kind, label in _KINDS.items() if kind in self.unjudged)
@@ -38,6 +41,7 @@ class Audit(Struct):
 
 
 def audit(generation: Generation, off: Collection[str] = ()) -> Audit:
+    """Applies to every record of a generation the rules that are not `off`."""
     auditor = _Auditor(generation)
     findings: dict[str, list[Finding]] = {name: [] for name in RULES if name not in off}
     for rule, finding in auditor.run():
@@ -47,6 +51,8 @@ def audit(generation: Generation, off: Collection[str] = ()) -> Audit:
 
 
 class _Auditor:
+    """Judges each record as it comes, then the headings of all of them together."""
+
     def __init__(self, generation: Generation) -> None:
         self._generation, self._editions = generation, Editions()
         self._mappers = {name: Mapper(profile, generation.resolver) for name, profile in generation.profiles.items()}
@@ -60,6 +66,7 @@ class _Auditor:
         """For each kind of heading, the records that use each form."""
 
     def run(self) -> Iterator[tuple[str, Finding]]:
+        """Each finding, after the name of its rule."""
         for source in map(decode_source, self._generation.index.sources()):
             yield from self._record(source)
         for kind, uses in self._uses.items():
@@ -106,7 +113,7 @@ class _Auditor:
 
 
 def _forms_in(record: Description) -> Iterator[tuple[str, str]]:
-    """Subdivisions are left out: they combine freely, and vocabularies seldom list them."""
+    """The kind and form of a record's headings, without subdivisions, which vocabularies seldom list."""
     yield from (("name", name.text) for name in record.names)
     yield from ((heading.kind, heading.elements[0]) for heading in record.subjects)
     yield from (("genre", heading.elements[0]) for heading in record.genres)

@@ -20,6 +20,8 @@ _DATE = re.compile(r"\d{4}-?\d\d-?\d\d|\d\d/\d\d/\d{4}")
 
 @dataclass
 class Codes:
+    """How many copies carry each code, and what each status code is taken to mean."""
+
     tables: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     """By table of labels."""
     statuses: Counter[StatusCode] = field(default_factory=Counter)
@@ -28,6 +30,7 @@ class Codes:
 
 
 def count_codes(generation: Generation) -> Codes:
+    """Counts the codes on every copy of a generation."""
     found, mappers = Codes(), {name: Mapper(profile) for name, profile in generation.profiles.items()}
     for source in map(decode_source, generation.index.sources()):
         profile = generation.profiles[source.profile]

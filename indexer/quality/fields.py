@@ -34,6 +34,7 @@ def _values(data: str, code: str) -> list[str]:
 
 
 def standard_number(text: str) -> str:
+    """The ISBN or ISSN in a subfield, without hyphens or qualifiers."""
     found = NUMBER.search(text)
     return compact(found[0] if found else text).upper()
 
@@ -50,6 +51,7 @@ def medium(fields: Packed, flavour: str) -> str:
 
 
 def any_flavour(fields: Packed, flavour: str) -> Iterator[Fault]:
+    """The faults of a record under the rules that UNIMARC and MARC 21 share."""
     numbers = NUMBERS.get(flavour, {})
     for tag, data in fields:
         # From 800 on, fields may be for staff only, and are not searched.
@@ -121,6 +123,7 @@ def _translated(tag: str, data: str) -> bool:
 
 
 def _contents(tag: str, fields: list[str]) -> Iterator[Fault]:
+    """The faults in the structure or the indicators of a record's contents fields, 327 or 359."""
     level = -1  # A field may continue the one before.
     for data in fields:
         codes = [code for code, _text in split(data)]

@@ -16,7 +16,7 @@ from indexer.text.words import words
 
 
 class Contribution(Struct):
-    """The terms that one subfield gave to one field of the index."""
+    """The terms that one subfield gave to one index field."""
 
     tag: str
     subfield: str
@@ -27,8 +27,8 @@ class Contribution(Struct):
 
 
 def provenance(generation: Generation, source: Source) -> list[Contribution]:
-    """The index terms of a record, by the subfield that gave them."""
-    feeds = []
+    """What each subfield of a record gave to the index, in the record's order."""
+    contributions = []
     for tag, data in source.fields:
         alone = generation.describe(structs.replace(source, fields=[(tag, data)]))
         for field, values in text_fields(alone).items():
@@ -37,10 +37,10 @@ def provenance(generation: Generation, source: Source) -> list[Contribution]:
                 own = spellings(text) if field == "identifier" else words(text)
                 if terms := [term for term in own if remaining[term]]:
                     remaining -= Counter(terms)
-                    feeds.append(Contribution(tag, code, text, field, terms))
+                    contributions.append(Contribution(tag, code, text, field, terms))
             if remaining:
-                feeds.append(Contribution(tag, "", " ; ".join(values), field, list(remaining)))
-    return feeds
+                contributions.append(Contribution(tag, "", " ; ".join(values), field, list(remaining)))
+    return contributions
 
 
 class FacetContribution(Struct):

@@ -86,6 +86,7 @@ class Editions:
         self._described: dict[tuple[str, str], tuple[str, bool]] = {}
 
     def earlier(self, record: Description, medium: str) -> str | None:
+        """The id of an earlier record that seems to be the same edition, or None. This one is remembered too."""
         title = " ".join(words(record.title))
         if not title:
             return None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def checksum(path: Path) -> list[int]:
-    """Size and CRC-32."""
+    """A file's size and CRC-32."""
     crc = 0
     with path.open("rb") as stream:
         while data := stream.read(1 << 20):
@@ -17,6 +17,7 @@ def checksum(path: Path) -> list[int]:
 
 
 def flush(path: Path) -> None:
+    """Waits until a file's contents, or a folder's entries, are on the disk."""
     if os.name == "nt" and path.is_dir():
         return
     descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
@@ -32,12 +33,14 @@ def share(path: Path) -> None:
 
 
 def rename_durably(source: Path, target: Path) -> None:
+    """Renames in one step, with both the contents and the new name on the disk when it returns."""
     flush(source)
     source.replace(target)
     flush(target.parent)
 
 
 def write_durably(path: Path, data: bytes, secret: bool = False) -> None:
+    """Replaces a file in one step. Anyone may read it, unless it is `secret`."""
     temporary = path.with_name(f"{path.name}.{os.getpid()}.new")
     try:
         if secret:

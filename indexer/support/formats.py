@@ -15,6 +15,7 @@ class _Versioned(msgspec.Struct):
 
 
 def refuse_later(where: object, found: int, known: int) -> None:
+    """Raises `NewerFormat` if the version found is later than the one that this release knows."""
     if found > known:
         raise NewerFormat(
             _(
@@ -33,6 +34,6 @@ def version_of(data: bytes, where: object, known: int) -> int:
 
 
 def decode_versioned(data: bytes, kind: type[T], where: object, known: int) -> T:
-    """Raises `msgspec.DecodeError` if it is damaged."""
+    """A stored JSON object as `kind`. Raises `NewerFormat`, or `msgspec.DecodeError` if it is damaged."""
     version_of(data, where, known)
     return msgspec.json.decode(data, type=kind)

@@ -217,6 +217,7 @@ class _Alarm:
             connection.shutdown(socket.SHUT_RDWR)
 
     def close(self) -> None:
+        """Calls the alarm off, and releases the connection."""
         if self._timer and self._socket:
             self._timer.cancel()
             self._timer.join()

@@ -53,6 +53,7 @@ class Compiler:
         self._too_far: list[StatedReference] = []
 
     def add(self, statements: Iterable[Assertion]) -> None:
+        """Takes in what one vocabulary states. Concepts with the same heading are merged."""
         for statement in statements:
             if isinstance(statement, Problem):
                 self._report(statement)
@@ -76,6 +77,7 @@ class Compiler:
         return known
 
     def table(self) -> Iterator[tuple[str, bytes]]:
+        """The compiled rows, in order of key. Call it once, after the last `add`."""
         self._settle_targets()
         self._complete_relations()
         self._report_loops()

@@ -28,6 +28,7 @@ _SUFFIXES: dict[str, Syntax] = {".nt": "turtle", ".ttl": "turtle", ".n3": "n3", 
 
 
 def is_dump(path: Path) -> bool:
+    """Whether the file is a tar archive with RDF among its first files."""
     with suppress(InputError), reading(path):
         return any(syntax for _member, _stream, syntax in islice(_members(path), _LEADING))
     return False
@@ -45,7 +46,7 @@ def dump_credit(path: Path) -> str:
 
 
 def documents(path: Path, doubts: list[Message]) -> Iterator[Document]:
-    """Each must be read before the next is asked for, and all within `reading`."""
+    """The archive's RDF files. Read each before asking for the next, and all within `reading`."""
     for member, stream, syntax in _members(path):
         name = f"{path}, {member.name!r}"
         if not syntax:
@@ -60,6 +61,7 @@ def documents(path: Path, doubts: list[Message]) -> Iterator[Document]:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
+    """Turns a failure to read the archive into an `InputError` that names it."""
     try:
         yield
     except (OSError, EOFError, zlib.error, tarfile.TarError) as error:
@@ -77,6 +79,7 @@ def _too_large(name: str, limit: int) -> InputError:
 
 
 def _members(path: Path) -> Iterator[tuple[tarfile.TarInfo, BufferedReader, Syntax | None]]:
+    """The archive's files, each with its contents and its RDF syntax, if it has one."""
     expanded = max(limits.EXPANSION_GRACE_BYTES, limits.MAX_EXPANSION * path.stat().st_size)
     limit = min(limits.MAX_UNPACKED_BYTES, expanded)
     with path.open("rb") as file:

@@ -26,27 +26,27 @@ _BINARY = re.compile("[\x00-\x08\x0e-\x19\x1d-\x1f]")
 
 
 def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]) -> Iterator[Assertion]:
-    """Authority records go to `read_marc`. A file that gives no term at all is an `InputError`."""
+    """What a vocabulary file states. Authority records go to `read_marc`. A file with no term is an `InputError`."""
     doubts: list[Message] = []
     statements = _read_other(path, doubts) if path.is_file() else None
     if statements is None:
         yield from read_marc(path)
         return
-    held: list[Problem] = []
+    leading_problems: list[Problem] = []
     for statement in statements:
         if not isinstance(statement, Problem):
-            yield from (*held, statement)
+            yield from (*leading_problems, statement)
             yield from statements
             yield from (Problem(str(path), doubt) for doubt in doubts)
             return
-        held.append(statement)
-    if held:
-        raise InputError(located(held[0].where, held[0].message))
+        leading_problems.append(statement)
+    if leading_problems:
+        raise InputError(located(leading_problems[0].where, leading_problems[0].message))
     raise InputError(_("%(file)s: no term was found", file=path))
 
 
 def _read_other(path: Path, doubts: list[Message]) -> Iterator[Assertion] | None:
-    """None for what is left to the MARC reader: records, archives, and whatever is not text."""
+    """What a file states, or None if it is left to the MARC reader: records, archives, and all that is not text."""
     name, head = str(path), _bytes(path, _HEAD)
     if head[257:262] == b"ustar":
         return _read_dump(path, doubts) if dumps.is_dump(path) else None
@@ -104,7 +104,7 @@ def _as_utf8(data: bytes, doubts: list[Message]) -> bytes:
 
 
 def _xml_as_utf8(data: bytes, doubts: list[Message]) -> bytes:
-    """An editor that saves in another character set leaves the declaration as it was."""
+    """The XML in UTF-8, and declared so. An editor that changes the character set leaves the old declaration."""
     if declared_charset(data[:_HEAD]):
         return data
     data = _as_utf8(data, doubts).lstrip()

@@ -9,12 +9,12 @@ _QUALIFIERS = re.compile(r"\s*\([^)]*\)|,? (?:ca\.? |approximately )?[0-9][0-9.?
 
 
 def bare_name(label: str) -> str:
-    """Without dates and qualifiers."""
+    """A name without its dates and qualifiers."""
     return _QUALIFIERS.sub("", label).strip(" ,") or label
 
 
 def typed_forms(label: str) -> set[str]:
-    """`Dupin, Aurore (1804-1876)` is also `Dupin, Aurore` and `Aurore Dupin`."""
+    """The ways to type a name: `Dupin, Aurore (1804-1876)` is also `Dupin, Aurore` and `Aurore Dupin`."""
     bare = bare_name(label)
     family, _, forename = bare.partition(", ")
     return {label, bare, f"{forename} {family}".strip()}

@@ -9,7 +9,7 @@ from indexer.support.resources import CONFIG
 
 
 class Preset(Struct, forbid_unknown_fields=True, frozen=True):
-    """See `config/vocabularies.toml`."""
+    """Where and how a vocabulary is harvested. `config/vocabularies.toml` explains each key."""
 
     url: str
     prefix: str = ""
@@ -23,4 +23,5 @@ class Preset(Struct, forbid_unknown_fields=True, frozen=True):
 
 @cache
 def presets() -> dict[str, Preset]:
+    """The known vocabularies, by name."""
     return checked(read_toml(CONFIG / "vocabularies.toml"), dict[str, Preset], "vocabularies.toml")

@@ -33,24 +33,28 @@ _INVISIBLE = re.compile("[\u00ad\u200b\ufeff\x00-\x08\x0e-\x1b]")
 
 
 def plain(text: str) -> str:
-    """Lower case, without accents or punctuation."""
+    """The text in lower case, without accents or punctuation."""
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.lower()))))
 
 
 def relation_named(text: str) -> str | None:
+    """The relation that a phrase or a code such as `TG` names, or None."""
     name = plain(text)
     return _RELATIONS.get(name) or CODES.get(name.replace(" ", "").upper())
 
 
 def tidy(text: str) -> str:
+    """The text in NFC, with single spaces and no invisible character."""
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
 
 
 def label_of(text: str) -> str:
+    """A typed term as a label, its subdivisions joined by ` -- `."""
     return _SUBDIVISION.sub(" -- ", tidy(text).strip(" :;,*"))
 
 
 def not_understood(where: str, text: str) -> Problem:
+    """The problem to report for a line that cannot be read."""
     return Problem(where, notice("line_not_understood", text=tidy(text)[:120]))
 
 
@@ -64,10 +68,12 @@ class Terms:
         self._links: list[tuple[str, str, str, str]] = []
 
     def concept(self, term: str, where: str) -> Concept:
+        """The concept that a term names, which is added if it is new."""
         label = label_of(term)
         return self._concepts.setdefault(heading_key(label), Concept(label, where=where))
 
     def relate(self, term: str, relation: str, target: str, where: str) -> None:
+        """Notes one relation, as `relation_named` calls it, from a term to a target."""
         term, label = label_of(term), label_of(target)
         if relation == "note":
             self.concept(term, where).notes.append(tidy(target))
@@ -81,6 +87,7 @@ class Terms:
             self._links.append((term, relation, label, where))
 
     def statements(self) -> Iterator[Assertion]:
+        """The concepts, then the references, then the problems. Call it once the whole file is read."""
         preferred: dict[str, list[str]] = {}
         for reference in self._stated:
             preferred.setdefault(heading_key(reference.source), []).append(reference.target)

@@ -40,6 +40,8 @@ Syntax = Literal["turtle", "n3", "xml"]
 
 
 class Document(NamedTuple):
+    """One RDF file, with the name that messages give it."""
+
     name: str
     data: bytes | IO[bytes]
     """If XML, as `plain_xml` leaves it."""
@@ -47,8 +49,11 @@ class Document(NamedTuple):
 
 
 def syntax_of(first_lines: Iterable[str]) -> Syntax | None:
+    """The RDF syntax that a file's first lines show, or None."""
     start = "\n".join(line for line in first_lines if not line.lstrip().startswith("#")).lstrip()
-    return "turtle" if _TURTLE.match(start) else "xml" if start.startswith("<") and _RDF_XML.search(start) else None
+    if _TURTLE.match(start):
+        return "turtle"
+    return "xml" if start.startswith("<") and _RDF_XML.search(start) else None
 
 
 class _Graph:
@@ -65,6 +70,7 @@ class _Graph:
         self.size = database.executemany("INSERT INTO headings VALUES (?, ?)", headings).rowcount
 
     def node(self, uri: str) -> _Node:
+        """All that is said of one resource."""
         node: _Node = {}
         query = "SELECT property, language, text FROM said WHERE subject = ? ORDER BY rowid"
         for name, language, text in self._database.execute(query, (uri,)):
@@ -72,18 +78,19 @@ class _Graph:
         return node
 
     def nodes(self) -> Iterator[tuple[str, _Node]]:
-        """In the order of the file, without those that only group concepts."""
+        """Each resource with its URI, in the order of the file, without those that only group concepts."""
         for (uri,) in self._database.execute("SELECT subject FROM said GROUP BY subject ORDER BY min(rowid)"):
             if "group" not in (node := self.node(uri)):
                 yield uri, node
 
     def label(self, uri: str) -> str:
+        """A concept's heading, or nothing if the file gives it none."""
         row = self._database.execute("SELECT label FROM headings WHERE uri = ?", (uri,)).fetchone()
         return _subdivided(row[0]) if row else ""
 
 
 def read_skos(documents: Iterable[Document], name: str) -> Iterator[Assertion]:
-    """The documents make one graph: a concept may be spread over several."""
+    """The concepts of these documents, read as one graph, since a concept may be spread over several."""
     try:
         with closing(sqlite3.connect("")) as database:
             graph = _Graph(database, documents)
@@ -111,13 +118,14 @@ def _linked(concept: Concept, node: _Node, graph: _Graph) -> Iterator[Assertion]
 
 
 def is_plain_xml(data: bytes) -> bool:
+    """Whether the XML declares itself as UTF-8 and has no document type."""
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
     is_utf8 = declared[1].lower() == b"utf-8" if declared else data.startswith(b"<?xml ") or not data
     return is_utf8 and b"<!DOCTYPE" not in data
 
 
 def plain_xml(data: bytes, name: str) -> bytes:
-    """As UTF-8 without a DTD. libxml2 bounds the expansion of entities, which the RDF parser may not."""
+    """The XML as UTF-8, without a DTD. libxml2 bounds the expansion of entities, which the RDF parser may not."""
     from lxml import etree
 
     if is_plain_xml(data):
@@ -161,7 +169,7 @@ def _statements(document: Document, number: int) -> Iterator[tuple[str, str, str
 
 
 def _texts(node: _Node, names: tuple[str, ...], graph: _Graph) -> list[tuple[str, str]]:
-    """(language, text), given directly or through a node of its own."""
+    """The language and text of each of these properties, given directly or through a node of its own."""
     found = []
     for name in names:
         for value in node.get(name, ()):
@@ -172,6 +180,7 @@ def _texts(node: _Node, names: tuple[str, ...], graph: _Graph) -> list[tuple[str
 
 
 def _heading(node: _Node, graph: _Graph) -> tuple[str, str] | None:
+    """The language and text of the preferred label: French, else untagged, else English, else any."""
     preferred = _texts(node, _LABELS[:1], graph)
     return min(preferred, key=lambda pair: (pair[0] != "fr", pair[0] != "", pair[0][:2] != "en", pair[0]), default=None)
 

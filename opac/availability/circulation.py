@@ -20,6 +20,8 @@ log = logging.getLogger(__name__)
 
 
 class Circulation:
+    """The live status of copies, from the library system at an address."""
+
     def __init__(self, url: str) -> None:
         self._service = service_at(url)
         self._askers = ThreadPoolExecutor(CONNECTIONS, "availability")

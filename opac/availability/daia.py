@@ -29,6 +29,8 @@ class _Service(Struct):
 
 
 class _Item(Struct):
+    """A copy, under the name that DAIA gives it."""
+
     label: str = ""
     department: _Place = _Place()
     storage: _Place = _Place()
@@ -47,6 +49,7 @@ class _Answer(Struct):
 
 
 def read(body: bytes, asked: Collection[str]) -> LiveCopies:
+    """The copies in a DAIA answer, by the id that was `asked` for where the answer repeats it."""
     body = body.removeprefix(BOM_UTF8).lstrip()
     found: LiveCopies = {}
     for document in _from_xml(body) if body.startswith(b"<") else _from_json(body):

@@ -5,6 +5,7 @@ from opac.availability.markup import Element, parse, text
 
 
 def read(body: bytes) -> LiveCopies:
+    """The copies in an ILS-DI answer, by record number. The protocol calls a copy an item."""
     root = parse(body)
     if root.tag not in ("collection", "GetRecords") or root.find("code") is not None:
         raise ServiceError("not an ILS-DI list of records: is the service switched on, and open to this address?")

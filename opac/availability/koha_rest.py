@@ -8,6 +8,8 @@ Flag = int | bool | str | None
 
 
 class _Item(msgspec.Struct):
+    """A copy, as Koha's API names it and its attributes."""
+
     item_id: int | str
     callnumber: str | None = None
     home_library_id: str | None = None
@@ -24,6 +26,7 @@ class _Item(msgspec.Struct):
 
 
 def read(body: bytes) -> list[LiveCopy]:
+    """The copies in Koha's list of a record's items."""
     try:
         items = msgspec.json.decode(body, type=list[_Item])
     except (msgspec.DecodeError, ValueError, RecursionError):

@@ -9,6 +9,7 @@ __all__ = ["Element", "parse", "text"]
 
 
 def parse(body: bytes) -> Element:
+    """The root element, with namespaces taken off every tag. Anything but plain XML is a `ServiceError`."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         root = etree.fromstring(body.lstrip(), parser)

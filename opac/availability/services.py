@@ -36,6 +36,8 @@ def _has_next_page(response: http.Response) -> bool:
 
 
 class Service(ABC):
+    """A library system's availability service. It is asked for `batch` records at most at a time."""
+
     numbers = r"[A-Za-z0-9][A-Za-z0-9_.:-]*"
     """What can be asked for without being read as another record's number, or as two."""
     batch = 50
@@ -45,14 +47,18 @@ class Service(ABC):
         self.parameters = dict(parse_qsl(self.address.query))
 
     def url(self, path: str = "", **parameters: str) -> str:
+        """The service's address, with a path and parameters added."""
         path = self.address.path.rstrip("/") + path if path else self.address.path
         return self.address._replace(path=path, query=urlencode(self.parameters | parameters)).geturl()
 
     @abstractmethod
-    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies: ...
+    def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
+        """The copies of these records, by the deadline on the monotonic clock. Raises `ServiceError`."""
 
 
 class IlsDi(Service):
+    """ILS-DI with its parameters in the query: GetAvailability, unless the address names GetRecords."""
+
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         parameters = {"id": " ".join(numbers)}
         if self.parameters.get("service") != "GetRecords":
@@ -61,16 +67,22 @@ class IlsDi(Service):
 
 
 class KohaIlsDi(IlsDi):
+    """Koha's ILS-DI, whose record numbers are integers."""
+
     numbers = "[1-9][0-9]*"
 
 
 class Nanook(Service):
+    """Nanook's ILS-DI, with its parameters in the path."""
+
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         url = self.url("/service/GetRecords/id/" + "+".join(map(quote, numbers)))
         return ilsdi.read(_content(get(url, deadline)))
 
 
 class KohaRest(Service):
+    """Koha's public REST API, which answers for one record at a time."""
+
     numbers = KohaIlsDi.numbers
     batch = 1
 
@@ -83,6 +95,8 @@ class KohaRest(Service):
 
 
 class Daia(Service):
+    """A DAIA server. One that refuses several ids together is from then on asked for one at a time."""
+
     numbers = r"[^|]+"
     batch = 20
 
@@ -101,6 +115,7 @@ class Daia(Service):
 
 
 def service_at(url: str) -> Service:
+    """The kind of service that an address shows. Any that is not recognised is taken for DAIA."""
     address = urlsplit(url)
     path = address.path.rstrip("/")
     if path.endswith("/ilsdi.pl"):

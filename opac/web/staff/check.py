@@ -39,6 +39,7 @@ def _audit(rule: str | None = None) -> Audit:
 
 @blueprint.get("")
 def summary() -> str:
+    """The page that counts the findings of each rule."""
     found = _audit()
     counts = {name: len(findings) for name, findings in found.findings.items()}
     return render_template("staff/check.html", audit=found, counts=counts, rules=RULES)
@@ -46,6 +47,7 @@ def summary() -> str:
 
 @blueprint.get("/<rule>")
 def findings(rule: str) -> str:
+    """A page of one rule's findings."""
     found = _audit(rule).findings[rule]
     last = max(1, -(-len(found) // PAGE_SIZE))
     page = min(max(request.args.get("page", 1, int), 1), last)
@@ -56,6 +58,7 @@ def findings(rule: str) -> str:
 
 @blueprint.get("/export.csv")
 def export() -> Response:
+    """The findings as CSV: those of the `rule` in the query string, or all."""
     rule = request.args.get("rule")
     found = _audit(rule).findings
     response = Response(write_findings({rule: found[rule]} if rule else found), mimetype="text/csv")
