@@ -34,7 +34,7 @@ class FeedRecord(NamedTuple):
         """The entry's MARC record, or why it cannot be read."""
         name = printable(self.identifier)
         reading = next(marcxml.read(BytesIO(self.metadata), name, "utf-8"), None) if self.metadata else None
-        return reading or Rejection(Place(name, 1), str(notice("not_marcxml_in_feed")), b"", "")
+        return reading or Rejection(Place(name, 1), notice("not_marcxml_in_feed"), b"", "")
 
 
 def _moment(text: str) -> datetime:

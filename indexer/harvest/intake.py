@@ -1,7 +1,5 @@
 """Takes a feed's entries into the spool, and keeps track of the record that each identifier stands for."""
 
-from typing import Any
-
 from indexer.engine.interface import Index
 from indexer.generations.building.build import Build
 from indexer.generations.intake.records import Intake, IntakeOptions, suffixed
@@ -11,7 +9,7 @@ from indexer.harvest.state import FeedState
 from indexer.mapping.profile import Profile
 from indexer.marc.reading import Rejection
 from indexer.source import Source
-from indexer.support.notices import notice
+from indexer.support.notices import Message, notice
 
 
 class FeedIntake(Intake):
@@ -52,7 +50,7 @@ class FeedIntake(Intake):
             # An identifier often ends with a number that is not the 001: a guess could delete another record.
             self.unknown_deletions += 1
 
-    def _identify(self, source: Source, notes: list[Any]) -> None:
+    def _identify(self, source: Source, notes: list[Message]) -> None:
         """Gives the record its id. An identifier keeps its id while its 001 stays, and displaces no other's title."""
         number, known = source.id, self._feed.ids.get(self._identifier)
         if number and known and (known == number or known.startswith(f"{number}~")):
