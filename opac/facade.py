@@ -77,12 +77,12 @@ class Catalogue:
     """An open catalogue. It follows rebuilds and updates, threads may share it, and it needs no closing."""
 
     def __init__(self, index: File, *, config: File | None = None, language: Language = "fr") -> None:
-        from opac.search.following import Following
+        from opac.search.catalogue import CatalogueFolder
 
         self._language = language
         with _speaking(language):
-            self._following = Following(Path(index), _settings(config))
-            self._following.catalogue().searcher()  # A missing catalogue fails here, not at the first search.
+            self._folder = CatalogueFolder(Path(index), _settings(config))
+            self._folder.catalogue().searcher()  # A missing catalogue fails here, not at the first search.
 
     def search(
         self,
@@ -121,12 +121,12 @@ class Catalogue:
         for name, chosen in (("filter", filters or {}), ("exclude", excludes or {})):
             params += [(name, f"{facet}:{value}") for facet, values in chosen.items() for value in _values(values)]
         with speaking(self._language):
-            return self._following.catalogue().searcher().search(SearchState.from_params(params))
+            return self._folder.catalogue().searcher().search(SearchState.from_params(params))
 
     def record(self, record_id: str) -> Record | None:
         """The record that `/api/v1/records/ID` gives, or None if there is none with this id."""
         with speaking(self._language):
-            description = self._following.catalogue().searcher().record(record_id)
+            description = self._folder.catalogue().searcher().record(record_id)
         return record_json(description) if description else None
 
 

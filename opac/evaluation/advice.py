@@ -10,16 +10,14 @@ from indexer.engine.query import All, Keys, Query, Retrieval
 from indexer.mapping.card import decode_card
 from indexer.support.i18n import _
 from indexer.text.keys import concept_key, loose_key
-from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
 from opac.evaluation.comparison import NOTICEABLE
 from opac.evaluation.measures import measure_topic
 from opac.evaluation.model import Grades, LabError, Topic, grades_of
 from opac.evaluation.runs import search_topic
 from opac.evaluation.store import LabStore
-from opac.search.catalogue import leading
-from opac.search.ranking.references import concept_buckets
-from opac.search.request.phrasebook import Lead, plain
+from opac.search.local.references import SeeReference
+from opac.search.request.phrasebook import plain
 from opac.search.request.state import BadRequest, SearchState
 from opac.search.searcher import Searcher
 
@@ -82,9 +80,8 @@ def judged_sets(store: LabStore) -> list[Judged]:
 
 
 def significant(searcher: Searcher, text: str) -> list[str]:
-    listed = searcher.lookups.phrasebook.terms
-    idle = (SMALL_WORDS, listed["function_words"], listed["question_words"])
-    return [term for term in words(text) if not any(term in one for one in idle)]
+    """The terms of a text that say something of its subject."""
+    return [term for term in words(text) if term not in searcher.lookups.phrasebook.empty_words]
 
 
 def is_common(searcher: Searcher, source: str) -> bool:
@@ -106,9 +103,9 @@ def is_common(searcher: Searcher, source: str) -> bool:
 def heading_in_use(searcher: Searcher, typed: str) -> str:
     """As the catalogue spells it. A rejected form stands for its preferred one."""
     key = loose_key(words(typed))
-    references = searcher.generation.vocabulary.compiled([key]).get(key, []) if key else []
+    references = searcher.lookups.references.leading_from([key]).get(key, []) if key else []
     for label in (typed, *(one.target for one in references if one.relation == "see")) if key else ():
-        if buckets := concept_buckets(searcher.generation, label):
+        if buckets := searcher.lookups.references.concept_buckets(label):
             keys = {bucket.key for bucket in buckets}
             card = decode_card(searcher.index.search(Retrieval(Keys("concept", tuple(keys)), limit=1)).hits[0].data)
             parts = (part for heading in card.subjects for part in heading.split(" -- "))
@@ -121,24 +118,24 @@ def _answering(searcher: Searcher, text: str, **options: str) -> Query:
     return searcher.plan(state).complete
 
 
-def try_reference(searcher: Searcher, lead: Lead, sets: Iterable[Judged]) -> Trial:
-    changed = leading(searcher, [lead])
-    before, after = _answering(searcher, lead.source), _answering(changed, lead.source)
+def try_reference(searcher: Searcher, reference: SeeReference, sets: Iterable[Judged]) -> Trial:
+    changed = searcher.with_references([reference])
+    before, after = _answering(searcher, reference.source), _answering(changed, reference.source)
     added, lost = All((after,), excluded=(before,)), All((before,), excluded=(after,))
     examples = [(hit.id, hit.title) for hit in searcher.hits(added, EXAMPLES)]
-    effects = [effect for one in sets if (effect := _effect(searcher, changed, lead, one))]
+    effects = [effect for one in sets if (effect := _effect(searcher, changed, reference, one))]
     count = searcher.index.count
-    return Trial(*lead, count(added), count(lost), examples, effects, is_common(searcher, lead.source))
+    return Trial(*reference, count(added), count(lost), examples, effects, is_common(searcher, reference.source))
 
 
 def has_form(query: str, source: str) -> bool:
     return set(loose_key(words(source)).split()) <= set(loose_key(words(query)).split())
 
 
-def _effect(before: Searcher, after: Searcher, lead: Lead, judged: Judged) -> Effect | None:
+def _effect(before: Searcher, after: Searcher, reference: SeeReference, judged: Judged) -> Effect | None:
     """No other topic can change."""
     measurable = (topic for topic in judged.topics if any(judged.grades.get(topic.id, {}).values()))
-    topics = [topic for topic in measurable if has_form(topic.query, lead.source)][:MAX_TOPICS]
+    topics = [topic for topic in measurable if has_form(topic.query, reference.source)][:MAX_TOPICS]
 
     def means(searcher: Searcher) -> dict[str, float]:
         graded = ((topic, judged.grades[topic.id]) for topic in topics)
@@ -158,7 +155,7 @@ def for_failed_search(searcher: Searcher, query: str, field: str, sets: Iterable
         for heading in () if results.suggestions else results.headings:
             label = heading.label.partition(" -- ")[0]
             if _alike(terms, significant(searcher, label)):
-                trial = try_reference(searcher, Lead(query, label), sets)
+                trial = try_reference(searcher, SeeReference(query, label), sets)
                 return None if trial.objections else trial
     except BadRequest:
         return None

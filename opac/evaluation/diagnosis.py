@@ -13,15 +13,15 @@ from opac.evaluation.advice import MAX_FORM, Judged, is_common, significant, try
 from opac.evaluation.measures import TOP, measure_topic
 from opac.evaluation.model import Judgment, Topic, TopicResult
 from opac.evaluation.records import FIELD_LABELS, cards, under_heading
-from opac.evaluation.runs import DEPTH, search_topic, tuned
-from opac.search.catalogue import leading
+from opac.evaluation.runs import DEPTH, listing_for, search_topic, tuned
+from opac.search.local.references import SeeReference
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.plan import Plan
 from opac.search.ranking.tuning import Tuning
-from opac.search.request.phrasebook import Lead
 from opac.search.results.answer import Match
 from opac.search.results.explain import Explainer
 from opac.search.results.highlight import Highlighter
+from opac.search.results.likeness import entry_elements
 from opac.search.searcher import Searcher
 
 LISTED = 50
@@ -114,8 +114,8 @@ class Diagnosis(Struct):
     """The lists stop at a limit; these counts do not."""
 
     @property
-    def leads(self) -> list[Lead]:
-        return _leads(self.silence)
+    def references(self) -> list[SeeReference]:
+        return _references(self.silence)
 
 
 def diagnose(
@@ -130,7 +130,7 @@ def diagnose(
     searcher, judged = tuned(searcher, tuning), {one.record: one for one in judgments if one.topic == topic.id}
     grades = {record: one.grade for record, one in judged.items()}
     result = measure_topic(search_topic(searcher, topic, grades, depth), grades)
-    plan = Plan([], Keys("id", ())) if result.error else searcher.plan(topic.state())
+    plan = Plan(searcher.tuning, [], Keys("id", ())) if result.error else listing_for(searcher, topic).plan
     ranks = {record: rank for rank, record in enumerate(result.ranking, 1)}
     relevant = sorted((one for one in judged.values() if one.grade), key=lambda one: -one.grade)
     found = ranks.keys() | result.deeper
@@ -150,18 +150,18 @@ def diagnose(
     return Diagnosis(result, silence, buried, noise, len(missed), len(low), result.total - result.found)
 
 
-def _leads(misses: list[Miss]) -> list[Lead]:
+def _references(misses: list[Miss]) -> list[SeeReference]:
     """Those that catch the most first."""
-    leads = Counter(Lead(miss.remedy.source, miss.remedy.heading) for miss in misses if miss.remedy)
-    return [lead for lead, _count in leads.most_common(MAX_REMEDIES)]
+    references = Counter(SeeReference(miss.remedy.source, miss.remedy.heading) for miss in misses if miss.remedy)
+    return [reference for reference, _count in references.most_common(MAX_REMEDIES)]
 
 
 def _try_remedies(searcher: Searcher, topic: Topic, grades: dict[str, int], misses: list[Miss]) -> None:
     caught: dict[tuple[str, str], set[str]] = {}
-    for lead in _leads(misses):
-        if not try_reference(searcher, lead, [Judged("", [topic], {topic.id: grades})]).objections:
-            result = search_topic(leading(searcher, [lead]), topic, grades)
-            caught[lead] = {*result.ranking, *result.deeper}
+    for reference in _references(misses):
+        if not try_reference(searcher, reference, [Judged("", [topic], {topic.id: grades})]).objections:
+            result = search_topic(searcher.with_references([reference]), topic, grades)
+            caught[reference] = {*result.ranking, *result.deeper}
     for miss in misses:
         if miss.remedy and miss.record not in caught.get((miss.remedy.source, miss.remedy.heading), ()):
             miss.remedy = None
@@ -176,7 +176,7 @@ def _misses(
     records, probes = tuple(one.record for one in judgments), tuple(clause.query for clause in plan.required)
     hits = searcher.index.search(Retrieval(Keys("id", records), limit=len(records), probes=probes)).hits
     probed = {card.id: (card, hit.probes) for hit in hits for card in [decode_card(hit.data)]}
-    shared = Counter(heading for card, _held in probed.values() for heading in _headings(card))
+    shared = Counter(heading for card, _held in probed.values() for heading in entry_elements(card))
     misses = []
     for one in judgments[:limit]:
         if one.record not in probed:
@@ -189,16 +189,12 @@ def _misses(
         if ranks is not None:
             miss.cause, miss.rank = "low", ranks.get(one.record)
         elif card.subjects and (source := _form(searcher, plan, absent)):
-            heading = max(_headings(card), key=shared.__getitem__)
+            heading = max(entry_elements(card), key=shared.__getitem__)
             miss.remedy = Remedy(
                 source, heading, shared[heading], searcher.index.count(under_heading(searcher, heading))
             )
         misses.append(miss)
     return misses
-
-
-def _headings(card: Card) -> list[str]:
-    return list(dict.fromkeys(heading.partition(" -- ")[0] for heading in card.subjects))
 
 
 def _form(searcher: Searcher, plan: Plan, absent: list[Clause]) -> str:

@@ -7,7 +7,6 @@ from msgspec import Struct
 
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import N_, _
-from opac.search.ranking.blind import BlindState
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import SearchState
 
@@ -55,9 +54,7 @@ class Topic(Struct, frozen=True):
     def state(self) -> SearchState:
         """The search that a patron who typed this would make."""
         if self.field in (LITERAL, BLIND):
-            return (BlindState if self.field == BLIND else SearchState).from_params(
-                [("q", self.query), ("literal", "on")]
-            )
+            return SearchState.from_params([("q", self.query), ("literal", "on")])
         return SearchState.from_params([("q", self.query), ("field", self.field)])
 
     def check(self) -> None:

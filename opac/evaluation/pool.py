@@ -13,7 +13,7 @@ from opac.evaluation.access_points import ACCESS_POINTS
 from opac.evaluation.measures import TOP
 from opac.evaluation.model import Judgment, Topic
 from opac.evaluation.records import cards
-from opac.evaluation.runs import search_topic, tuned
+from opac.evaluation.runs import listing_for, search_topic, tuned
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import BadRequest
 from opac.search.results.answer import Hit
@@ -51,7 +51,7 @@ def pool(
     found, hits = cards(searcher, records), {h.id: h for h in searcher.hits(Keys("id", tuple(records)), len(records))}
     explainer, candidates = Explainer([]), []
     with suppress(BadRequest, TooManyTerms):
-        explainer = Explainer(searcher.plan(topic.state()).clauses)
+        explainer = Explainer(listing_for(searcher, topic).plan.clauses)
     for record in records:
         if card := found.get(record):
             hit, summary = (
@@ -88,5 +88,5 @@ def _rankings(searcher: Searcher, topic: Topic, depth: int, tunings: Iterable[Tu
     if topic.need:
         yield search_topic(searcher, Topic(topic.id, topic.need), (), depth).ranking
     with suppress(BadRequest, TooManyTerms):
-        any_word = Either(tuple(clause.query for clause in searcher.plan(topic.state()).required))
+        any_word = Either(tuple(clause.query for clause in listing_for(searcher, topic).plan.required))
         yield [hit.id for hit in searcher.hits(any_word, depth)]

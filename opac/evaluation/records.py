@@ -11,7 +11,6 @@ from indexer.support.i18n import _
 from indexer.text.keys import loose_key
 from indexer.text.words import words
 from opac.evaluation.model import Judgment, LabError
-from opac.search.ranking.references import concept_buckets
 from opac.search.searcher import Searcher
 
 MAX_HEADING_RECORDS = 5000
@@ -43,9 +42,9 @@ def gone(searcher: Searcher, judgments: Iterable[Judgment]) -> list[Judgment]:
 def under_heading(searcher: Searcher, heading: str) -> Either:
     """Subdivided or not. A rejected form stands for its preferred one."""
     key = loose_key(words(heading))
-    references = searcher.generation.vocabulary.compiled([key]).get(key, []) if key else []
+    references = searcher.lookups.references.leading_from([key]).get(key, []) if key else []
     labels = [heading, *(reference.target for reference in references if reference.relation == "see")]
-    concepts = tuple(bucket.key for label in labels for bucket in concept_buckets(searcher.generation, label))
+    concepts = tuple(bucket.key for label in labels for bucket in searcher.lookups.references.concept_buckets(label))
     return Either((Keys("concept", concepts), Keys("heading", (column_key("heading", heading),))))
 
 

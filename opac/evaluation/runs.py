@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextvars import ContextVar
-from functools import cache
 
 import msgspec
 
+from opac.evaluation.blind import without_headings
 from opac.evaluation.measures import measure
 from opac.evaluation.model import Judgment, Run, Topic, TopicResult, grades_of, now
 from opac.search.local.weights import checked_weights
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import BadRequest
+from opac.search.results.listing import Listing
 from opac.search.searcher import Searcher
 
 DEPTH = 1000
@@ -28,7 +29,7 @@ _card_id = msgspec.msgpack.Decoder(_CardId).decode
 
 
 def tuned(searcher: Searcher, tuning: Tuning | None) -> Searcher:
-    """On the same generation. Fields that the tuning leaves unsaid keep the searcher's weights."""
+    """The searcher with another tuning. Fields that the tuning leaves unsaid keep the searcher's weights."""
     if tuning is None:
         return searcher
     weights = checked_weights(searcher.tuning.weights | tuning.weights)
@@ -44,27 +45,31 @@ def run_topics(
     name: str = "",
     depth: int = DEPTH,
 ) -> Run:
-    """With the searcher's own tuning, unless given another."""
+    """Search and measure every topic, with the searcher's own tuning unless given another."""
     searcher, judgments = tuned(searcher, tuning), list(judgments)
     grades = grades_of(judgments)
     results = [search_topic(searcher, topic, grades.get(topic.id, {}), depth) for topic in topics]
     return measure(Run(name, now(), searcher.index.name, searcher.tuning, depth, results), judgments)
 
 
+def listing_for(searcher: Searcher, topic: Topic) -> Listing:
+    """The list of records that a topic's search gives: without the headings, if the topic hides them."""
+    return (without_headings(searcher) if topic.blind else searcher).listing(topic.state())
+
+
 def search_topic(searcher: Searcher, topic: Topic, judged: Collection[str], depth: int = DEPTH) -> TopicResult:
+    """What a topic finds: its first `depth` records, and which of the `judged` ones lie deeper."""
     if told := on_search.get():
         told()
     try:
-        state = topic.state()
-        plan = searcher.plan(state)
-        plan.rank_closest = cache(plan.rank_closest) if plan.rank_closest else None
-        answer, _partial = searcher.run(state, plan, {}, depth)
+        listing = listing_for(searcher, topic)
+        answer = listing.fetch(depth)
         result = TopicResult(topic, answer.total, [_card_id(hit.data).id for hit in answer.hits])
-        result.related_total = searcher.related_total(state, plan, answer.total)
+        result.related_total = listing.related_total(answer.total)
         if answer.total > depth and (unseen := set(judged).difference(result.ranking)):
-            among = state.change(filters=tuple(("id", record) for record in unseen))
-            result.deeper = [_card_id(hit.data).id for hit in searcher.run(among, plan, {}, len(unseen))[0].hits]
-        if related := plan.related():
+            among = listing.state.change(filters=tuple(("id", record) for record in unseen))
+            result.deeper = [_card_id(hit.data).id for hit in listing.fetch(len(unseen), state=among).hits]
+        if related := listing.related:
             result.related = [record for record in (*result.ranking, *result.deeper) if record in related.scores]
     except BadRequest as error:
         return TopicResult(topic, 0, [], error=str(error))

@@ -1,21 +1,153 @@
-"""A whole search: the results, and help where they are few."""
+"""Runs searches in one generation of the catalogue."""
 
+import hashlib
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from indexer.engine.query import Query, Sort
+from indexer.generations.state.generation import Generation
+from indexer.settings.model import Settings
 from opac.search.help.spelling import Speller
 from opac.search.help.ways_out import ways_out
+from opac.search.local.references import SeeReference
+from opac.search.ranking.plan import Plan
+from opac.search.ranking.steps import make_plan
+from opac.search.ranking.tuning import Tuning
+from opac.search.request.lookups import Lookups
 from opac.search.request.state import SearchState
-from opac.search.results.answer import Results
-from opac.search.results.finder import Finder, limited
+from opac.search.results.answer import FacetValue, Hit, Reference, Results
+from opac.search.results.explain import Explainer
+from opac.search.results.facets import EVERY_VALUE, USUAL_FACETS, Labels, facet_values, understood_facets
+from opac.search.results.hits import explained_hits, plain_hits
+from opac.search.results.likeness import Likeness
+from opac.search.results.listing import Listing, within_limits
+
+if TYPE_CHECKING:
+    from indexer.mapping.description import Description
+    from indexer.meaning.reader import Vectors
 
 
-class Searcher(Finder):
+class Searcher:
+    """Searches one generation with one tuning. It never changes, so threads may share it.
+
+    results = searcher.search(SearchState("étoile de mer"))
+    """
+
+    def __init__(self, generation: Generation, settings: Settings, tuning: Tuning | None = None) -> None:
+        self.generation = generation
+        self.index = generation.index
+        self.settings = settings
+        self.tuning = tuning or Tuning(settings.weights)
+        self.lookups = Lookups(generation, settings)
+        self.labels = Labels(self.index, settings)
+        self.vectors: Vectors | None = None
+        self.count = self.index.size
+        self.sample = self.index.manifest.sample
+
+    def tuned(self, tuning: Tuning) -> Self:
+        """The same searcher with another tuning."""
+        other = copy(self)
+        other.tuning = tuning
+        return other
+
+    def with_vectors(self, vectors: "Vectors | None") -> Self:
+        """The same searcher, finding related records by their meaning too."""
+        other = copy(self)
+        other.vectors = vectors
+        return other
+
+    def with_references(self, references: Sequence[SeeReference]) -> Self:
+        """The same searcher, following these accepted references too."""
+        if not references:
+            return self
+        digest = hashlib.blake2b(repr((self.tuning.accepted, references)).encode(), digest_size=8).hexdigest()
+        other = self.tuned(replace(self.tuning, accepted=digest))
+        other.lookups = self.lookups.with_references(references)
+        return other
+
+    def as_on_the_page(self) -> Self:
+        """The same searcher with related records, unless a search says otherwise."""
+        return self.tuned(replace(self.tuning, related=True))
+
+    def plan(self, state: SearchState) -> Plan:
+        """The queries for a search's words."""
+        with within_limits():
+            return make_plan(self.lookups, self.tuning, state)
+
+    def listing(self, state: SearchState) -> Listing:
+        """The list of records that a search gives, planned but not yet fetched."""
+        return Listing(self.lookups, state, self.plan(state), self.vectors)
+
     def search(self, state: SearchState, facets: bool = True) -> Results:
-        plan = self.plan(state)
-        results, complete = self.find(state, plan, facets)
-        if state.page == 1 and state.size:
-            with limited():
-                results.ways_out = ways_out(self, state, plan, complete)
-                if not complete and not any(way.kind != "field" for way in results.ways_out):
-                    results.suggestions = Speller(
-                        self, state.change(related="off"), plan.abandoned or plan
-                    ).suggestions()
+        """One page of a search's hits with their reasons, its facets, and help if it finds little."""
+        return self.results(self.listing(state), facets)
+
+    def results(self, listing: Listing, facets: bool = True) -> Results:
+        """Like `search`, for a search that is already planned."""
+        state, plan = listing.state, listing.plan
+        with within_limits():
+            answer = listing.fetch(state.size, USUAL_FACETS if facets else {})
+            likeness = Likeness(self.lookups, plan.tuning, listing.related) if listing.related else None
+            results = Results(
+                total=answer.total,
+                hits=explained_hits(listing, answer, likeness),
+                facets={name: facet_values(listing, self.labels, name, found) for name, found in answer.facets.items()},
+                references=_followed_references(plan),
+                subjects=list(dict.fromkeys(label for clause in plan.clauses for label in clause.subjects)),
+                understood=understood_facets(plan, self.labels),
+                abandoned=understood_facets(plan.abandoned, self.labels),
+                related_total=listing.related_total(answer.total),
+            )
+            if state.page == 1:
+                self._add_help(listing, results, likeness)
         return results
+
+    def _add_help(self, listing: Listing, results: Results, likeness: Likeness | None) -> None:
+        """Headings, ways out and spellings, for a search that finds little."""
+        state, plan = listing.state, listing.plan
+        complete = _complete_hits(listing, results)
+        if likeness and (plan.open_ended or not complete):
+            results.headings = likeness.headings(self.vectors, results.subjects, Explainer(plan.clauses).highlighter)
+        if not state.size:
+            return
+        results.ways_out = ways_out(listing, self.tuning, complete)
+        if not complete and all(way.kind == "field" for way in results.ways_out):
+            speller = Speller(self.lookups, self.tuning, state.change(related="off"), plan.abandoned or plan)
+            results.suggestions = speller.suggestions()
+
+    def facet_values(self, state: SearchState, name: str) -> list[FacetValue]:
+        """Every value of one facet among a search's hits."""
+        listing = self.listing(state)
+        return facet_values(listing, self.labels, name, listing.fetch(0, {name: EVERY_VALUE}).facets[name])
+
+    def hits(self, query: Query, limit: int, sort: tuple[Sort, ...] = (), collapse: str | None = None) -> list[Hit]:
+        """The first records of an engine query, unexplained."""
+        return plain_hits(self.index, query, limit, sort, collapse)
+
+    def record(self, record_id: str) -> "Description | None":
+        """The public record with this id, if there is one."""
+        source = self.generation.source(record_id)
+        return self.generation.describe(source) if source else None
+
+    def label(self, table: str, code: str) -> str:
+        """The words for a code, such as a status or a language."""
+        return self.labels.of_code(table, code)
+
+    def facet_label(self, name: str, value: str) -> str:
+        """The words for a facet's value."""
+        return self.labels.of_value(name, value)
+
+
+def _followed_references(plan: Plan) -> list[Reference]:
+    """The references that the patron needs to be told of, each once."""
+    followed = (one for clause in plan.clauses for one in clause.followed if one.is_news)
+    return list(dict.fromkeys(Reference(one.typed, one.compiled.target, one.kind) for one in followed))
+
+
+def _complete_hits(listing: Listing, results: Results) -> int:
+    """How many hits lack nothing. Among closest records, only those of this page are counted."""
+    if not listing.related and listing.takes_in_closest:
+        return sum(not hit.missing for hit in results.hits)
+    return results.total - results.related_total

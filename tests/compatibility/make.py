@@ -20,8 +20,8 @@ from opac.evaluation.model import Judgment
 from opac.evaluation.store import LabStore
 from opac.library.accounts import Accounts
 from opac.search.local.accepted import AcceptedReferences
+from opac.search.local.references import SeeReference
 from opac.search.local.weights import PublishedWeights
-from opac.search.request.phrasebook import Lead
 
 PASSWORD = "mot de passe du jeu d'essai"
 FILES = {
@@ -65,7 +65,7 @@ def make(target):
         rebuild(folder, [Path("export.txt")], settings)
         with patch.object(draft, "RECENT_SHARE", 1):  # In two layers, as after an update of a real catalogue.
             update(folder, [Path("changes.txt")], settings, delete=["retire"])
-        AcceptedReferences(folder).add(Lead("petite reine", "Bicyclettes"))
+        AcceptedReferences(folder).add(SeeReference("petite reine", "Bicyclettes"))
         stored_settings.change(folder, "library.tagline", "Bienvenue")
         Accounts(folder).add("stagiaire", PASSWORD, "judge")
         lab = LabStore(folder)

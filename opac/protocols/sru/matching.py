@@ -68,7 +68,7 @@ class CqlTranslator:
     """Turns one CQL query into the engine's. It counts that query's masks, so it cannot be used for another."""
 
     def __init__(self, searcher: Searcher) -> None:
-        self._generation, self._tuning, self._masks = searcher.generation, searcher.tuning, 0
+        self._lookups, self._tuning, self._masks = searcher.lookups, searcher.tuning, 0
 
     def query(self, node: Node) -> Query:
         """The engine's query for a CQL tree, or for a part of it."""
@@ -129,13 +129,13 @@ class CqlTranslator:
             return Phrase(terms, fields)
         tuning = self._tuning if relation == "=" else replace(self._tuning, stemming=False, references=False)
         typed = Text(text.replace("*", " ").replace(_MASK, "*"), index.name)
-        clauses, _excluded = Translator(self._generation, tuning).group(Group([typed]))
+        clauses, _excluded = Translator(self._lookups, tuning).group(Group([typed]))
         queries = tuple(dict.fromkeys(clause.query for clause in clauses))
         if relation == "any" or not queries:
             return Either(queries)
         if relation != "=":
             return All(queries)
-        (titled,) = whole_titles(self._generation.index, fields, [list(terms)])
+        (titled,) = whole_titles(self._lookups.index, fields, [list(terms)])
         return conjunction(clauses, (titled,) if titled else ())
 
 

@@ -68,7 +68,7 @@ def _place(at: int, length: int) -> str:
 
 def _start(searcher: Searcher, index: CqlIndex, text: str) -> str:
     if index.column == "title_entry":
-        return starting_key(searcher.generation, LISTINGS["titles"], text)
+        return starting_key(searcher.lookups, LISTINGS["titles"], text)
     return text.zfill(4) if index.kind == "year" else column_key(index.column, text)
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from indexer.engine.query import Bucket
-from indexer.generations.state.generation import Generation
 from indexer.schema import column_key
 from indexer.support.i18n import N_
 from indexer.text.keys import QUALIFIER, heading_start
 from indexer.vocabulary.model import CompiledReference, Kind
+from opac.search.request.lookups import Lookups
 from opac.search.request.state import Choice
 
 PAGE_SIZE = 40
@@ -20,7 +20,9 @@ _LONGEST_ARTICLE = 3
 
 
 @dataclass(frozen=True)
-class Listing:
+class AlphabeticalList:
+    """One of the A to Z lists."""
+
     name: str
     label: str
     column: str
@@ -33,17 +35,19 @@ class Listing:
 LISTINGS = {
     listing.name: listing
     for listing in (
-        Listing("subjects", N_("Subjects"), "heading", "heading", ("subject", "concept")),
-        Listing("words", N_("Subject words"), "subject_word", "concept"),
-        Listing("authors", N_("Authors"), "author", "author", ("name", "author")),
-        Listing("titles", N_("Titles"), "title_entry", "title_entry", ("title", "title")),
-        Listing("series", N_("Series and sets"), "series", "series"),
+        AlphabeticalList("subjects", N_("Subjects"), "heading", "heading", ("subject", "concept")),
+        AlphabeticalList("words", N_("Subject words"), "subject_word", "concept"),
+        AlphabeticalList("authors", N_("Authors"), "author", "author", ("name", "author")),
+        AlphabeticalList("titles", N_("Titles"), "title_entry", "title_entry", ("title", "title")),
+        AlphabeticalList("series", N_("Series and sets"), "series", "series"),
     )
 }
 
 
 @dataclass(frozen=True)
 class Target:
+    """A heading that has records."""
+
     label: str
     count: int
     choice: Choice
@@ -52,6 +56,8 @@ class Target:
 
 @dataclass
 class ListedHeading:
+    """One line of a list: a heading, or a rejected form with where it leads."""
+
     key: str
     label: str
     own: Target | None = None
@@ -66,44 +72,48 @@ class ListedHeading:
 
 @dataclass
 class Page:
+    """One page of a list."""
+
     entries: list[ListedHeading]
     previous: str | None
     """The key to go backwards from, if anything comes before."""
     next: str | None
 
 
-def starting_key(generation: Generation, listing: Listing, text: str) -> str:
+def starting_key(lookups: Lookups, listing: AlphabeticalList, text: str) -> str:
     """Where typed text files. A title may be typed with its article."""
     key = heading_start(text)
     first, _, rest = key.partition(" ")
     if listing.column == "title_entry" and rest and len(first) <= _LONGEST_ARTICLE:
         for start in (key, rest):
-            if any(bucket.key.startswith(start) for bucket in generation.index.browse(listing.column, start, 1)):
+            if any(bucket.key.startswith(start) for bucket in lookups.index.browse(listing.column, start, 1)):
                 return start
     return key
 
 
-def browse(generation: Generation, listing: Listing, key: str, backwards: bool = False, size: int = PAGE_SIZE) -> Page:
+def browse(
+    lookups: Lookups, listing: AlphabeticalList, key: str, backwards: bool = False, size: int = PAGE_SIZE
+) -> Page:
     """The entries from `key` on, or those just before it, in filing order."""
-    entries, onward = _walk(generation, listing, key, backwards, size)
-    behind = None if _walk(generation, listing, key, not backwards, 0)[1] is None else key
+    entries, onward = _walk(lookups, listing, key, backwards, size)
+    behind = None if _walk(lookups, listing, key, not backwards, 0)[1] is None else key
     return Page(entries[::-1], onward, behind) if backwards else Page(entries, behind, onward)
 
 
 def _walk(
-    generation: Generation, listing: Listing, start: str, backwards: bool, size: int
+    lookups: Lookups, listing: AlphabeticalList, start: str, backwards: bool, size: int
 ) -> tuple[list[ListedHeading], str | None]:
     """Entries in walking order, and the key from which the walk would go on."""
-    buckets = generation.index.browse(listing.column, start, size + 1, backwards)
-    entries = _headings(generation, listing, buckets)
+    buckets = lookups.index.browse(listing.column, start, size + 1, backwards)
+    entries = _headings(lookups, listing, buckets)
     reached = None
     if listing.references and (size or not buckets):
         kind, facet = listing.references
-        forms = generation.vocabulary.rejected_forms(kind, start, backwards)
+        forms = lookups.references.rejected_forms(kind, start, backwards)
         if len(buckets) > size:
             last = buckets[-1].key
             forms = takewhile(lambda form: form[0] > last if backwards else form[0] < last, forms)
-        if edge := _file_references(generation, facet, forms, entries, size):
+        if edge := _file_references(lookups, facet, forms, entries, size):
             reached = edge[0] if backwards else edge[1]
     keys = sorted(entries, reverse=backwards)
     if reached is not None:
@@ -114,7 +124,8 @@ def _walk(
     return [entries[key] for key in keys[:size]], reached
 
 
-def _headings(generation: Generation, listing: Listing, buckets: list[Bucket]) -> dict[str, ListedHeading]:
+def _headings(lookups: Lookups, listing: AlphabeticalList, buckets: list[Bucket]) -> dict[str, ListedHeading]:
+    """The lines for a column's keys."""
     if listing.facet == listing.column:
         by_key = listing.column == "title_entry"
         return {
@@ -123,12 +134,12 @@ def _headings(generation: Generation, listing: Listing, buckets: list[Bucket]) -
             )
             for b in buckets
         }
-    found = targets(generation, listing.facet, [bucket.label for bucket in buckets])
+    found = targets(lookups, listing.facet, [bucket.label for bucket in buckets])
     return {b.key: ListedHeading(b.key, b.label, found.get(b.label)) for b in buckets}
 
 
 def _file_references(
-    generation: Generation,
+    lookups: Lookups,
     facet: str,
     forms: Iterator[tuple[str, list[CompiledReference]]],
     entries: dict[str, ListedHeading],
@@ -138,7 +149,7 @@ def _file_references(
     read, filed, key = 0, 0, ""
     while filed <= size and read < MAX_SCAN and (batch := list(islice(forms, min(_BATCH, MAX_SCAN - read)))):
         read += len(batch)
-        found = targets(generation, facet, [reference.target for _key, compiled in batch for reference in compiled])
+        found = targets(lookups, facet, [reference.target for _key, compiled in batch for reference in compiled])
         for key, compiled in batch:
             if see := list(
                 dict.fromkeys(found[reference.target] for reference in compiled if reference.target in found)
@@ -148,8 +159,8 @@ def _file_references(
     return next(((key, unread) for unread, _compiled in forms), None)
 
 
-def targets(generation: Generation, facet: str, labels: list[str]) -> dict[str, Target]:
+def targets(lookups: Lookups, facet: str, labels: list[str]) -> dict[str, Target]:
     """Those of the labels that have records under a filter, in one look-up."""
     keys = {label: column_key(facet, label) for label in labels}
-    buckets = generation.index.buckets(facet, list(keys.values())) if keys else {}
+    buckets = lookups.index.buckets(facet, list(keys.values())) if keys else {}
     return {label: Target(label, buckets[key].count, (facet, label)) for label, key in keys.items() if key in buckets}

@@ -10,7 +10,7 @@ from indexer.text.identifiers import NUMBER, record_number, spellings
 from indexer.text.keys import QUALIFIER, filing_key, title_key
 from indexer.text.words import words
 from opac.search.results.answer import Hit
-from opac.search.results.finder import Finder
+from opac.search.searcher import Searcher
 
 if TYPE_CHECKING:
     from indexer.mapping.description import Description, Relation
@@ -18,13 +18,14 @@ if TYPE_CHECKING:
 MAX_RELATIONS = 40
 
 
-def relation_targets(finder: Finder, record: "Description") -> list[str | None]:
+def relation_targets(searcher: Searcher, record: "Description") -> list[str | None]:
     """For each of the record's relations, the id of the record meant, if the catalogue has it."""
-    targets = [_target(finder, record, relation) for relation in record.relations[:MAX_RELATIONS]]
+    targets = [_target(searcher, record, relation) for relation in record.relations[:MAX_RELATIONS]]
     return targets + [None] * (len(record.relations) - len(targets))
 
 
-def _target(finder: Finder, record: "Description", relation: "Relation") -> str | None:
+def _target(searcher: Searcher, record: "Description", relation: "Relation") -> str | None:
+    """The id of the record that a relation means: by standard number, record number, or title and author."""
     title = title_key(words(relation.title))
     titled = Keys("exact_title", (f"{title}{QUALIFIER}title", f"{title}{QUALIFIER}title~"))
     numbers = tuple(filter(None, map(record_number, relation.numbers)))
@@ -36,23 +37,23 @@ def _target(finder: Finder, record: "Description", relation: "Relation") -> str 
     if names := words(relation.author or next(iter(record.authors), ""))[:1]:
         tries.append(All((titled, Word(names[0], (("author", 1.0), ("contributor", 1.0))))))
     for query in tries:
-        hits = finder.index.search(Retrieval(All((query,), excluded=(Keys("id", (record.id,)),)), limit=1)).hits
+        hits = searcher.index.search(Retrieval(All((query,), excluded=(Keys("id", (record.id,)),)), limit=1)).hits
         if hits:
             return decode_card(hits[0].data).id
     return None
 
 
-def editions(finder: Finder, record: "Description", limit: int) -> list[Hit]:
+def editions(searcher: Searcher, record: "Description", limit: int) -> list[Hit]:
     """The other editions and translations of the record's work."""
     itself = Keys("id", (record.id,))
-    return finder.hits(All((_same_work(finder, record),), excluded=(itself,)), limit)
+    return searcher.hits(All((_same_work(searcher, record),), excluded=(itself,)), limit)
 
 
-def _same_work(finder: Finder, record: "Description") -> Query:
-    return Keys("work", tuple(hit.work for hit in finder.hits(Keys("id", (record.id,)), 1)))
+def _same_work(searcher: Searcher, record: "Description") -> Query:
+    return Keys("work", tuple(hit.work for hit in searcher.hits(Keys("id", (record.id,)), 1)))
 
 
-def similar(finder: Finder, record: "Description", limit: int) -> list[Hit]:
+def similar(searcher: Searcher, record: "Description", limit: int) -> list[Hit]:
     """Other works that share its headings, authors or series: the rarer, the more they count."""
     shared = {
         "heading": (1.0, [heading.text for heading in record.subjects]),
@@ -63,18 +64,18 @@ def similar(finder: Finder, record: "Description", limit: int) -> list[Hit]:
     }
     queries: list[Query] = []
     for column, (weight, texts) in shared.items():
-        for bucket in finder.index.buckets(column, [column_key(column, text) for text in texts[:8]]).values():
+        for bucket in searcher.index.buckets(column, [column_key(column, text) for text in texts[:8]]).values():
             if bucket.count > 1:
-                queries.append(Boost(Keys(column, (bucket.key,)), weight * math.log(1 + finder.count / bucket.count)))
+                queries.append(Boost(Keys(column, (bucket.key,)), weight * math.log(1 + searcher.count / bucket.count)))
     alike = Boost(Keys("type", (record.type,)), 1.0)
-    query = All((Either(tuple(queries)),), (alike,), (_same_work(finder, record),))
-    return finder.hits(query, limit, collapse="work") if queries else []
+    query = All((Either(tuple(queries)),), (alike,), (_same_work(searcher, record),))
+    return searcher.hits(query, limit, collapse="work") if queries else []
 
 
-def shelf(finder: Finder, record: "Description", reach: int) -> list[Hit]:
+def shelf(searcher: Searcher, record: "Description", reach: int) -> list[Hit]:
     """The record among its neighbours, in the order of their first call numbers; nothing if it has none."""
     if not record.items or not record.items[0].call_number:
         return []
     key = f"{filing_key(record.items[0].call_number)}{QUALIFIER}{record.id}"
-    near = finder.index.browse("shelf", key, reach, backwards=True) + finder.index.browse("shelf", key, reach + 1)
-    return finder.hits(Keys("shelf", tuple(bucket.key for bucket in near)), len(near), (Sort("shelf"),))
+    near = searcher.index.browse("shelf", key, reach, backwards=True) + searcher.index.browse("shelf", key, reach + 1)
+    return searcher.hits(Keys("shelf", tuple(bucket.key for bucket in near)), len(near), (Sort("shelf"),))

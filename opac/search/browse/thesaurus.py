@@ -3,15 +3,17 @@
 import re
 from dataclasses import dataclass, field
 
+from msgspec import structs
+
 from indexer.engine.query import Keys, Retrieval
-from indexer.generations.state.generation import Generation
 from indexer.text.keys import concept_key, heading_key
 from indexer.vocabulary.model import Concept, Kind
 from opac.search.browse.lists import Target, targets
 from opac.search.ranking.references import narrower_terms
+from opac.search.request.lookups import Lookups
 from opac.search.request.state import MAX_FILTERS, SearchState
 from opac.search.results.answer import Results
-from opac.search.results.finder import Finder
+from opac.search.searcher import Searcher
 
 RELATIONS = ("broader", "narrower", "related")
 MAX_SUBJECTS = 3
@@ -24,6 +26,8 @@ _KINDS: tuple[Kind, ...] = ("subject", "name", "title")
 
 @dataclass
 class Neighbourhood:
+    """A subject, with how many records it has and the subjects around it."""
+
     label: str
     count: int
     neighbours: dict[str, list[Target]]
@@ -41,6 +45,8 @@ class Guidance:
 
 @dataclass
 class Subject:
+    """What the page of a subject shows."""
+
     concept: Concept
     around: Neighbourhood
     subdivisions: list[Target]
@@ -52,51 +58,54 @@ class Subject:
     """0 unless narrower subjects add records."""
 
 
-def guidance(finder: Finder, state: SearchState, results: Results) -> Guidance:
+def guidance(searcher: Searcher, state: SearchState, results: Results) -> Guidance:
+    """The neighbours of the subjects that a search named, and what narrower subjects would add."""
     if not results.subjects:
         return Guidance()
-    concepts = finder.generation.vocabulary.concepts(results.subjects)
+    concepts = searcher.lookups.vocabulary.concepts(results.subjects)
     gain = 0
     if state.narrower == "off" and any(concept.narrower for concept in concepts):
         gain = max(
-            0, _total(finder, state.change(narrower="on", related="off")) - results.total + results.related_total
+            0, _total(searcher, state.change(narrower="on", related="off")) - results.total + results.related_total
         )
-    found = _neighbourhoods(finder.generation, concepts, branches=False)
+    found = _neighbourhoods(searcher.lookups, concepts, branches=False)
     return Guidance([around for around in found if around.count or around.neighbours][:MAX_SUBJECTS], gain)
 
 
-def subject(finder: Finder, label: str) -> Subject | None:
-    """None unless a vocabulary or a record has this heading."""
-    generation = finder.generation
-    known = next(filter(None, (generation.vocabulary.concept(label, kind) for kind in _KINDS)), None)
+def subject(searcher: Searcher, label: str) -> Subject | None:
+    """A subject's page, or None unless a vocabulary or a record has this heading."""
+    lookups = searcher.lookups
+    known = next(filter(None, (lookups.vocabulary.concept(label, kind) for kind in _KINDS)), None)
     concept = known or Concept(label)
-    (around,) = _neighbourhoods(generation, [concept], branches=True)
+    variants = [*concept.variants, *lookups.references.forms_of(concept.label)]
+    concept = structs.replace(concept, variants=list(dict.fromkeys(variants)))
+    (around,) = _neighbourhoods(lookups, [concept], branches=True)
     if not known and not around.count:
         return None
     own = SearchState(filters=(("concept", concept.label),))
-    below = narrower_terms(generation, concept.label) if "narrower" in around.neighbours else []
-    wide = _widened(own, concept.label, list(targets(generation, "concept", below).values()))
-    wide_count = _total(finder, wide) if below else 0
-    subdivisions = _subdivisions(generation, concept.label) if around.count else []
+    below = narrower_terms(lookups.vocabulary, concept.label) if "narrower" in around.neighbours else []
+    wide = _widened(own, concept.label, list(targets(lookups, "concept", below).values()))
+    wide_count = _total(searcher, wide) if below else 0
+    subdivisions = _subdivisions(lookups, concept.label) if around.count else []
     return Subject(concept, around, subdivisions, own, wide, wide_count if wide_count > around.count else 0)
 
 
 def _widened(own: SearchState, label: str, below: list[Target]) -> SearchState:
-    """Filters find exactly these subjects' records. Too many for an address give way to a subject search."""
+    """The search for a subject and those below it: by filters, or by subject if they are too many for an address."""
     if len(below) < MAX_FILTERS:
         return own.change(filters=(*own.filters, *(target.choice for target in below)))
     return SearchState(" ".join(re.findall(r"[\w’']+", label.lower())), "subject", narrower="on")
 
 
-def _total(finder: Finder, state: SearchState) -> int:
-    return finder.run(state, finder.plan(state), {}, 0)[0].total
+def _total(searcher: Searcher, state: SearchState) -> int:
+    return searcher.listing(state).fetch(0).total
 
 
-def _neighbourhoods(generation: Generation, concepts: list[Concept], branches: bool) -> list[Neighbourhood]:
+def _neighbourhoods(lookups: Lookups, concepts: list[Concept], branches: bool) -> list[Neighbourhood]:
     labels = [label for concept in concepts for relation in RELATIONS for label in getattr(concept, relation)]
-    found = targets(generation, "concept", [*(concept.label for concept in concepts), *labels])
+    found = targets(lookups, "concept", [*(concept.label for concept in concepts), *labels])
     if branches:
-        found |= _branches(generation, [label for label in labels if label not in found])
+        found |= _branches(lookups, [label for label in labels if label not in found])
     neighbourhoods = []
     for concept in concepts:
         neighbours = {}
@@ -109,11 +118,11 @@ def _neighbourhoods(generation: Generation, concepts: list[Concept], branches: b
     return neighbourhoods
 
 
-def _branches(generation: Generation, labels: list[str]) -> dict[str, Target]:
+def _branches(lookups: Lookups, labels: list[str]) -> dict[str, Target]:
     """Those of these unused subjects that have records further down. Their own count is 0."""
-    parents = [concept.label for concept in generation.vocabulary.concepts(labels) if concept.narrower]
-    below = {heading_key(label): narrower_terms(generation, label) for label in parents[:MAX_BRANCHES]}
-    used = targets(generation, "concept", [term for terms in below.values() for term in terms])
+    parents = [concept.label for concept in lookups.vocabulary.concepts(labels) if concept.narrower]
+    below = {heading_key(label): narrower_terms(lookups.vocabulary, label) for label in parents[:MAX_BRANCHES]}
+    used = targets(lookups, "concept", [term for terms in below.values() for term in terms])
     return {
         label: Target(label, 0, ("concept", label))
         for label in labels
@@ -121,11 +130,12 @@ def _branches(generation: Generation, labels: list[str]) -> dict[str, Target]:
     }
 
 
-def _subdivisions(generation: Generation, label: str) -> list[Target]:
+def _subdivisions(lookups: Lookups, label: str) -> list[Target]:
+    """The commonest longer headings that hold a subject, in filing order."""
     key = concept_key(label)
     request = Retrieval(Keys("concept", (key,)), limit=0, facets={"heading": _HEADINGS_READ})
     found = []
-    for bucket in generation.index.search(request).facets["heading"]:
+    for bucket in lookups.index.search(request).facets["heading"]:
         elements = bucket.label.split(" -- ")
         beginnings = (" -- ".join(elements[:end]) for end in range(2, len(elements)))
         if len(elements) > 1 and key in map(concept_key, (*elements, *beginnings)):

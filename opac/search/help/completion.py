@@ -9,7 +9,7 @@ from indexer.text.keys import concept_key, heading_key, heading_start
 from indexer.text.tables import ARTICLES
 from indexer.text.words import words
 from indexer.vocabulary.model import Kind
-from opac.search.results.finder import Finder
+from opac.search.request.lookups import Lookups
 
 MAX_COMPLETIONS = 9
 MAX_TYPED = 150
@@ -30,62 +30,65 @@ class Completions(Struct):
     completions: list[Completion]
 
 
-def complete(finder: Finder, typed: str, field: str = "all") -> list[Completion]:
+def complete(lookups: Lookups, typed: str, field: str = "all") -> list[Completion]:
+    """What the patron may be typing, grouped by kind."""
     terms = words(typed[:MAX_TYPED])
     if len("".join(terms)) < 2 or len(typed) > MAX_TYPED:
         return []
     sources = {"title": _titles, "author": _authors, "subject": _subjects, "series": _series}
     asked = [source for name, source in sources.items() if field == name or (field == "all" and name != "series")]
-    lists = [list(islice(source(finder, terms), MAX_COMPLETIONS)) for source in asked]
+    lists = [list(islice(source(lookups, terms), MAX_COMPLETIONS)) for source in asked]
     # Each kind gets its share, and what one leaves goes to the others.
-    turns = sorted((place, kind) for kind, listed in enumerate(lists) for place in range(len(listed)))
-    return [lists[kind][place] for kind, place in sorted(turn[::-1] for turn in turns[:MAX_COMPLETIONS])]
+    by_place = sorted((place, kind) for kind, listed in enumerate(lists) for place in range(len(listed)))
+    by_kind = sorted((kind, place) for place, kind in by_place[:MAX_COMPLETIONS])
+    return [lists[kind][place] for kind, place in by_kind]
 
 
 def _start(terms: list[str]) -> str:
     return heading_start(" ".join(terms))
 
 
-def _titles(finder: Finder, terms: list[str]) -> Iterator[Completion]:
-    found = finder.index.commonest("title_entry", _start(terms), MAX_COMPLETIONS)
+def _titles(lookups: Lookups, terms: list[str]) -> Iterator[Completion]:
+    found = lookups.index.commonest("title_entry", _start(terms), MAX_COMPLETIONS)
     if len(terms) > 1 and terms[0] in ARTICLES:
         # Titles are filed without their article: those that have the one typed come first.
-        filed = finder.index.commonest("title_entry", _start(terms[1:]), 100)
+        filed = lookups.index.commonest("title_entry", _start(terms[1:]), 100)
         found = sorted(filed + found, key=lambda bucket: words(bucket.label[:12])[:1] != terms[:1])
     return (Completion("title", bucket.label, bucket.count, f"title_entry:{bucket.key}") for bucket in found)
 
 
-def _series(finder: Finder, terms: list[str]) -> Iterator[Completion]:
-    for bucket in finder.index.commonest("series", _start(terms), MAX_COMPLETIONS):
+def _series(lookups: Lookups, terms: list[str]) -> Iterator[Completion]:
+    for bucket in lookups.index.commonest("series", _start(terms), MAX_COMPLETIONS):
         yield Completion("series", bucket.label, bucket.count, f"series:{bucket.label}")
 
 
-def _authors(finder: Finder, terms: list[str]) -> Iterator[Completion]:
-    found = finder.index.commonest("author", _start(terms), MAX_COMPLETIONS)
-    by_forename = finder.index.commonest("forename", _start(terms), MAX_COMPLETIONS)
+def _authors(lookups: Lookups, terms: list[str]) -> Iterator[Completion]:
+    found = lookups.index.commonest("author", _start(terms), MAX_COMPLETIONS)
+    by_forename = lookups.index.commonest("forename", _start(terms), MAX_COMPLETIONS)
     if 1 < len(terms) <= 3:  # One forename of several, then the surname.
-        by_surname = finder.index.commonest("author", _start(terms[-1:]), 200)
+        by_surname = lookups.index.commonest("author", _start(terms[-1:]), 200)
         by_forename += (b for b in by_surname if set(terms[:-1]) <= set(b.key.replace("\x02", " ").split()))
     found = sorted({b.label: b for b in (*found, *by_forename)}.values(), key=lambda bucket: -bucket.count)
     yield from (Completion("author", bucket.label, bucket.count, f"author:{bucket.label}") for bucket in found[:2])
-    yield from _rejected(finder, terms, "name")
+    yield from _rejected(lookups, terms, "name")
     yield from (Completion("author", bucket.label, bucket.count, f"author:{bucket.label}") for bucket in found[2:])
 
 
-def _subjects(finder: Finder, terms: list[str]) -> Iterator[Completion]:
-    buckets = finder.index.commonest("subject", _start(terms), MAX_COMPLETIONS)
+def _subjects(lookups: Lookups, terms: list[str]) -> Iterator[Completion]:
+    buckets = lookups.index.commonest("subject", _start(terms), MAX_COMPLETIONS)
     found = [Completion("subject", bucket.label, bucket.count, f"subject:{bucket.label}") for bucket in buckets]
-    yield from (*found[:1], *_rejected(finder, terms, "subject"), *found[1:])
+    yield from (*found[:1], *_rejected(lookups, terms, "subject"), *found[1:])
 
 
-def _rejected(finder: Finder, terms: list[str], kind: Kind) -> Iterator[Completion]:
+def _rejected(lookups: Lookups, terms: list[str], kind: Kind) -> Iterator[Completion]:
+    """The two rejected forms that begin with the terms and lead to the most records."""
     start = _start(terms)
-    forms = islice(finder.generation.vocabulary.rejected_forms(kind, start), 20)
+    forms = islice(lookups.references.rejected_forms(kind, start), 20)
     compiled = [
         reference for _, listed in takewhile(lambda form: form[0].startswith(start), forms) for reference in listed
     ]
     column, key = ("author", heading_key) if kind == "name" else ("concept", concept_key)
-    used = finder.index.buckets(column, [key(reference.target) for reference in compiled]) if compiled else {}
+    used = lookups.index.buckets(column, [key(reference.target) for reference in compiled]) if compiled else {}
     leading = {p.target: p.form for p in reversed(compiled) if key(p.target) in used}
     for target in sorted(leading, key=lambda label: -used[key(label)].count)[:2]:
         yield Completion("reference", leading[target], used[key(target)].count, f"{column}:{target}", target)

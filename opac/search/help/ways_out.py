@@ -3,30 +3,34 @@
 from collections.abc import Iterator
 
 from indexer.engine.query import All
-from opac.search.ranking.plan import Plan
+from opac.search.ranking.steps import make_plan
+from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import SearchState
 from opac.search.results.answer import WayOut
-from opac.search.results.finder import Finder
+from opac.search.results.listing import Listing
+from opac.search.results.narrowing import narrowed, total
 
 FEW = 5
 """A title search with fewer complete hits than this also looks in the contents."""
 _MAX_FILTERS = 8
 
 
-def ways_out(finder: Finder, state: SearchState, plan: Plan, complete: int) -> list[WayOut]:
+def ways_out(listing: Listing, tuning: Tuning, complete: int) -> list[WayOut]:
+    """The changes that would find a record that the search does not. `complete` is how many it finds."""
+    index, plan = listing.index, listing.plan
     found: list[WayOut] = []
-    for kind, name, value, changed in _changes(state, complete):
+    for kind, name, value, changed in _changes(listing.state, complete):
         if kind == "all_filters" and found:
             continue
-        query = (plan if kind != "field" else finder.plan(changed)).complete
-        if finder.index.count(
-            finder.narrowed(All((query,), excluded=(plan.complete,)) if complete else query, changed)
-        ):
-            found.append(WayOut(kind, name, value, finder.total(query, changed), changed.params()))
+        query = make_plan(listing.lookups, tuning, changed).complete if kind == "field" else plan.complete
+        new_records = All((query,), excluded=(plan.complete,)) if complete else query
+        if index.count(narrowed(new_records, changed)):
+            found.append(WayOut(kind, name, value, total(index, query, changed), changed.params()))
     return found
 
 
 def _changes(state: SearchState, complete: int) -> Iterator[tuple[str, str, str, SearchState]]:
+    """The changes worth trying: each with its kind, the parameter and value concerned, and the changed search."""
     if not complete:
         for name, value in (*state.filters, *state.excludes)[:_MAX_FILTERS]:
             yield "filter", name, value, state.without(name, value)

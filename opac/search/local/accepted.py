@@ -1,41 +1,47 @@
-"""`accepted.json`: the see-references that librarians accepted. Searches follow them at once: none is indexed."""
+"""`accepted.json`: the see-references that librarians accepted. They apply at once: none is indexed."""
 
-from datetime import UTC, datetime
 from pathlib import Path
 
 import msgspec
 
 from indexer.text.keys import concept_key, loose_key
 from indexer.text.words import words
-from opac.search.local.weights import LiveFile
-from opac.search.request.phrasebook import Lead
+from opac.search.local.references import SeeReference
+from opac.search.local.watched import WatchedFile, now
 
 FILE = "accepted.json"
 FORMAT = 1
 
 
 class Accepted(msgspec.Struct, frozen=True):
+    """A see-reference, with who accepted it and when."""
+
     source: str
     heading: str
     author: str = ""
     when: str = ""
 
     @property
-    def lead(self) -> Lead:
-        return Lead(self.source, self.heading)
+    def reference(self) -> SeeReference:
+        return SeeReference(self.source, self.heading)
 
     def is_for(self, source: str, heading: str | None = None) -> bool:
+        """Whether it leads from this form, and to this heading if one is given."""
         same = loose_key(words(source)) == loose_key(words(self.source))
         return same and (heading is None or concept_key(heading) == concept_key(self.heading))
 
 
-class AcceptedReferences(LiveFile[Accepted]):
+class AcceptedReferences(WatchedFile[Accepted]):
+    """The accepted references of one catalogue."""
+
     def __init__(self, folder: Path) -> None:
         super().__init__(folder / FILE, FORMAT, Accepted)
 
-    def add(self, lead: Lead, author: str = "") -> None:
-        new = Accepted(*lead, author, datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
-        self._change(lambda known: [new, *(one for one in known if not one.is_for(*lead))])
+    def add(self, reference: SeeReference, author: str = "") -> None:
+        """Put a reference in force."""
+        new = Accepted(*reference, author, now())
+        self._change(lambda known: [new, *(one for one in known if not one.is_for(*reference))])
 
-    def remove(self, lead: Lead) -> None:
-        self._change(lambda known: [one for one in known if not one.is_for(*lead)])
+    def remove(self, reference: SeeReference) -> None:
+        """Take a reference back."""
+        self._change(lambda known: [one for one in known if not one.is_for(*reference)])

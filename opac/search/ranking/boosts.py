@@ -8,6 +8,7 @@ from indexer.text.tables import ARTICLES, SMALL_WORDS
 from indexer.text.words import accented_words
 from opac.search.ranking.clauses import Clause
 from opac.search.request.model import Request
+from opac.search.request.tokens import Token
 
 WHOLE_TITLE = 1000.0
 """More than words can score, so that a title typed whole comes first. Each kind of title gets a share."""
@@ -16,7 +17,8 @@ PREFERRED = 40.0
 """More than words tell two complete hits apart by, so that what is preferred comes first."""
 _SHORTENED = 0.8
 """For a title typed without its subtitle or article."""
-_MAX_NAME = 4
+MAX_NAME = 4
+"""The most words that are taken for a person's name."""
 
 
 def whole_titles(index: Index, fields: Weights, typed: list[list[str]]) -> list[Query | None]:
@@ -42,7 +44,7 @@ def author_splits(terms: list[str], fields: Weights) -> list[tuple[Query, list[s
     """The ways of reading the terms as an author's name, before or after a title."""
     authors = tuple(field for field in fields if field[0] in ("author", "contributor"))
     splits: list[tuple[Query, list[str]]] = []
-    for size in range(1, min(_MAX_NAME + 1, len(terms) - 1) + 1) if authors else ():
+    for size in range(1, min(MAX_NAME + 1, len(terms) - 1) + 1) if authors else ():
         for name, title in ((terms[:size], terms[size:]), (terms[-size:], terms[:-size])):
             if named := tuple(Word(term, authors) for term in name if term not in SMALL_WORDS and len(term) > 1):
                 splits.append((All(named), title))
@@ -51,25 +53,38 @@ def author_splits(terms: list[str], fields: Weights) -> list[tuple[Query, list[s
 
 def whole_heading(clauses: list[Clause], fields: Weights) -> Query | None:
     """The records under a heading that is the whole of the words, or that the whole of them leads to."""
-    plain = [clause for clause in clauses if clause.token and clause.token.kind in ("word", "number")]
+    plain = {clause: clause.token for clause in clauses if clause.token and clause.token.kind in ("word", "number")}
     if not plain or not any(name in ("subject", "reference") for name, _weight in fields):
         return None
-    if len(plain) > 1 and plain[0].token and plain[0].token.terms[0] in ARTICLES:
-        plain = plain[1:]
-    terms = [term for clause in plain if clause.token for term in clause.token.terms]
-    headings: list[Query] = [Range.starting("concept", loose_key(terms)[:MAX_KEY] + QUALIFIER)]
-    if not (typed := " ".join(clause.typed for clause in plain)).isascii():
-        key = concept_key(typed)
-        headings = [Keys("concept", (key, key.partition(QUALIFIER)[0] + QUALIFIER))]
-    for one in plain[0].followed:
-        whole = all(one in clause.followed or not clause.required for clause in plain)
-        if whole and one.compiled.relation == "see" and one.column == "concept":
-            headings.append(Keys(one.column, one.keys))
-    return Either(tuple(headings), best=True)
+    first = next(iter(plain))
+    if len(plain) > 1 and plain[first].terms[0] in ARTICLES:
+        del plain[first]
+    return Either((_spelt_as(list(plain.values())), *_reached_by_all(list(plain))), best=True)
+
+
+def _spelt_as(tokens: list[Token]) -> Query:
+    """The records under a heading that is these words. Accents count if any was typed."""
+    typed = " ".join(token.typed for token in tokens)
+    if typed.isascii():
+        terms = [term for token in tokens for term in token.terms]
+        return Range.starting("concept", loose_key(terms)[:MAX_KEY] + QUALIFIER)
+    key = concept_key(typed)
+    return Keys("concept", (key, key.partition(QUALIFIER)[0] + QUALIFIER))
+
+
+def _reached_by_all(clauses: list[Clause]) -> list[Query]:
+    """The records under each subject that a see-reference reaches from all the required words."""
+    return [
+        Keys(way.column, way.keys)
+        for way in clauses[0].followed
+        if way.compiled.relation == "see"
+        and way.column == "concept"
+        and all(way in clause.followed for clause in clauses if clause.required)
+    ]
 
 
 def subject_boosts(clauses: list[Clause], fields: Weights, variant: float) -> list[Query]:
-    """For words within one heading."""
+    """A boost for the records that have a few required words within one heading."""
     subjects = tuple(field for field in fields if field[0] in ("subject", "reference"))
     needed = tuple(c.token.terms[0] for c in clauses if c.token and c.token.kind == "word" and c.required)
     if subjects and 1 < len(needed) <= 4:
@@ -78,18 +93,22 @@ def subject_boosts(clauses: list[Clause], fields: Weights, variant: float) -> li
 
 
 def number_boosts(request: Request, fields: Weights) -> list[Query]:
-    """`louis 14` is a king, however his number is written, before it is a Louis and a 14."""
-    phrases = {terms for respelling in request.respellings for terms in respelling.beside}
-    for one in (respelling for respelling in request.respellings if respelling.beside):
-        typed = tuple(term for token in one.tokens for term in token.terms)
-        for terms in one.beside:
-            leads = terms[: len(one.terms)] == one.terms
-            phrases.add(typed + terms[len(one.terms) :] if leads else terms[: -len(one.terms)] + typed)
-    return [Boost(Either(tuple(Phrase(t, fields) for t in sorted(phrases))), PREFERRED / 2, True)] if phrases else []
+    """A boost for the records that have a number beside the same word, however the number is written."""
+    phrases: set[tuple[str, ...]] = set()
+    for respelling in request.respellings:
+        typed = tuple(term for token in respelling.tokens for term in token.terms)
+        length = len(respelling.terms)
+        for phrase in respelling.beside:
+            number_comes_first = phrase[:length] == respelling.terms
+            as_typed = typed + phrase[length:] if number_comes_first else phrase[:-length] + typed
+            phrases |= {phrase, as_typed}
+    if not phrases:
+        return []
+    return [Boost(Either(tuple(Phrase(terms, fields) for terms in sorted(phrases))), PREFERRED / 2, constant=True)]
 
 
 def accent_boosts(clauses: list[Clause], fields: Weights) -> list[Query]:
-    """`pêches` and `péchés` find the same records, but not in the same order."""
+    """A boost for each word as it was accented: `pêches` and `péchés` find the same records, in another order."""
     if not any(name in ("title", "subject") for name, _weight in fields):
         return []
     spelt = {word for clause in clauses if clause.required for word in accented_words(clause.typed)}

@@ -5,22 +5,20 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weights, Word
-from indexer.generations.state.generation import Generation
 from indexer.schema import FIELDS
 from indexer.text.identifiers import compact, spellings
 from indexer.text.keys import call_number_key
 from indexer.text.tables import ACCENTED_NOUNS
 from indexer.text.words import accented_words
-from opac.search.ranking.references import Everyday, FollowedReference, Span, find_spans
+from opac.search.ranking.references import FollowedReference, FoundForm, find_forms
 from opac.search.ranking.tuning import Tuning
+from opac.search.request.lookups import Lookups
 from opac.search.request.model import Reading, Request, Respelling
 from opac.search.request.syntax import Alternatives, Group, Node, Text
 from opac.search.request.tokens import Token
 
-VARIANT = 0.6
-"""What another form of a word counts for, beside the form that was typed."""
 RESPELT = 0.6
-"""The same for another spelling, which scores as a phrase does: more than a word."""
+"""What another spelling counts for. It scores as a phrase does, which is more than a word."""
 _NOUNS = {noun.removesuffix("s") for noun in ACCENTED_NOUNS}
 
 
@@ -37,12 +35,16 @@ class Sought:
 
 @dataclass(eq=False)
 class Clause:
+    """One thing that a record may have or lack: a word, a phrase or a choice."""
+
     typed: str
     query: Query
     required: bool = True
     sought: list[Sought] = field(default_factory=list)
     followed: list[FollowedReference] = field(default_factory=list)
+    """The references by which a record may have it without having its words."""
     subjects: list[str] = field(default_factory=list)
+    """The vocabulary's subjects that the form ending here names or leads to."""
     token: Token | None = None
     """Set for a plain word, as opposed to a phrase or a choice."""
     field: str = "all"
@@ -51,38 +53,48 @@ class Clause:
     call_number: str = ""
     """The key that a record's call number must begin with to be given as a reason."""
 
+    def set_required(self, required: bool) -> None:
+        """Require it or not. Only required words are highlighted, or given as a reason."""
+        self.required = required
+        for sought in self.sought:
+            sought.small = not required
+
+
+def _left_out(request: Request, readings: Sequence[Reading]) -> set[Token]:
+    """The words that are not searched: those that ask, and those that a reading stands in for."""
+    left_out = {token for reading in readings if reading.effect != "also" for token in reading.tokens}
+    left_out |= request.aside
+    if any(not token.small and token not in left_out for token in request.tokens):
+        return left_out
+    # Only small words remain. They are not what is wanted, unless nothing else was understood.
+    return set(request.tokens) if any(reading.effect == "filter" for reading in readings) else set()
+
 
 class Translator:
+    """Makes the clauses of a request's syntax tree."""
+
     def __init__(
-        self,
-        generation: Generation,
-        tuning: Tuning,
-        request: Request | None = None,
-        readings: Sequence[Reading] = (),
-        everyday: Everyday | None = None,
+        self, lookups: Lookups, tuning: Tuning, request: Request | None = None, readings: Sequence[Reading] = ()
     ) -> None:
         """With a request, its other spellings count, and the words that `readings` stand in for are left out."""
-        self._generation, self._tuning, self._everyday = generation, tuning, everyday or {}
-        self.variant = VARIANT if tuning.stemming else 0.0
-        self._readings, self._respellings = readings, request.respellings if request else []
-        self.left_out = {token for reading in readings if reading.effect != "also" for token in reading.tokens}
-        self.left_out |= request.aside if request else set()
-        if request and all(token.small or token in self.left_out for token in request.tokens):
-            # Small words are not what is wanted, unless nothing else was understood.
-            self.left_out = set(request.tokens) if any(r.effect == "filter" for r in readings) else set()
+        self._lookups = lookups
+        self._tuning = tuning
+        self._readings = readings
+        self._respellings = request.respellings if request else []
+        self.variant = tuning.variant
+        self.left_out = _left_out(request, readings) if request else set()
 
     def group(self, group: Group) -> tuple[list[Clause], tuple[Query, ...]]:
         """The group's clauses, and what it excludes."""
         clauses = [clause for node in group.wanted for clause in self._clauses(node)]
         if not any(clause.required for clause in clauses):
             for clause in clauses:
-                clause.required = True
-                for sought in clause.sought:
-                    sought.small = False
+                clause.set_required(True)
         unwanted = (self._whole(node) for node in group.unwanted)
         return clauses, tuple(clause.query for clause in unwanted if clause)
 
     def _whole(self, node: Node) -> Clause | None:
+        """One clause for a whole node, or None if it holds no word."""
         clauses, excluded = self.group(node if isinstance(node, Group) else Group([node]))
         if not clauses and not excluded:
             return None
@@ -115,7 +127,7 @@ class Translator:
         ]
 
     def _identifier(self, text: str) -> list[Clause]:
-        """In the ISBN field, a number is also found by its beginning."""
+        """The clause for a standard number. In the ISBN field, it is also found by its beginning."""
         fields, typed = self._tuning.fields("isbn"), text.strip()
         start = compact(typed).removeprefix("isbn").removeprefix("issn")
         if not start:
@@ -128,6 +140,7 @@ class Translator:
         return [Clause(typed, Either(tuple(queries), best=True), sought=sought, field="isbn")]
 
     def _phrase(self, node: Text) -> list[Clause]:
+        """The clause for quoted text."""
         fields, terms = self._tuning.fields(node.field), tuple(term for token in node.tokens for term in token.terms)
         if not terms:
             return []
@@ -136,36 +149,45 @@ class Translator:
         tokens = node.tokens
         if [token.kind for token in tokens] == ["number"]:
             return [self._token(tokens[0], node.field, fields)]
-        for span in self._spans(tokens, fields):
-            if (span.start, span.end) == (0, len(tokens)):
-                _follow([clause], [one for one in span.followed if one.news])
-                clause.subjects += span.subjects
+        for form in self._forms(tokens, fields):
+            if (form.start, form.end) == (0, len(tokens)):
+                _follow([clause], [one for one in form.followed if one.is_news])
+                clause.subjects += form.subjects
         return [clause]
 
     def _words(self, node: Text) -> list[Clause]:
-        fields, clauses = self._tuning.fields(node.field), dict[Token, Clause]()
-        for left_out, run in groupby(node.tokens, self.left_out.__contains__):
-            tokens = [] if left_out else list(run)
-            clauses |= {token: self._token(token, node.field, fields) for token in tokens}
-            for span in self._spans(tokens, fields):
-                covered = [clauses[token] for token in tokens[span.start : span.end]]
-                _follow([clause for clause in covered if clause.required] or covered, span.followed)
-                covered[-1].subjects += span.subjects
+        """A clause for each word, widened by the references, spellings and readings that it is part of."""
+        fields = self._tuning.fields(node.field)
+        clauses: dict[Token, Clause] = {}
+        for is_left_out, run in groupby(node.tokens, self.left_out.__contains__):
+            if not is_left_out:
+                clauses |= self._run_of_words(list(run), node.field, fields)
         for respelling in self._respellings:
             if all(token in clauses for token in respelling.tokens):
                 _respell([clauses[token] for token in respelling.tokens], respelling, fields)
-        for reading in (reading for reading in self._readings if reading.effect == "also"):
-            for clause in (clauses[token] for token in reading.tokens if token in clauses and not token.small):
-                if node.field == "all" or _is_within(reading.query, node.field):
-                    _widen(clause, reading.query)
+        for reading in self._readings:
+            if reading.effect == "also" and _may_stand_for_words(reading.query, node.field):
+                for token in reading.tokens:
+                    if token in clauses and not token.small:
+                        _widen(clauses[token], reading.query)
         return list(clauses.values())
 
-    def _spans(self, tokens: list[Token], fields: Weights) -> list[Span]:
-        if not self._tuning.references or not tokens:
+    def _run_of_words(self, tokens: list[Token], name: str, fields: Weights) -> dict[Token, Clause]:
+        """The clauses of words that follow one another, with the references that their forms lead to."""
+        clauses = {token: self._token(token, name, fields) for token in tokens}
+        for form in self._forms(tokens, fields):
+            covered = [clauses[token] for token in tokens[form.start : form.end]]
+            _follow([clause for clause in covered if clause.required] or covered, form.followed)
+            covered[-1].subjects += form.subjects
+        return clauses
+
+    def _forms(self, tokens: list[Token], fields: Weights) -> list[FoundForm]:
+        if not self._tuning.references:
             return []
-        return find_spans(self._generation, tokens, {name for name, _ in fields}, self._tuning.narrower, self._everyday)
+        return find_forms(self._lookups, tokens, {name for name, _weight in fields}, self._tuning.narrower)
 
     def _token(self, token: Token, name: str, fields: Weights) -> Clause:
+        """The clause for one token, searched in the search field `name`."""
         term = token.terms[0]
         sought = [Sought(token.terms, fields, exact=not self.variant or token.small, small=token.small)]
         word = Word(term, fields, 0 if token.small else self.variant)
@@ -189,23 +211,28 @@ class Translator:
         return Clause(token.typed, query, not token.small, sought, token=token, field=name, word=plain)
 
     def _as_spelt(self, token: Token) -> Query | None:
-        """Where the catalogue has `thé`, it is not to be drowned in `the`. Analysis 1 knew so of titles only."""
-        index, spelt = self._generation.index, accented_words(token.typed)
+        """The records that have a noun with its accents, if any do, so that `thé` is not drowned in `the`."""
+        index, spelt = self._lookups.index, accented_words(token.typed)
+        # The first analysis indexed the accents of titles only.
         query = Word(spelt[0], (("accented", 1.0),)) if spelt and index.manifest.schema.analysis > 1 else None
         return query if query and index.count(query) else None
 
 
-def _is_within(query: Query, field: str) -> bool:
-    """Whether a reading may stand for words that are searched in one field only."""
+def _may_stand_for_words(query: Query, field: str) -> bool:
+    """Whether a reading applies to words searched in this field: an author's, or a volume's."""
+    if field == "all":
+        return True
     return field == "author" if isinstance(query, Keys) else field in ("title", "series")
 
 
 def _widen(clause: Clause, *others: Query) -> None:
+    """Let other queries stand for a clause."""
     own = clause.query.queries if isinstance(clause.query, Either) and clause.query.best else (clause.query,)
     clause.query = Either((*own, *others), best=True)
 
 
 def _respell(clauses: list[Clause], respelling: Respelling, fields: Weights) -> None:
+    """Let another spelling stand for these clauses."""
     if respelling.names_only:
         fields = tuple(field for field in fields if FIELDS[field[0]].reason == "author")
     spelt = [Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields) for terms in respelling.phrases]
@@ -216,7 +243,7 @@ def _respell(clauses: list[Clause], respelling: Respelling, fields: Weights) -> 
 
 
 def _follow(clauses: list[Clause], followed: list[FollowedReference]) -> None:
-    """A record under the heading counts as having each word of the form, and as ranking on all of them."""
+    """Let a record under the heading count as having each word of the form, and rank on all of them."""
     if followed:
         for clause in clauses:
             _widen(clause, *(one.query() for one in followed))
@@ -225,6 +252,7 @@ def _follow(clauses: list[Clause], followed: list[FollowedReference]) -> None:
 
 
 def conjunction(clauses: list[Clause], boosts: tuple[Query, ...] = (), excluded: tuple[Query, ...] = ()) -> Query:
+    """The records that have every required clause. The other clauses and the boosts only rank them."""
     required = tuple(dict.fromkeys(clause.query for clause in clauses if clause.required))
     optional = tuple(dict.fromkeys(clause.query for clause in clauses if not clause.required))
     return All(required or (Everything(),), optional + boosts, excluded)

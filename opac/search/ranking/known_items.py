@@ -14,6 +14,11 @@ from opac.search.request.tokens import Token
 NAMED = WHOLE_TITLE * 0.45
 """For a record that is named by something less sure than its title."""
 _RESPELT = 0.9
+"""What a title counts for when its numbers were written otherwise."""
+_WITH_AUTHOR = 0.5
+"""The same, when its author was typed with it."""
+_SHORT_TITLE = 3
+"""A cited title of up to this many words needs its author: its year is not enough."""
 _MAX_RESPELT = 16
 _MAX_VOLUMES = 300
 _MAX_NAMES = 16
@@ -28,7 +33,7 @@ def _best(queries: list[Query]) -> Query | None:
 
 
 def titled(index: Index, fields: Weights, request: Request, excludes: bool) -> Query | None:
-    """The whole text as a title, which wins over whatever syntax its punctuation and capitals may look like."""
+    """The records that have the whole text as a title, whatever syntax its punctuation and capitals look like."""
     if not excludes:
         return titled_as(index, fields, request, request.tokens, request.terms)
     (whole,) = whole_titles(index, fields, [request.terms])
@@ -40,26 +45,28 @@ def titled(index: Index, fields: Weights, request: Request, excludes: bool) -> Q
 
 
 def titled_as(index: Index, fields: Weights, request: Request, tokens: list[Token], terms: list[str]) -> Query | None:
-    """These terms as a title, as one with its numbers written otherwise, or as one with its author."""
-    respelt = [
-        [
-            *_terms(tokens[: tokens.index(one.tokens[0])]),
-            *one.terms,
-            *_terms(tokens[tokens.index(one.tokens[-1]) + 1 :]),
-        ]
-        for one in request.respellings
-        if all(token in tokens for token in one.tokens) and "".join(one.terms) != "".join(_terms(one.tokens))
-    ][:_MAX_RESPELT]
+    """The records that have these terms as a title: as typed, with numbers written otherwise, or with an author."""
+    respelt = _respelt(request, tokens)
     splits = author_splits(terms, fields)
-    whole, *others = whole_titles(index, fields, [terms, *respelt, *(title for _author, title in splits)])
-    with_author = zip(splits, others[len(respelt) :], strict=True)
-    return _best(
-        [
-            *filter(None, [whole]),
-            *(Boost(query, _RESPELT) for query in others[: len(respelt)] if query),
-            *(Boost(All((title, author)), 0.5) for (author, _title), title in with_author if title),
-        ]
-    )
+    as_typed, *others = whole_titles(index, fields, [terms, *respelt, *(title for _author, title in splits)])
+    queries = [as_typed] if as_typed else []
+    queries += (Boost(title, _RESPELT) for title in others[: len(respelt)] if title)
+    for (author, _terms_of_title), title in zip(splits, others[len(respelt) :], strict=True):
+        if title:
+            queries.append(Boost(All((title, author)), _WITH_AUTHOR))
+    return _best(queries)
+
+
+def _respelt(request: Request, tokens: list[Token]) -> list[list[str]]:
+    """The terms of the tokens, once for each other spelling of some of them."""
+    spellings = []
+    for respelling in request.respellings:
+        only_spaced_otherwise = "".join(respelling.terms) == "".join(_terms(respelling.tokens))
+        if not only_spaced_otherwise and all(token in tokens for token in respelling.tokens):
+            before = tokens[: tokens.index(respelling.tokens[0])]
+            after = tokens[tokens.index(respelling.tokens[-1]) + 1 :]
+            spellings.append([*_terms(before), *respelling.terms, *_terms(after)])
+    return spellings[:_MAX_RESPELT]
 
 
 def title_begun(index: Index, terms: list[str]) -> Query | None:
@@ -99,32 +106,35 @@ def shelved(index: Index, request: Request) -> tuple[str, Query] | None:
 
 
 def cited(index: Index, fields: Weights, request: Request) -> Query | None:
-    """A run of the words as a title, with another as its author, or if it is a long one with its year."""
-    weights = dict(fields)
-    if not request.cited or "title" not in weights:
+    """The records whose title is a run of the words, and whose author or year is among the other words."""
+    if not request.cited or "title" not in dict(fields):
         return None
     runs = {f"{title_key(_terms(run))}{QUALIFIER}title{mark}": run for run in request.cited for mark in ("", "~")}
-    by, imprint = (
-        tuple((n, 1.0) for n in names if n in weights) for names in (("author", "contributor"), ("publisher",))
-    )
-    queries: list[Query] = []
-    for key in index.buckets("exact_title", list(runs)):
-        size = sum(not token.small for token in runs[key])
-        rest = _terms(
-            [token for token in request.tokens if token not in runs[key] and not (token.small or token.function)]
-        )
-        others = [term for term in dict.fromkeys(rest) if term.isalpha() and len(term) > 1 and term not in VOLUME_WORDS]
-        year = Keys("year", tuple(term[:4] for term in rest if term[:4].isdigit()))
-        author = Either(tuple(Word(term, by) for term in others[:_MAX_NAMES]))
-        edition: tuple[Query, ...] = (Boost(year, 5), *(Word(term, imprint) for term in others[-_MAX_NAMES:]))
-        title = Boost(Keys("exact_title", (key,)), NAMED + 10 * min(size, 10))
-        queries.append(All((title, Either((author, year)) if size > 3 else author), edition))
-    return _best(queries)
+    return _best([_citation(key, runs[key], request, fields) for key in index.buckets("exact_title", list(runs))])
+
+
+def _citation(key: str, title: list[Token], request: Request, fields: Weights) -> Query:
+    """The records of one title that the rest of a citation confirms. The cited edition comes first."""
+    authors = tuple((name, 1.0) for name in ("author", "contributor") if name in dict(fields))
+    publishers = (("publisher", 1.0),) if "publisher" in dict(fields) else ()
+    rest = _terms([token for token in request.tokens if token not in title and not (token.small or token.function)])
+    names = [term for term in dict.fromkeys(rest) if term.isalpha() and len(term) > 1 and term not in VOLUME_WORDS]
+    year = Keys("year", tuple(term[:4] for term in rest if term[:4].isdigit()))
+    author = Either(tuple(Word(term, authors) for term in names[:_MAX_NAMES]))
+    length = sum(not token.small for token in title)
+    confirmation = Either((author, year)) if length > _SHORT_TITLE else author
+    titled = Boost(Keys("exact_title", (key,)), NAMED + 10 * min(length, 10))
+    edition: tuple[Query, ...] = (Boost(year, 5), *(Word(term, publishers) for term in names[-_MAX_NAMES:]))
+    return All((titled, confirmation), edition)
 
 
 def has_author(index: Index, named: Query) -> bool:
     """Whether some of these records were named by a title together with its author."""
-    if isinstance(named, All) and len(named.required) == 2 and isinstance(named.required[1], All):
-        return index.count(named) > 0
-    inner = named.queries if isinstance(named, Either) else named.required if isinstance(named, All) else ()
-    return any(has_author(index, query) for query in ((named.query,) if isinstance(named, Boost) else inner))
+    match named:
+        case All(required=(_title, All())):
+            return index.count(named) > 0
+        case All(required=parts) | Either(queries=parts):
+            return any(has_author(index, part) for part in parts)
+        case Boost(query=inner):
+            return has_author(index, inner)
+    return False

@@ -1,25 +1,26 @@
 """Finds the vocabulary's forms in a query. A form counts only whole, and the longest one wins."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
+from indexer.engine.interface import Index
 from indexer.engine.query import Boost, Bucket, Keys, Query
-from indexer.generations.state.generation import Generation
-from indexer.text.keys import QUALIFIER, concept_key, heading_key, loose_key, same_accents
+from indexer.text.keys import QUALIFIER, heading_key, loose_key, same_accents
 from indexer.text.words import words
+from indexer.vocabulary.lookup import Vocabulary
 from indexer.vocabulary.model import CompiledReference
 from indexer.vocabulary.names import bare_name
-from opac.search.request.phrasebook import Lead
+from opac.search.request.lookups import Lookups
 from opac.search.request.tokens import Token
-
-Everyday = Mapping[str, list[tuple[str, str]]]
-"""As `Phrasebook.everyday`."""
 
 MAX_FORM = 8
 """The most words of a form that is recognised inside a longer query. A whole query may have more."""
-
-_WORTH = {
+MAX_NARROWER = 500
+MAX_NAMESAKES = 3
+"""A surname alone is not followed if more people than this have it."""
+WELL_PLACED = 1.5
+"""What a word in a good field scores, beside its rarity. A record under a heading that was reached scores the same."""
+WORTH = {
     "preferred": 1.0,
     "see": 1.0,
     "choose": 0.7,
@@ -28,8 +29,7 @@ _WORTH = {
     "surname": 0.6,
     "narrower": 0.5,
 }
-MAX_NARROWER = 500
-_MAX_NAMESAKES = 3
+"""What each kind of reference counts for."""
 
 
 @dataclass
@@ -40,144 +40,163 @@ class FollowedReference:
     compiled: CompiledReference
     column: str
     keys: tuple[str, ...]
+    """The column's keys for the heading reached."""
     score: float
-    """What a well-placed word as rare as the heading would get."""
 
     def query(self) -> Query:
+        """The records under the heading reached."""
         return Boost(Keys(self.column, self.keys), self.score)
 
     @property
     def kind(self) -> str:
+        """The kind of reference, as the patron is told."""
         return "see" if self.compiled.relation == "surname" else self.compiled.relation
 
     @property
-    def news(self) -> bool:
-        """Whether the patron needs to be told."""
+    def is_news(self) -> bool:
+        """Whether the heading differs from what was typed, so that the patron needs to be told."""
         same = loose_key(words(self.typed)) == loose_key(words(self.compiled.target))
         return self.compiled.relation != "preferred" and not same
 
 
 @dataclass
-class Span:
+class FoundForm:
+    """A run of tokens that is a form of the vocabulary."""
+
     start: int
     end: int
     followed: list[FollowedReference]
     subjects: list[str]
+    """The subjects that it names or leads to, whether or not they head any record."""
 
 
-def concept_buckets(generation: Generation, label: str) -> list[Bucket]:
-    """The keys of the `concept` column that are this heading, with or without its accents."""
-    loose, _, accents = concept_key(label).partition(QUALIFIER)
-    found = generation.index.commonest("concept", loose + QUALIFIER, 10)
-    return [b for b in found if not accents or b.key.partition(QUALIFIER)[2] in ("", accents)]
-
-
-def narrower_terms(generation: Generation, label: str) -> list[str]:
+def narrower_terms(vocabulary: Vocabulary, label: str) -> list[str]:
     """The subjects below one, nearest first, as far as `MAX_NARROWER`."""
-    seen, level = {heading_key(label): label}, [label]
+    seen = {heading_key(label): label}
+    level = [label]
     while level and len(seen) <= MAX_NARROWER:
-        below = {
-            heading_key(term): term for concept in generation.vocabulary.concepts(level) for term in concept.narrower
-        }
+        below = {heading_key(term): term for concept in vocabulary.concepts(level) for term in concept.narrower}
         level = [term for key, term in below.items() if key not in seen]
-        seen = seen | below
+        seen |= below
     return list(seen.values())[1 : MAX_NARROWER + 1]
 
 
-def find_spans(
-    generation: Generation, tokens: list[Token], searched: set[str], narrower: bool, everyday: Everyday
-) -> list[Span]:
+def find_forms(lookups: Lookups, tokens: list[Token], searched: set[str], narrower: bool) -> list[FoundForm]:
+    """The forms among the tokens, none overlapping another. `searched` names the index fields that are searched."""
     if not searched & {"subject", "author", "uniform_title"}:
         return []
-    forms = _forms(tokens)
-    references = generation.vocabulary.compiled(list(forms))
-    for form in sorted(forms.keys() & everyday.keys()) if "subject" in searched else ():
-        # An everyday name serves where the vocabulary has no say, and for a heading that is in use.
-        serving = [one for one in everyday[form] if form not in references or isinstance(one, Lead)]
-        for name, heading in serving:
-            if concept_buckets(generation, heading):
-                references[form] = [*references.get(form, ()), CompiledReference(name, heading, "see", "subject")]
-    known = [(start, end, listed) for form, listed in references.items() for start, end in forms[form]]
-    spans: list[Span] = []
-    for start, end, listed in sorted(known, key=lambda found: (found[0] - found[1], found[0])):
-        if any(start < span.end and span.start < end for span in spans):
+    places = _possible_forms(tokens)
+    leading = lookups.references.leading_from(list(places), subjects="subject" in searched)
+    candidates = [(start, end, references) for key, references in leading.items() for start, end in places[key]]
+    candidates.sort(key=lambda candidate: (candidate[0] - candidate[1], candidate[0]))  # The longest, then the first.
+    follower = _Follower(lookups, searched, narrower)
+    forms: list[FoundForm] = []
+    for start, end, references in candidates:
+        if any(start < form.end and form.start < end for form in forms):
             continue
-        typed = _typed(tokens[start:end])
-        fitting = _fitting(listed, typed, searched)
-        about = [reference for reference in fitting if reference.kind == "subject" and "subject" in searched]
-        subjects = list(dict.fromkeys(reference.target for reference in about))
-        if narrower:
-            below = (label for subject in subjects for label in narrower_terms(generation, subject))
-            fitting += (CompiledReference(typed, label, "narrower", "subject") for label in dict.fromkeys(below))
-        followed = _followed(generation, typed, fitting, searched)
-        # A known form keeps its words to itself, even when it heads no record.
-        if followed or any(reference.relation != "translation" for reference in about):
-            spans.append(Span(start, end, followed, subjects))
-    return spans
+        if found := follower.follow(_typed(tokens[start:end]), references):
+            forms.append(FoundForm(start, end, *found))
+    return forms
 
 
-def _forms(tokens: list[Token]) -> dict[str, list[tuple[int, int]]]:
+def _possible_forms(tokens: list[Token]) -> dict[str, list[tuple[int, int]]]:
     """The loose key of each run of tokens that could be a form, with where it starts and ends."""
     keys = [loose_key(list(token.terms)) if token.kind != "prefix" else "*" for token in tokens]
     forms = {" ".join(keys): [(0, len(keys))]}
     for start, token in enumerate(tokens):
-        for end in range(start + 1 + token.small, min(start + MAX_FORM, len(keys)) + 1):
+        shortest = 2 if token.small else 1
+        for end in range(start + shortest, min(start + MAX_FORM, len(keys)) + 1):
             if end - start < len(keys):
                 forms.setdefault(" ".join(keys[start:end]), []).append((start, end))
     return forms
 
 
-def _fitting(references: list[CompiledReference], typed: str, searched: set[str]) -> list[CompiledReference]:
-    fitting = [reference for reference in references if reference.kind == "name" or same_accents(reference.form, typed)]
-    # A surname alone is followed only in a search for an author, and only if it is a rare one.
-    if "subject" in searched or sum(reference.relation == "surname" for reference in fitting) > _MAX_NAMESAKES:
-        return [reference for reference in fitting if reference.relation != "surname"]
-    return fitting
-
-
-def _followed(
-    generation: Generation, typed: str, references: list[CompiledReference], searched: set[str]
-) -> list[FollowedReference]:
-    leading = (reference for reference in references if reference.relation != "preferred")
-    followed = [one for reference in leading for one in _reached(generation, typed, reference, searched)]
-    # Records under the patron's own term stay ahead of those reached by anything weaker than *voir*.
-    if weaker := [one for one in followed if one.compiled.relation != "see"]:
-        own = [reference for reference in references if reference.relation == "preferred"]
-        for reference in own or [CompiledReference(typed, typed, "preferred", weaker[0].compiled.kind)]:
-            followed += _reached(generation, typed, reference, searched)
-        floor = max(one.score / _WORTH[one.compiled.relation] for one in weaker)
-        for one in followed:
-            if one.compiled.relation in ("preferred", "see"):
-                one.score = max(one.score, floor)
-    return followed
-
-
 def _typed(tokens: list[Token]) -> str:
-    elided = (token.small and token.terms[0] in ("l", "d", "qu") for token in tokens)
-    return "".join(token.typed + ("’" if cut else " ") for token, cut in zip(tokens, elided, strict=True)).strip()
+    """The tokens as one text, with the apostrophes of their elisions."""
+    text = ""
+    for token in tokens:
+        is_elided = token.small and token.terms[0] in ("l", "d", "qu")
+        text += token.typed + ("’" if is_elided else " ")
+    return text.strip()
 
 
-def _reached(
-    generation: Generation, typed: str, reference: CompiledReference, searched: set[str]
-) -> list[FollowedReference]:
-    index, found = generation.index, dict[str, list[Bucket]]()
-    labels = {reference.target, bare_name(reference.target)} if reference.kind == "name" else {reference.target}
-    if "subject" in searched:
-        found["concept"] = [bucket for label in labels for bucket in concept_buckets(generation, label)]
-    if "author" in searched and reference.kind == "name":
-        found["author"] = list(index.buckets("author", list(map(heading_key, labels))).values())
-    if "uniform_title" in searched and reference.kind == "title":
-        key = heading_key(reference.target)
-        later_editions = index.commonest("title", key.partition(QUALIFIER)[0] + " ", 50)
-        found["title"] = list(index.buckets("title", [key]).values()) + [
-            bucket
-            for bucket in later_editions
-            if bucket.label.startswith((f"{reference.target} (", f"{reference.target}."))
-        ]
-    followed = []
-    for column, buckets in found.items():
-        if count := min(sum(bucket.count for bucket in buckets), index.size):
-            idf = math.log(1 + (index.size - count + 0.5) / (count + 0.5))
-            keys = tuple(bucket.key for bucket in buckets)
-            followed.append(FollowedReference(typed, reference, column, keys, 1.5 * idf * _WORTH[reference.relation]))
-    return followed
+class _Follower:
+    """Follows references to records, in the fields that one search looks in."""
+
+    def __init__(self, lookups: Lookups, searched: set[str], narrower: bool) -> None:
+        self._lookups = lookups
+        self._searched = searched
+        self._narrower = narrower
+
+    def follow(
+        self, typed: str, references: list[CompiledReference]
+    ) -> tuple[list[FollowedReference], list[str]] | None:
+        """The ways from a form to records, and the subjects that it leads to. None if it is no form in this search."""
+        fitting = self._fitting(references, typed)
+        to_subjects = [one for one in fitting if one.kind == "subject" and "subject" in self._searched]
+        subjects = list(dict.fromkeys(one.target for one in to_subjects))
+        if self._narrower:
+            below = (label for subject in subjects for label in narrower_terms(self._lookups.vocabulary, subject))
+            fitting += (CompiledReference(typed, label, "narrower", "subject") for label in dict.fromkeys(below))
+        followed = self._followed(typed, fitting)
+        # A known form keeps its words to itself, even when it heads no record.
+        if followed or any(one.relation != "translation" for one in to_subjects):
+            return followed, subjects
+        return None
+
+    def _fitting(self, references: list[CompiledReference], typed: str) -> list[CompiledReference]:
+        """Those of a form's references that apply to it as it was typed."""
+        fitting = [one for one in references if one.kind == "name" or same_accents(one.form, typed)]
+        # A surname alone is followed only in a search for an author, and only if it is a rare one.
+        namesakes = sum(one.relation == "surname" for one in fitting)
+        if "subject" in self._searched or namesakes > MAX_NAMESAKES:
+            return [one for one in fitting if one.relation != "surname"]
+        return fitting
+
+    def _followed(self, typed: str, references: list[CompiledReference]) -> list[FollowedReference]:
+        """The ways to records. Those under the patron's own term stay ahead of any reached by less than *voir*."""
+        own = [one for one in references if one.relation == "preferred"]
+        followed = [way for one in references if one not in own for way in self._reached(typed, one)]
+        weaker = [way for way in followed if way.compiled.relation != "see"]
+        if not weaker:
+            return followed
+        for one in own or [CompiledReference(typed, typed, "preferred", weaker[0].compiled.kind)]:
+            followed += self._reached(typed, one)
+        floor = max(way.score / WORTH[way.compiled.relation] for way in weaker)
+        for way in followed:
+            if way.compiled.relation in ("preferred", "see"):
+                way.score = max(way.score, floor)
+        return followed
+
+    def _reached(self, typed: str, reference: CompiledReference) -> list[FollowedReference]:
+        """A way for each column in which the reference's target has records, scored by how rare those are."""
+        size = self._lookups.index.size
+        ways = []
+        for column, buckets in self._buckets(reference).items():
+            if count := min(sum(bucket.count for bucket in buckets), size):
+                rarity = math.log(1 + (size - count + 0.5) / (count + 0.5))
+                keys = tuple(bucket.key for bucket in buckets)
+                score = WELL_PLACED * rarity * WORTH[reference.relation]
+                ways.append(FollowedReference(typed, reference, column, keys, score))
+        return ways
+
+    def _buckets(self, reference: CompiledReference) -> dict[str, list[Bucket]]:
+        """By column, the keys under which the reference's target is filed."""
+        index = self._lookups.index
+        labels = {reference.target, bare_name(reference.target)} if reference.kind == "name" else {reference.target}
+        found: dict[str, list[Bucket]] = {}
+        if "subject" in self._searched:
+            found["concept"] = [one for label in labels for one in self._lookups.references.concept_buckets(label)]
+        if "author" in self._searched and reference.kind == "name":
+            found["author"] = list(index.buckets("author", list(map(heading_key, labels))).values())
+        if "uniform_title" in self._searched and reference.kind == "title":
+            found["title"] = _editions(index, reference.target)
+        return found
+
+
+def _editions(index: Index, uniform_title: str) -> list[Bucket]:
+    """The keys of a uniform title, alone or with a language or a date after it."""
+    key = heading_key(uniform_title)
+    longer = index.commonest("title", key.partition(QUALIFIER)[0] + " ", 50)
+    qualified = [one for one in longer if one.label.startswith((f"{uniform_title} (", f"{uniform_title}."))]
+    return [*index.buckets("title", [key]).values(), *qualified]

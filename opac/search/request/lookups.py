@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
-from indexer.engine.interface import Index
 from indexer.engine.query import Bucket
+from indexer.generations.state.generation import Generation
 from indexer.settings.codes import language_names
 from indexer.settings.model import Settings
 from indexer.text.keys import MAX_KEY, QUALIFIER, heading_start, loose_key
@@ -13,31 +14,48 @@ from indexer.text.stems import base_form
 from indexer.text.tables import SMALL_WORDS, without_article
 from indexer.text.words import Memo, words
 from indexer.vocabulary.names import bare_name
+from opac.search.local.references import References, SeeReference
 from opac.search.request.phrasebook import Phrasebook
 
 _VALUES = 500
+_KEPT_FREQUENCIES = 100_000
 _NAMESAKES = 40
 _MAX_SURNAME = 3
 _AGREEMENTS = ("", "e", "s", "es", "ne", "nes")
 
 
 class Lookups:
-    """Each answer is looked up when first needed, and kept."""
+    """The questions that reading and ranking ask of a generation. Most answers are kept once looked up."""
 
-    def __init__(self, index: Index, settings: Settings) -> None:
-        self.index, self._settings, self.phrasebook = index, settings, Phrasebook(settings.wording)
+    def __init__(self, generation: Generation, settings: Settings) -> None:
+        self._settings = settings
+        self.index = index = generation.index
+        self.vocabulary = generation.vocabulary
+        self.phrasebook = Phrasebook(settings.wording)
+        self.references = References(generation, self.phrasebook.everyday)
         self.values = Memo[str, list[Bucket]](lambda column: index.commonest(column, "", _VALUES))
+        """By column: its commonest values."""
         self.people = Memo(self._people, 5000)
         """By column and terms: the names of which those are the whole, the surname, or that with initials."""
         self._frequencies: dict[str, int] = {}
 
+    def with_references(self, accepted: Sequence[SeeReference]) -> "Lookups":
+        """The same lookups, with these accepted references too."""
+        other = copy(self)
+        other.references = self.references.with_accepted(accepted)
+        return other
+
     def frequencies(self, terms: Sequence[str]) -> dict[str, int]:
-        known = self._frequencies = self._frequencies if len(self._frequencies) < 100_000 else {}
-        if new := list(dict.fromkeys(term for term in terms if term not in known)):
-            known.update(zip(new, self.index.frequencies(new), strict=True))
-        return {term: known[term] for term in terms}
+        """Roughly how many records hold each term."""
+        if len(self._frequencies) >= _KEPT_FREQUENCIES:
+            self._frequencies = {}
+        kept = self._frequencies
+        if new := list(dict.fromkeys(term for term in terms if term not in kept)):
+            kept.update(zip(new, self.index.frequencies(new), strict=True))
+        return {term: kept[term] for term in terms}
 
     def concepts(self, terms: list[str]) -> list[Bucket]:
+        """The headings in use that these terms are the whole of."""
         return self.index.commonest("concept", loose_key(without_article(terms))[:MAX_KEY] + QUALIFIER, 10)
 
     @cached_property
@@ -70,6 +88,7 @@ class Lookups:
         return [(int(match[1] or match[2]), bucket) for match, bucket in found if match]
 
     def _people(self, asked: tuple[str, tuple[str, ...]]) -> list[Bucket]:
+        """The names in a column that the terms stand for, whichever of them are the surname."""
         column, terms = asked[0], list(asked[1])
         splits = [(terms, list[str]()), (without_article(terms), [])]
         for size in range(1, min(_MAX_SURNAME + 1, len(terms))):
@@ -83,10 +102,12 @@ class Lookups:
 
 
 def script_terms(terms: list[str]) -> tuple[str, ...]:
+    """The terms, with those of other scripts in their base form."""
     return tuple(term if term.isascii() else base_form(term) for term in terms)
 
 
 def _is_called(label: str, surname: list[str], rest: list[str]) -> bool:
+    """Whether a name heading has this surname, and the rest as its forenames or initials."""
     family, _comma, given = bare_name(label).partition(", ")
     if without_article(words(family)) != without_article(surname):
         return not rest and words(f"{family} {given}") == surname

@@ -2,25 +2,17 @@
 
 import re
 from collections.abc import Iterable
-from copy import copy
 from functools import cache, cached_property
-from typing import NamedTuple
 
 from indexer.settings.model import checked, read_toml
 from indexer.settings.wording import FacetWords, Wording
 from indexer.support.resources import CONFIG
-from indexer.text.keys import loose_key
 from indexer.text.stems import base_form, singular
+from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import Memo, words
+from opac.search.local.references import SeeReference
 
 _NUMBER = "([0-9]+)(?![0-9]) ?"
-
-
-class Lead(NamedTuple):
-    """A see-reference that a librarian accepted. Unlike an everyday name, it adds to what the vocabulary says."""
-
-    source: str
-    heading: str
 
 
 def plain(terms: Iterable[str]) -> str:
@@ -42,11 +34,14 @@ class Pattern:
 
     @staticmethod
     def _element(text: str) -> tuple[list[str], bool]:
+        """The choices that one word of an entry gives, and whether it may be absent."""
         choices = ["#" if choice.rstrip("?") == "#" else plain(words(choice)) for choice in text.split("|")]
         return sorted(filter(None, choices), key=len, reverse=True) or ["_"], text.endswith("?")
 
     @cached_property
     def expressions(self) -> list[re.Pattern[str]]:
+        """A regular expression for each entry."""
+
         def spelt(choices: list[str], optional: bool) -> str:
             return f"(?:{'|'.join(_NUMBER if c == '#' else re.escape(c + ' ') for c in choices)}){'?' * optional}"
 
@@ -60,6 +55,8 @@ def _shipped() -> list[Wording]:
 
 
 class Phrasebook:
+    """The wording of every language, as patterns and sets of words. Each is prepared when first needed."""
+
     def __init__(self, own: Wording) -> None:
         self._tables = [own, *_shipped()]
         self.patterns = Memo[str, Pattern](lambda key: Pattern(self._entries(key)))
@@ -68,14 +65,6 @@ class Phrasebook:
         self.terms = Memo[str, frozenset[str]](lambda key: frozenset(words(" ".join(self._entries(key)))))
         self.facet_words = Memo(self._facet_words)
         """For `kinds` or `qualities`: by anchor, the patterns to try."""
-
-    def leading(self, leads: Iterable[Lead]) -> "Phrasebook":
-        other = copy(self)
-        other.everyday = dict(self.everyday)
-        for lead in leads:
-            key = loose_key(words(lead.source))
-            other.everyday[key] = [*other.everyday.get(key, ()), lead]
-        return other
 
     def _entries(self, key: str) -> list[str]:
         return [entry for table in self._tables for entry in getattr(table, key)]
@@ -97,14 +86,17 @@ class Phrasebook:
 
     @cached_property
     def numerals(self) -> dict[tuple[str, ...], int]:
+        """The value of each small number, by its terms."""
         return self._numbered("numerals", 0)
 
     @cached_property
     def ordinals(self) -> dict[tuple[str, ...], int]:
+        """The value of each ordinal, by its terms."""
         return self._numbered("ordinals", 1)
 
     @cached_property
     def same(self) -> dict[tuple[str, ...], list[tuple[str, ...]]]:
+        """For each abbreviation or its full form, the other ways to write it."""
         found: dict[tuple[str, ...], list[tuple[str, ...]]] = {}
         for forms in ([tuple(words(form)) for form in entry.split("|")] for entry in self._entries("same")):
             for form in forms:
@@ -112,10 +104,12 @@ class Phrasebook:
         return found
 
     @cached_property
-    def everyday(self) -> dict[str, list[tuple[str, str]]]:
-        """By loose key: an everyday name, and the heading that it stands for."""
-        found: dict[str, list[tuple[str, str]]] = {}
-        for heading, names in (item for table in self._tables for item in table.everyday.items()):
-            for name in names:
-                found.setdefault(loose_key(words(name)), []).append((name, heading))
-        return found
+    def everyday(self) -> list[SeeReference]:
+        """The everyday names, each with the heading that it stands for."""
+        tables = (table.everyday for table in self._tables)
+        return [SeeReference(name, heading) for table in tables for heading, names in table.items() for name in names]
+
+    @cached_property
+    def empty_words(self) -> frozenset[str]:
+        """The terms that only hold a sentence together, and say nothing of its subject."""
+        return frozenset(SMALL_WORDS | self.terms["function_words"] | self.terms["question_words"])

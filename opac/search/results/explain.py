@@ -16,6 +16,8 @@ _RANKS = {name: rank for rank, name in enumerate(FIELDS)}
 
 
 class Explainer:
+    """Gives the reasons of the hits of one search."""
+
     def __init__(self, clauses: list[Clause], roots: bool = False) -> None:
         """With `roots`, words of the same French root count, as they do in ranking the closest records."""
         sought = [one for clause in clauses for one in clause.sought]
@@ -26,9 +28,10 @@ class Explainer:
                 self._searched[name] = self._searched.get(name, 0) | 1 << number
         self._call_numbers = tuple(clause.call_number for clause in clauses if clause.call_number)
         followed = {id(one): one for clause in clauses for one in clause.followed}
-        self._followed = [one for one in followed.values() if one.news]
+        self._followed = [one for one in followed.values() if one.is_news]
 
     def matches(self, card: Card) -> list[Match]:
+        """Why a record was found, the most telling reason first."""
         found = sorted(self._candidates(card))
         matches = list(self._references(card)) if self._followed else []
         for text in (card.call_number, *card.other_call_numbers) if self._call_numbers else ():
@@ -52,6 +55,7 @@ class Explainer:
         return [self._match(card, "toc", number - 1)] if 0 < number <= len(card.entries) else []
 
     def _candidates(self, card: Card) -> list[tuple[int, int, int, str, int]]:
+        """Each text that holds searched words: minus how many, its field's rank, its place, its field, and which."""
         found_in, searched = self.highlighter.found_in, self._searched
         return [
             (-bits.bit_count(), _RANKS[name], place, name, bits)
@@ -62,6 +66,7 @@ class Explainer:
         ]
 
     def _references(self, card: Card) -> Iterator[Match]:
+        """The headings of a record that a reference led to."""
         held = {
             "concept": {
                 concept_key(part)
@@ -77,6 +82,7 @@ class Explainer:
         return (Match("reference", target, via=typed) for target, typed in list(followed.items())[:2])
 
     def _match(self, card: Card, name: str, place: int) -> Match:
+        """The reason given by the text at one place of a field."""
         text = card.fields[name][place]
         if name == "hidden_title":
             return Match(FIELDS[name].reason, "")
@@ -96,7 +102,7 @@ class Explainer:
         return Match("toc", self._excerpt(text), page, parents, volume, f"toc-{number}")
 
     def _excerpt(self, text: str) -> str:
-        """A long text is cut around its first searched word."""
+        """The text, cut around its first searched word if it is long."""
         if len(text) <= MAX_TEXT:
             return text
         chunks = text.split()

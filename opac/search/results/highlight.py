@@ -21,10 +21,13 @@ def _needle(term: str, sought: Sought, roots: bool) -> str:
 
 
 def _spelt(terms: Iterable[str], exact: bool) -> str:
+    """A phrase between spaces, in its base forms unless it is exact."""
     return f" {' '.join(terms if exact else map(base_form, terms))} "
 
 
 class Highlighter:
+    """Finds what is sought in texts. Each of `sought` has a bit, so that a set of them is a number."""
+
     def __init__(self, sought: Sequence[Sought], roots: bool = False) -> None:
         self.sought = sought
         self._needles = tuple({_needle(max(one.terms, key=len), one, roots) for one in sought if not one.small})
@@ -45,6 +48,7 @@ class Highlighter:
         self._bits = Memo(partial(self._term, english=False)), Memo(partial(self._term, english=True))
 
     def _term(self, term: str, english: bool) -> int:
+        """The bits of what a term of a record matches."""
         if not term.startswith(self._starts) and term.isascii():
             return 0
         bits = self._exact.get(term, 0) | self._forms.get(base_form(term), 0)
@@ -53,6 +57,7 @@ class Highlighter:
         return bits | sum(bit for start, bit in self._prefixes if term.startswith(start))
 
     def touches(self, chunk: str, among: int = -1) -> bool:
+        """Whether a word as it is written matches something sought, among the bits given."""
         return any(self._bits[True][term] & among for term in CHUNKS[chunk])
 
     def found_in(self, texts: Sequence[str], english: bool) -> list[tuple[int, int]]:

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from indexer.mapping.card import Card
 from indexer.schema import column_key
 from opac.search.ranking.tuning import Tuning
-from opac.search.ranking.wider.feedback import content_words, topical
+from opac.search.ranking.wider.feedback import Seed, content_words, topical
 from opac.search.ranking.wider.related import Related
 from opac.search.request.lookups import Lookups
 from opac.search.results.answer import Heading, Match
@@ -17,60 +18,93 @@ if TYPE_CHECKING:
     from indexer.meaning.reader import Vectors
 
 MAX_HEADINGS = 5
-_NEAREST = 10
-_FLOOR, _LEAST = 0.5, 0.15
-"""The least that a heading may score: beside the best one, and in itself."""
+NEAREST_HEADINGS = 10
+"""How many headings the model proposes."""
+NAMED_HEADING = 0.5
+"""What a heading gains when the vocabulary leads to it."""
+NEAR_HEADING = 1.5
+"""What it gains at most by its meaning."""
+FLOOR_BESIDE_BEST = 0.5
+FLOOR = 0.15
+"""The least that an offered heading may score."""
 
 
-def _subjects(card: Card) -> list[str]:
+def entry_elements(card: Card) -> list[str]:
+    """A record's subject headings without their subdivisions, each once."""
     return list(dict.fromkeys(heading.partition(" -- ")[0] for heading in card.subjects))
 
 
 class Likeness:
-    def __init__(self, known: Lookups, tuning: Tuning, related: Related) -> None:
-        self._known, self._related, self._fields = known, related, topical(tuning.fields("all"))
-        self._seeds = [(card, say, set(content_words(known, card, self._fields))) for card, say in related.seeds]
-        says, total = defaultdict[str, float](float), sum(say for _card, say in related.seeds)
-        self._headings: dict[str, float] = {}
-        """By key, how well each of the seeds' subjects marks them out."""
-        if tuning.weights["subject"]:
-            for card, say in related.seeds:
-                for label in _subjects(card):
-                    says[column_key("subject", label)] += say / total
-            size = known.index.size
-            for key, bucket in known.index.buckets("subject", list(says)).items():
-                self._headings[key] = says[key] * math.log(1 + size / bucket.count) / math.log(1 + size)
+    """What the related records of one search have in common with its seeds."""
+
+    def __init__(self, lookups: Lookups, tuning: Tuning, related: Related) -> None:
+        self._lookups = lookups
+        self._tuning = tuning
+        self._related = related
+        self._fields = topical(tuning.fields("all"))
+
+    @cached_property
+    def _words_of_seeds(self) -> dict[str, set[str]]:
+        return {seed.card.id: self._words(seed.card) for seed in self._related.seeds}
+
+    @cached_property
+    def _heading_scores(self) -> dict[str, float]:
+        """By key, how well each of the seeds' subjects marks them out: frequent among them, and rare elsewhere."""
+        if not self._tuning.weights["subject"]:
+            return {}
+        total = sum(seed.weight for seed in self._related.seeds)
+        shares = defaultdict[str, float](float)
+        for seed in self._related.seeds:
+            for label in entry_elements(seed.card):
+                shares[column_key("subject", label)] += seed.weight / total
+        index = self._lookups.index
+        return {
+            key: shares[key] * math.log(1 + index.size / bucket.count) / math.log(1 + index.size)
+            for key, bucket in index.buckets("subject", list(shares)).items()
+        }
 
     def reason(self, card: Card) -> Match:
-        """A heading that it shares with the seeds, else the seed that it resembles most."""
-        others = [seed for seed in self._seeds if seed[0].id != card.id]
-        theirs = {label for seed, _say, _words in others for label in _subjects(seed)}
-        shared = [
-            label for label in _subjects(card) if label in theirs and column_key("subject", label) in self._headings
-        ]
-        if shared:
-            best = max(shared, key=lambda label: self._headings[column_key("subject", label)])
-            return Match("meaning", best, basis="heading")
-        own = set(content_words(self._known, card, self._fields))
-        if others and (len(others) == len(self._seeds) or self._related.vector is None):
-            seed = max(others, key=lambda seed: seed[1] * (len(own & seed[2]) + 0.1) / math.sqrt(len(seed[2]) + 1))
-            return Match("meaning", seed[0].title, basis="record")
+        """Why a related record is there: a heading that it shares with the seeds, else the seed it resembles most."""
+        others = [seed for seed in self._related.seeds if seed.card.id != card.id]
+        if heading := self._shared_heading(card, others):
+            return Match("meaning", heading, basis="heading")
+        is_seed = len(others) < len(self._related.seeds)
+        if others and not (is_seed and self._related.vector is not None):
+            return Match("meaning", self._most_alike(card, others).title, basis="record")
         return Match("meaning", next(iter(card.subjects), card.title), basis="request")
 
     def headings(self, vectors: "Vectors | None", named: list[str], highlighter: Highlighter) -> list[Heading]:
-        """Those of the seeds, those that the vocabulary leads to, and those nearest in meaning."""
-        scores = defaultdict(float, self._headings)
+        """The best of the seeds' headings, of the `named` ones that the vocabulary leads to, and of the nearest."""
+        scores = defaultdict(float, self._heading_scores)
         for label in named:
-            scores[column_key("subject", label)] += 0.5
+            scores[column_key("subject", label)] += NAMED_HEADING
         if vectors and self._related.vector is not None:
-            for label, cosine in vectors.nearest_headings(self._related.vector, _NEAREST):
-                scores[column_key("subject", label)] += cosine**2 * 1.5
-        buckets = list(self._known.index.buckets("subject", list(scores)).values())
-        held = dict(highlighter.found_in([bucket.label for bucket in buckets], False))
-        worth = {b: scores[b.key] * (1 + held.get(place, 0).bit_count()) for place, b in enumerate(buckets)}
+            for label, cosine in vectors.nearest_headings(self._related.vector, NEAREST_HEADINGS):
+                scores[column_key("subject", label)] += cosine**2 * NEAR_HEADING
+        buckets = list(self._lookups.index.buckets("subject", list(scores)).values())
+        words_held = dict(highlighter.found_in([bucket.label for bucket in buckets], False))
+        worth = {
+            bucket: scores[bucket.key] * (1 + words_held.get(place, 0).bit_count())
+            for place, bucket in enumerate(buckets)
+        }
+        floor = max(FLOOR_BESIDE_BEST * max(worth.values(), default=0), FLOOR)
         best = sorted(worth, key=lambda bucket: (-worth[bucket], bucket.key))[:MAX_HEADINGS]
-        return [
-            Heading(b.label, b.count, f"subject:{b.label}")
-            for b in best
-            if worth[b] >= max(_FLOOR * worth[best[0]], _LEAST)
-        ]
+        return [Heading(one.label, one.count, f"subject:{one.label}") for one in best if worth[one] >= floor]
+
+    def _shared_heading(self, card: Card, seeds: list[Seed]) -> str | None:
+        theirs = {label for seed in seeds for label in entry_elements(seed.card)}
+        keys = {label: column_key("subject", label) for label in entry_elements(card) if label in theirs}
+        scores = {label: self._heading_scores[key] for label, key in keys.items() if key in self._heading_scores}
+        return max(scores, key=scores.__getitem__, default=None)
+
+    def _most_alike(self, card: Card, seeds: list[Seed]) -> Card:
+        own = self._words(card)
+
+        def likeness(seed: Seed) -> float:
+            theirs = self._words_of_seeds[seed.card.id]
+            return seed.weight * (len(own & theirs) + 0.1) / math.sqrt(len(theirs) + 1)
+
+        return max(seeds, key=likeness).card
+
+    def _words(self, card: Card) -> set[str]:
+        return set(content_words(self._lookups, card, self._fields))

@@ -25,7 +25,7 @@ def search() -> Response:
 def completions() -> Response:
     """The titles and headings that begin with what was typed."""
     state = search_state()
-    return json_response(Completions(complete(searcher(), state.q, state.field)))
+    return json_response(Completions(complete(searcher().lookups, state.q, state.field)))
 
 
 @blueprint.get("/records/", strict_slashes=False)

@@ -49,10 +49,6 @@ class Task(Slot):
         super().__init__(catalogue, FOLDER, task_id)
         self.outcome = self.folder / "outcome.json"
 
-    def start(self, job: Job, orders: Orders) -> None:
-        with self._alone():
-            self._spawn(job, orders)
-
 
 class TaskContext(Runner):
     """What a piece of work is given. There is no request, so nothing of Flask may be used."""

@@ -9,7 +9,6 @@ One view returns `tasks.start(_("Run"), count, set_id=set_id)`, and `shown` read
 """
 
 import re
-import secrets
 import shutil
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -18,7 +17,7 @@ import msgspec
 from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
-from indexer.support.i18n import _, language
+from indexer.support.i18n import _
 from opac.search.request.state import BadRequest
 from opac.web.lab.context import done, page, store
 from opac.web.lab.task_context import Orders, Outcome, Task
@@ -41,9 +40,9 @@ def start(title: str, work: Callable[..., Outcome], /, **arguments: Any) -> Resp
         raise BadRequest(_("The lab is busy with %(count)s other tasks. Wait for one to end.", count=MAX_ACTIVE))
     for task in [task for task, job in known if not job.active][KEPT:]:
         shutil.rmtree(task.folder, ignore_errors=True)
-    job = Job(secrets.token_hex(6), title, [], language.get())
+    job = Job.new(title)
     orders = Orders(site().settings, f"{work.__module__}:{work.__name__}", arguments, g.staff)
-    Task(site().index, job.id).start(job, orders)
+    Task(site().index, job.id).launch(job, orders)
     return done("", "lab.tasks.progress", task_id=job.id, set=(request.view_args or {}).get("set_id"))
 
 

@@ -13,7 +13,8 @@ from indexer.support.i18n import _, language
 from opac.export.citation import cite
 from opac.search.help.completion import complete
 from opac.search.request.state import SearchState
-from opac.search.results.finder import limited
+from opac.search.results.listing import within_limits
+from opac.search.results.narrowing import narrowed
 from opac.web.protocols.markup import add, site_name, timestamp, xml_response
 from opac.web.public.exports import permalinks
 from opac.web.site.context import search_state, searcher
@@ -55,7 +56,7 @@ def description() -> Response:
 
 @blueprint.get("/suggestions")
 def suggestions() -> Response:
-    texts = dict.fromkeys(found.text for found in complete(searcher(), search_state().q))
+    texts = dict.fromkeys(found.text for found in complete(searcher().lookups, search_state().q))
     return Response(msgspec.json.encode([request.args.get("q", ""), list(texts)]), mimetype=_SUGGESTIONS)
 
 
@@ -63,8 +64,8 @@ def suggestions() -> Response:
 def feed() -> Response:
     """The latest arrivals that have every word."""
     state, index = search_state(), searcher().index
-    with limited():
-        query = searcher().narrowed(searcher().plan(state).complete, state)
+    with within_limits():
+        query = narrowed(searcher().plan(state).complete, state)
         answer = index.search(Retrieval(query, sort=_NEWEST, limit=FEED_SIZE, sources=True))
     sources, times, link = [decode_source(hit.data) for hit in answer.hits], epoch_times(index), permalinks()
     root = _feed_head(state, max((times[source.epoch] for source in sources), default=times[0]))

@@ -16,7 +16,6 @@ from opac.search.browse.lists import LISTINGS, ListedHeading, browse, starting_k
 from opac.web.public import neighbourhood
 from opac.web.public.trail import HitLinks
 from opac.web.site.context import searcher
-from opac.web.site.templating import marker
 from opac.web.site.urls import with_params
 
 blueprint = Blueprint("browse", __name__)
@@ -41,13 +40,13 @@ def entries(name: str) -> str:
     """`from` is what a patron types; `at` and `before` are the keys that the paging links carry."""
     if name not in LISTINGS:
         abort(404)
-    listing, generation = LISTINGS[name], searcher().generation
+    listing, lookups = LISTINGS[name], searcher().lookups
     typed, before = request.args.get("from", "").strip()[:MAX_TYPED], request.args.get("before", "")
-    key = before or request.args.get("at") or starting_key(generation, listing, typed)
-    page = browse(generation, listing, key, backwards=bool(before))
+    key = before or request.args.get("at") or starting_key(lookups, listing, typed)
+    page = browse(lookups, listing, key, backwards=bool(before))
     past_the_end = bool(key) and not before and not page.entries and page.next is None
     if past_the_end:
-        page = browse(generation, listing, key, backwards=True)
+        page = browse(lookups, listing, key, backwards=True)
     return render_template(
         "browse/list.html",
         listing=listing,
@@ -75,7 +74,7 @@ def subject() -> ResponseReturnValue:
         shown=state,
         links=HitLinks(state),
         hits=searcher().search(state.change(size=RECORDS_SHOWN), facets=False).hits,
-        mark=marker(found.own),
+        mark=escape,
         picture=neighbourhood.draw(found.around) if found.around.neighbours else None,
         translations=_by_language(found.concept.translations),
     )

@@ -63,7 +63,7 @@ def records() -> Response:
 @blueprint.get("/search")
 def results() -> Response:
     state = search_state().change()
-    answer, _partial = searcher().run(state, searcher().plan(state), {}, MAX_RESULTS)
+    answer = searcher().listing(state).fetch(MAX_RESULTS)
     response = download([decode_card(hit.data).id for hit in answer.hits], "results")
     response.headers["X-Total-Count"] = answer.total
     return response

@@ -10,7 +10,7 @@ from indexer.schema import FACETS
 from indexer.support.i18n import _
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Results
-from opac.search.results.finder import period_label
+from opac.search.results.facets import period_label
 from opac.web.site.context import searcher
 from opac.web.site.templating import heading, number, upper_first
 from opac.web.site.urls import search_url, with_params

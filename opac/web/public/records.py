@@ -8,9 +8,9 @@ from indexer.mapping.description import Description
 from indexer.mapping.public import public_record
 from opac.search.browse.nearby import editions, relation_targets, shelf, similar
 from opac.web.public.contents import ContentsTree
+from opac.web.public.marking import marker
 from opac.web.public.trail import trail
-from opac.web.site.context import record_or_404, search_state, searcher, site
-from opac.web.site.templating import marker
+from opac.web.site.context import page_searcher, record_or_404, search_state, searcher, site
 
 blueprint = Blueprint("records", __name__)
 
@@ -23,7 +23,8 @@ SHELF_REACH = 2
 def record(record_id: str | None = None) -> str:
     state = search_state()
     description = record_or_404(record_id)
-    mark = marker(state)
+    listing = page_searcher().listing(state)
+    mark = marker(listing)
     return render_template(
         "public/record.html",
         state=state,
@@ -31,7 +32,7 @@ def record(record_id: str | None = None) -> str:
         mark=mark,
         tree=ContentsTree(description.contents, mark),
         targets=relation_targets(searcher(), description),
-        trail=trail(state, description.id),
+        trail=trail(listing, description.id),
         shown=RELATED_SHOWN,
         editions=editions(searcher(), description, RELATED_SHOWN + 1),
         similar=similar(searcher(), description, RELATED_SHOWN),

@@ -9,14 +9,16 @@ from opac.search.browse.thesaurus import guidance
 from opac.search.help.completion import MAX_TYPED
 from opac.search.request.state import MAX_PAGE, SearchState, number, one_of
 from opac.search.results.answer import Results, WayOut
+from opac.search.results.listing import Listing
+from opac.search.results.narrowing import total
 from opac.web.public import facets
 from opac.web.public.histogram import year_bars
+from opac.web.public.marking import marker
 from opac.web.public.sample import sample_searches
 from opac.web.public.trail import HitLinks, is_lengthy
 from opac.web.site import counting
 from opac.web.site.context import page_searcher, search_state, searcher
 from opac.web.site.paging import Pager
-from opac.web.site.templating import marker
 from opac.web.site.urls import search_url, with_params
 
 blueprint = Blueprint("public", __name__)
@@ -33,12 +35,13 @@ def way_url(way: WayOut) -> str:
     return with_params(url_for("public.search"), way.params)
 
 
-def _more_in_contents(state: SearchState, results: Results) -> int:
+def _more_in_contents(listing: Listing, results: Results) -> int:
     """How many records the contents would add to the complete hits of a title search."""
     if not any(way.value == "toc" for way in results.ways_out) or all(hit.missing for hit in results.hits):
         return 0
-    titles, contents = (searcher().plan(one).complete for one in (state, state.change(field="toc")))
-    return searcher().total(Either((titles, contents)), state) - searcher().total(titles, state)
+    state, titles = listing.state, listing.plan.complete
+    contents = searcher().plan(state.change(field="toc")).complete
+    return total(listing.index, Either((titles, contents)), state) - total(listing.index, titles, state)
 
 
 @blueprint.get("/")
@@ -54,7 +57,8 @@ def home() -> str:
 def search() -> ResponseReturnValue:
     state = search_state()
     links = HitLinks(state)
-    results = page_searcher().search(state, facets=not links.lengthy)
+    listing = page_searcher().listing(state)
+    results = page_searcher().results(listing, facets=not links.lengthy)
     pager = Pager(state.page, state.size, results.total, lambda page: search_url(state.change(page=page)))
     if state.page > pager.last:
         return redirect(pager.url(pager.last))
@@ -65,9 +69,9 @@ def search() -> ResponseReturnValue:
         results=results,
         pager=pager,
         links=links,
-        more_in_contents=_more_in_contents(state, results),
+        more_in_contents=_more_in_contents(listing, results),
         routes={(reference.source, reference.target): reference.kind for reference in results.references},
-        mark=marker(state),
+        mark=marker(listing),
         guidance=guidance(searcher(), state, results),
         panels=facets.panels(state, results),
         active=facets.active_filters(state),

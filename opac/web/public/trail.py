@@ -6,7 +6,7 @@ from flask import request
 
 from indexer.mapping.card import decode_card
 from opac.search.request.state import MAX_PAGE, SearchState, number
-from opac.web.site.context import page_searcher
+from opac.search.results.listing import Listing
 from opac.web.site.urls import record_url, search_url, with_params
 
 MAX_REPEATED = 1500
@@ -44,13 +44,14 @@ class Trail:
     next: str
 
 
-def trail(state: SearchState, record_id: str) -> Trail | None:
-    """None unless the record is still at the rank that the address gives."""
+def trail(listing: Listing, record_id: str) -> Trail | None:
+    """A record's place in the results, or None unless it is still at the rank that the address gives."""
+    state = listing.state
     rank = number("n", request.args.get("n") or None, 1, MAX_PAGE)
     if rank is None:
         return None
     first = max(1, rank - 1)
-    answer, _partial = page_searcher().run(state.change(page=first, size=1), page_searcher().plan(state), {}, 3)
+    answer = listing.fetch(3, state=state.change(page=first, size=1))
     ids = {place: decode_card(hit.data).id for place, hit in enumerate(answer.hits, first)}
     if ids.get(rank) != record_id:
         return None

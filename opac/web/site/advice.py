@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from opac.search.local.accepted import Accepted
-from opac.search.request.phrasebook import Lead
+from opac.search.local.references import SeeReference
 from opac.web.site.context import page_searcher, site
 
 if TYPE_CHECKING:
     from opac.evaluation.advice import Trial
 
 
-def tried(leads: Sequence[Lead]) -> list["Trial"]:
+def tried(references: Sequence[SeeReference]) -> list["Trial"]:
     """In the public catalogue and on every test set."""
     from opac.evaluation.advice import judged_sets, try_reference
     from opac.evaluation.store import LabStore
 
-    sets = judged_sets(LabStore(site().index)) if leads else []
-    return [try_reference(page_searcher(), lead, sets) for lead in leads]
+    sets = judged_sets(LabStore(site().index)) if references else []
+    return [try_reference(page_searcher(), reference, sets) for reference in references]
 
 
 def accepted_for(query: str) -> list[Accepted]:

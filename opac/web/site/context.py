@@ -10,8 +10,7 @@ from flask import Flask, abort, current_app, g, request
 from indexer.mapping.description import Description
 from indexer.settings.model import Settings
 from indexer.support.i18n import _
-from opac.search.catalogue import LiveCatalogue
-from opac.search.following import Following
+from opac.search.catalogue import CatalogueFolder, LiveCatalogue
 from opac.search.request.state import SearchState
 
 if TYPE_CHECKING:
@@ -37,15 +36,15 @@ class Site:
 
 
 def install(app: Flask, index: Path, settings: Settings) -> None:
-    app.extensions["following"] = following = Following(index, settings)
-    catalogue = following.catalogue()
+    app.extensions["catalogue_folder"] = folder = CatalogueFolder(index, settings)
+    catalogue = folder.catalogue()
     app.extensions["sommaire"] = Site(index, catalogue.settings, catalogue)
 
 
 def site() -> Site:
     """The same throughout a request."""
     if (held := g.get("site")) is None:
-        held, catalogue = current_app.extensions["sommaire"], current_app.extensions["following"].catalogue()
+        held, catalogue = current_app.extensions["sommaire"], current_app.extensions["catalogue_folder"].catalogue()
         if held.catalogue is not catalogue:
             held = current_app.extensions["sommaire"] = Site(held.index, catalogue.settings, catalogue)
         g.site = held

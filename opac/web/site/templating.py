@@ -1,7 +1,6 @@
 """The functions and filters that templates may use. Translations are plain text, escaped like any other."""
 
 import re
-from collections.abc import Callable
 from datetime import date
 from functools import cache
 
@@ -11,7 +10,6 @@ from babel.numbers import get_group_symbol
 from flask import Flask, request
 from jinja2 import pass_context
 from jinja2.runtime import Context
-from markupsafe import Markup, escape
 
 from indexer.generations.runs.messages import for_pages
 from indexer.mapping.description import SUBDIVISION
@@ -19,7 +17,6 @@ from indexer.schema import FACETS
 from indexer.support.i18n import _, language, ngettext
 from indexer.support.notices import reading_a_page
 from opac.search.request.declarations import FIELDS, ORDERS
-from opac.search.request.state import SearchState
 from opac.web.site import assets, covers, languages, urls
 from opac.web.site.context import searcher, site
 
@@ -109,16 +106,3 @@ def heading(text: str) -> str:
 def is_web_address(url: str | None) -> bool:
     """Whether an address is http or https, and so may be made a link."""
     return bool(url and re.match(r"https?://", url, re.IGNORECASE))
-
-
-def marker(state: SearchState) -> Callable[[str], Markup]:
-    """A function that escapes a text and wraps the searched words in <mark>."""
-    if not state.q:
-        return escape
-    split = searcher().as_on_the_page().highlighter(state).split
-
-    def mark(text: str) -> Markup:
-        pieces = (f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text))
-        return Markup("".join(pieces))
-
-    return mark

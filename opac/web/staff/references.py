@@ -15,7 +15,7 @@ from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import _, ngettext
 from indexer.text.words import words
 from indexer.vocabulary.model import Problem
-from opac.search.request.phrasebook import Lead
+from opac.search.local.references import SeeReference
 from opac.web.site import advice
 from opac.web.site.context import searcher, site
 from opac.web.site.login import managers_only
@@ -117,19 +117,19 @@ def _back() -> str:
     return wanted if plain else "/staff/references"
 
 
-def _lead() -> Lead:
+def _reference() -> SeeReference:
     from opac.evaluation.advice import heading_in_use
 
     source = " ".join(re.sub(r"[^\w'’-]+", " ", unicodedata.normalize("NFC", request.values["source"])).split())
     if not words(source) or len(source) > MAX_SOURCE:
         raise InputError(_("A reference starts from a few words."))
-    return Lead(source, heading_in_use(searcher(), request.values["heading"]))
+    return SeeReference(source, heading_in_use(searcher(), request.values["heading"]))
 
 
 @blueprint.post("/references/try")
 def attempt() -> ResponseReturnValue:
     try:
-        return render_template("staff/trial.html", trial=advice.tried([_lead()])[0], back=_back())
+        return render_template("staff/trial.html", trial=advice.tried([_reference()])[0], back=_back())
     except SommaireError as error:
         flash(str(error), "error")
         return redirect(request.script_root + _back(), 303)
@@ -140,17 +140,17 @@ def attempt() -> ResponseReturnValue:
 def accept() -> ResponseReturnValue:
     """It is tried again, since the page may be stale, and one that is not advised waits for confirmation."""
     try:
-        trial = advice.tried([lead := _lead()])[0]
-        if not any(one.is_for(*lead) for one in site().catalogue.accepted.history()):
+        trial = advice.tried([reference := _reference()])[0]
+        if not any(one.is_for(*reference) for one in site().catalogue.accepted.history()):
             if trial.objections and "confirm" not in request.form:
                 return render_template("staff/trial.html", trial=trial, back=_back())
-            site().catalogue.accepted.add(lead, g.staff)
+            site().catalogue.accepted.add(reference, g.staff)
             flash(
                 ngettext(
                     "“%(source)s” now leads to “%(heading)s”, and finds %(num)s more record.",
                     "“%(source)s” now leads to “%(heading)s”, and finds %(num)s more records.",
                     trial.added,
-                    **lead._asdict(),
+                    **reference._asdict(),
                 )
             )
     except SommaireError as error:
@@ -161,6 +161,6 @@ def accept() -> ResponseReturnValue:
 @blueprint.post("/references/undo")
 @managers_only
 def undo() -> ResponseReturnValue:
-    site().catalogue.accepted.remove(lead := Lead(request.form["source"], request.form["heading"]))
-    flash(_("“%(source)s” no longer leads to “%(heading)s”.", **lead._asdict()))
+    site().catalogue.accepted.remove(reference := SeeReference(request.form["source"], request.form["heading"]))
+    flash(_("“%(source)s” no longer leads to “%(heading)s”.", **reference._asdict()))
     return redirect(request.script_root + _back(), 303)

@@ -7,11 +7,11 @@ from click.testing import CliRunner
 from indexer.engine.query import Keys, Word
 from indexer.schema import COLUMNS, FIELDS
 from opac.cli import main
+from opac.evaluation.blind import HEADING_COLUMNS, HEADING_FIELDS, BlindIndex
 from opac.evaluation.headings import heading_test
 from opac.evaluation.model import BLIND, LITERAL, LabError, Topic
 from opac.evaluation.pool import by_influence
 from opac.evaluation.runs import search_topic
-from opac.search.ranking.blind import HEADING_COLUMNS, HEADING_FIELDS, BlindIndex
 
 WORDS = [
     "thé",

@@ -149,7 +149,7 @@ def test_from_a_record_to_others(books):
     ],
 )
 def test_every_completion_finds_its_records(books, typed, first):
-    completions = complete(books.searcher, typed)
+    completions = complete(books.searcher.lookups, typed)
     assert completions[0].text == first
     assert [books.search(filter=c.filter).total for c in completions] == [c.count for c in completions]
 

@@ -41,8 +41,8 @@ def library(shelf):
 
 
 def entries(library, name, text=""):
-    generation, listing = library.searcher.generation, LISTINGS[name]
-    return browse(generation, listing, starting_key(generation, listing, text)).entries
+    lookups, listing = library.searcher.lookups, LISTINGS[name]
+    return browse(lookups, listing, starting_key(lookups, listing, text)).entries
 
 
 @pytest.mark.parametrize("scan", [1, 2, 100])
@@ -50,12 +50,12 @@ def entries(library, name, text=""):
 @pytest.mark.parametrize("start", ["", "autos", "chb", "peches", "zzz"])
 def test_paging_both_ways_from_anywhere_gives_each_entry_once(library, monkeypatch, scan, size, start):
     monkeypatch.setattr(browsing, "MAX_SCAN", scan)
-    generation, listing = library.searcher.generation, LISTINGS["subjects"]
-    pages = [browse(generation, listing, start, size=size)]
+    lookups, listing = library.searcher.lookups, LISTINGS["subjects"]
+    pages = [browse(lookups, listing, start, size=size)]
     while pages[-1].next and len(pages) < 50:
-        pages.append(browse(generation, listing, pages[-1].next, size=size))
+        pages.append(browse(lookups, listing, pages[-1].next, size=size))
     while pages[0].previous and len(pages) < 50:
-        pages.insert(0, browse(generation, listing, pages[0].previous, backwards=True, size=size))
+        pages.insert(0, browse(lookups, listing, pages[0].previous, backwards=True, size=size))
     assert [entry.label for page in pages for entry in page.entries] == SUBJECTS
 
 

@@ -113,7 +113,7 @@ def test_a_citation_puts_its_edition_first(books, q):
 )
 def test_whatever_matched_is_highlighted(books, q, marked):
     title = books.search(q).hits[0].title
-    assert [text for text, hit in books.searcher.highlighter(SearchState(q)).split(title) if hit] == marked
+    assert [text for text, hit in books.searcher.listing(SearchState(q)).highlighter().split(title) if hit] == marked
 
 
 def test_suggestions_make_sense_and_know_the_vocabulary(books):
@@ -122,7 +122,7 @@ def test_suggestions_make_sense_and_know_the_vocabulary(books):
 
 
 def test_a_forename_alone_is_completed(books):
-    assert [found.text for found in complete(books.searcher, "christo")] == ["Tolkien, Christopher"]
+    assert [found.text for found in complete(books.searcher.lookups, "christo")] == ["Tolkien, Christopher"]
 
 
 def test_ways_out_count_works_when_grouped(books):

@@ -65,7 +65,7 @@ def test_no_lone_common_word_is_proposed(build):
     searcher = LiveCatalogue(build(records(6) + WAR), load_settings()).searcher()
 
     def proposed(query):
-        return diagnose(searcher, Topic("1", query), [Judgment("1", "w", 2)]).leads
+        return diagnose(searcher, Topic("1", query), [Judgment("1", "w", 2)]).references
 
     assert proposed("terrible guerre mondiale") == [("terrible guerre mondiale", "Tranchées")]
     assert proposed("poilus") == [("poilus", "Tranchées")]
@@ -77,7 +77,7 @@ def test_a_reference_that_drowns_its_own_topic_is_not_proposed(build):
     folder = build(records(30) + "001 t\n200 1# $aLe tandem\n\n")
     grades = [Judgment("1", "t", 2), Judgment("1", "r29", 1)]
     found = diagnose(LiveCatalogue(folder, load_settings()).searcher(), Topic("1", "tandem"), grades)
-    assert (found.silence_count, found.leads) == (1, [])
+    assert (found.silence_count, found.references) == (1, [])
 
 
 def test_a_failed_search_comes_with_a_reference_to_accept(build):

@@ -1,5 +1,6 @@
 import pytest
 
+from opac.search.searcher import Searcher
 from opac.web.site.paging import Pager
 
 SHELF = "\n\n".join(
@@ -90,3 +91,11 @@ def test_each_suggested_search_of_the_sample_finds_something(sample, page):
 )
 def test_page_numbers(current, total, numbers):
     assert Pager(current, 10, total, str).numbers == numbers
+
+
+def test_a_page_plans_its_search_once(site, monkeypatch):
+    client = site(SHELF)
+    planned, plan = [], Searcher.plan
+    monkeypatch.setattr(Searcher, "plan", lambda self, state: planned.append(state.q) or plan(self, state))
+    assert "<mark>" in client.get("/search?q=jardin").text
+    assert planned == ["jardin"]

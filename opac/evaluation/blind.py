@@ -5,6 +5,7 @@ They are hidden at the index itself: whatever a search asks, and whichever step 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from msgspec import structs
 
@@ -24,26 +25,31 @@ from indexer.engine.query import (
     Weighted,
     Word,
 )
+from indexer.generations.state.generation import Generation
 from indexer.schema import SEARCHED_FIELDS
-from opac.search.ranking.tuning import Tuning
-from opac.search.request.state import SearchState
+from opac.search.request.lookups import Lookups
+from opac.search.searcher import Searcher
 
 HEADING_FIELDS = frozenset({"subject", "reference", "accented", "rejected_form"})
 HEADING_COLUMNS = frozenset({"subject", "genre", "heading", "concept", "subject_word"})
 _OTHER_FIELDS = tuple((name, 1.0) for name in SEARCHED_FIELDS if name not in HEADING_FIELDS)
 
 
-class BlindState(SearchState):
-    """A search that does not see the headings. No address leads to one."""
+_SEARCHERS = WeakKeyDictionary[Lookups, Searcher]()
+"""For each ordinary searcher in use, the one without headings."""
 
 
-def blind_tuning(tuning: Tuning) -> Tuning:
+def without_headings(searcher: Searcher) -> Searcher:
+    """A searcher of the same records with no headings, no references and no vectors, whose text holds the headings."""
+    if searcher.lookups not in _SEARCHERS:
+        _SEARCHERS[searcher.lookups] = Searcher(Generation(BlindIndex(searcher.index)), searcher.settings)
+    tuning = searcher.tuning
     weights = {name: 0.0 if name in HEADING_FIELDS else weight for name, weight in tuning.weights.items()}
-    return replace(tuning, weights=weights, references=False, narrower=False)
+    return _SEARCHERS[searcher.lookups].tuned(replace(tuning, weights=weights, references=False, narrower=False))
 
 
 class BlindIndex(Index):
-    """Cards still hold their headings. Ranking reads only those of a card's fields that `blind_tuning` weighs."""
+    """An index with its headings hidden. Cards still hold them, but ranking reads only the fields that have weight."""
 
     def __init__(self, index: Index) -> None:
         self._index, self.name, self.manifest, self.size = index, index.name, index.manifest, index.size
@@ -63,7 +69,7 @@ class BlindIndex(Index):
         return {} if column in HEADING_COLUMNS else self._index.buckets(column, keys)
 
     def frequencies(self, terms: Sequence[str]) -> list[int]:
-        """The index's own figures count the headings' words."""
+        """How many records hold each term outside their headings."""
         return [self._index.count(Word(term, _OTHER_FIELDS)) for term in terms]
 
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
@@ -79,6 +85,7 @@ class BlindIndex(Index):
 
 
 def _blind(query: Query) -> Query:
+    """The query, with whatever it asks of the headings matching nothing."""
     if isinstance(query, Word | Prefix | Phrase):
         fields = tuple(field for field in query.fields if field[0] not in HEADING_FIELDS)
         return structs.replace(query, fields=fields) if fields else Either(())

@@ -1,0 +1,68 @@
+"""The engine's hits as a search gives them: each with the words that it lacks, and why it was found."""
+
+from indexer.engine.interface import Index
+from indexer.engine.query import Answer, Found, Query, Retrieval, Sort
+from indexer.mapping.card import Card, decode_card
+from opac.search.results.answer import Hit
+from opac.search.results.explain import MAX_MATCHES, Explainer
+from opac.search.results.likeness import Likeness
+from opac.search.results.listing import Listing
+
+
+def plain_hits(
+    index: Index, query: Query, limit: int, sort: tuple[Sort, ...] = (), collapse: str | None = None
+) -> list[Hit]:
+    """The first records of an engine query, unexplained."""
+    answer = index.search(Retrieval(query, sort=sort, limit=limit, collapse=collapse))
+    return [_hit(found, decode_card(found.data)) for found in answer.hits]
+
+
+def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) -> list[Hit]:
+    """One page of a search's hits. `likeness` gives the reasons of the related records among them."""
+    explainer = Explainer(listing.plan.clauses, roots=listing.is_wider)
+    related = listing.related
+    hits = []
+    for found in answer.hits:
+        card = decode_card(found.data)
+        hit = _hit(found, card)
+        hit.matches = explainer.matches(card)
+        hit.related = related is not None and card.id in related.scores
+        if hit.related or not related:
+            hit.missing = _missing_words(listing, found)
+        if hit.related and related and likeness:
+            shown = hit.matches or explainer.chapter(card, related.passages.get(card.id, 0))
+            hit.matches = [likeness.reason(card), *shown][:MAX_MATCHES]
+        hits.append(hit)
+    return hits
+
+
+def _missing_words(listing: Listing, found: Found) -> list[str]:
+    """The required words that a hit lacks, as they were typed. A record that was named outright lacks none."""
+    if not found.probes:
+        return []
+    is_named, *has_word = found.probes
+    if is_named:
+        return []
+    return [clause.typed for clause, held in zip(listing.plan.required, has_word, strict=True) if not held]
+
+
+def _hit(found: Found, card: Card) -> Hit:
+    return Hit(
+        id=card.id,
+        title=card.title,
+        year=card.year,
+        authors=card.authors,
+        type=card.type,
+        publication=card.publication,
+        series=card.series,
+        has_toc="toc" in card.fields or "part" in card.fields,
+        availability=card.availability,
+        call_number=card.call_number,
+        cover=card.cover,
+        isbn=card.isbn,
+        score=round(found.score, 4),
+        missing=[],
+        matches=[],
+        editions=found.collapsed,
+        work=card.work,
+    )
