@@ -9,7 +9,7 @@ from indexer.support.resources import CONFIG, TEMPLATES
 
 @cache
 def code_table(name: str) -> dict[str, str]:
-    """The labels by code in `config/codes/NAME.toml`. Empty if there is no such file."""
+    """The labels by code, in the table of that name under `config/codes`. Empty if there is none."""
     path = CONFIG / "codes" / f"{name}.toml"
     return read_toml(path) if path.exists() else {}
 
