@@ -100,4 +100,4 @@ def test_numbers_and_dates_as_a_spreadsheet_rewrites_them(day):
 def test_an_uncertain_character_set_is_told():
     said = []
     read_topics(b"1\tde 1 \x85 3", "f", said.append)
-    assert len(said) == 1 and "cp850" in said[0]
+    assert len(said) == 1 and "cp850" in str(said[0])
