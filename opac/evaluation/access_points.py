@@ -15,11 +15,14 @@ from opac.search.searcher import Searcher
 
 @dataclass(frozen=True)
 class AccessPoint:
+    """A way for a search to reach a record: some index fields, or an option of the search."""
+
     name: str
     label: str
     fields: tuple[str, ...] = ()
 
     def switched_off(self, tuning: Tuning) -> Tuning:
+        """The tuning with this access point switched off."""
         return replace(
             tuning,
             weights=tuning.weights | dict.fromkeys(self.fields, 0.0),
@@ -40,6 +43,8 @@ ACCESS_POINTS = (
 
 
 class Worth(Struct):
+    """What the measures become without one access point."""
+
     name: str
     label: str
     """Translated."""
@@ -54,6 +59,8 @@ class Worth(Struct):
 
 
 class AccessTable(Struct):
+    """The run with every access point, and a row for each one switched off."""
+
     baseline: Run
     rows: list[Worth]
     """Empty when no topic has a relevant record."""
@@ -62,8 +69,9 @@ class AccessTable(Struct):
 def access_table(
     searcher: Searcher, topics: Sequence[Topic], judgments: Iterable[Judgment], baseline: Run | None = None
 ) -> AccessTable:
-    """`baseline` saves a run when the caller has just made it from the same arguments."""
-    judgments, rows = list(judgments), []
+    """Measure the topics without each access point. Give `baseline` if that run has just been made."""
+    judgments = list(judgments)
+    rows = []
     baseline = baseline or run_topics(searcher, topics, judgments)
     relevant = {(one.topic, one.record) for one in judgments if one.grade}
     for point in ACCESS_POINTS if baseline.measures else ():

@@ -26,13 +26,14 @@ MAX_FORM = 4
 EXAMPLES = 4
 MAX_TOPICS = 20
 """How many topics of a test set a reference is tried on, among those that have its words."""
-FEW_RECORDS, RARE = 5, 1 / 2000
-"""A word is common when more records have it than this number, and than this share of the catalogue."""
+FEW_RECORDS = 5
+RARE = 1 / 2000
+"""A word is common when more records have it than `FEW_RECORDS`, and than this share of the catalogue."""
 WATCHED = ("recall", "f1", "map")
 
 
-class Judged(NamedTuple):
-    """A test set."""
+class JudgedSet(NamedTuple):
+    """A test set's name, topics and grades."""
 
     name: str
     topics: list[Topic]
@@ -40,7 +41,7 @@ class Judged(NamedTuple):
 
 
 class Effect(Struct):
-    """On the topics of one test set that have the reference's words."""
+    """Mean measures without and with a reference, on the topics of one test set that have its words."""
 
     name: str
     topics: int
@@ -49,10 +50,13 @@ class Effect(Struct):
 
     @property
     def worse(self) -> bool:
+        """Whether the reference noticeably lowers a watched measure."""
         return any(self.after[name] <= self.before[name] - NOTICEABLE for name in WATCHED)
 
 
 class Trial(Struct):
+    """What a see-reference would change, in the catalogue and in the test sets."""
+
     source: str
     heading: str
     added: int
@@ -65,7 +69,7 @@ class Trial(Struct):
 
     @property
     def objections(self) -> list[str]:
-        """Sentences in the current language. A reference is proposed only if there is none."""
+        """The reasons against the reference, translated. It is proposed only if there is none."""
         raised = (
             (self.common, _("This is a lone common word: it would mislead every other search that has it.")),
             (not self.added, _("It adds no record.")),
@@ -75,8 +79,9 @@ class Trial(Struct):
         return [sentence for holds, sentence in raised if holds]
 
 
-def judged_sets(store: LabStore) -> list[Judged]:
-    return [Judged(one.name, store.topics(one.id), grades_of(store.judgments(one.id))) for one in store.test_sets()]
+def judged_sets(store: LabStore) -> list[JudgedSet]:
+    """Every test set of the store, with its topics and grades."""
+    return [JudgedSet(one.name, store.topics(one.id), grades_of(store.judgments(one.id))) for one in store.test_sets()]
 
 
 def significant(searcher: Searcher, text: str) -> list[str]:
@@ -85,11 +90,13 @@ def significant(searcher: Searcher, text: str) -> list[str]:
 
 
 def is_common(searcher: Searcher, source: str) -> bool:
-    """Whether it comes down to one word that many records have, or that counts, asks, or names a type of document."""
-    terms, book = significant(searcher, source), searcher.lookups.phrasebook
+    """Whether a text comes down to one word that many records have, or that counts, asks or names a type."""
+    terms = significant(searcher, source)
+    book = searcher.lookups.phrasebook
     if len(terms) != 1:
         return not terms
-    term, root = terms[0], plain(terms)
+    term = terms[0]
+    root = plain(terms)
     if term.isdigit() or (term,) in book.numerals or (term,) in book.ordinals:
         return True
     if any(root in book.patterns[key].anchors for key in ("fillers", "things", "recent")):
@@ -101,7 +108,7 @@ def is_common(searcher: Searcher, source: str) -> bool:
 
 
 def heading_in_use(searcher: Searcher, typed: str) -> str:
-    """As the catalogue spells it. A rejected form stands for its preferred one."""
+    """A typed heading as the catalogue spells it. A rejected form stands for its preferred one."""
     key = loose_key(words(typed))
     references = searcher.lookups.references.leading_from([key]).get(key, []) if key else []
     for label in (typed, *(one.target for one in references if one.relation == "see")) if key else ():
@@ -118,10 +125,13 @@ def _answering(searcher: Searcher, text: str, **options: str) -> Query:
     return searcher.plan(state).complete
 
 
-def try_reference(searcher: Searcher, reference: SeeReference, sets: Iterable[Judged]) -> Trial:
+def try_reference(searcher: Searcher, reference: SeeReference, sets: Iterable[JudgedSet]) -> Trial:
+    """What accepting a reference would change. Nothing is stored."""
     changed = searcher.with_references([reference])
-    before, after = _answering(searcher, reference.source), _answering(changed, reference.source)
-    added, lost = All((after,), excluded=(before,)), All((before,), excluded=(after,))
+    before = _answering(searcher, reference.source)
+    after = _answering(changed, reference.source)
+    added = All((after,), excluded=(before,))
+    lost = All((before,), excluded=(after,))
     examples = [(hit.id, hit.title) for hit in searcher.hits(added, EXAMPLES)]
     effects = [effect for one in sets if (effect := _effect(searcher, changed, reference, one))]
     count = searcher.index.count
@@ -129,11 +139,12 @@ def try_reference(searcher: Searcher, reference: SeeReference, sets: Iterable[Ju
 
 
 def has_form(query: str, source: str) -> bool:
+    """Whether a query has every word that a reference starts from."""
     return set(loose_key(words(source)).split()) <= set(loose_key(words(query)).split())
 
 
-def _effect(before: Searcher, after: Searcher, reference: SeeReference, judged: Judged) -> Effect | None:
-    """No other topic can change."""
+def _effect(before: Searcher, after: Searcher, reference: SeeReference, judged: JudgedSet) -> Effect | None:
+    """The reference's effect on the topics that have its words, since no other topic can change."""
     measurable = (topic for topic in judged.topics if any(judged.grades.get(topic.id, {}).values()))
     topics = [topic for topic in measurable if has_form(topic.query, reference.source)][:MAX_TOPICS]
 
@@ -145,7 +156,7 @@ def _effect(before: Searcher, after: Searcher, reference: SeeReference, judged: 
     return Effect(judged.name, len(topics), means(before), means(after)) if topics else None
 
 
-def for_failed_search(searcher: Searcher, query: str, field: str, sets: Iterable[Judged]) -> Trial | None:
+def for_failed_search(searcher: Searcher, query: str, field: str, sets: Iterable[JudgedSet]) -> Trial | None:
     """A heading of the related records that is worded much like the search, unless that seems misspelt."""
     terms = significant(searcher, query)
     if field not in ("all", "subject") or not 0 < len(terms) <= MAX_FORM:

@@ -52,7 +52,10 @@ class BlindIndex(Index):
     """An index with its headings hidden. Cards still hold them, but ranking reads only the fields that have weight."""
 
     def __init__(self, index: Index) -> None:
-        self._index, self.name, self.manifest, self.size = index, index.name, index.manifest, index.size
+        self._index = index
+        self.name = index.name
+        self.manifest = index.manifest
+        self.size = index.size
 
     def search(self, request: Retrieval) -> Answer:
         filters = {name: _blind(query) for name, query in request.filters.items()}

@@ -22,6 +22,7 @@ def figure(value: float, signed: bool = False, digits: int = 3) -> str:
 
 
 def percent(value: float) -> str:
+    """A share from 0 to 1, as the current language writes a percentage."""
     from babel.numbers import format_percent
 
     return format_percent(value, locale=language.get())
@@ -29,8 +30,13 @@ def percent(value: float) -> str:
 
 def curve_chart(curves: Sequence[tuple[str, Sequence[float]]]) -> Markup:
     """Recall-precision curves, each a name and a run's `curve`. Names are shown when there are several."""
-    left, top, width, height = 62, 12, _WIDTH - 86, 220
-    curves, bottom, parts = [curve for curve in curves if curve[1]], top + height, []
+    left = 62
+    top = 12
+    width = _WIDTH - 86
+    height = 220
+    curves = [curve for curve in curves if curve[1]]
+    bottom = top + height
+    parts = []
     for level in RECALL_LEVELS[::2]:
         y = bottom - level * height
         parts += [_line(left, y, left + width, y, 0.2), _text(left - 8, y + 4, percent(level), "end")]
@@ -57,12 +63,18 @@ def curve_chart(curves: Sequence[tuple[str, Sequence[float]]]) -> Markup:
 
 def bar_chart(bars: Sequence[tuple[str, float]], title: str, signed: bool = True) -> Markup:
     """Labelled horizontal bars from a common zero, negative ones to its left."""
-    left, width, step = 185, _WIDTH - 245, 28
-    low, high = min([0.0, *(value for _name, value in bars)]), max([0.0, *(value for _name, value in bars)])
+    left = 185
+    width = _WIDTH - 245
+    step = 28
+    low = min([0.0, *(value for _name, value in bars)])
+    high = max([0.0, *(value for _name, value in bars)])
     scale = width / (high - low or 1)
-    zero, parts = left - low * scale, []
+    zero = left - low * scale
+    parts = []
     for number, (name, value) in enumerate(bars):
-        y, start, length = 6 + number * step, zero + min(value, 0) * scale, abs(value) * scale
+        y = 6 + number * step
+        start = zero + min(value, 0) * scale
+        length = abs(value) * scale
         bar = Markup('<rect x="{:.1f}" y="{}" width="{:.1f}" height="18" rx="2" fill="{}"/>')
         parts += [_text(left - 8, y + 14, _short(name, 28), "end"), bar.format(start, y, length, _COLOURS[value < 0])]
         parts.append(_text(_WIDTH - 2, y + 14, figure(value, signed), "end"))

@@ -9,7 +9,7 @@ from msgspec import Struct
 from indexer.engine.query import Keys, Retrieval
 from indexer.mapping.card import Card, decode_card
 from indexer.support.i18n import _, ngettext
-from opac.evaluation.advice import MAX_FORM, Judged, is_common, significant, try_reference
+from opac.evaluation.advice import MAX_FORM, JudgedSet, is_common, significant, try_reference
 from opac.evaluation.measures import TOP, measure_topic
 from opac.evaluation.model import Judgment, Topic, TopicResult
 from opac.evaluation.records import FIELD_LABELS, cards, under_heading
@@ -41,6 +41,8 @@ class Remedy(Struct):
 
 
 class Miss(Struct):
+    """A relevant record that a search did not find, or ranked low, with the cause."""
+
     record: str
     title: str
     grade: int
@@ -55,7 +57,7 @@ class Miss(Struct):
 
     @property
     def reasons(self) -> list[str]:
-        """Sentences in the current language."""
+        """Why the record was missed, in translated sentences."""
         said = []
         if self.cause == "gone":
             said.append(_("This record is not in the catalogue."))
@@ -85,7 +87,9 @@ class Miss(Struct):
         return said
 
 
-class Intruder(Struct):
+class UnwantedHit(Struct):
+    """A record that a search found and that nobody judged relevant."""
+
     record: str
     title: str
     rank: int
@@ -97,16 +101,19 @@ class Intruder(Struct):
 
     @property
     def reasons(self) -> list[str]:
+        """What let the record in, in translated sentences."""
         return [_("Let in by: %(fields)s.", fields=_labels(self.fields))] if self.fields else []
 
 
 class Diagnosis(Struct):
+    """One topic's result, with the relevant records that it misses and the others that it lets in."""
+
     result: TopicResult
     silence: list[Miss]
     """Relevant records that were not found, the most relevant first."""
     low: list[Miss]
     """Relevant records found past place 10, and past as many places as there are relevant records."""
-    noise: list[Intruder]
+    noise: list[UnwantedHit]
     """In the order of the ranking."""
     silence_count: int
     low_count: int
@@ -115,6 +122,7 @@ class Diagnosis(Struct):
 
     @property
     def references(self) -> list[SeeReference]:
+        """The see-references that would catch missed records, those that catch the most first."""
         return _references(self.silence)
 
 
@@ -126,40 +134,50 @@ def diagnose(
     limit: int = LISTED,
     depth: int = DEPTH,
 ) -> Diagnosis:
-    """Searches again, in the searcher's generation. Give a saved run's tuning to explain that run."""
-    searcher, judged = tuned(searcher, tuning), {one.record: one for one in judgments if one.topic == topic.id}
+    """Search a topic again and explain its silence and noise. Give a saved run's tuning to explain that run."""
+    searcher = tuned(searcher, tuning)
+    judged = {one.record: one for one in judgments if one.topic == topic.id}
     grades = {record: one.grade for record, one in judged.items()}
     result = measure_topic(search_topic(searcher, topic, grades, depth), grades)
     plan = Plan(searcher.tuning, [], Keys("id", ())) if result.error else listing_for(searcher, topic).plan
     ranks = {record: rank for rank, record in enumerate(result.ranking, 1)}
     relevant = sorted((one for one in judged.values() if one.grade), key=lambda one: -one.grade)
     found = ranks.keys() | result.deeper
+
     missed = [one for one in relevant if one.record not in found]
-    low = [
-        one for one in relevant if one.record in found and ranks.get(one.record, depth + 1) > max(TOP, len(relevant))
-    ]
-    low.sort(key=lambda one: ranks.get(one.record, depth + 1))
-    silence, buried = _misses(searcher, plan, missed, limit), _misses(searcher, plan, low, limit, ranks)
+    silence = _misses(searcher, plan, missed, limit)
     for miss in silence:
         if result.error and miss.cause != "gone":
             miss.cause = "refused"
     _try_remedies(searcher, topic, grades, silence)
-    noisy = [record for record in result.ranking if not grades.get(record)][:limit]
-    shown, explainer = cards(searcher, noisy), Explainer(plan.clauses)
-    noise = [_intruder(shown[record], ranks[record], record in judged, plan, explainer) for record in noisy]
-    return Diagnosis(result, silence, buried, noise, len(missed), len(low), result.total - result.found)
+
+    def rank_of(judgment: Judgment) -> int:
+        return ranks.get(judgment.record, depth + 1)
+
+    last_good_rank = max(TOP, len(relevant))
+    ranked_low = sorted((one for one in relevant if one.record in found and rank_of(one) > last_good_rank), key=rank_of)
+    low = _misses(searcher, plan, ranked_low, limit, ranks)
+
+    unwanted = [record for record in result.ranking if not grades.get(record)][:limit]
+    unwanted_cards = cards(searcher, unwanted)
+    explainer = Explainer(plan.clauses)
+    noise = [
+        _unwanted_hit(unwanted_cards[record], ranks[record], record in judged, plan, explainer) for record in unwanted
+    ]
+    return Diagnosis(result, silence, low, noise, len(missed), len(ranked_low), result.total - result.found)
 
 
 def _references(misses: list[Miss]) -> list[SeeReference]:
-    """Those that catch the most first."""
+    """The references that the misses' remedies propose, those that catch the most first."""
     references = Counter(SeeReference(miss.remedy.source, miss.remedy.heading) for miss in misses if miss.remedy)
     return [reference for reference, _count in references.most_common(MAX_REMEDIES)]
 
 
 def _try_remedies(searcher: Searcher, topic: Topic, grades: dict[str, int], misses: list[Miss]) -> None:
+    """Try each proposed remedy, and remove those that do harm or fail to catch their record."""
     caught: dict[tuple[str, str], set[str]] = {}
     for reference in _references(misses):
-        if not try_reference(searcher, reference, [Judged("", [topic], {topic.id: grades})]).objections:
+        if not try_reference(searcher, reference, [JudgedSet("", [topic], {topic.id: grades})]).objections:
             result = search_topic(searcher.with_references([reference]), topic, grades)
             caught[reference] = {*result.ranking, *result.deeper}
     for miss in misses:
@@ -170,31 +188,41 @@ def _try_remedies(searcher: Searcher, topic: Topic, grades: dict[str, int], miss
 def _misses(
     searcher: Searcher, plan: Plan, judgments: list[Judgment], limit: int, ranks: dict[str, int] | None = None
 ) -> list[Miss]:
-    """The engine itself says which words each record lacks. `ranks` is given for records that were found."""
+    """Why each of the first `limit` judged records was missed. Give `ranks` for records that were found, but low."""
     if not judgments:
         return []
-    records, probes = tuple(one.record for one in judgments), tuple(clause.query for clause in plan.required)
-    hits = searcher.index.search(Retrieval(Keys("id", records), limit=len(records), probes=probes)).hits
-    probed = {card.id: (card, hit.probes) for hit in hits for card in [decode_card(hit.data)]}
-    shared = Counter(heading for card, _held in probed.values() for heading in entry_elements(card))
+    probed = _absent_clauses(searcher, plan, tuple(one.record for one in judgments))
+    heading_counts = Counter(heading for card, _absent in probed.values() for heading in entry_elements(card))
     misses = []
     for one in judgments[:limit]:
         if one.record not in probed:
             misses.append(Miss(one.record, one.title, one.grade, "gone"))
             continue
-        card, held = probed[one.record]
-        absent = [clause for clause, has in zip(plan.required, held, strict=True) if not has]
+        card, absent = probed[one.record]
         miss = Miss(one.record, card.title, one.grade, "absent" if absent else "excluded")
-        miss.absent, miss.elsewhere = [clause.typed for clause in absent], _holding(card, absent, searched=False)
+        miss.absent = [clause.typed for clause in absent]
+        miss.elsewhere = _holding(card, absent, searched=False)
         if ranks is not None:
-            miss.cause, miss.rank = "low", ranks.get(one.record)
+            miss.cause = "low"
+            miss.rank = ranks.get(one.record)
         elif card.subjects and (source := _form(searcher, plan, absent)):
-            heading = max(entry_elements(card), key=shared.__getitem__)
-            miss.remedy = Remedy(
-                source, heading, shared[heading], searcher.index.count(under_heading(searcher, heading))
-            )
+            heading = max(entry_elements(card), key=heading_counts.__getitem__)
+            records = searcher.index.count(under_heading(searcher, heading))
+            miss.remedy = Remedy(source, heading, heading_counts[heading], records)
         misses.append(miss)
     return misses
+
+
+def _absent_clauses(searcher: Searcher, plan: Plan, records: tuple[str, ...]) -> dict[str, tuple[Card, list[Clause]]]:
+    """Each record's card, with the required clauses that the engine says it does not match."""
+    probes = tuple(clause.query for clause in plan.required)
+    answer = searcher.index.search(Retrieval(Keys("id", records), limit=len(records), probes=probes))
+    probed = {}
+    for hit in answer.hits:
+        card = decode_card(hit.data)
+        absent = [clause for clause, matches in zip(plan.required, hit.probes, strict=True) if not matches]
+        probed[card.id] = card, absent
+    return probed
 
 
 def _form(searcher: Searcher, plan: Plan, absent: list[Clause]) -> str:
@@ -220,7 +248,8 @@ def _typed(clauses: list[Clause]) -> str:
 def _holding(card: Card, clauses: list[Clause], searched: bool) -> list[str]:
     """The record's fields that hold a word of the clauses, among those searched for it or among the others."""
     sought = [one for clause in clauses for one in clause.sought]
-    highlighter, fields = Highlighter(sought), []
+    highlighter = Highlighter(sought)
+    fields = []
     for name in FIELD_LABELS:
         wanted = sum(1 << number for number, one in enumerate(sought) if (name in dict(one.fields)) == searched)
         if wanted and any(bits & wanted for _at, bits in highlighter.found_in(card.fields.get(name, ()), card.english)):
@@ -228,11 +257,12 @@ def _holding(card: Card, clauses: list[Clause], searched: bool) -> list[str]:
     return fields
 
 
-def _intruder(card: Card, rank: int, judged: bool, plan: Plan, explainer: Explainer) -> Intruder:
-    matches, fields = explainer.matches(card), _holding(card, plan.required, searched=True)
+def _unwanted_hit(card: Card, rank: int, judged: bool, plan: Plan, explainer: Explainer) -> UnwantedHit:
+    matches = explainer.matches(card)
+    fields = _holding(card, plan.required, searched=True)
     if "reference" not in fields and any(match.kind == "reference" for match in matches):
         fields.append("reference")
-    return Intruder(card.id, card.title, rank, judged, fields, matches)
+    return UnwantedHit(card.id, card.title, rank, judged, fields, matches)
 
 
 def _labels(fields: list[str]) -> str:

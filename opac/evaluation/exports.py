@@ -19,13 +19,15 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
 class Export(NamedTuple):
+    """A file to download."""
+
     data: bytes
     filename: str
     media_type: str
 
 
 def write_topics(topics: Sequence[Topic], form: str) -> Export:
-    """`form` is trec (tab-separated), top (the classic form), csv or xlsx."""
+    """The topics as a file. `form` is trec (tab-separated), top (the classic form), csv or xlsx."""
     if one_of("format", form, ("trec", "top", *_SHEETS)) in _SHEETS:
         rows: _Rows = [[topic.id, topic.query, topic.field, topic.need] for topic in topics]
         return _sheet("topics", form, ["topic", "query", "field", "need"], rows)
@@ -34,26 +36,28 @@ def write_topics(topics: Sequence[Topic], form: str) -> Export:
     # Other tools expect two columns, so the others are there only when they say something.
     width = 4 if any(topic.need or topic.field != "all" for topic in topics) else 2
     cells = ((topic.id, topic.query, topic.field, topic.need)[:width] for topic in topics)
-    return _text("topics.tsv", ["\t".join(_inert(" ".join(cell.split())) for cell in row) for row in cells])
+    return _text("topics.tsv", ["\t".join(_without_formula(" ".join(cell.split())) for cell in row) for row in cells])
 
 
 def write_judgments(judgments: Sequence[Judgment], form: str) -> Export:
-    """`form` is trec, csv or xlsx."""
+    """The judgments as a file. `form` is trec, csv or xlsx."""
     if one_of("format", form, ("trec", *_SHEETS)) in _SHEETS:
         rows: _Rows = [[one.topic, one.record, one.grade, one.title, one.judge, one.when] for one in judgments]
         return _sheet("judgments", form, ["topic", "record", "grade", "title", "judge", "date"], rows)
-    return _text("qrels.txt", [_inert(f"{_word(one.topic)} 0 {_word(one.record)} {one.grade}") for one in judgments])
+    return _text(
+        "qrels.txt", [_without_formula(f"{_word(one.topic)} 0 {_word(one.record)} {one.grade}") for one in judgments]
+    )
 
 
 def write_run(run: Run, form: str) -> Export:
-    """The rankings. `form` is trec, csv or xlsx. Scores only restate the order, so that no tool sees a tie."""
+    """A run's rankings as trec, csv or xlsx. Scores only restate the order, so that no tool sees a tie."""
     ranked = [(r.topic.id, record, rank) for r in run.results for rank, record in enumerate(r.ranking, 1)]
     if one_of("format", form, ("trec", *_SHEETS)) in _SHEETS:
         return _sheet("run", form, ["topic", "record", "rank"], [list(row) for row in ranked])
     lines = (
         f"{_word(topic)} Q0 {_word(record)} {rank} {run.depth + 1 - rank} sommaire" for topic, record, rank in ranked
     )
-    return _text("run.txt", list(map(_inert, lines)))
+    return _text("run.txt", list(map(_without_formula, lines)))
 
 
 def write_measures(run: Run, form: str) -> Export:
@@ -76,7 +80,7 @@ def _word(text: str) -> str:
     return text.replace("%", "%25").replace(" ", "%20")
 
 
-def _inert(text: str) -> str:
+def _without_formula(text: str) -> str:
     """A TREC file may be opened in a spreadsheet too. A space disarms a formula, and changes no search."""
     return re.sub(r'^(?="*[=+\-@])', " ", text)
 
@@ -97,7 +101,8 @@ def _sheet(name: str, form: str, header: list[str], rows: _Rows) -> Export:
 def _csv(rows: _Rows) -> bytes:
     from babel.numbers import get_decimal_symbol
 
-    stream, point = io.StringIO(), "," if get_decimal_symbol(language.get()) == "," else "."
+    stream = io.StringIO()
+    point = "," if get_decimal_symbol(language.get()) == "," else "."
     csv.writer(stream, delimiter=";" if point == "," else ",").writerows(
         [as_text(cell) if isinstance(cell, str) else str(cell).replace(".", point) for cell in row] for row in rows
     )
@@ -108,13 +113,15 @@ def _xlsx(name: str, rows: _Rows) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
-    book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book = openpyxl.Workbook(write_only=True)
+    stream = io.BytesIO()
     sheet = book.create_sheet(name)
     for row in rows:
         cells = [WriteOnlyCell(sheet, value) for value in row]
         for cell in cells:
             if isinstance(cell.value, str):
-                cell.data_type, cell.number_format = "s", "@"
+                cell.data_type = "s"
+                cell.number_format = "@"
         sheet.append(cells)
     book.save(stream)
     return stream.getvalue()

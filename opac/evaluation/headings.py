@@ -18,10 +18,14 @@ from opac.evaluation.records import heading_judgments
 from opac.evaluation.runs import run_topics
 from opac.search.searcher import Searcher
 
-SAMPLE, SEED = 100, 1
+SAMPLE = 100
+SEED = 1
 FEWEST, MOST = 3, 500
 """The records of a heading worth drawing: one or two are found by luck, and hundreds make a shelf, not a subject."""
-_ENOUGH, _COMMONEST, _HARDEST = 10, 10_000, 10
+_ENOUGH = 10  # With fewer headings of `FEWEST` records or more, the rarer ones are drawn too.
+_COMMONEST = 10_000  # How many headings the sample is drawn from.
+_HARDEST = 10  # How many of the worst topics are listed.
+_EXAMPLES = 5  # How many rejected forms are listed.
 _QUALIFIERS = re.compile(r"\([^()]*\)")
 _SYNTAX = re.compile(r'[()\[\]"«»“”*?|:&]|(?<!\w)[-+]')
 
@@ -36,6 +40,8 @@ STEPS = {
 
 
 class Step(Struct):
+    """The measures once one of `STEPS` has added its fields."""
+
     name: str
     measures: dict[str, float]
     gained: int
@@ -53,6 +59,8 @@ class ReferenceTest(Struct):
 
 
 class HeadingTest(Struct):
+    """The outcome of searching for a sample of headings with the headings hidden."""
+
     seed: int
     run: Run
     judgments: list[Judgment]
@@ -62,10 +70,12 @@ class HeadingTest(Struct):
 
     @property
     def topics(self) -> list[Topic]:
+        """The topics made from the sampled headings."""
         return [result.topic for result in self.run.results]
 
     @property
     def hardest(self) -> list[TopicResult]:
+        """The results that miss relevant records, the lowest recall first."""
         missed = (result for result in self.run.measured if result.found < result.relevant)
         return sorted(missed, key=lambda result: (result.measures["recall"], -result.relevant))[:_HARDEST]
 
@@ -73,8 +83,9 @@ class HeadingTest(Struct):
 def heading_test(
     searcher: Searcher, seed: int = SEED, size: int = SAMPLE, announce: Callable[[int], object] = lambda _searches: None
 ) -> HeadingTest:
-    """Its run takes in related records if the searcher does. Its steps give the figures both ways.
+    """Search for a sample of headings with the headings hidden, and measure how many of their records are found.
 
+    The run takes in related records if the searcher does. The steps give the figures both ways.
     `announce` is told how many searches are to come.
     """
     headings = _drawn(searcher, seed)
@@ -83,27 +94,48 @@ def heading_test(
         raise LabError(_("The records have no subject headings to measure with. Judge a test set instead."))
     forms, under_forms = _judged(searcher, _rejected_forms(searcher, headings, seed, size))
     announce(len(topics) * len(STEPS) + len(forms) * 2)
-    own = replace(searcher.tuning, related=False)
-    weights, runs, steps = dict.fromkeys(own.weights, 0.0), dict[str, Run](), []
-    relevant, before = {(one.topic, one.record) for one in judgments}, set[tuple[str, str]]()
+    runs = _run_steps(searcher, topics, judgments)
+    references = _reference_test(searcher, forms, under_forms) if forms else None
+    run = runs["related" if searcher.tuning.related else "rest"]
+    return HeadingTest(seed, run, judgments, _step_gains(runs, judgments), references)
+
+
+def _run_steps(searcher: Searcher, topics: list[Topic], judgments: list[Judgment]) -> dict[str, Run]:
+    """A run for each of `STEPS`, which searches its own fields and those of the steps before."""
+    full_weights = searcher.tuning.weights
+    weights = dict.fromkeys(full_weights, 0.0)
+    runs = {}
     for name, (_label, fields) in STEPS.items():
-        weights = weights | {field: own.weights[field] for field in fields or own.weights}
-        tuning = replace(own, weights=weights, related=name == "related")
+        weights = weights | {field: full_weights[field] for field in fields or full_weights}
+        tuning = replace(searcher.tuning, weights=weights, related=name == "related")
         runs[name] = run_topics(searcher, topics, judgments, tuning, _("Subject headings"))
-        found = relevant & runs[name].found
-        steps.append(Step(name, runs[name].measures, len(found - before)))
-        before = found
-    references = None
-    if forms:
-        on, off = (
-            run_topics(searcher, forms, under_forms, replace(own, references=followed)) for followed in (True, False)
-        )
-        helped = [
-            (a.topic, b.found, a.found) for a, b in zip(on.results, off.results, strict=True) if a.found > b.found
-        ]
-        helped.sort(key=lambda example: example[1] - example[2])
-        references = ReferenceTest(len(on.measured), on.measures, off.measures, helped[:5])
-    return HeadingTest(seed, runs["related" if searcher.tuning.related else "rest"], judgments, steps, references)
+    return runs
+
+
+def _step_gains(runs: dict[str, Run], judgments: list[Judgment]) -> list[Step]:
+    """Each run's measures, with how many relevant records it finds that the run before did not."""
+    relevant = {(one.topic, one.record) for one in judgments}
+    found_before: set[tuple[str, str]] = set()
+    steps = []
+    for name, run in runs.items():
+        found = relevant & run.found
+        steps.append(Step(name, run.measures, len(found - found_before)))
+        found_before = found
+    return steps
+
+
+def _reference_test(searcher: Searcher, forms: list[Topic], judgments: list[Judgment]) -> ReferenceTest:
+    """The measures of searching for rejected forms, with see-references followed and without."""
+    tuning = replace(searcher.tuning, related=False)
+    on = run_topics(searcher, forms, judgments, replace(tuning, references=True))
+    off = run_topics(searcher, forms, judgments, replace(tuning, references=False))
+    helped = [
+        (followed.topic, ignored.found, followed.found)
+        for followed, ignored in zip(on.results, off.results, strict=True)
+        if followed.found > ignored.found
+    ]
+    helped.sort(key=lambda example: example[1] - example[2])
+    return ReferenceTest(len(on.measured), on.measures, off.measures, helped[:_EXAMPLES])
 
 
 def _drawn(searcher: Searcher, seed: int) -> list[Bucket]:
@@ -130,7 +162,8 @@ def _as_topics(headings: list[Bucket], size: int) -> list[Topic]:
 
 def _rejected_forms(searcher: Searcher, headings: list[Bucket], seed: int, size: int) -> list[Topic]:
     """One form for each heading, so that a heading with dozens does not speak for all."""
-    vocabulary, chance = searcher.generation.vocabulary, random.Random(seed)
+    vocabulary = searcher.generation.vocabulary
+    chance = random.Random(seed)
 
     def forms(heading: str) -> list[str]:
         same = ("", loose_key(words(heading)))
@@ -144,8 +177,9 @@ def _rejected_forms(searcher: Searcher, headings: list[Bucket], seed: int, size:
 
 
 def _judged(searcher: Searcher, topics: list[Topic]) -> tuple[list[Topic], list[Judgment]]:
-    """Less the topics whose heading is so common as a subdivision or a genre that it cannot be taken whole."""
-    kept, judgments = [], []
+    """The topics and their judgments, less the topics whose heading has too many records to be taken whole."""
+    kept = []
+    judgments = []
     for topic in topics:
         try:
             judgments += heading_judgments(searcher, topic.id, topic.need)

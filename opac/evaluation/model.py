@@ -14,7 +14,8 @@ GRADES = {0: N_("Not relevant"), 1: N_("Partly relevant"), 2: N_("Relevant"), 3:
 """From 1 up, a record counts as relevant. Imported judgments may use other grades, up to `MAX_GRADE`."""
 MAX_GRADE = 100
 MAX_ID = 100
-LITERAL, BLIND = "literal", "no_headings"
+LITERAL = "literal"
+BLIND = "no_headings"
 """In place of a topic's field: everywhere, with no facet read in the words; and the same, with the headings hidden."""
 
 Grades = dict[str, dict[str, int]]
@@ -30,6 +31,8 @@ class NotFound(LabError):
 
 
 class TestSet(Struct, frozen=True):
+    """A named set of topics and judgments, with how many it has of each."""
+
     id: int
     name: str
     description: str
@@ -41,6 +44,8 @@ class TestSet(Struct, frozen=True):
 
 
 class Topic(Struct, frozen=True):
+    """A query to measure, with the need that it stands for."""
+
     id: str
     """Unique in its test set."""
     query: str
@@ -49,6 +54,7 @@ class Topic(Struct, frozen=True):
 
     @property
     def blind(self) -> bool:
+        """Whether the topic is searched with the headings hidden."""
         return self.field == BLIND
 
     def state(self) -> SearchState:
@@ -58,6 +64,7 @@ class Topic(Struct, frozen=True):
         return SearchState.from_params([("q", self.query), ("field", self.field)])
 
     def check(self) -> None:
+        """Raise `LabError` unless the topic has a usable identifier and a query."""
         if not self.id.strip() or len(self.id) > MAX_ID or not self.id.isprintable():
             raise LabError(_("A topic needs an identifier of 1 to %(limit)s printable characters.", limit=MAX_ID))
         if not self.state().q:
@@ -65,6 +72,8 @@ class Topic(Struct, frozen=True):
 
 
 class Judgment(Struct, frozen=True):
+    """How relevant one record is to one topic."""
+
     topic: str
     record: str
     grade: int
@@ -75,6 +84,7 @@ class Judgment(Struct, frozen=True):
     """The record's title when it was judged, for the day when the record has gone."""
 
     def check(self) -> None:
+        """Raise `LabError` unless the judgment has a record and a grade within bounds."""
         if not self.record.strip() or not self.record.isprintable():
             raise LabError(_("A judgment needs a record identifier."))
         if not 0 <= self.grade <= MAX_GRADE:
@@ -82,6 +92,8 @@ class Judgment(Struct, frozen=True):
 
 
 class TopicResult(Struct):
+    """What one topic's search found, and its measures."""
+
     topic: Topic
     total: int
     """The size of the whole answer."""
@@ -109,6 +121,8 @@ class TopicResult(Struct):
 
 
 class Run(Struct):
+    """The results of searching every topic of a test set with one tuning."""
+
     name: str
     created: str
     generation: str
@@ -136,10 +150,13 @@ class Run(Struct):
 
     @property
     def measured(self) -> list[TopicResult]:
+        """The results that have measures: those of topics with a relevant record."""
         return [result for result in self.results if result.measures]
 
 
 class RunSummary(Struct, frozen=True):
+    """A saved run without its results, for lists."""
+
     id: int
     test_set: int
     name: str
@@ -150,10 +167,12 @@ class RunSummary(Struct, frozen=True):
 
 
 def now() -> str:
+    """The present time in ISO 8601, UTC."""
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def grades_of(judgments: Iterable[Judgment]) -> Grades:
+    """The judgments' grades, by topic and then by record."""
     grades: Grades = {}
     for judgment in judgments:
         grades.setdefault(judgment.topic, {})[judgment.record] = judgment.grade

@@ -24,6 +24,8 @@ POOL_DEPTH = 20
 
 
 class Candidate(Struct):
+    """A record offered for judging, with its judgment if it has one."""
+
     record: str
     title: str
     hit: Hit | None
@@ -48,16 +50,16 @@ def pool(
     rankings = list(_rankings(searcher, topic, depth, tunings))
     pooled = by_influence(rankings[0], rankings)
     records = list(dict.fromkeys([*pooled, *judged]))
-    found, hits = cards(searcher, records), {h.id: h for h in searcher.hits(Keys("id", tuple(records)), len(records))}
-    explainer, candidates = Explainer([]), []
+    found = cards(searcher, records)
+    hits = {h.id: h for h in searcher.hits(Keys("id", tuple(records)), len(records))}
+    explainer = Explainer([])
+    candidates = []
     with suppress(BadRequest, TooManyTerms):
         explainer = Explainer(listing_for(searcher, topic).plan.clauses)
     for record in records:
         if card := found.get(record):
-            hit, summary = (
-                replace(hits[record], matches=explainer.matches(card)),
-                " ".join(card.fields.get("summary", ())),
-            )
+            hit = replace(hits[record], matches=explainer.matches(card))
+            summary = " ".join(card.fields.get("summary", ()))
             candidates.append(Candidate(record, card.title, hit, judged.get(record), card.subjects, summary))
         else:
             candidates.append(Candidate(record, judged[record].title, None, judged[record]))
@@ -76,7 +78,7 @@ def by_influence(patrons: list[str], rankings: Iterable[list[str]]) -> list[str]
 
 
 def _rankings(searcher: Searcher, topic: Topic, depth: int, tunings: Iterable[Tuning]) -> Iterator[list[str]]:
-    """The results page's first."""
+    """The topic's ranking under each way of searching, beginning with that of the results page."""
     own = searcher.tuning
     level = Tuning(dict.fromkeys(own.weights, 1.0), narrower=True)
     others = (point.switched_off(own) for point in ACCESS_POINTS if point.name != "related")

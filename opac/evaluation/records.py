@@ -20,27 +20,27 @@ FIELD_LABELS = {name: field.label for name, field in SEARCHED_FIELDS.items()}
 
 
 def cards(searcher: Searcher, records: Collection[str]) -> dict[str, Card]:
-    """Those that the catalogue has."""
+    """The cards of these records by identifier, leaving out records that the catalogue lacks."""
     hits = searcher.index.search(Retrieval(Keys("id", tuple(records)), limit=len(records))).hits if records else []
     return {card.id: card for card in (decode_card(hit.data) for hit in hits)}
 
 
 def with_titles(searcher: Searcher, judgments: Iterable[Judgment]) -> list[Judgment]:
-    """Ready to be stored: each has its record's title, if the catalogue has the record."""
+    """The judgments, each given its record's title if the catalogue has the record."""
     judgments = list(judgments)
     found = cards(searcher, {one.record for one in judgments})
     return [replace(one, title=found[one.record].title) if one.record in found else one for one in judgments]
 
 
 def gone(searcher: Searcher, judgments: Iterable[Judgment]) -> list[Judgment]:
-    """Those whose record is not in the catalogue."""
+    """The judgments whose record is not in the catalogue."""
     judgments = list(judgments)
     found = cards(searcher, {one.record for one in judgments})
     return [one for one in judgments if one.record not in found]
 
 
 def under_heading(searcher: Searcher, heading: str) -> Either:
-    """Subdivided or not. A rejected form stands for its preferred one."""
+    """A query for a heading's records, subdivided or not. A rejected form stands for its preferred one."""
     key = loose_key(words(heading))
     references = searcher.lookups.references.leading_from([key]).get(key, []) if key else []
     labels = [heading, *(reference.target for reference in references if reference.relation == "see")]

@@ -12,7 +12,8 @@ from opac.evaluation.model import Judgment, Run
 from opac.evaluation.records import FIELD_LABELS
 from opac.search.searcher import Searcher
 
-DIAGNOSED, LISTED = 50, 10
+DIAGNOSED = 50
+LISTED = 10
 
 
 def html_report(
@@ -22,7 +23,7 @@ def html_report(
     access: AccessTable | None = None,
     notices: Sequence[str] = (),
 ) -> str:
-    """The run is one of this searcher's. Its weakest topics are explained."""
+    """The report of a run that this searcher made, with its weakest topics explained."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     weakest = sorted(run.measured, key=lambda result: result.measures["map"])[:DIAGNOSED]

@@ -46,7 +46,8 @@ def run_topics(
     depth: int = DEPTH,
 ) -> Run:
     """Search and measure every topic, with the searcher's own tuning unless given another."""
-    searcher, judgments = tuned(searcher, tuning), list(judgments)
+    searcher = tuned(searcher, tuning)
+    judgments = list(judgments)
     grades = grades_of(judgments)
     results = [search_topic(searcher, topic, grades.get(topic.id, {}), depth) for topic in topics]
     return measure(Run(name, now(), searcher.index.name, searcher.tuning, depth, results), judgments)

@@ -33,13 +33,14 @@ _HEADING_TEST = "CREATE TABLE heading_test (id INTEGER PRIMARY KEY CHECK (id = 1
 
 
 class LabStore:
-    """Each call is one transaction on a connection of its own, so threads and processes may share the file."""
+    """The lab's database. Each call is a transaction on its own connection, so processes may share the file."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE
         self._database = Database(self.path, [statements(_SCHEMA), statements(_HEADING_TEST)], patience=30)
 
     def test_sets(self) -> list[TestSet]:
+        """Every test set, the oldest first."""
         with self._open() as db:
             rows = db.execute(
                 "SELECT id, name, description, model_labelled, created,"
@@ -49,6 +50,7 @@ class LabStore:
             return [TestSet(row[0], row[1], row[2], bool(row[3]), *row[4:]) for row in rows]
 
     def test_set(self, set_id: int) -> TestSet:
+        """The test set with this number. Raises `NotFound` if there is none."""
         for found in self.test_sets():
             if found.id == set_id:
                 return found
@@ -62,6 +64,7 @@ class LabStore:
         topics: Iterable[Topic] = (),
         judgments: Iterable[Judgment] = (),
     ) -> TestSet:
+        """Store a new test set under a name that no other has, and return it."""
         with self._open(write=True) as db:
             (set_id,) = db.execute(
                 "INSERT INTO sets (name, description, model_labelled, created) VALUES (?, ?, ?, ?) RETURNING id",
@@ -71,28 +74,31 @@ class LabStore:
         return self.test_set(set_id)
 
     def rename_set(self, set_id: int, name: str, description: str) -> None:
+        """Change a test set's name and description."""
         with self._open(set_id, write=True) as db:
             values = _free_name(db, name, set_id), description, set_id
             db.execute("UPDATE sets SET name = ?, description = ? WHERE id = ?", values)
 
     def delete_set(self, set_id: int) -> None:
-        """With its topics, judgments and runs."""
+        """Delete a test set with its topics, judgments and runs."""
         with self._open(set_id, write=True) as db:
             db.execute("DELETE FROM sets WHERE id = ?", (set_id,))
 
     def topics(self, set_id: int) -> list[Topic]:
+        """A test set's topics, in the order in which they were added."""
         with self._open(set_id) as db:
             rows = db.execute("SELECT id, query, need, field FROM topics WHERE set_id = ? ORDER BY rowid", (set_id,))
             return [Topic(*row) for row in rows]
 
     def topic(self, set_id: int, topic_id: str) -> Topic:
+        """One topic of a test set. Raises `NotFound` if there is none."""
         for found in self.topics(set_id):
             if found.id == topic_id:
                 return found
         raise _no_topic(topic_id)
 
     def add_topic(self, set_id: int, query: str, need: str = "", field: str = "all") -> Topic:
-        """Under a number that the set has not given before, so that saved runs never confuse two topics."""
+        """Add a topic under a number that the set never gave before, so that saved runs confuse no topics."""
         with self._open(set_id, write=True) as db:
             (last,) = db.execute("SELECT last_number FROM sets WHERE id = ?", (set_id,)).fetchone()
             topic = Topic(str(last + 1), query.strip(), need.strip(), field)
@@ -105,10 +111,12 @@ class LabStore:
             _put(db, set_id, topics, judgments)
 
     def delete_topic(self, set_id: int, topic_id: str) -> None:
+        """Delete a topic with its judgments."""
         with self._open(set_id, write=True) as db:
             db.execute("DELETE FROM topics WHERE set_id = ? AND id = ?", (set_id, topic_id))
 
     def judgments(self, set_id: int, topic_id: str | None = None) -> list[Judgment]:
+        """A test set's judgments, or those of one of its topics."""
         with self._open(set_id) as db:
             rows = db.execute(
                 "SELECT topic, record, grade, judge, judged, title FROM judgments"
@@ -118,11 +126,14 @@ class LabStore:
             return [Judgment(*row) for row in rows]
 
     def unjudge(self, set_id: int, topic_id: str, record: str) -> None:
+        """Remove the judgment of one record for one topic."""
         with self._open(set_id, write=True) as db:
             db.execute("DELETE FROM judgments WHERE (set_id, topic, record) = (?, ?, ?)", (set_id, topic_id, record))
 
     def save_run(self, set_id: int, run: Run, author: str = "") -> Run:
-        measures, body = msgspec.json.encode(run.measures).decode(), zlib.compress(msgspec.json.encode(run))
+        """Store a run, and return it with its new `id`."""
+        measures = msgspec.json.encode(run.measures).decode()
+        body = zlib.compress(msgspec.json.encode(run))
         with self._open(set_id, write=True) as db:
             (run_id,) = db.execute(
                 "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?) RETURNING id",
@@ -131,7 +142,7 @@ class LabStore:
         return msgspec.structs.replace(run, id=run_id)
 
     def runs(self, set_id: int) -> list[RunSummary]:
-        """Newest first."""
+        """The summaries of a test set's saved runs, the newest first."""
         with self._open(set_id) as db:
             rows = db.execute(
                 "SELECT id, name, created, author, measures FROM runs WHERE set_id = ? ORDER BY id DESC", (set_id,)
@@ -139,7 +150,7 @@ class LabStore:
             return [RunSummary(row[0], set_id, row[1], row[2], row[3], msgspec.json.decode(row[4])) for row in rows]
 
     def run(self, set_id: int, run_id: int) -> Run:
-        """As it was saved. `measures.measure` brings it up to date with the judgments."""
+        """A run as it was saved. `measures.measure` brings it up to date with the judgments."""
         with self._open(set_id) as db:
             row = db.execute("SELECT body FROM runs WHERE set_id = ? AND id = ?", (set_id, _key(run_id))).fetchone()
         if row is None:
@@ -147,15 +158,17 @@ class LabStore:
         return msgspec.structs.replace(msgspec.json.decode(zlib.decompress(row[0]), type=Run), id=run_id)
 
     def delete_run(self, set_id: int, run_id: int) -> None:
+        """Delete a saved run."""
         with self._open(set_id, write=True) as db:
             db.execute("DELETE FROM runs WHERE set_id = ? AND id = ?", (set_id, _key(run_id)))
 
     def save_heading_test(self, test: HeadingTest) -> None:
-        """In place of the last one."""
+        """Store a heading test in place of the last one."""
         with self._open(write=True) as db:
             db.execute("REPLACE INTO heading_test VALUES (1, ?)", (zlib.compress(msgspec.json.encode(test)),))
 
     def heading_test(self) -> HeadingTest | None:
+        """The last heading test, or None if none was made."""
         with self._open() as db:
             row = db.execute("SELECT body FROM heading_test").fetchone()
         return msgspec.json.decode(zlib.decompress(row[0]), type=HeadingTest) if row else None
@@ -191,7 +204,8 @@ def _put(db: sqlite3.Connection, set_id: int, topics: Iterable[Topic], judgments
         )
         if topic.id.isdecimal() and int(topic.id) < 1 << 62:
             db.execute("UPDATE sets SET last_number = max(last_number, ?) WHERE id = ?", (int(topic.id), set_id))
-    known, today = {row[0] for row in db.execute("SELECT id FROM topics WHERE set_id = ?", (set_id,))}, now()
+    known = {row[0] for row in db.execute("SELECT id FROM topics WHERE set_id = ?", (set_id,))}
+    today = now()
     for one in judgments:
         one.check()
         if one.topic not in known:

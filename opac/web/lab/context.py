@@ -18,13 +18,14 @@ if TYPE_CHECKING:
 
 
 def store() -> "LabStore":
+    """The lab's database for this site."""
     from opac.evaluation.store import LabStore
 
     return LabStore(site().index)
 
 
 def page(template: str, **values: Any) -> str:
-    """Under a test set's address, the template also gets `test_set`."""
+    """Render a template of the lab. Under a test set's address, it also gets `test_set`."""
     from opac.evaluation import charts
     from opac.evaluation.measures import MEASURES
     from opac.evaluation.model import GRADES
@@ -44,16 +45,19 @@ def page(template: str, **values: Any) -> str:
 
 
 def done(message: str, endpoint: str, **values: Any) -> ResponseReturnValue:
+    """Redirect to an endpoint, and show the message there if there is one."""
     if message:
         flash(message)
     return redirect(url_for(endpoint, **values), 303)
 
 
 def text(name: str) -> str:
+    """A parameter of the request with its spaces tidied, or "" if it is absent."""
     return " ".join(request.values.get(name, "").split())
 
 
 def whole_number(name: str) -> int:
+    """A required parameter of the request, as a whole number."""
     value = number(name, text(name) or None, 0, 999_999_999)
     if value is None:
         raise BadRequest(_("The form lacks “%(name)s”.", name=name))
@@ -61,19 +65,19 @@ def whole_number(name: str) -> int:
 
 
 def asked_topic(set_id: int) -> "Topic":
-    """Topics are named in the query string, since an imported identifier may hold any character."""
+    """The topic that the query string names. An imported identifier may hold what a path cannot."""
     return store().topic(set_id, request.args.get("topic", ""))
 
 
 def measured_run(set_id: int, run_id: int) -> "Run":
-    """Under today's judgments."""
+    """A saved run, measured again under today's judgments."""
     from opac.evaluation.measures import measure
 
     return measure(store().run(set_id, run_id), store().judgments(set_id))
 
 
 def same_set(endpoint: str, values: dict[str, Any]) -> None:
-    """Links stay in the current test set."""
+    """Add the current test set to the values of `url_for`, so that links stay in it."""
     if "set_id" in (address := request.view_args or {}) and current_app.url_map.is_endpoint_expecting(
         endpoint, "set_id"
     ):
@@ -81,6 +85,7 @@ def same_set(endpoint: str, values: dict[str, Any]) -> None:
 
 
 def refused(error: SommaireError) -> Response:
+    """The page that explains an error raised by one of the lab's views."""
     from opac.evaluation.model import NotFound
 
     if isinstance(error, NotFound):

@@ -19,6 +19,7 @@ blueprint = Blueprint("files", __name__, url_prefix="/sets/<int:set_id>")
 
 @blueprint.get("/files")
 def form(set_id: int) -> str:
+    """The import and export page, with the judgments whose record has gone."""
     from opac.evaluation.records import gone
 
     return page("files", gone=gone(searcher(), store().judgments(set_id)))
@@ -26,14 +27,18 @@ def form(set_id: int) -> str:
 
 @blueprint.post("/files")
 def upload(set_id: int) -> ResponseReturnValue:
+    """Import a file of topics, of judgments or of another system's run."""
     from opac.evaluation import imports
     from opac.evaluation.measures import measure
     from opac.evaluation.records import with_titles
 
-    kind, file = one_of("kind", text("kind"), ("topics", "judgments", "run")), request.files.get("file")
+    kind = one_of("kind", text("kind"), ("topics", "judgments", "run"))
+    file = request.files.get("file")
     if file is None or not file.filename:
         raise BadRequest(_("Choose a file."))
-    data, name, topics = file.read(), file.filename, store().topics(set_id)
+    data = file.read()
+    name = file.filename
+    topics = store().topics(set_id)
     if kind == "topics":
         store().put(set_id, topics := imports.read_topics(data, name, _flash_doubt))
         return done(ngettext("%(num)s topic imported.", "%(num)s topics imported.", len(topics)), "lab.sets.topics")
@@ -47,6 +52,7 @@ def upload(set_id: int) -> ResponseReturnValue:
 
 @blueprint.get("/export/<any(topics, judgments):kind>")
 def export(set_id: int, kind: str) -> Response:
+    """Download a test set's topics or judgments."""
     from opac.evaluation.exports import write_judgments, write_topics
 
     if kind == "topics":
@@ -56,6 +62,7 @@ def export(set_id: int, kind: str) -> Response:
 
 @blueprint.get("/runs/<int:run_id>/export/<any(ranking, measures):kind>")
 def export_run(set_id: int, run_id: int, kind: str) -> Response:
+    """Download a run's rankings or measures."""
     from opac.evaluation.exports import write_measures, write_run
 
     write = write_run if kind == "ranking" else write_measures

@@ -14,6 +14,7 @@ blueprint = Blueprint("headings", __name__, url_prefix="/headings")
 
 
 def measure(task: TaskContext, seed: int) -> Outcome:
+    """Run the heading test in the background, and store it."""
     from opac.evaluation.headings import heading_test
 
     test = heading_test(task.searcher, seed, announce=lambda total: task.stage(_("Searching for the headings"), total))
@@ -24,6 +25,7 @@ def measure(task: TaskContext, seed: int) -> Outcome:
 
 @blueprint.post("")
 def start() -> ResponseReturnValue:
+    """Start the heading test."""
     from opac.evaluation.headings import SEED
 
     seed = number("seed", text("seed") or None, 0, 999_999_999)
@@ -32,6 +34,7 @@ def start() -> ResponseReturnValue:
 
 @blueprint.get("")
 def results() -> ResponseReturnValue:
+    """The page of the last heading test."""
     from opac.evaluation.headings import SAMPLE, STEPS
 
     if not (test := store().heading_test()):
@@ -44,6 +47,7 @@ def results() -> ResponseReturnValue:
 
 @blueprint.post("/keep")
 def keep() -> ResponseReturnValue:
+    """Save the last heading test's topics and judgments as a test set."""
     from opac.evaluation.model import NotFound
 
     test = store().heading_test()

@@ -23,9 +23,11 @@ blueprint = Blueprint("judging", __name__, url_prefix="/sets/<int:set_id>/topic"
 
 @blueprint.get("")
 def records(set_id: int) -> str:
+    """The page on which a topic's records are judged."""
     from opac.evaluation.pool import POOL_DEPTH, pool
 
-    topic, topics = asked_topic(set_id), store().topics(set_id)
+    topic = asked_topic(set_id)
+    topics = store().topics(set_id)
     depth = number("depth", text("depth") or None, 1, MAX_DEPTH) or POOL_DEPTH
     tunings = (store().run(set_id, run.id).tuning for run in store().runs(set_id)[:POOLED_RUNS])
     candidates = pool(searcher(), topic, store().judgments(set_id, topic.id), depth, filter(None, tunings))
@@ -58,6 +60,7 @@ def _result(set_id: int, topic: "Topic") -> "TopicResult":
 
 @blueprint.get("/find")
 def find(set_id: int) -> str:
+    """The page that searches for other records to judge."""
     topic = asked_topic(set_id)
     return page("find", topic=topic, candidates=_found(set_id, topic, text("q")) if text("q") else [])
 
@@ -75,11 +78,12 @@ def _found(set_id: int, topic: "Topic", words: str) -> list["Candidate"]:
 
 @blueprint.post("/judge")
 def judge(set_id: int) -> ResponseReturnValue:
-    """The page's script asks for no content. A plain form goes back to the record after this one."""
+    """Store or remove a judgment. The page's script gets no content; a plain form goes on to the next record."""
     from opac.evaluation.model import Judgment
     from opac.evaluation.records import with_titles
 
-    topic, record = asked_topic(set_id), request.form.get("record", "")
+    topic = asked_topic(set_id)
+    record = request.form.get("record", "")
     if text("grade") == "none":
         store().unjudge(set_id, topic.id, record)
     else:
@@ -93,7 +97,7 @@ def judge(set_id: int) -> ResponseReturnValue:
 
 @blueprint.post("/rest")
 def rest(set_id: int) -> ResponseReturnValue:
-    """Of the records that the page showed, those that are still unjudged."""
+    """Mark as not relevant the records that the page showed and that are still unjudged."""
     from opac.evaluation.model import Judgment
     from opac.evaluation.records import with_titles
 
@@ -107,12 +111,14 @@ def rest(set_id: int) -> ResponseReturnValue:
 
 @blueprint.post("/heading")
 def heading(set_id: int) -> ResponseReturnValue:
+    """Mark as relevant the unjudged records of a subject heading."""
     from opac.evaluation.records import heading_judgments
 
     topic = asked_topic(set_id)
     if not text("heading"):
         raise BadRequest(_("The form lacks “%(name)s”.", name=_("Subject heading")))
-    known, written = store().judgments(set_id, topic.id), text("heading").replace(" — ", " -- ")
+    known = store().judgments(set_id, topic.id)
+    written = text("heading").replace(" — ", " -- ")
     added = heading_judgments(searcher(), topic.id, written, g.staff, known=known)
     store().put(set_id, judgments=added)
     message = ngettext("%(num)s record marked as relevant.", "%(num)s records marked as relevant.", len(added))
@@ -121,6 +127,7 @@ def heading(set_id: int) -> ResponseReturnValue:
 
 @blueprint.get("/why")
 def why(set_id: int) -> str:
+    """The page that explains a topic's missed and unwanted records."""
     from opac.evaluation.diagnosis import diagnose
 
     topic = asked_topic(set_id)

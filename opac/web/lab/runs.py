@@ -19,6 +19,7 @@ blueprint = Blueprint("runs", __name__, url_prefix="/sets/<int:set_id>")
 
 
 def require_topics(set_id: int) -> None:
+    """Raise `LabError` if the test set has no topic."""
     from opac.evaluation.model import LabError
 
     if not store().topics(set_id):
@@ -26,6 +27,7 @@ def require_topics(set_id: int) -> None:
 
 
 def searched(task: TaskContext, set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
+    """The run of a test set's topics as the results page would search them, with progress shown."""
     from opac.evaluation.runs import run_topics
 
     topics = task.store.topics(set_id)
@@ -35,11 +37,13 @@ def searched(task: TaskContext, set_id: int, name: str, tuning: Tuning | None = 
 
 @blueprint.get("/runs")
 def history(set_id: int) -> str:
+    """The page that lists a test set's saved runs."""
     return page("runs", runs=store().runs(set_id), under_way=tasks.under_way())
 
 
 @blueprint.post("/runs")
 def start(set_id: int) -> ResponseReturnValue:
+    """Start a run with the public settings."""
     require_topics(set_id)
     return tasks.start(_("Run"), _run, set_id=set_id, name=text("name") or _("Public settings"))
 
@@ -52,6 +56,7 @@ def _run(task: TaskContext, set_id: int, name: str) -> Outcome:
 
 @blueprint.get("/runs/<int:run_id>")
 def results(set_id: int, run_id: int) -> str:
+    """The page of one saved run."""
     run = measured_run(set_id, run_id)
     earlier = next((one for one in store().runs(set_id) if one.id < run_id), None)
     return page("run", run=run, earlier=earlier, live=searcher().tuning.weights, generation=searcher().index.name)
@@ -59,22 +64,26 @@ def results(set_id: int, run_id: int) -> str:
 
 @blueprint.post("/runs/<int:run_id>/delete")
 def delete(set_id: int, run_id: int) -> ResponseReturnValue:
+    """Delete a saved run."""
     store().delete_run(set_id, run_id)
     return done(_("Deleted."), ".history")
 
 
 @blueprint.get("/compare")
 def compare(set_id: int) -> str:
+    """The page that compares two saved runs."""
     from opac.evaluation import comparison
 
     before, after = (measured_run(set_id, whole_number(name)) for name in ("before", "after"))
     found = comparison.compare(before, after, store().judgments(set_id), text("measure") or "map")
-    runs, live = store().runs(set_id), searcher().tuning.weights
+    runs = store().runs(set_id)
+    live = searcher().tuning.weights
     return page("compare", before=before, after=after, comparison=found, runs=runs, live=live)
 
 
 @blueprint.get("/access-points")
 def access_points(set_id: int) -> str:
+    """The page that shows what each access point is worth."""
     from opac.evaluation.access_points import AccessTable
 
     return page("access", worth=tasks.result(AccessTable) if text("task") else None)
@@ -82,6 +91,7 @@ def access_points(set_id: int) -> str:
 
 @blueprint.post("/access-points")
 def measure_access_points(set_id: int) -> ResponseReturnValue:
+    """Start measuring what each access point is worth."""
     require_topics(set_id)
     return tasks.start(_("What each access point is worth"), _access_table, set_id=set_id)
 

@@ -14,29 +14,35 @@ blueprint = Blueprint("sets", __name__)
 @blueprint.get("")
 @blueprint.get("/")
 def home() -> str:
+    """The lab's first page, with its test sets."""
     return page("home", test_sets=store().test_sets(), last=store().heading_test())
 
 
 @blueprint.post("/sets")
 def create() -> ResponseReturnValue:
+    """Create an empty test set."""
     return done("", ".topics", set_id=store().create_set(text("name"), text("description")).id)
 
 
 @blueprint.get("/sets/<int:set_id>")
 def topics(set_id: int) -> str:
+    """The page that lists a test set's topics."""
     judgments = store().judgments(set_id)
-    judged, relevant = Counter(one.topic for one in judgments), Counter(one.topic for one in judgments if one.grade)
+    judged = Counter(one.topic for one in judgments)
+    relevant = Counter(one.topic for one in judgments if one.grade)
     return page("topics", topics=store().topics(set_id), judged=judged, relevant=relevant)
 
 
 @blueprint.post("/sets/<int:set_id>/rename")
 def rename(set_id: int) -> ResponseReturnValue:
+    """Change a test set's name and description."""
     store().rename_set(set_id, text("name"), text("description"))
     return done(_("Saved."), ".topics")
 
 
 @blueprint.post("/sets/<int:set_id>/delete")
 def delete(set_id: int) -> ResponseReturnValue:
+    """Delete a test set, once confirmed."""
     _require_confirmation()
     store().delete_set(set_id)
     return done(_("Deleted."), ".home")
@@ -44,12 +50,14 @@ def delete(set_id: int) -> ResponseReturnValue:
 
 @blueprint.post("/sets/<int:set_id>/topics")
 def add_topic(set_id: int) -> ResponseReturnValue:
+    """Add a topic, and go on to judging it."""
     topic = store().add_topic(set_id, text("query"), text("need"), text("field") or "all")
     return done("", "lab.judging.records", topic=topic.id)
 
 
 @blueprint.post("/sets/<int:set_id>/topic/edit")
 def edit_topic(set_id: int) -> ResponseReturnValue:
+    """Change a topic's query, need or field."""
     from opac.evaluation.model import BLIND, Topic
 
     field = BLIND if text("blind") else text("field") or "all"
@@ -60,6 +68,7 @@ def edit_topic(set_id: int) -> ResponseReturnValue:
 
 @blueprint.post("/sets/<int:set_id>/topic/delete")
 def delete_topic(set_id: int) -> ResponseReturnValue:
+    """Delete a topic, once confirmed."""
     _require_confirmation()
     store().delete_topic(set_id, asked_topic(set_id).id)
     return done(_("Deleted."), ".topics")

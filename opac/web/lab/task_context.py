@@ -21,6 +21,8 @@ FOLDER = "lab"
 
 
 class Orders(msgspec.Struct):
+    """What a task's process is to do, and for whom."""
+
     settings: Settings
     work: str
     """As `module:function`."""
@@ -41,7 +43,7 @@ class Outcome(msgspec.Struct):
 
 
 class Task(Slot):
-    """Each has a folder of its own, so it waits for no import and holds none up."""
+    """The files of one task. Each has a folder of its own, so it waits for no import and holds none up."""
 
     runner = "opac.web.lab.worker"
 
@@ -55,32 +57,39 @@ class TaskContext(Runner):
 
     def __init__(self, task: Task, job: Job, orders: Orders) -> None:
         super().__init__(task, job)
-        self.task, self.orders = task, orders
-        self.folder, self.settings, self.author = task.catalogue, orders.settings, orders.author
+        self.task = task
+        self.orders = orders
+        self.folder = task.catalogue
+        self.settings = orders.settings
+        self.author = orders.author
         self._done = self._total = 0
 
     @cached_property
     def searcher(self) -> "Searcher":
+        """A searcher of the live catalogue, the same throughout the task."""
         return LiveCatalogue(self.folder, self.settings).searcher()
 
     @cached_property
     def store(self) -> "LabStore":
+        """The lab's database."""
         from opac.evaluation.store import LabStore
 
         return LabStore(self.folder)
 
     def stage(self, text: str, searches: int = 0) -> None:
         """Says what is being done. The bar advances by itself with each of the `searches` topics searched."""
-        self._done, self._total, self.told = 0, searches, 0
+        self._done = 0
+        self._total = searches
+        self.told = 0
         self.tell(text, 0, searches)
 
     def step(self, text: str, done: int, total: int) -> None:
-        """For work that counts its own progress."""
+        """Show the progress of work that counts its own steps."""
         self._total = 0
         self.tell(text, done, total)
 
     def commit(self) -> None:
-        """Call it before storing anything: from here on the task goes to its end."""
+        """Make the task impossible to cancel. Call it before storing anything."""
         self.stoppable = False
 
     def _searched(self) -> None:
@@ -89,6 +98,7 @@ class TaskContext(Runner):
             self._done += 1
 
     def work(self) -> None:
+        """Call the function that the orders name, and store its outcome."""
         from opac.evaluation.runs import on_search
 
         on_search.set(self._searched)
@@ -97,4 +107,5 @@ class TaskContext(Runner):
         write_durably(self.task.outcome, msgspec.json.encode(outcome))
 
     def conclude(self) -> None:
+        """Remove any request to cancel the task."""
         self.task.cancel_mark(self.job).unlink(missing_ok=True)

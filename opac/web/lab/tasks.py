@@ -56,11 +56,12 @@ def result(kind: type[T]) -> T:
 
 
 def under_way() -> list[Job]:
+    """The jobs of the tasks that have not ended."""
     return [job for _task, job in _known() if job.active]
 
 
 def _known() -> list[tuple[Task, Job]]:
-    """The latest first."""
+    """Every task that is kept, with its job, the latest first."""
     tasks = (Task(site().index, path.name) for path in Task(site().index, "").folder.glob("*"))
     return sorted(((task, job) for task in tasks if (job := task.current())), key=lambda one: -one[1].started)
 
@@ -86,6 +87,7 @@ def _outcome(task: Task) -> Outcome:
 
 @blueprint.get("/<task_id>")
 def progress(task_id: str) -> ResponseReturnValue:
+    """Show a task's progress or, once it is done, redirect to its result."""
     task, job = _find(task_id)
     if job.state == "done":
         outcome = _outcome(task)
@@ -98,6 +100,7 @@ def progress(task_id: str) -> ResponseReturnValue:
 
 @blueprint.post("/<task_id>")
 def cancel(task_id: str) -> ResponseReturnValue:
+    """Ask a task to stop."""
     task, job = _find(task_id)
     if job.active:
         task.cancel_mark(job).touch()

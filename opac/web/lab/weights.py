@@ -30,7 +30,7 @@ blueprint = Blueprint("weights", __name__, url_prefix="/sets/<int:set_id>/weight
 
 @blueprint.get("")
 def form(set_id: int) -> str:
-    """With `run`, starts from that run's weights; with `task`, from those that a tuning proposed."""
+    """The weights form. With `run`, it starts from that run's weights; with `task`, from a tuning's proposal."""
     if text("task"):
         from opac.evaluation.tuner import Proposal
 
@@ -41,12 +41,14 @@ def form(set_id: int) -> str:
 
 
 def _form(weights: dict[str, float], proposal: "Proposal | None" = None) -> str:
-    live, history = searcher().tuning.weights, site().catalogue.weights.history()
+    live = searcher().tuning.weights
+    history = site().catalogue.weights.history()
     return page("weights", live=live, weights=live | weights, history=history, proposal=proposal, limit=MAX_WEIGHT)
 
 
 @blueprint.post("")
 def attempt(set_id: int) -> ResponseReturnValue:
+    """Start comparing the form's weights with the public ones."""
     weights = checked_weights({name: _weight(name) for name in searcher().tuning.weights})
     require_topics(set_id)
     name = text("name") or _("Other weights")
@@ -73,6 +75,7 @@ def _weight(field: str) -> float:
 
 @blueprint.post("/tune")
 def tune(set_id: int) -> ResponseReturnValue:
+    """Start looking for weights that raise a measure."""
     from opac.evaluation.measures import MEASURES
 
     one_of("measure", measure := text("measure") or "ndcg10", MEASURES)
@@ -84,7 +87,8 @@ def tune(set_id: int) -> ResponseReturnValue:
 def _tune(task: TaskContext, set_id: int, measure: str) -> Outcome:
     from opac.evaluation import tuner
 
-    topics, judgments = task.store.topics(set_id), task.store.judgments(set_id)
+    topics = task.store.topics(set_id)
+    judgments = task.store.judgments(set_id)
     task.stage(_("Searching the topics: %(name)s", name=_("Public settings")), min(len(topics), tuner.MAX_TOPICS))
 
     def progress(step: int, steps: int) -> None:
@@ -97,7 +101,7 @@ def _tune(task: TaskContext, set_id: int, measure: str) -> Outcome:
 @blueprint.post("/publish")
 @managers_only
 def publish(set_id: int) -> ResponseReturnValue:
-    """Only weights that were run can be published. Unless confirmed, they are measured first."""
+    """Publish a saved run's weights. Unless confirmed, they are first measured on every test set."""
     run = store().run(set_id, whole_number("run"))
     if run.tuning is None:
         raise BadRequest(_("An imported run has no weights."))
@@ -108,21 +112,23 @@ def publish(set_id: int) -> ResponseReturnValue:
 
 
 def _publish(folder: Path, settings: Settings, weights: dict[str, float], author: str, note: str) -> str:
-    """Those left as in the settings go on following them."""
+    """Publish the weights that differ from the settings, and return the message to show."""
     changed = {name: value for name, value in weights.items() if value != settings.weights.get(name)}
     PublishedWeights(folder).publish(changed, author, note)
     return _("The public catalogue now uses these weights.")
 
 
 def _publish_unless_worse(task: TaskContext, set_id: int, run_id: int, weights: dict[str, float], name: str) -> Outcome:
-    """Against today's public weights, catalogue and judgments, in every test set: a saved run may be stale."""
+    """Publish weights unless a test set measures worse with them today: a saved run may be stale."""
     from opac.evaluation.comparison import NOTICEABLE, compare
 
-    tuning, losses = replace(task.searcher.as_on_the_page().tuning, weights=weights), []
+    tuning = replace(task.searcher.as_on_the_page().tuning, weights=weights)
+    losses = []
     for one in task.store.test_sets():
         judgments = task.store.judgments(one.id)
         if any(judgment.grade for judgment in judgments):
-            before, after = searched(task, one.id, one.name), searched(task, one.id, one.name, tuning)
+            before = searched(task, one.id, one.name)
+            after = searched(task, one.id, one.name, tuning)
             compared = (compare(before, after, judgments, measure) for measure in WATCHED if before.measures)
             losses += [(one.name, found) for found in compared if found.change <= -NOTICEABLE]
     if losses:
@@ -134,6 +140,7 @@ def _publish_unless_worse(task: TaskContext, set_id: int, run_id: int, weights: 
 
 @blueprint.get("/publish")
 def confirmation(set_id: int) -> str:
+    """The page that shows what the weights would make worse, and asks whether to publish them."""
     from opac.evaluation.comparison import Comparison
 
     losses = tasks.result(list[tuple[str, Comparison]])
@@ -143,7 +150,7 @@ def confirmation(set_id: int) -> str:
 @blueprint.post("/undo")
 @managers_only
 def undo(set_id: int) -> ResponseReturnValue:
-    """The form says which publication it showed, so that a second click or a stale page undoes no other."""
+    """Undo the publication of weights that the form showed. A second click or a stale page undoes no other."""
     history = site().catalogue.weights.history()
     if not history or text("shown") != f"{len(history)}/{history[0].when}":
         raise BadRequest(_("The published weights have changed since this page was shown."))

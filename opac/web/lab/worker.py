@@ -8,6 +8,7 @@ from opac.web.site.runner import taking
 
 
 def main(catalogue: str, task_id: str) -> None:
+    """Carry out one task of the catalogue in this folder."""
     task = Task(Path(catalogue), task_id)
     with taking(task, task_id, Orders) as (job, orders):
         TaskContext(task, job, orders).run()

@@ -37,12 +37,15 @@ def _feed_params(state: SearchState) -> list[tuple[str, str]]:
 
 @blueprint.app_template_global()
 def feed_url(state: SearchState) -> str:
+    """The address of a search's Atom feed."""
     return with_params(url_for("opensearch.feed"), _feed_params(state))
 
 
 @blueprint.get("/opensearch.xml")
 def description() -> Response:
-    root, name = Element("OpenSearchDescription", xmlns=_NAMESPACE), site_name()
+    """The document that lets a browser add the catalogue as a search engine."""
+    root = Element("OpenSearchDescription", xmlns=_NAMESPACE)
+    name = site_name()
     add(root, "ShortName", textwrap.shorten(name, 16, placeholder="") or name[:16])
     add(root, "LongName", name[:48])
     add(root, "Description", name[:1024])
@@ -56,22 +59,27 @@ def description() -> Response:
 
 @blueprint.get("/suggestions")
 def suggestions() -> Response:
+    """The completions of what is typed in a browser's search bar."""
     texts = dict.fromkeys(found.text for found in complete(searcher().lookups, search_state().q))
     return Response(msgspec.json.encode([request.args.get("q", ""), list(texts)]), mimetype=_SUGGESTIONS)
 
 
 @blueprint.get("/feed")
 def feed() -> Response:
-    """The latest arrivals that have every word."""
-    state, index = search_state(), searcher().index
+    """An Atom feed of the latest arrivals that have every word of the search."""
+    state = search_state()
+    index = searcher().index
     with within_limits():
         query = narrowed(searcher().plan(state).complete, state)
         answer = index.search(Retrieval(query, sort=_NEWEST, limit=FEED_SIZE, sources=True))
-    sources, times, link = [decode_source(hit.data) for hit in answer.hits], epoch_times(index), permalinks()
+    sources = [decode_source(hit.data) for hit in answer.hits]
+    times = epoch_times(index)
+    link = permalinks()
     root = _feed_head(state, max((times[source.epoch] for source in sources), default=times[0]))
     add(root, "opensearch:totalResults", str(answer.total))
     for source in sources:
-        cited, entry = cite(searcher().generation.describe(source)), add(root, "entry")
+        cited = cite(searcher().generation.describe(source))
+        entry = add(root, "entry")
         add(entry, "id", link(source.id))
         add(entry, "title", cited.title)
         add(entry, "link", href=link(source.id), type="text/html")
@@ -90,7 +98,8 @@ def feed() -> Response:
 
 def _feed_head(state: SearchState, updated: float) -> Element:
     namespaces = {"xmlns": "http://www.w3.org/2005/Atom", "xmlns:opensearch": _NAMESPACE}
-    root, params = Element("feed", {**namespaces, "xml:lang": language.get()}), _feed_params(state)
+    root = Element("feed", {**namespaces, "xml:lang": language.get()})
+    params = _feed_params(state)
     address = with_params(url_for(".feed", _external=True), params)
     terms = [state.q, *(searcher().facet_label(name, value) for name, value in state.filters)]
     add(root, "id", address)

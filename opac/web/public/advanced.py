@@ -27,6 +27,8 @@ _OPERATOR = re.compile(rf"\b({'|'.join([*_FRENCH, *_FRENCH.values()])})\b")
 
 @dataclass(frozen=True)
 class Criterion:
+    """One row of the advanced form."""
+
     join: str
     field: str
     mode: str
@@ -35,6 +37,7 @@ class Criterion:
 
 @blueprint.get("/advanced")
 def form() -> ResponseReturnValue:
+    """Show the advanced form or, once it is filled in, redirect to its search."""
     state = search_state()
     if "words1" in request.args:
         rows = [row for row in map(_row, range(1, len(FIRST_FIELDS) + 1)) if row.words]

@@ -16,6 +16,7 @@ MAX_IDS = 100
 
 
 def install(app: Flask, settings: Settings) -> None:
+    """Add the `/availability` route, if the library has set where to ask for live statuses."""
     app.add_template_global(_catalogue_day, "catalogue_day")
     if not settings.library.availability_url:
         return

@@ -27,21 +27,25 @@ MAX_TYPED = 1000
 
 @blueprint.app_template_global()
 def subject_url(label: str) -> str:
+    """The address of a subject's page."""
     return with_params(url_for("browse.subject"), [("name", label)])
 
 
 @blueprint.get("/browse")
 def start() -> ResponseReturnValue:
+    """Redirect to the list of subjects."""
     return redirect(url_for(".entries", name="subjects"))
 
 
 @blueprint.get("/browse/<name>")
 def entries(name: str) -> str:
-    """`from` is what a patron types; `at` and `before` are the keys that the paging links carry."""
+    """A page of an A to Z list. `from` is what a patron types; `at` and `before` are the paging links' keys."""
     if name not in LISTINGS:
         abort(404)
-    listing, lookups = LISTINGS[name], searcher().lookups
-    typed, before = request.args.get("from", "").strip()[:MAX_TYPED], request.args.get("before", "")
+    listing = LISTINGS[name]
+    lookups = searcher().lookups
+    typed = request.args.get("from", "").strip()[:MAX_TYPED]
+    before = request.args.get("before", "")
     key = before or request.args.get("at") or starting_key(lookups, listing, typed)
     page = browse(lookups, listing, key, backwards=bool(before))
     past_the_end = bool(key) and not before and not page.entries and page.next is None
@@ -61,6 +65,7 @@ def entries(name: str) -> str:
 
 @blueprint.get("/subject")
 def subject() -> ResponseReturnValue:
+    """The page of one subject, with its neighbours and its first records."""
     label = request.args.get("name", "").strip()[:MAX_TYPED]
     if not label:
         return start()
@@ -88,7 +93,8 @@ def _with_word(entry: ListedHeading) -> Markup:
 
 def _by_language(translations: list[tuple[str, str]]) -> list[tuple[str, str, list[str]]]:
     """Each language's name and tag, with its labels."""
-    names, labels = Locale.parse(language.get()).languages, defaultdict(list)
+    names = Locale.parse(language.get()).languages
+    labels = defaultdict(list)
     for tag, label in translations:
         labels[tag].append(label)
     named = ((names.get(tag.partition("-")[0].lower(), tag), tag, listed) for tag, listed in labels.items())

@@ -13,6 +13,8 @@ UNFOLDED_UP_TO = 80
 
 @dataclass(slots=True)
 class Node:
+    """An entry of a table of contents, with the searched words marked."""
+
     entry: Entry
     title: Markup
     info: Markup
@@ -21,6 +23,8 @@ class Node:
 
 
 class ContentsTree:
+    """A record's tables of contents as trees of nodes, with the entries that match, the best first."""
+
     def __init__(self, contents: list[Contents], mark: Callable[[str], Markup]) -> None:
         self._mark = mark
         self.size = 0
@@ -32,7 +36,8 @@ class ContentsTree:
 
     def _node(self, entry: Entry) -> Node:
         self.size += 1
-        title, info = self._mark(entry.title), self._mark(entry.info) if entry.info else Markup()
+        title = self._mark(entry.title)
+        info = self._mark(entry.info) if entry.info else Markup()
         children = [self._node(child) for child in entry.children]
         found = "<mark>" in title or "<mark>" in info
         node = Node(entry, title, info, children, found or any(child.leads_to_match for child in children))

@@ -41,16 +41,19 @@ blueprint.add_app_template_global(lambda: MAX_RESULTS, "most_exported")
 
 @blueprint.app_template_global()
 def records_export_url(ids: Iterable[str]) -> str:
+    """The address that downloads these records, less the format."""
     return with_params(url_for("exports.records"), [("id", one) for one in ids])
 
 
 @blueprint.app_template_global()
 def results_export_url(state: SearchState) -> str:
+    """The address that downloads a search's results, less the format."""
     return with_params(url_for("exports.results"), state.change(size=SearchState.size).params())
 
 
 @blueprint.get("/records")
 def records() -> Response:
+    """Download the records that the `id` parameters name."""
     asked = list(dict.fromkeys(request.args.getlist("id")))
     if len(asked) > MAX_RECORDS:
         raise BadRequest(_("A selection holds up to %(limit)s documents.", limit=MAX_RECORDS))
@@ -62,6 +65,7 @@ def records() -> Response:
 
 @blueprint.get("/search")
 def results() -> Response:
+    """Download a search's results, up to `MAX_RESULTS`."""
     state = search_state().change()
     answer = searcher().listing(state).fetch(MAX_RESULTS)
     response = download([decode_card(hit.data).id for hit in answer.hits], "results")
@@ -83,7 +87,7 @@ def download(ids: Sequence[str], filename: str) -> Response:
 
 
 def permalinks() -> Callable[[str], str]:
-    """Gives `urls.record_url` as an absolute address, cheaply, and even after the request has ended."""
+    """A fast function from a record's id to its absolute address, which works after the request has ended."""
     prefix = url_for("records.record", _external=True)
     return lambda record_id: prefix + ("?id=" if record_id in (".", "..") else "") + quote(record_id, safe="")
 

@@ -21,6 +21,8 @@ PANELS_OPEN = 5
 
 @dataclass(slots=True)
 class Option:
+    """One value of a facet, with the links that apply or exclude it."""
+
     label: str
     count: str
     status: str
@@ -32,6 +34,8 @@ class Option:
 
 @dataclass(slots=True)
 class Panel:
+    """One facet beside the results, with its first values."""
+
     name: str
     label: str
     options: list[Option]
@@ -41,6 +45,8 @@ class Panel:
 
 @dataclass(slots=True)
 class ActiveFilter:
+    """A filter in force, with the link that removes it."""
+
     facet: str
     label: str
     excluded: bool
@@ -55,10 +61,13 @@ class FacetLinks:
         self._url = search_url(self.state)
 
     def options(self, facet: str, values: Iterable[FacetValue]) -> list[Option]:
+        """The option for each of these values of a facet."""
         return [self._option(facet, value) for value in values]
 
     def _option(self, facet: str, value: FacetValue) -> Option:
-        label, count, choice = upper_first(value.label), number(value.count), (facet, value.value)
+        label = upper_first(value.label)
+        count = number(value.count)
+        choice = (facet, value.value)
         if choice in self.state.filters or choice in self.state.excludes:
             status = "excluded" if choice in self.state.excludes else "selected"
             return Option(label, count, status, search_url(self.state.without(*choice)), "")
@@ -68,6 +77,7 @@ class FacetLinks:
 
 
 def panels(state: SearchState, results: Results) -> list[Panel]:
+    """A panel for each listed facet that has values among the hits."""
     links = FacetLinks(state)
     params = links.state.params()
     active = {name for name, _value in (*state.filters, *state.excludes)}
@@ -84,6 +94,7 @@ def panels(state: SearchState, results: Results) -> list[Panel]:
 
 
 def active_filters(state: SearchState) -> list[ActiveFilter]:
+    """The search's filters, exclusions and range of years."""
     found = [
         ActiveFilter(
             _(FACETS[name].label),

@@ -17,6 +17,8 @@ _OLD_SHARE = 0.05
 
 @dataclass(slots=True)
 class Bar:
+    """One period of the histogram, with the link that limits the search to it."""
+
     period: str
     count: int
     height: int
@@ -24,22 +26,36 @@ class Bar:
 
 
 def year_bars(state: SearchState, years: list[FacetValue]) -> list[Bar]:
-    """Within the years already chosen, so that choosing a bar opens it up."""
-    low, high = state.year_from or 0, 9999 if state.year_to is None else state.year_to
+    """The histogram's bars, within the years already chosen, so that choosing a bar opens it up."""
+    low = state.year_from or 0
+    high = 9999 if state.year_to is None else state.year_to
     counts = {int(year.value): year.count for year in years if low <= int(year.value) <= high}
     if len(counts) < 2:
         return []
-    oldest, newest, old = min(counts), max(counts), sum(counts.values()) * _OLD_SHARE
-    usual = next(year for year, seen in zip(counts, accumulate(counts.values()), strict=True) if seen > old)
-    step = next(step for step in _STEPS if newest // step - usual // step < BARS)
-    first = max(oldest // step, newest // step - BARS + 1)
+    oldest, newest = min(counts), max(counts)
+    step = _years_per_bar(counts)
+    # Periods are numbered `year // step`. The first also takes every earlier year.
+    last = newest // step
+    first = max(oldest // step, last - BARS + 1)
     periods = Counter[int]()
     for year, count in counts.items():
         periods[max(year // step, first)] += count
-    url, highest, bars = search_url(state.change(year_from=None, year_to=None)), max(periods.values()), []
-    for period in range(first, newest // step + 1):
-        start, end = oldest if period == first else period * step, min(period * step + step - 1, newest)
+    url = search_url(state.change(year_from=None, year_to=None))
+    highest = max(periods.values())
+    bars = []
+    for period in range(first, last + 1):
+        start = oldest if period == first else period * step
+        end = min(period * step + step - 1, newest)
+        label = str(start) if start == end else f"{start}–{end}"
         link = with_params(url, [("year_from", str(start)), ("year_to", str(end))])
         height = max(2, periods[period] * HEIGHT // highest)
-        bars.append(Bar(str(start) if start == end else f"{start}–{end}", periods[period], height, link))
+        bars.append(Bar(label, periods[period], height, link))
     return bars
+
+
+def _years_per_bar(counts: dict[int, int]) -> int:
+    """The shortest round period that fits all but the oldest hits into `BARS` bars. The years are in rising order."""
+    old_hits = sum(counts.values()) * _OLD_SHARE
+    running_totals = zip(counts, accumulate(counts.values()), strict=True)
+    first_usual_year = next(year for year, total in running_totals if total > old_hits)
+    return next(step for step in _STEPS if max(counts) // step - first_usual_year // step < BARS)

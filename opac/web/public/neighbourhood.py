@@ -14,10 +14,15 @@ MAX_BOXES = 6
 _CHARACTERS = 17
 _GAP = 8
 _CAPTION = 24
+_CENTRE_BOX = 230
+_SIDES = (1, WIDTH - BOX - 1)
+"""The left edges of the two columns."""
 
 
 @dataclass
 class Box:
+    """One subject in the picture. `x` and `y` are its top left corner, in pixels."""
+
     label: str
     relation: str
     x: int
@@ -32,6 +37,8 @@ class Box:
 
 @dataclass
 class Picture:
+    """The boxes, lines and captions that the template draws as SVG."""
+
     boxes: list[Box] = field(default_factory=list)
     paths: list[tuple[str, str]] = field(default_factory=list)
     """Each with its relation."""
@@ -41,6 +48,7 @@ class Picture:
     line: int = LINE
 
     def column(self, relation: str, labels: list[str], x: int, y: int) -> list[Box]:
+        """Add a box for each label, downwards from (`x`, `y`), and return these boxes."""
         boxes = []
         for label in labels:
             boxes.append(Box(label, relation, x, y))
@@ -59,25 +67,44 @@ class Picture:
 
 
 def draw(around: Neighbourhood) -> Picture:
-    """Broader subjects above; below, narrower ones to the left and related ones to the right."""
+    """The picture of a subject: broader subjects above; below, narrower ones to the left, related ones to the right."""
     labels = {name: [target.label for target in listed[:MAX_BOXES]] for name, listed in around.neighbours.items()}
-    picture, sides = Picture(), (1, WIDTH - BOX - 1)
-    if broader := labels.pop("broader", []):
-        picture.captions.append(("broader", MIDDLE, _CAPTION - 9))
-        if len(broader) == 1:
-            (box,) = picture.column("broader", broader, MIDDLE - BOX // 2, _CAPTION)
-            picture.paths.append(("broader", f"M{MIDDLE} {box.y + box.height}V{picture.height + 20}"))
-        else:
-            for boxes in [picture.column("broader", broader[at::2], x, _CAPTION) for at, x in enumerate(sides)]:
-                picture.join(boxes, MIDDLE, picture.height + 20)
-    centre = Box(around.label, "centre", MIDDLE - 115, picture.height + 20 if broader else 1, 230)
+    picture = Picture()
+    broader = labels.pop("broader", [])
+    if broader:
+        _draw_above(picture, broader)
+    centre_top = picture.height + 20 if broader else 1
+    centre = Box(around.label, "centre", MIDDLE - _CENTRE_BOX // 2, centre_top, _CENTRE_BOX)
     picture.boxes.append(centre)
-    bottom = centre.y + centre.height
-    top, picture.height = bottom + _CAPTION + 14, bottom + 1
-    for at, (relation, listed) in enumerate(labels.items()):
-        alone = len(labels) == 1
-        picture.captions.append((relation, sides[at] + BOX // 2, top - 9))
-        columns = zip((listed[::2], listed[1::2]), sides, strict=True) if alone else [(listed, sides[at])]
-        for column, x in columns:
-            picture.join(picture.column(relation, column, x, top), MIDDLE if alone else MIDDLE - 7 + 14 * at, bottom)
+    centre_bottom = centre.y + centre.height
+    picture.height = centre_bottom + 1
+    _draw_below(picture, labels, centre_bottom)
     return picture
+
+
+def _draw_above(picture: Picture, broader: list[str]) -> None:
+    """Add the broader subjects: one in the middle, or several in two columns."""
+    picture.captions.append(("broader", MIDDLE, _CAPTION - 9))
+    if len(broader) == 1:
+        (box,) = picture.column("broader", broader, MIDDLE - BOX // 2, _CAPTION)
+        picture.paths.append(("broader", f"M{MIDDLE} {box.y + box.height}V{picture.height + 20}"))
+        return
+    # Both columns are placed before either is joined, since the lines run down to the taller one's end.
+    columns = [picture.column("broader", broader[side::2], x, _CAPTION) for side, x in enumerate(_SIDES)]
+    for boxes in columns:
+        picture.join(boxes, MIDDLE, picture.height + 20)
+
+
+def _draw_below(picture: Picture, labels: dict[str, list[str]], centre_bottom: int) -> None:
+    """Add a column for each relation. A relation that is alone takes both columns."""
+    top = centre_bottom + _CAPTION + 14
+    for side, (relation, listed) in enumerate(labels.items()):
+        picture.captions.append((relation, _SIDES[side] + BOX // 2, top - 9))
+        if len(labels) == 1:
+            columns = [(listed[::2], _SIDES[0]), (listed[1::2], _SIDES[1])]
+            rail = MIDDLE
+        else:
+            columns = [(listed, _SIDES[side])]
+            rail = MIDDLE - 7 + 14 * side
+        for column, x in columns:
+            picture.join(picture.column(relation, column, x, top), rail, centre_bottom)

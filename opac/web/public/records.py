@@ -21,6 +21,7 @@ SHELF_REACH = 2
 @blueprint.get("/record/")
 @blueprint.get("/record/<id:record_id>")
 def record(record_id: str | None = None) -> str:
+    """The page of one record."""
     state = search_state()
     description = record_or_404(record_id)
     listing = page_searcher().listing(state)
@@ -44,7 +45,9 @@ def record(record_id: str | None = None) -> str:
 @blueprint.get("/marc/")
 @blueprint.get("/marc/<id:record_id>")
 def marc(record_id: str | None = None) -> str:
-    description, generation = record_or_404(record_id), searcher().generation
+    """The page that shows a record's public MARC fields."""
+    description = record_or_404(record_id)
+    generation = searcher().generation
     source = generation.source(description.id)
     assert source
     shown = public_record(source, generation.profiles[source.profile], hidden_titles=False)

@@ -32,6 +32,7 @@ blueprint.add_app_template_global(lambda: MAX_TYPED, "longest_completed")
 
 @blueprint.app_template_global()
 def way_url(way: WayOut) -> str:
+    """The address of a search that is offered as a way out of few results or none."""
     return with_params(url_for("public.search"), way.params)
 
 
@@ -39,13 +40,15 @@ def _more_in_contents(listing: Listing, results: Results) -> int:
     """How many records the contents would add to the complete hits of a title search."""
     if not any(way.value == "toc" for way in results.ways_out) or all(hit.missing for hit in results.hits):
         return 0
-    state, titles = listing.state, listing.plan.complete
+    state = listing.state
+    titles = listing.plan.complete
     contents = searcher().plan(state.change(field="toc")).complete
     return total(listing.index, Either((titles, contents)), state) - total(listing.index, titles, state)
 
 
 @blueprint.get("/")
 def home() -> str:
+    """The home page, with the new arrivals."""
     return render_template(
         "public/home.html",
         results=searcher().search(SearchState(sort="added", size=NEW_ARRIVALS)),
@@ -55,6 +58,7 @@ def home() -> str:
 
 @blueprint.get("/search")
 def search() -> ResponseReturnValue:
+    """The results page."""
     state = search_state()
     links = HitLinks(state)
     listing = page_searcher().listing(state)

@@ -27,6 +27,7 @@ _LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
 
 @blueprint.app_template_global()
 def selected() -> list[str]:
+    """The identifiers of the records in the patron's cookie."""
     if "selected" not in g:
         version, *ids = request.cookies.get(COOKIE, "").split("|")
         g.selected = list(dict.fromkeys(map(unquote, ids)))[:MAX_RECORDS] if version == COOKIE_FORMAT else []
@@ -35,11 +36,13 @@ def selected() -> list[str]:
 
 @blueprint.app_template_global()
 def selection_anchor(record_id: str) -> str:
+    """The HTML id of a record's selection button."""
     return f"select-{zlib.crc32(record_id.encode()):08x}"
 
 
 @blueprint.app_template_global()
 def current_url() -> str:
+    """This page's local address, for a form to come back to."""
     return with_params(quote(request.script_root + request.path), _safe_params())
 
 
@@ -49,6 +52,7 @@ def _safe_params() -> list[tuple[str, str]]:
 
 @blueprint.get("")
 def show() -> ResponseReturnValue:
+    """The page of the patron's selection, or of one shared by a link."""
     ids = _asked()
     records = _records(ids)
     params = [("id", record.id) for record in records]
@@ -66,10 +70,12 @@ def show() -> ResponseReturnValue:
 
 @blueprint.post("")
 def change() -> ResponseReturnValue:
+    """Add records to the selection, remove some, or clear it."""
     if not _from_this_site():
         abort(403, _("A selection can only be changed from the catalogue’s own pages."))
     request.max_content_length = _FORM_BYTES
-    added, removed = request.form.getlist("add"), request.form.getlist("remove")
+    added = request.form.getlist("add")
+    removed = request.form.getlist("remove")
     kept = [] if "clear" in request.form else [one for one in selected() if one not in removed]
     known = (one for one in dict.fromkeys([*kept, *added[: MAX_RECORDS + 1]]) if searcher().generation.source(one))
     ids = list(known)

@@ -14,6 +14,7 @@ MAX_REPEATED = 1500
 
 
 def is_lengthy(state: SearchState) -> bool:
+    """Whether a search is too long to be repeated in every link of a page."""
     return len(search_url(SearchState(state.q))) > MAX_REPEATED
 
 
@@ -27,17 +28,21 @@ class HitLinks:
         self._ungrouped = search_url(SearchState() if self.lengthy else state.change(group="none"))
 
     def record(self, record_id: str, rank: int) -> str:
+        """The address of a hit's page."""
         url = self._prefix + record_id if record_id.isascii() and record_id.isalnum() else record_url(record_id)
         if self.lengthy:
             return url
         return f"{url}{'&' if '?' in url else '?'}{self._params}{'&' if self._params else ''}n={rank}"
 
     def editions(self, work: str) -> str:
+        """The address of the same search, limited to the editions of one work."""
         return with_params(self._ungrouped, [("filter", f"work:{work}")])
 
 
 @dataclass(frozen=True)
 class Trail:
+    """A record's rank in the results, with the addresses of the hits before and after it, if any."""
+
     rank: int
     total: int
     previous: str

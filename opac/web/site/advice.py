@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def tried(references: Sequence[SeeReference]) -> list["Trial"]:
-    """In the public catalogue and on every test set."""
+    """The trial of each reference, in the public catalogue and on every test set."""
     from opac.evaluation.advice import judged_sets, try_reference
     from opac.evaluation.store import LabStore
 
@@ -21,6 +21,7 @@ def tried(references: Sequence[SeeReference]) -> list["Trial"]:
 
 
 def accepted_for(query: str) -> list[Accepted]:
+    """The accepted references whose words are all in a query."""
     from opac.evaluation.advice import has_form
 
     return [one for one in site().catalogue.accepted.history() if has_form(query, one.source)]

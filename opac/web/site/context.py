@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Site:
-    """Replaced when staff change the settings."""
+    """The catalogue's folder, settings and live catalogue. It is replaced when staff change the settings."""
 
     index: Path
     settings: Settings
@@ -36,15 +36,17 @@ class Site:
 
 
 def install(app: Flask, index: Path, settings: Settings) -> None:
+    """Give the application its `Site`."""
     app.extensions["catalogue_folder"] = folder = CatalogueFolder(index, settings)
     catalogue = folder.catalogue()
     app.extensions["sommaire"] = Site(index, catalogue.settings, catalogue)
 
 
 def site() -> Site:
-    """The same throughout a request."""
+    """The `Site`, which stays the same throughout a request."""
     if (held := g.get("site")) is None:
-        held, catalogue = current_app.extensions["sommaire"], current_app.extensions["catalogue_folder"].catalogue()
+        held = current_app.extensions["sommaire"]
+        catalogue = current_app.extensions["catalogue_folder"].catalogue()
         if held.catalogue is not catalogue:
             held = current_app.extensions["sommaire"] = Site(held.index, catalogue.settings, catalogue)
         g.site = held
@@ -52,18 +54,19 @@ def site() -> Site:
 
 
 def searcher() -> "Searcher":
-    """The same generation of the catalogue throughout a request, even if another is published meanwhile."""
+    """The request's searcher. It keeps to one generation, even if another is published meanwhile."""
     if (held := g.get("searcher")) is None:
         held = g.searcher = site().catalogue.searcher()
     return cast("Searcher", held)
 
 
 def page_searcher() -> "Searcher":
-    """For the results page and what follows from it."""
+    """The request's searcher, tuned as for the results page."""
     return searcher().as_on_the_page()
 
 
 def search_state() -> SearchState:
+    """The search that the request's query string describes."""
     return SearchState.from_params(request.args.items(multi=True))
 
 

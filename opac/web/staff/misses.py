@@ -31,10 +31,12 @@ def _back() -> ResponseReturnValue:
 
 @blueprint.get("")
 def listed() -> str:
+    """The page of the commonest searches that found nothing, with the references that might help."""
     from opac.evaluation.advice import for_failed_search, judged_sets
     from opac.evaluation.store import LabStore
 
-    misses, known = counted().commonest(SHOWN), site().catalogue.accepted.history()
+    misses = counted().commonest(SHOWN)
+    known = site().catalogue.accepted.history()
     accepted = {miss: [one for one in known if one.is_for(miss.query)] for miss in misses}
     pending = [miss for miss in misses if not accepted[miss]][:ADVISED]
     sets = judged_sets(LabStore(site().index)) if pending else []
@@ -44,21 +46,25 @@ def listed() -> str:
 
 @blueprint.app_template_global()
 def counting_is_configured() -> bool:
+    """Whether the configuration decides if failed searches are counted, so that staff cannot."""
     return stored_settings.overruled(site().settings, SWITCH)
 
 
 @blueprint.post("/counting")
 @managers_only
 def switch() -> ResponseReturnValue:
+    """Turn the counting of failed searches on or off."""
     stored_settings.change(site().index, SWITCH, request.form["switch"] == "on")
     return _back()
 
 
 @blueprint.post("/topic")
 def topic() -> ResponseReturnValue:
+    """Make a failed search a topic of the lab."""
     from opac.evaluation.store import LabStore
 
-    lab, name = LabStore(site().index), _("Searches that found nothing")
+    lab = LabStore(site().index)
+    name = _("Searches that found nothing")
     state = SearchState.from_params([("q", request.form["q"]), ("field", request.form["field"])])
     test_set = next((known for known in lab.test_sets() if known.name == name), None) or lab.create_set(name)
     if not any((known.query, known.field) == (state.q, state.field) for known in lab.topics(test_set.id)):
@@ -70,6 +76,7 @@ def topic() -> ResponseReturnValue:
 @blueprint.post("/forget")
 @managers_only
 def forget() -> ResponseReturnValue:
+    """Remove one failed search from the counts."""
     counted().forget(request.form["q"], request.form["field"])
     return _back()
 
@@ -77,5 +84,6 @@ def forget() -> ResponseReturnValue:
 @blueprint.post("/erase")
 @managers_only
 def erase() -> ResponseReturnValue:
+    """Remove every failed search from the counts."""
     counted().erase()
     return _back()

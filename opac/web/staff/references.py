@@ -59,7 +59,7 @@ def _version(text: str) -> str:
 
 
 def _problems(text: str) -> list[Problem]:
-    """The list may well refer to a heading that only the records have."""
+    """The list's faulty lines. A heading that only the records have is no fault."""
     from indexer.vocabulary.lists import read_list
 
     found = [one for one in read_list(text.split("\n"), _path().name) if isinstance(one, Problem)]
@@ -87,6 +87,7 @@ def _page(text: str, version: str, error: str = "") -> str:
 
 @blueprint.get("/references")
 def edit() -> str:
+    """The page of the typed list and of the accepted references."""
     text = _read()
     return _page(text, _version(text))
 
@@ -94,6 +95,7 @@ def edit() -> str:
 @blueprint.post("/references")
 @managers_only
 def save() -> ResponseReturnValue:
+    """Store the typed list unless someone changed it meanwhile, and reindex if asked."""
     text = re.sub(r"\r\n?", "\n", request.form["entries"]).rstrip()
     with _editing() as stored:
         if request.form.get("version") != _version(stored) and text != stored:
@@ -128,6 +130,7 @@ def _reference() -> SeeReference:
 
 @blueprint.post("/references/try")
 def attempt() -> ResponseReturnValue:
+    """Show what a reference would change, without accepting it."""
     try:
         return render_template("staff/trial.html", trial=advice.tried([_reference()])[0], back=_back())
     except SommaireError as error:
@@ -138,7 +141,7 @@ def attempt() -> ResponseReturnValue:
 @blueprint.post("/references/accept")
 @managers_only
 def accept() -> ResponseReturnValue:
-    """It is tried again, since the page may be stale, and one that is not advised waits for confirmation."""
+    """Accept a reference after trying it again. One that is not advised waits for confirmation."""
     try:
         trial = advice.tried([reference := _reference()])[0]
         if not any(one.is_for(*reference) for one in site().catalogue.accepted.history()):
@@ -161,6 +164,7 @@ def accept() -> ResponseReturnValue:
 @blueprint.post("/references/undo")
 @managers_only
 def undo() -> ResponseReturnValue:
+    """Withdraw an accepted reference."""
     site().catalogue.accepted.remove(reference := SeeReference(request.form["source"], request.form["heading"]))
     flash(_("“%(source)s” no longer leads to “%(heading)s”.", **reference._asdict()))
     return redirect(request.script_root + _back(), 303)
