@@ -6,9 +6,8 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from indexer.generations.runs.messages import group_of
 from indexer.generations.runs.warning_kinds import Column, WarningGroup
-from indexer.support.notices import Message, located, message_table, notice
+from indexer.support.notices import Message, group_of, located, message_table, notice
 
 MAX_WARNINGS = 5000
 MAX_EXAMPLES = 20
@@ -64,7 +63,7 @@ class Report(Struct, dict=True):
     layouts: dict[str, int] = field(default_factory=dict)
     """Records read, by the system whose layout they have."""
     warning_groups: list[WarningGroup] = field(default_factory=list)
-    """Every warning, counted by kind, the most pressing kind first."""
+    """Every warning, counted in its group, the most pressing group first."""
     columns: list[Column] = field(default_factory=list)
     """How the columns of spreadsheets were read."""
     reused: int = 0

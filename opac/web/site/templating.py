@@ -8,10 +8,7 @@ from babel import Locale
 from babel.dates import format_date
 from babel.numbers import get_group_symbol
 from flask import Flask, request
-from jinja2 import pass_context
-from jinja2.runtime import Context
 
-from indexer.generations.runs.messages import for_pages
 from indexer.mapping.description import SUBDIVISION
 from indexer.schema import FACETS
 from indexer.support.i18n import _, language, ngettext
@@ -27,7 +24,6 @@ def install(app: Flask) -> None:
     app.teardown_request(_forget_wording)
     environment = app.jinja_env
     environment.trim_blocks = environment.lstrip_blocks = True
-    environment.finalize = _worded_for_staff
     environment.globals.update(
         _=_,
         ngettext=ngettext,
@@ -60,14 +56,6 @@ def _choose_wording() -> None:
 
 def _forget_wording(_error: BaseException | None) -> None:
     reading_a_page.set(False)
-
-
-@pass_context
-def _worded_for_staff(context: Context, value: object) -> object:
-    """Whatever a staff page prints of the indexer's messages names a button, and not a command."""
-    if (context.name or "").startswith(("staff/", "lab/")) and (type(value) is str or isinstance(value, Exception)):
-        return for_pages(str(value))
-    return value
 
 
 @cache

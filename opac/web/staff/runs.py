@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from indexer.generations.runs import history
 from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import N_, _
+from indexer.support.notices import notice
 from opac.web.site.context import site
 from opac.web.staff.jobs import Jobs, Kind
 
@@ -30,7 +31,7 @@ STAGES = {
 }
 
 blueprint = Blueprint("runs", __name__)
-blueprint.context_processor(lambda: {"KINDS": KINDS, "STAGES": STAGES})
+blueprint.context_processor(lambda: {"KINDS": KINDS, "STAGES": STAGES, "notice": notice})
 
 
 def jobs() -> Jobs:

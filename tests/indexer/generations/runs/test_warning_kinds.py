@@ -22,3 +22,20 @@ def test_counts_go_on_past_the_warnings_kept():
         ("other", 1, "something new"),
     ]
     assert len(report.warnings) == MAX_WARNINGS
+
+
+def test_a_text_that_reads_like_a_known_warning_is_not_taken_for_it():
+    report = Report()
+    report.warn("", str(notice("no_title")))
+    assert [group.kind for group in report.warning_groups] == ["other"]
+
+
+def test_an_earlier_step_brings_its_counts_and_groups():
+    earlier, report = Report(), Report()
+    earlier.reject("first", notice("no_title"))
+    report.reject("second", notice("no_title"))
+    report.include(earlier)
+    assert (report.read, report.rejected, report.warning_count, len(report.rejections)) == (2, 2, 2, 2)
+    assert [(group.kind, group.count, group.examples) for group in report.warning_groups] == [
+        ("rejected", 2, report.warnings)
+    ]
