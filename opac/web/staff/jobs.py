@@ -1,7 +1,6 @@
 """The import or reindexing that staff last started, and its uploads."""
 
 import re
-import secrets
 import shutil
 import unicodedata
 from collections.abc import Sequence
@@ -44,7 +43,7 @@ class Jobs(Slot):
 
     def start(self, kind: Kind, files: Sequence[tuple[str, IO[bytes]]], settings: Settings) -> None:
         """Save the uploaded files, each a name and a stream, and start a job on them."""
-        job = Job(secrets.token_hex(6), kind, [safe_name(name) for name, _stream in files], language.get())
+        job = Job.new(kind, [safe_name(name) for name, _stream in files])
         if len({name.casefold() for name in job.files}) < len(files):
             raise SommaireError(_("Two of these files have the same name."))
         with self._alone():
@@ -63,7 +62,7 @@ class Jobs(Slot):
         """A job on a vocabulary that is known by name, with no upload."""
         with self._alone():
             self._clear()
-            self._spawn(Job(secrets.token_hex(6), kind, [vocabulary], language.get()), settings)
+            self._spawn(Job.new(kind, [vocabulary]), settings)
 
     def confirm(self, job_id: str, settings: Settings) -> None:
         """Run a refused rebuild again, forced, on the files it was given."""
