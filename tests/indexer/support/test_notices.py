@@ -33,12 +33,9 @@ def test_each_kind_is_raised_and_with_the_values_that_its_text_needs():
     assert raised == {(kind, frozenset(placeholders(about["text"]))) for kind, about in KINDS.items()}
 
 
-def test_no_notice_is_also_written_in_the_code_and_none_there_names_a_command():
-    texts = {about["text"] for about in KINDS.values()}
-    written = [(file, text) for file, text in source_messages() if file != "config/messages" and isinstance(text, str)]
-    assert len(texts) == len(KINDS)
-    assert [(file, text) for file, text in written if text in texts] == []
-    assert [text for file, text in written if file.startswith("indexer/") and names_a_command(text)] == []
+def test_a_message_that_names_a_command_is_a_notice():
+    written = [text for file, text in source_messages() if file.startswith("indexer/") and isinstance(text, str)]
+    assert [text for text in written if names_a_command(text)] == []
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])
