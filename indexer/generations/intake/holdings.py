@@ -103,24 +103,29 @@ class _Joiner:
         if not title and not arriving:
             return
         source = title or Source(title_id, build.holdings.get(arriving[0].key).profile, "", [])
-        from_files = [one for one in arriving if not one.stored]
-        from_catalogue = [one for one in arriving if one.stored]
-
         holdings = self._holdings_kept(source, live_title)
+        holdings = self._with_arrivals(holdings, arriving, title_id)
+        source.holdings = holdings or msgspec.UNSET
+
+        read_count = sum(not one.stored for one in arriving)
+        if title:
+            build.report.holdings += read_count
+        elif not holdings:
+            return
+        elif read_count:
+            build.report.warn(title_id, notice("holdings_without_title", count=read_count))
+        build.keep(source, self._profiles[source.profile])
+
+    def _with_arrivals(self, holdings: list[Holding], arriving: list[WaitingHolding], title_id: str) -> list[Holding]:
+        """A title's holdings records, changed by those that waited in the catalogue, then by those of the files."""
+        from_catalogue = [one for one in arriving if one.stored]
+        from_files = [one for one in arriving if not one.stored]
+        was_read = title_id in self._build.spool.places
         if was_read and any(not _has_own_number(one.number, title_id) for one in from_files):
             # A title exported with unnumbered holdings records comes with all of them.
             holdings = [holding for holding in holdings if _has_own_number(holding_number(holding), title_id)]
         holdings = _merged(holdings, self._read_back(from_catalogue), title_id)
-        holdings = _merged(holdings, self._read_back(from_files), title_id)
-        source.holdings = holdings or msgspec.UNSET
-
-        if title:
-            build.report.holdings += len(from_files)
-        elif not holdings:
-            return
-        elif from_files:
-            build.report.warn(title_id, notice("holdings_without_title", count=len(from_files)))
-        build.keep(source, self._profiles[source.profile])
+        return _merged(holdings, self._read_back(from_files), title_id)
 
     def _exists(self, title_id: str) -> bool:
         """Whether the catalogue will have this title once the run is over."""
