@@ -12,6 +12,7 @@ from lxml import etree
 from indexer.support import http
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 
 OAI = "{http://www.openarchives.org/OAI/2.0/}"
 MAX_BYTES = 64 << 20
@@ -131,7 +132,7 @@ def _parsed(url: str, data: bytes) -> etree._Element:
         # Library systems let through control characters that XML forbids. One must not cost the whole harvest.
         root = etree.fromstring(_CONTROLS.sub(b" ", data).lstrip(), parser)
     except etree.XMLSyntaxError as error:  # Often a response that was cut short.
-        raise _TemporaryFailure(_("malformed XML: %(cause)s", cause=error.msg)) from error
+        raise _TemporaryFailure(str(notice("malformed_xml", cause=error.msg))) from error
     if root.tag != f"{OAI}OAI-PMH" or root.getroottree().docinfo.internalDTD is not None:
         raise not_oai
     if (refusal := root.find(f"{OAI}error")) is not None:

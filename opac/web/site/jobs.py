@@ -31,6 +31,7 @@ from indexer.support.durable import write_durably
 from indexer.support.errors import CatalogueError, SommaireError
 from indexer.support.formats import decode_versioned
 from indexer.support.i18n import _, language
+from indexer.support.notices import notice
 
 FOLDER = "job"
 FORMAT = 1
@@ -134,7 +135,7 @@ class Slot:
         except OSError:  # The lock is held, or the folder is read-only.
             return job
         if latest and latest.active and latest.id == job.id:
-            latest.state, latest.message = "failed", _("The run was killed, or the machine stopped.")
+            latest.state, latest.message = "failed", str(notice("run_killed"))
         return latest
 
     @contextmanager

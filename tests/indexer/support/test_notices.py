@@ -49,3 +49,9 @@ def test_every_kind_has_a_group_and_a_wording_for_pages_that_names_no_command(la
                 on_a_page = str(message)
         assert (on_a_page != in_a_terminal) == ("page" in about)
         assert not names_a_command(on_a_page) or any(words in about["text"] for words in BEYOND_PAGES)
+
+
+def test_no_notice_is_written_twice():
+    texts = {about["text"] for about in KINDS.values()}
+    assert len(texts) == len(KINDS)
+    assert [(file, text) for file, text in source_messages() if text in texts and file != "config/messages"] == []
