@@ -101,6 +101,7 @@ class Catalogue:
         narrower: bool = False,
         literal: bool = False,
         related: bool = False,
+        view: Literal["page"] | None = None,
     ) -> Results:
         """Search as `/api/v1/search` does, within the same limits. Filters map a facet to one value or several."""
         single = {
@@ -116,6 +117,7 @@ class Catalogue:
             "narrower": "on" if narrower else "off",
             "literal": "on" if literal else "off",
             "related": "on" if related else "off",
+            "view": view,
         }
         params = [(name, str(value)) for name, value in single.items() if value is not None]
         for name, chosen in (("filter", filters or {}), ("exclude", excludes or {})):

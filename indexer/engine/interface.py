@@ -99,6 +99,10 @@ class Index(Sources):
         """Other terms within so many edits, each with its distance and roughly how often it occurs."""
 
     @abstractmethod
+    def terms_matching(self, pattern: str, lengths: range) -> list[str]:
+        """The terms of these lengths that a regular expression matches whole. It may use only `( | ) ? +`."""
+
+    @abstractmethod
     def frequencies(self, terms: Sequence[str]) -> list[int]:
         """Roughly how many records hold each term."""
 

@@ -67,9 +67,10 @@ class Covers(Section, frozen=True):
 
 
 class Search(Section, frozen=True):
-    """`[search]`: the memory that a server process may use."""
+    """`[search]`: the memory that a server process may use, and what a results page offers."""
 
     cache_megabytes: Annotated[int, Meta(ge=0)]
+    suggestions: bool = True
 
 
 class Build(Section, frozen=True):

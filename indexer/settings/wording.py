@@ -7,6 +7,7 @@ from msgspec import Meta, Struct, field
 from indexer.schema import FACETS
 
 Entries = tuple[Annotated[str, Meta(pattern=r"[\w#]")], ...]
+Sounds = tuple[Annotated[str, Meta(pattern=r"^[a-z]+(\|[a-z]+)+$")], ...]
 
 
 class FacetWords(Struct, forbid_unknown_fields=True, frozen=True):
@@ -60,6 +61,8 @@ class Wording(Struct, forbid_unknown_fields=True, frozen=True):
     ordinals: Entries = ()
     ordinal_endings: Entries = ()
     same: Entries = ()
+    sounds: Sounds = ()
+    silent_endings: Entries = ()
     kinds: tuple[FacetWords, ...] = ()
     qualities: tuple[FacetWords, ...] = ()
     everyday: dict[str, Entries] = field(default_factory=dict)

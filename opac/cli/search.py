@@ -42,6 +42,7 @@ MATCHES = {
 @click.option("--sort", type=click.Choice(list(ORDERS)), default="relevance")
 @click.option("--literal", is_flag=True, help="Read no type, language or date in the words.")
 @click.option("--related", is_flag=True, help="Follow the hits with records on the same subject.")
+@click.option("--view", type=click.Choice(["page"]), help="Answer as the results page does.")
 @click.option("--limit", type=click.IntRange(min=0), default=DEFAULT_SIZE, show_default=True, help="Hits to print.")
 @catalogue_options
 @json_option
@@ -52,6 +53,7 @@ def search(
     sort: str,
     literal: bool,
     related: bool,
+    view: str | None,
     limit: int,
     folder: Path,
     settings: Settings,
@@ -61,7 +63,7 @@ def search(
     try:
         params = [("q", query), ("field", field), ("sort", sort), *(("filter", value) for value in filters)]
         state = SearchState.from_params(params).change(
-            size=limit, literal="on" if literal else "off", related="on" if related else ""
+            size=limit, literal="on" if literal else "off", related="on" if related else "", view=view or ""
         )
         results = LiveCatalogue(folder, settings).searcher().search(state)
     except BadRequest as error:

@@ -75,6 +75,10 @@ class BlindIndex(Index):
         """How many records hold each term outside their headings."""
         return [self._index.count(Word(term, _OTHER_FIELDS)) for term in terms]
 
+    def terms_matching(self, pattern: str, lengths: range) -> list[str]:
+        terms = self._index.terms_matching(pattern, lengths)
+        return [term for term, count in zip(terms, self.frequencies(terms), strict=True) if count]
+
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
         near = self._index.similar_terms(term, edits)
         counts = self.frequencies([other for other, _distance, _count in near])

@@ -66,7 +66,7 @@ def search_topic(searcher: Searcher, topic: Topic, judged: Collection[str], dept
         listing = listing_for(searcher, topic)
         answer = listing.fetch(depth)
         result = TopicResult(topic, answer.total, [_card_id(hit.data).id for hit in answer.hits])
-        result.related_total = listing.related_total(answer.total)
+        result.related_total = listing.related_total()
         if answer.total > depth and (unseen := set(judged).difference(result.ranking)):
             among = listing.state.change(filters=tuple(("id", record) for record in unseen))
             result.deeper = [_card_id(hit.data).id for hit in listing.fetch(len(unseen), state=among).hits]

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Self
 from indexer.engine.query import Query, Sort
 from indexer.generations.state.generation import Generation
 from indexer.settings.model import Settings
-from opac.search.help.spelling import Speller
+from opac.search.help.spelling import Speller, clear_correction
+from opac.search.help.suggestions import suggestions
 from opac.search.help.ways_out import ways_out
 from opac.search.local.references import SeeReference
 from opac.search.ranking.plan import Plan
@@ -17,7 +18,7 @@ from opac.search.ranking.steps import make_plan
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.lookups import Lookups
 from opac.search.request.state import SearchState
-from opac.search.results.answer import FacetValue, Hit, Reference, Results
+from opac.search.results.answer import Corrected, FacetValue, Hit, Reference, Results
 from opac.search.results.explain import Explainer
 from opac.search.results.facets import EVERY_VALUE, USUAL_FACETS, Labels, facet_values, understood_facets
 from opac.search.results.hits import explained_hits, plain_hits
@@ -67,9 +68,9 @@ class Searcher:
         other.lookups = self.lookups.with_references(references)
         return other
 
-    def as_on_the_page(self) -> Self:
-        """The same searcher with related records, unless a search says otherwise."""
-        return self.tuned(replace(self.tuning, related=True))
+    def as_on_the_page(self, wider: bool = False) -> Self:
+        """The same searcher, giving the page's results, or its wider search, unless a search says otherwise."""
+        return self.tuned(replace(self.tuning, view="page", related=wider))
 
     def plan(self, state: SearchState) -> Plan:
         """The queries for a search's words."""
@@ -77,8 +78,23 @@ class Searcher:
             return make_plan(self.lookups, self.tuning, state)
 
     def listing(self, state: SearchState) -> Listing:
-        """The list of records that a search gives, planned but not yet fetched."""
-        return Listing(self.lookups, state, self.plan(state), self.vectors)
+        """The list of records that a search gives, planned but not yet fetched.
+
+        On the page, when nothing matches and one correction is clear, it is the list of the corrected search.
+        """
+        listing = Listing(self.lookups, state, self.plan(state), self.vectors)
+        with within_limits():
+            if listing.plan.tuning.view != "page" or state.literal == "on" or listing.has_results:
+                return listing
+            # Filters play no part in it, or a facet's counts would not be what its links find.
+            corrections = Speller(self.lookups, self.tuning, state.unfiltered(), listing.plan).corrections()
+        if correction := clear_correction(corrections):
+            corrected = replace(state, q=correction.q)
+            listing = Listing(self.lookups, corrected, self.plan(corrected), self.vectors)
+            listing.typed = state.q
+        elif not state.filtered:
+            listing.spellings = [one.q for one in corrections]
+        return listing
 
     def search(self, state: SearchState, facets: bool = True) -> Results:
         """One page of a search's hits with their reasons, its facets, and help if it finds little."""
@@ -98,14 +114,15 @@ class Searcher:
                 subjects=list(dict.fromkeys(label for clause in plan.clauses for label in clause.subjects)),
                 understood=understood_facets(plan, self.labels),
                 abandoned=understood_facets(plan.abandoned, self.labels),
-                related_total=listing.related_total(answer.total),
+                related_total=listing.related_total(),
+                corrected=Corrected(listing.typed, state.q) if listing.typed else None,
             )
             if state.page == 1:
                 self._add_help(listing, results, likeness)
         return results
 
     def _add_help(self, listing: Listing, results: Results, likeness: Likeness | None) -> None:
-        """Headings, ways out and spellings, for a search that finds little."""
+        """Headings, ways out, spellings and suggestions, for a search that finds little."""
         state, plan = listing.state, listing.plan
         complete = _complete_hits(listing, results)
         if likeness and (plan.open_ended or not complete):
@@ -114,8 +131,15 @@ class Searcher:
             return
         results.ways_out = ways_out(listing, self.tuning, complete)
         if not complete and all(way.kind == "field" for way in results.ways_out):
-            speller = Speller(self.lookups, self.tuning, state.change(related="off"), plan.abandoned or plan)
-            results.suggestions = speller.suggestions()
+            results.suggestions = self._spellings(listing)
+        if listing.is_results and self.settings.search.suggestions:
+            results.also = suggestions(listing, results.total)
+
+    def _spellings(self, listing: Listing) -> list[str]:
+        """The corrections to offer for a search that no record answers in full."""
+        if listing.spellings is not None:
+            return listing.spellings
+        return [one.q for one in Speller(self.lookups, self.tuning, listing.state, listing.plan).corrections()]
 
     def facet_values(self, state: SearchState, name: str) -> list[FacetValue]:
         """Every value of one facet among a search's hits."""
@@ -148,6 +172,6 @@ def _followed_references(plan: Plan) -> list[Reference]:
 
 def _complete_hits(listing: Listing, results: Results) -> int:
     """How many hits lack nothing. Among closest records, only those of this page are counted."""
-    if not listing.related and listing.takes_in_closest:
+    if listing.takes_in_closest and (not listing.related or listing.plan.tuning.view):
         return sum(not hit.missing for hit in results.hits)
     return results.total - results.related_total

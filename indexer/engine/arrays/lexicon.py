@@ -1,5 +1,6 @@
 """The words of a generation: where their postings are, which are forms of one another, which look alike."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
@@ -92,6 +93,12 @@ class Lexicon:
             if not word.isdigit():
                 lists[len(word)].append(word)
         return dict(lists)
+
+    def matching(self, pattern: str, lengths: range) -> Iterator[str]:
+        """The words of these lengths that a regular expression matches whole. Some may be of deleted records only."""
+        matches = re.compile(pattern).fullmatch
+        for length in lengths:
+            yield from filter(matches, self._by_length.get(length, ()))
 
     def similar(self, term: str, edits: int) -> Iterator[tuple[str, int]]:
         """Other words within so many edits, with their distances. Some may be of deleted records only."""

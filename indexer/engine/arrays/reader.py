@@ -141,6 +141,10 @@ class ArrayIndex(FolderSources, Index):
     def frequencies(self, terms: Sequence[str]) -> list[int]:
         return [min(self._postings.frequency(term), self.size) for term in terms]
 
+    def terms_matching(self, pattern: str, lengths: range) -> list[str]:
+        found = dict.fromkeys(word for lexicon in self.layers.lexicons for word in lexicon.matching(pattern, lengths))
+        return list(filter(self._postings.frequency, found))
+
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
         near = dict.fromkeys(found for lexicon in self.layers.lexicons for found in lexicon.similar(term, edits))
         return [(word, distance, count) for word, distance in near if (count := self._postings.frequency(word))]

@@ -1,5 +1,6 @@
 """A generation in the cluster, open for searching."""
 
+import re
 from base64 import b64decode
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -170,6 +171,13 @@ class ClusterIndex(Index):
         return (
             [b["doc_count"] for b in self._aggregate(_EVERYTHING, {"each": each})["each"]["buckets"]] if terms else []
         )
+
+    def terms_matching(self, pattern: str, lengths: range) -> list[str]:
+        # A cluster lists a pattern's terms only in its account of how it would rewrite the query.
+        query = {"query": {"regexp": {"words": {"value": pattern, "rewrite": "top_terms_boost_50"}}}}
+        answer = self._client.call("POST", f"/{self.index}/_validate/query", query, rewrite="true", all_shards="true")
+        rewritten = " ".join(shard.get("explanation", "") for shard in answer.get("explanations", ()))
+        return sorted({term for term in re.findall(r"\bwords:(\w+)", rewritten) if len(term) in lengths})
 
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
         how = {"field": "words", "max_edits": edits, "size": 50, "suggest_mode": "always", "accuracy": 0.3}

@@ -1,8 +1,10 @@
 """Turns parsed text into clauses: the things that a record may have or lack, each with its engine query."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+
+from msgspec import structs
 
 from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weights, Word
 from indexer.schema import FIELDS
@@ -256,3 +258,18 @@ def conjunction(clauses: list[Clause], boosts: tuple[Query, ...] = (), excluded:
     required = tuple(dict.fromkeys(clause.query for clause in clauses if clause.required))
     optional = tuple(dict.fromkeys(clause.query for clause in clauses if not clause.required))
     return All(required or (Everything(),), optional + boosts, excluded)
+
+
+def in_fields(query: Query, names: Collection[str]) -> Query:
+    """The query, with its words searched only in those of their fields that are named."""
+    match query:
+        case Word() | Prefix() | Phrase():
+            fields = tuple(field for field in query.fields if field[0] in names)
+            return structs.replace(query, fields=fields) if fields else Either(())
+        case All():
+            return All(tuple(in_fields(part, names) for part in query.required), excluded=query.excluded)
+        case Either():
+            return Either(tuple(in_fields(part, names) for part in query.queries), query.best)
+        case Boost():
+            return structs.replace(query, query=in_fields(query.query, names))
+    return query

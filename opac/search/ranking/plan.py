@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from indexer.engine.query import All, Boost, Either, Query, Weighted
+from indexer.engine.query import All, Boost, Either, Everything, Query, Weighted
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.model import Reading, Request
@@ -66,7 +66,7 @@ class Plan:
     open_ended: bool = False
     """For a question or a long text, the closest records follow even when some records are complete."""
     subject: SubjectRequest | None = None
-    """Set if related records are wanted, and the request is for a subject."""
+    """Set if the request is for a subject, and related records or suggestions may be wanted."""
     understood: list[Reading] = field(default_factory=list)
     """The facets that were read in the words."""
     abandoned: "Plan | None" = None
@@ -76,6 +76,11 @@ class Plan:
     def required(self) -> list[Clause]:
         """The clauses that a complete record has, each once."""
         return list({clause.query: clause for clause in self.clauses if clause.required}.values())
+
+    @property
+    def matching(self) -> Query:
+        """The records that have every word and pass the facets read. It counts faster than `complete`, its superset."""
+        return All((Everything(), *(clause.query for clause in self.required), *self.frame.filters), (), self.excluded)
 
     @property
     def has_closest(self) -> bool:

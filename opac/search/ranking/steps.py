@@ -61,7 +61,9 @@ def make_plan(lookups: Lookups, tuning: Tuning, state: SearchState) -> Plan:
 def _as_asked(tuning: Tuning, state: SearchState) -> Tuning:
     """The tuning, with what this search switches on or off."""
     related = state.related == "on" if state.related else tuning.related
-    tuning = replace(tuning, related=related and state.sort == "relevance")
+    view = state.view or tuning.view
+    # The wider search is one list, in whatever order. Elsewhere, related records only follow in order of relevance.
+    tuning = replace(tuning, view=view, related=related and (view == "page" or state.sort == "relevance"))
     if state.references == "off" or state.narrower == "on":
         references = tuning.references and state.references == "on"
         tuning = replace(tuning, references=references, narrower=state.narrower == "on")

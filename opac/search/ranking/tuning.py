@@ -21,6 +21,8 @@ class Tuning:
     narrower: bool = False
     related: bool = False
     """Whether related records follow, for a search that does not say."""
+    view: str = ""
+    """`page` for the lists of the results page, for a search that does not say: see `SearchState.view`."""
     accepted: str = ""
     """A digest of the accepted references in force, which tells apart the answers given before and after a change."""
 

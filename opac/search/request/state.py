@@ -25,6 +25,7 @@ OPTIONS: dict[str, Collection[str]] = {
     "narrower": ("on", "off"),
     "literal": ("on", "off"),
     "related": ("on", "off"),
+    "view": ("page",),
 }
 """The parameters that take one of a few values."""
 RANGES = {"year_from": (0, 9999), "year_to": (0, 9999), "page": (1, MAX_PAGE), "size": (1, MAX_SIZE)}
@@ -69,9 +70,13 @@ class SearchState:
     narrower: str = "off"
     """`on` also finds the subjects below those searched."""
     literal: str = "off"
-    """`on` searches the words as words: no type, language, audience or date is read in them."""
+    """`on` searches the words as words: no type, language, audience or date is read in them, and none is corrected."""
     related: str = ""
-    """`on` follows the records that have the words with those on the same subject, as the page does unasked."""
+    """`on` follows the records that have the words with those on the same subject. With `view=page`, it is the wider
+    search: the results, the closest records and the related ones, as one list."""
+    view: str = ""
+    """`page` answers as the results page does: only the records that answer the whole request, with a clear slip
+    corrected, and a few suggestions apart."""
 
     @classmethod
     def from_params(cls, params: Iterable[tuple[str, str]]) -> "SearchState":

@@ -31,6 +31,8 @@ class Token:
     """A `number` may be an ISBN; `initials` were typed with dots; a `run` is in a script without spaces."""
     small: bool = False
     """Counts for ranking, but is not required."""
+    light: bool = False
+    """It says what the patron means to do, or for whom, rather than what the document is about: `apprendre`."""
     function: bool = False
     """In a sentence, it only holds the others together."""
 

@@ -21,7 +21,8 @@ class Match(Struct):
     """For a reference, the patron's own word."""
     basis: str | None = None
     """For `meaning`, what the text is: a `heading` shared with the best hits, the `record` that it resembles, or
-    what in it is close to the `request`."""
+    what in it is close to the `request`. A suggestion may also give the light word that it lacks (`words`), or the
+    `author` or the `series` of a title that is not held."""
 
 
 class Hit(Struct):
@@ -45,7 +46,7 @@ class Hit(Struct):
     """How many hits this one stands for, when they are grouped by work."""
     work: str = ""
     related: bool = False
-    """It lacks some of the words, and is there for being on the same subject."""
+    """It lacks some of the words, and is there for being on the same subject, or as a suggestion."""
 
 
 class FacetValue(Struct, gc=False):
@@ -98,6 +99,13 @@ class Heading(Struct):
     """The search parameter that finds its records."""
 
 
+class Corrected(Struct):
+    """The words that were searched in place of those typed."""
+
+    typed: str = field(name="from")
+    searched: str = field(name="to")
+
+
 class Results(Struct):
     total: int
     hits: list[Hit]
@@ -115,3 +123,8 @@ class Results(Struct):
     """How many of `total` are related records. They come last."""
     headings: list[Heading] = field(default_factory=list)
     """With related records, for a question or when no record has every word."""
+    corrected: Corrected | None = None
+    """With `view=page`, the correction that was searched because nothing matched. Null for the words as typed."""
+    also: list[Hit] = field(default_factory=list)
+    """With `view=page`, up to five suggestions on the first page. Nothing counts them. Each has its reason as its
+    first match."""

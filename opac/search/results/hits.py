@@ -3,6 +3,8 @@
 from indexer.engine.interface import Index
 from indexer.engine.query import Answer, Found, Query, Retrieval, Sort
 from indexer.mapping.card import Card, decode_card
+from opac.search.ranking.plan import Plan
+from opac.search.request.state import SearchState
 from opac.search.results.answer import Hit
 from opac.search.results.explain import MAX_MATCHES, Explainer
 from opac.search.results.likeness import Likeness
@@ -14,7 +16,7 @@ def plain_hits(
 ) -> list[Hit]:
     """The first records of an engine query, unexplained."""
     answer = index.search(Retrieval(query, sort=sort, limit=limit, collapse=collapse))
-    return [_hit(found, decode_card(found.data)) for found in answer.hits]
+    return [plain_hit(found, decode_card(found.data), SearchState()) for found in answer.hits]
 
 
 def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) -> list[Hit]:
@@ -24,11 +26,11 @@ def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) 
     hits = []
     for found in answer.hits:
         card = decode_card(found.data)
-        hit = _hit(found, card)
+        hit = plain_hit(found, card, listing.state)
         hit.matches = explainer.matches(card)
         hit.related = related is not None and card.id in related.scores
-        if hit.related or not related:
-            hit.missing = _missing_words(listing, found)
+        if not related or card.id not in related.complete:
+            hit.missing = missing_words(listing.plan, found)
         if hit.related and related and likeness:
             shown = hit.matches or explainer.chapter(card, related.passages.get(card.id, 0))
             hit.matches = [likeness.reason(card), *shown][:MAX_MATCHES]
@@ -36,17 +38,18 @@ def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) 
     return hits
 
 
-def _missing_words(listing: Listing, found: Found) -> list[str]:
+def missing_words(plan: Plan, found: Found) -> list[str]:
     """The required words that a hit lacks, as they were typed. A record that was named outright lacks none."""
     if not found.probes:
         return []
     is_named, *has_word = found.probes
     if is_named:
         return []
-    return [clause.typed for clause, held in zip(listing.plan.required, has_word, strict=True) if not held]
+    return [clause.typed for clause, held in zip(plan.required, has_word, strict=True) if not held]
 
 
-def _hit(found: Found, card: Card) -> Hit:
+def plain_hit(found: Found, card: Card, _state: SearchState) -> Hit:
+    """A hit with no reason given yet."""
     return Hit(
         id=card.id,
         title=card.title,

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from indexer.engine.interface import MAX_PREFIX_TERMS, TooManyTerms
-from indexer.engine.query import Answer, Either, Keys, Query
+from indexer.engine.query import Answer, Boost, Either, Keys, Query
 from indexer.support.i18n import _
 from opac.search.ranking.plan import Plan
 from opac.search.ranking.wider.closest import closest_query
@@ -21,10 +21,20 @@ if TYPE_CHECKING:
     from indexer.meaning.reader import Vectors
 
 NOTHING = Either(())
+LAST = 1e-7
+"""Scales the scores of the closest records so that they follow the related ones."""
 
 
 class Listing:
-    """A search with its plan. The closest and the related records are worked out once, when first needed."""
+    """A search with its plan. The closest and the related records are worked out once, when first needed.
+
+    | view   | related | The list                                                                        |
+    |--------|---------|---------------------------------------------------------------------------------|
+    | `page` | off     | The results: the records that lack nothing                                      |
+    | `page` | on      | The wider search: the results, then the related records, then the closest ones  |
+    | none   | off     | The results, then the closest records for a question or if there is no result   |
+    | none   | on      | The same, with the related records in place of the closest ones if there are any |
+    """
 
     def __init__(self, lookups: Lookups, state: SearchState, plan: Plan, vectors: "Vectors | None") -> None:
         self.lookups = lookups
@@ -32,6 +42,22 @@ class Listing:
         self.state = state
         self.plan = plan
         self.vectors = vectors
+        self.typed: str | None = None
+        """What the patron typed, if `state` holds a correction of it."""
+        self.spellings: list[str] | None = None
+        """The corrections to offer, if they have been looked for already."""
+
+    @property
+    def is_results(self) -> bool:
+        """Whether the list is that of the results page: the records that answer the whole request, and no other."""
+        return self.plan.tuning.view == "page" and not self.plan.tuning.related
+
+    @cached_property
+    def has_results(self) -> bool:
+        """Whether some record answers the whole request, whatever the search's own filters."""
+        return bool(
+            (self.plan.required and self.index.count(self.plan.matching)) or self.index.count(self.plan.complete)
+        )
 
     @cached_property
     def related(self) -> Related | None:
@@ -44,7 +70,7 @@ class Listing:
 
         Filters never decide it, or a facet's counts would not be what its links find.
         """
-        return self.plan.has_closest and (self.plan.open_ended or not self.index.count(self.plan.complete))
+        return not self.is_results and self.plan.has_closest and (self.plan.open_ended or not self.has_results)
 
     @property
     def is_wider(self) -> bool:
@@ -67,29 +93,33 @@ class Listing:
             return self.index.search(narrowing.retrieval(query, state or self.state, limit, facets or {}, probes))
 
         with within_limits():
+            if self.related and plan.tuning.view == "page" and self.takes_in_closest:
+                return ask(Either((self.related.query, Boost(self._closest, LAST)), best=True), NOTHING)
             if self.related:
                 return ask(self.related.query, NOTHING)
-            if not plan.open_ended:
+            if self.is_results or not plan.open_ended:
                 answer = ask(plan.complete)
                 if answer.total:
-                    self.takes_in_closest = False  # Known now, without counting again.
+                    self.has_results = True  # Known now, without counting again.
                 if not self.takes_in_closest:
                     return answer
             return ask(self._closest, plan.frame.named or NOTHING)
 
-    def related_total(self, total: int) -> int:
-        """How many of the list's `total` hits are related records."""
+    def related_total(self) -> int:
+        """How many of the list's hits are related records."""
         if not self.related:
             return 0
         if self.state.group == "work":
-            return total - narrowing.total(self.index, self.plan.complete, self.state)
+            with_related = narrowing.total(self.index, self.related.query, self.state)
+            return with_related - narrowing.total(self.index, self.plan.complete, self.state)
         if self.state.filtered:
             return narrowing.total(self.index, Keys("id", tuple(self.related.scores)), self.state)
         return len(self.related.scores)
 
     def highlighter(self) -> Highlighter:
         """Recognises the searched words in a text, with their roots if the list may have been found by those."""
-        return Explainer(self.plan.clauses, roots=self.takes_in_closest or self.plan.subject is not None).highlighter
+        may_have_related = self.plan.tuning.related and self.plan.subject is not None
+        return Explainer(self.plan.clauses, roots=self.takes_in_closest or may_have_related).highlighter
 
 
 @contextmanager

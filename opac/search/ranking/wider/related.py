@@ -78,6 +78,8 @@ class Related:
     """The complete records, in a better order, then the related ones."""
     scores: Scores
     """The related records."""
+    complete: frozenset[str]
+    """The records that lack nothing."""
     seeds: list[Seed]
     vector: "Array | None"
     """The request's own vector, if there is a model."""
@@ -94,7 +96,7 @@ class _Signal(NamedTuple):
 
 def find_related(lookups: Lookups, plan: Plan, vectors: "Vectors | None") -> Related | None:
     """The related records of a plan, or None if it asks for no subject, makes no sense or has plenty of results."""
-    if plan.subject is None:
+    if plan.subject is None or not plan.tuning.related:
         return None
     search = _RelatedSearch(lookups, plan, plan.subject, vectors)
     if not search.is_worthwhile():
@@ -105,7 +107,9 @@ def find_related(lookups: Lookups, plan: Plan, vectors: "Vectors | None") -> Rel
         return None
     search.expand()
     related = search.cut()
-    return Related(search.ranking(related), related, search.seeds, search.vector, search.passages)
+    return Related(
+        search.ranking(related), related, frozenset(search.complete), search.seeds, search.vector, search.passages
+    )
 
 
 class _RelatedSearch:
@@ -124,7 +128,7 @@ class _RelatedSearch:
             self._limit = min(SETTINGS.limit * len(subject.required), SETTINGS.question_limit)
         self._depth = max(SETTINGS.candidates, self._limit)
 
-        self._complete: Scores = {}
+        self.complete: Scores = {}
         self._by_words: Scores = {}
         self._like_seeds: Scores = {}
         self._request_signals: list[_Signal] = []
@@ -140,8 +144,8 @@ class _RelatedSearch:
         every_word = All((*(clause.query for clause in self._subject.required), *self._filters))
         if self._index.count(every_word) > SETTINGS.plenty or not self._makes_sense():
             return False
-        self._complete = self._scores(All((self._plan.complete,)), SETTINGS.plenty + 1)
-        return len(self._complete) <= SETTINGS.plenty
+        self.complete = self._scores(All((self._plan.complete,)), SETTINGS.plenty + 1)
+        return len(self.complete) <= SETTINGS.plenty
 
     def score(self) -> None:
         """Score records by the request itself."""
@@ -153,10 +157,10 @@ class _RelatedSearch:
             self._request_signals = [_Signal(SETTINGS.words_weight, _scaled(self._by_words))]
             return
         words_weight = SETTINGS.words_weight
-        if self._by_words and not self._complete and len(required) <= 2 * SETTINGS.few_words:
+        if self._by_words and not self.complete and len(required) <= 2 * SETTINGS.few_words:
             # A question in another language meets a stray word here and there, which says little.
             words_weight *= self._share_of_words(next(iter(self._by_words))) ** 2
-        by_meaning, self.passages = self._nearest(self.vector, [*self._complete, *self._by_words])
+        by_meaning, self.passages = self._nearest(self.vector, [*self.complete, *self._by_words])
         self._request_signals = [
             _Signal(words_weight, _scaled(self._by_words)),
             _Signal(SETTINGS.meaning_weight, by_meaning),
@@ -191,7 +195,7 @@ class _RelatedSearch:
         """The best scored of the records that are not complete."""
         scores = _summed(self._request_signals + self._seed_signals)
         best_first = sorted(scores, key=lambda record: (-scores[record], record))
-        others = [record for record in best_first if record not in self._complete]
+        others = [record for record in best_first if record not in self.complete]
         if others and len(self._subject.required) <= SETTINGS.few_words:
             others = self._above_the_floors(others, scores)
         kept = {record: scores[record] for record in others[: self._limit]}
@@ -208,7 +212,7 @@ class _RelatedSearch:
             max(self._by_words.values(), default=1) / SETTINGS.words_weight,
             SETTINGS.most_reordering / (max(likeness.values(), default=0) or 1),
         )
-        complete = [(record, score + 1 + scale * likeness.get(record, 0)) for record, score in self._complete.items()]
+        complete = [(record, score + 1 + scale * likeness.get(record, 0)) for record, score in self.complete.items()]
         highest = max(related.values(), default=1)
         return Weighted("id", (*complete, *((record, score / highest * 0.99) for record, score in related.items())))
 

@@ -17,8 +17,8 @@ MENTIONS_PER_BOOK = 4
 
 
 def recognise_a_subject(draft: Draft) -> None:
-    """Note the request's subject, if related records are wanted and it asks for one."""
-    if not draft.tuning.related or not _is_for_a_subject(draft):
+    """Note the request's subject, if it asks for one and related records or suggestions may be wanted."""
+    if not (draft.tuning.related or draft.tuning.view == "page") or not _is_for_a_subject(draft):
         return
     last_of_its_kind = {clause.query: clause for clause in draft.required}
     start = draft.clauses.index(last_of_its_kind[draft.required[0].query])
