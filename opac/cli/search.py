@@ -13,7 +13,7 @@ from opac.cli.options import catalogue_options, json_option, print_json, say
 from opac.search.catalogue import LiveCatalogue
 from opac.search.request.declarations import FIELDS, ORDERS
 from opac.search.request.state import DEFAULT_SIZE, BadRequest, SearchState
-from opac.search.results.answer import Results
+from opac.search.results.answer import Match, Results
 from opac.search.results.record_json import record_json
 
 if TYPE_CHECKING:
@@ -78,8 +78,17 @@ def _labelled(label: str, text: str) -> str:
     return _("%(label)s: %(text)s", label=label, text=text)
 
 
+def _suggested_for(reason: Match) -> str:
+    """A suggestion's reason, in a few words."""
+    if reason.basis == "words":
+        return _("lacks: %(words)s", words=reason.text)
+    return _labelled(_(MATCHES.get(reason.basis or "", MATCHES["meaning"])), reason.text)
+
+
 def _print_results(results: Results) -> None:
     say(ngettext("%(num)s record found", "%(num)s records found", results.total))
+    if results.corrected:
+        say(f"{results.corrected.typed} → {results.corrected.searched}")
     if results.related_total:
         say(_("Of these, on the same subject without all the words: %(count)s", count=results.related_total))
     for understood in results.understood:
@@ -95,6 +104,8 @@ def _print_results(results: Results) -> None:
         say(f"{reference.source} → {reference.target}")
     for suggestion in results.suggestions:
         say(_("Did you mean: %(query)s", query=suggestion))
+    for hit in results.also:
+        say(_labelled(_("Suggestion"), f"[{hit.id}] {hit.title} ({_suggested_for(hit.matches[0])})"))
     for hit in results.hits:
         say(f"\n[{hit.id}] {hit.title}" + "".join(f" — {part}" for part in (*hit.authors[:1], hit.year) if part))
         for match in hit.matches:

@@ -49,7 +49,8 @@ def series(lookups: Lookups, plan: Plan) -> Series | None:
             continue
         terms = tuple(_terms(name))
         is_numbered = any(token.terms[0].isdecimal() for token in rest)
-        if len(name) == 1 and is_a_word(name[0].typed) and not is_numbered:
+        is_a_common_word = len(name) == 1 and is_a_word(name[0].typed) and not _is_a_forename(lookups, name[0])
+        if is_a_common_word and not is_numbered:
             continue
         # A publisher's collection is a series too, but its name is in none of its titles.
         in_its_titles = All((_in_field(terms, "series"), _in_field(terms, "title")))

@@ -79,4 +79,5 @@ def _in_two(lookups: Lookups, term: str) -> Iterator[Candidate]:
     frequencies = lookups.frequencies([half for two in halves for half in two])
     for first, second in halves:
         if frequencies[first] and frequencies[second] and len(second) > 1 and (len(first) > 1 or first in SMALL_WORDS):
-            yield Candidate(f"{first} {second}", MISSING_SPACE, is_plain=False)
+            both_are_long = min(len(first), len(second)) >= LONG_WORD
+            yield Candidate(f"{first} {second}", MISSING_SPACE, is_plain=both_are_long)

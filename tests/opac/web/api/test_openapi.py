@@ -111,6 +111,8 @@ def test_searches_conform(sample, conforms):
         "q=peste+zzzz",
         "group=work",
         "q=cd",
+        "q=camuss&view=page",
+        "q=la+chute+albert+camus&view=page",
         "q=partitions+de+camus",
         "q=comment+soigner+un+jardin+malade&related=on",
     )
