@@ -55,11 +55,10 @@ def series(lookups: Lookups, plan: Plan) -> Series | None:
         # A publisher's collection is a series too, but its name is in none of its titles.
         in_its_titles = All((_in_field(terms, "series"), _in_field(terms, "title")))
         volumes = Either((_in_field(terms, "set_title"), in_its_titles), best=True)
-        for found in lookups.index.search(Retrieval(volumes, limit=5)).hits:
-            for title in decode_card(found.data).fields.get("series", ()):
-                title = title.partition(" ; ")[0]
-                if _is_named_so(words(title), list(terms)):
-                    return Series(title, volumes)
+        cards = (decode_card(found.data) for found in lookups.index.search(Retrieval(volumes, limit=5)).hits)
+        titles = (text.partition(" ; ")[0] for card in cards for text in card.fields.get("series", ()))
+        if named_so := [title for title in titles if _is_named_so(words(title), list(terms))]:
+            return Series(min(named_so, key=len), volumes)
     return None
 
 
