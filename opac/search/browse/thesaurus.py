@@ -65,9 +65,7 @@ def guidance(searcher: Searcher, state: SearchState, results: Results) -> Guidan
     concepts = searcher.lookups.vocabulary.concepts(results.subjects)
     gain = 0
     if state.narrower == "off" and any(concept.narrower for concept in concepts):
-        gain = max(
-            0, _total(searcher, state.change(narrower="on", related="off")) - results.total + results.related_total
-        )
+        gain = max(0, _total(searcher, state.change(narrower="on")) - results.total)
     found = _neighbourhoods(searcher.lookups, concepts, branches=False)
     return Guidance([around for around in found if around.count or around.neighbours][:MAX_SUBJECTS], gain)
 

@@ -22,10 +22,15 @@ def ways_out(listing: Listing, tuning: Tuning, complete: int) -> list[WayOut]:
     for kind, name, value, changed in _changes(listing.state, complete):
         if kind == "all_filters" and found:
             continue
-        query = make_plan(listing.lookups, tuning, changed).complete if kind == "field" else plan.complete
+        other = listing
+        if kind == "field":
+            other = Listing(listing.lookups, changed, make_plan(listing.lookups, tuning, changed), listing.vectors)
+        query = other.plan.complete
         new_records = All((query,), excluded=(plan.complete,)) if complete else query
         if index.count(narrowed(new_records, changed)):
-            found.append(WayOut(kind, name, value, total(index, query, changed), changed.params()))
+            # From the wider search, a way out leads to another wider search.
+            count = other.fetch(0, state=changed).total if plan.tuning.view else total(index, query, changed)
+            found.append(WayOut(kind, name, value, count, changed.params()))
     return found
 
 

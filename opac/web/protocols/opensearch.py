@@ -6,14 +6,15 @@ from xml.etree.ElementTree import Element
 import msgspec
 from flask import Blueprint, Response, request, url_for
 
-from indexer.engine.query import Retrieval, Sort
+from indexer.engine.query import Keys, Retrieval, Sort
 from indexer.generations.state.revisions import epoch_times
-from indexer.source import decode_source
+from indexer.mapping.card import decode_card
+from indexer.source import Source, decode_source
 from indexer.support.i18n import _, language
 from opac.export.citation import cite
 from opac.search.help.completion import complete
 from opac.search.request.state import SearchState
-from opac.search.results.listing import within_limits
+from opac.search.results.listing import Listing, within_limits
 from opac.search.results.narrowing import narrowed
 from opac.web.protocols.markup import add, site_name, timestamp, xml_response
 from opac.web.public.exports import permalinks
@@ -37,8 +38,8 @@ def _feed_params(state: SearchState) -> list[tuple[str, str]]:
 
 @blueprint.app_template_global()
 def feed_url(state: SearchState) -> str:
-    """The address of a search's Atom feed."""
-    return with_params(url_for("opensearch.feed"), _feed_params(state))
+    """The address of the Atom feed of the list that a results page shows."""
+    return with_params(url_for("opensearch.feed"), _feed_params(state.change(view="page")))
 
 
 @blueprint.get("/opensearch.xml")
@@ -66,17 +67,13 @@ def suggestions() -> Response:
 
 @blueprint.get("/feed")
 def feed() -> Response:
-    """An Atom feed of the latest arrivals that have every word of the search."""
+    """An Atom feed of the latest arrivals that have every word of the search, or that are in its wider search."""
     state = search_state()
-    index = searcher().index
-    with within_limits():
-        query = narrowed(searcher().plan(state).complete, state)
-        answer = index.search(Retrieval(query, sort=_NEWEST, limit=FEED_SIZE, sources=True))
-    sources = [decode_source(hit.data) for hit in answer.hits]
-    times = epoch_times(index)
+    sources, total = _newest(searcher().listing(state))
+    times = epoch_times(searcher().index)
     link = permalinks()
     root = _feed_head(state, max((times[source.epoch] for source in sources), default=times[0]))
-    add(root, "opensearch:totalResults", str(answer.total))
+    add(root, "opensearch:totalResults", str(total))
     for source in sources:
         cited = cite(searcher().generation.describe(source))
         entry = add(root, "entry")
@@ -94,6 +91,19 @@ def feed() -> Response:
     response.add_etag()
     response.make_conditional(request)
     return response
+
+
+def _newest(listing: Listing) -> tuple[list[Source], int]:
+    """The records of a search's feed, and how many the search has in all."""
+    state = listing.state
+    query = narrowed(listing.plan.complete, state)
+    wider = None
+    if state.view == "page" and listing.is_wider:
+        wider = listing.fetch(FEED_SIZE, state=state.change(sort="added", group="none"))
+        query = Keys("id", tuple(decode_card(hit.data).id for hit in wider.hits))
+    with within_limits():
+        answer = listing.index.search(Retrieval(query, sort=_NEWEST, limit=FEED_SIZE, sources=True))
+    return [decode_source(hit.data) for hit in answer.hits], wider.total if wider else answer.total
 
 
 def _feed_head(state: SearchState, updated: float) -> Element:

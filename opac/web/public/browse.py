@@ -15,7 +15,7 @@ from opac.search.browse import thesaurus
 from opac.search.browse.lists import LISTINGS, ListedHeading, browse, starting_key
 from opac.web.public import neighbourhood
 from opac.web.public.trail import HitLinks
-from opac.web.site.context import searcher
+from opac.web.site.context import page_searcher, searcher
 from opac.web.site.urls import with_params
 
 blueprint = Blueprint("browse", __name__)
@@ -69,7 +69,7 @@ def subject() -> ResponseReturnValue:
     label = request.args.get("name", "").strip()[:MAX_TYPED]
     if not label:
         return start()
-    found = thesaurus.subject(searcher(), label)
+    found = thesaurus.subject(page_searcher(), label)
     if found is None:
         abort(404, _("This subject is not in the catalogue."))
     state = found.own if found.around.count or not found.wide_count else found.wide
@@ -78,7 +78,7 @@ def subject() -> ResponseReturnValue:
         subject=found,
         shown=state,
         links=HitLinks(state),
-        hits=searcher().search(state.change(size=RECORDS_SHOWN), facets=False).hits,
+        hits=page_searcher().search(state.change(size=RECORDS_SHOWN), facets=False).hits,
         mark=escape,
         picture=neighbourhood.draw(found.around) if found.around.neighbours else None,
         translations=_by_language(found.concept.translations),

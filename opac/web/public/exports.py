@@ -32,10 +32,15 @@ _MENU = {
     purpose: [(one.label, f"format={name}") for name, one in FORMATS.items() if one.purpose == purpose]
     for purpose in dict.fromkeys(one.purpose for one in FORMATS.values())
 }
-_MENU[N_("The same, with contents in field 327")] = [(label, f"{query}&contents=327") for label, query in _MENU[MARC]]
+_MARC_MENU = {MARC: _MENU.pop(MARC)}
+"""The formats that few patrons need, which a page keeps folded."""
+_MARC_MENU[N_("The same, with contents in field 327")] = [
+    (label, f"{query}&contents=327") for label, query in _MARC_MENU[MARC]
+]
 
 
 blueprint.add_app_template_global(lambda: _MENU, "export_menu")
+blueprint.add_app_template_global(lambda: _MARC_MENU, "marc_menu")
 blueprint.add_app_template_global(lambda: MAX_RESULTS, "most_exported")
 
 
@@ -47,8 +52,8 @@ def records_export_url(ids: Iterable[str]) -> str:
 
 @blueprint.app_template_global()
 def results_export_url(state: SearchState) -> str:
-    """The address that downloads a search's results, less the format."""
-    return with_params(url_for("exports.results"), state.change(size=SearchState.size).params())
+    """The address that downloads the list that a results page shows, less the format."""
+    return with_params(url_for("exports.results"), state.change(size=SearchState.size, view="page").params())
 
 
 @blueprint.get("/records")

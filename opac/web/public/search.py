@@ -7,6 +7,7 @@ from indexer.engine.query import Either
 from indexer.schema import FACETS
 from opac.search.browse.thesaurus import guidance
 from opac.search.help.completion import MAX_TYPED
+from opac.search.ranking.wider import related
 from opac.search.request.state import MAX_PAGE, SearchState, number, one_of
 from opac.search.results.answer import Results, WayOut
 from opac.search.results.listing import Listing
@@ -37,13 +38,29 @@ def way_url(way: WayOut) -> str:
 
 
 def _more_in_contents(listing: Listing, results: Results) -> int:
-    """How many records the contents would add to the complete hits of a title search."""
-    if not any(way.value == "toc" for way in results.ways_out) or all(hit.missing for hit in results.hits):
+    """How many records the contents would add to the results of a title search."""
+    if not listing.is_results or not results.total or not any(way.value == "toc" for way in results.ways_out):
         return 0
     state = listing.state
     titles = listing.plan.complete
-    contents = searcher().plan(state.change(field="toc")).complete
-    return total(listing.index, Either((titles, contents)), state) - total(listing.index, titles, state)
+    contents = page_searcher().plan(state.change(field="toc")).complete
+    return total(listing.index, Either((titles, contents)), state) - results.total
+
+
+def _has_editions(listing: Listing, results: Results) -> bool:
+    """Whether grouping by work would shorten the list."""
+    if results.total < 2 or listing.state.group == "work":
+        return False
+    return listing.fetch(0, state=listing.state.change(group="work")).total < results.total
+
+
+def _can_widen(listing: Listing, results: Results) -> bool:
+    """Whether the wider search may add records. It is judged from the plan, since running it is slow."""
+    plan = listing.plan
+    if not listing.is_results:
+        return False
+    may_have_related = plan.subject is not None and results.total <= related.SETTINGS.plenty
+    return may_have_related or (plan.has_closest and (plan.open_ended or not listing.has_results))
 
 
 @blueprint.get("/")
@@ -58,10 +75,10 @@ def home() -> str:
 
 @blueprint.get("/search")
 def search() -> ResponseReturnValue:
-    """The results page."""
-    state = search_state()
+    """The results page. Its links carry the search as it was run, and so with its correction."""
+    listing = page_searcher().listing(search_state())
+    state = listing.state
     links = HitLinks(state)
-    listing = page_searcher().listing(state)
     results = page_searcher().results(listing, facets=not links.lengthy)
     pager = Pager(state.page, state.size, results.total, lambda page: search_url(state.change(page=page)))
     if state.page > pager.last:
@@ -73,10 +90,13 @@ def search() -> ResponseReturnValue:
         results=results,
         pager=pager,
         links=links,
+        wider=not listing.is_results,
+        can_widen=_can_widen(listing, results),
+        has_editions=not links.lengthy and _has_editions(listing, results),
         more_in_contents=_more_in_contents(listing, results),
         routes={(reference.source, reference.target): reference.kind for reference in results.references},
         mark=marker(listing),
-        guidance=guidance(searcher(), state, results),
+        guidance=guidance(page_searcher(), state, results),
         panels=facets.panels(state, results),
         active=facets.active_filters(state),
         bars=year_bars(state, results.facets.get("year", [])),

@@ -27,12 +27,13 @@ class HitLinks:
         self._params = with_params("", state.params())[1:]
         self._ungrouped = search_url(SearchState() if self.lengthy else state.change(group="none"))
 
-    def record(self, record_id: str, rank: int) -> str:
-        """The address of a hit's page."""
+    def record(self, record_id: str, rank: int | None) -> str:
+        """The address of a hit's page. A suggestion has no rank."""
         url = self._prefix + record_id if record_id.isascii() and record_id.isalnum() else record_url(record_id)
         if self.lengthy:
             return url
-        return f"{url}{'&' if '?' in url else '?'}{self._params}{'&' if self._params else ''}n={rank}"
+        params = "&".join(filter(None, (self._params, f"n={rank}" if rank else "")))
+        return f"{url}{'&' if '?' in url else '?'}{params}"
 
     def editions(self, work: str) -> str:
         """The address of the same search, limited to the editions of one work."""

@@ -26,8 +26,8 @@ def expire() -> None:
 
 
 def note(state: SearchState, results: Results) -> None:
-    """Count a plain search that no record answers in full, once its page has been sent."""
-    if not site().settings.staff.count_failed_searches or not all(hit.missing for hit in results.hits):
+    """Count a plain search that has no result, even corrected, once its page has been sent."""
+    if not site().settings.staff.count_failed_searches or results.total:
         return
     if not state.q or state != SearchState(state.q, state.field):
         return

@@ -29,6 +29,11 @@ function send(event) {
 
 form?.addEventListener("submit", send);
 
+// The second click of a double click would undo the first.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest(".select")) event.preventDefault();
+});
+
 const printer = document.querySelector("[data-print]");
 printer?.removeAttribute("hidden");
 printer?.addEventListener("click", () => print());

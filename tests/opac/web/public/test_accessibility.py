@@ -12,6 +12,8 @@ PAGES = [
     "/",
     "/search?q=dormeur+du+val&size=2&exclude=language:eng",
     "/search?q=zzzzqq",
+    "/search?q=bug-jargal+victor+hugo",
+    "/search?q=dormeur+du+vall&related=on&size=3",
     "/search/facet/type",
     "/record/{record}",
     "/marc/{record}",
@@ -148,6 +150,8 @@ def test_the_journey_by_keyboard_on_a_phone(tab):
     follow(page, ".chapter")
     expect(page.locator(":target")).to_contain_text("dormeur du val", ignore_case=True)
     follow(page, ".back")
+    tab_to(page, ".to-menu")
+    page.keyboard.press("Enter")
     follow(page, "[hreflang=es]")
     expect(page.locator("h1")).to_contain_text("resultado")
     expect(page.locator(".chip")).to_have_count(1)

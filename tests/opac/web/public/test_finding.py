@@ -43,27 +43,64 @@ def client(build):
 
 
 def ids(document):
-    return document.xpath("//li[@class='hit']//button/@value")
+    return document.xpath("//ol/li[@class='hit']//button/@value")
 
 
 def href(document, text):
     return document.xpath("//a[contains(., $text)]/@href", text=text)[0]
 
 
-def test_a_suggestion_and_each_way_out_lead_to_records(client, page):
-    assert ids(page(client, href(page(client, "/search?q=promenafes&related=off"), "romenades"))) == ["d"]
-    assert ids(page(client, href(page(client, "/search?q=cayenne&related=off&year_to=1900"), "all years"))) == ["c/é"]
-    assert ids(page(client, href(page(client, "/search?q=cayenne&related=off&filter=type:map"), "filter “"))) == ["c/é"]
+def test_each_way_out_leads_to_records(client, page):
+    assert ids(page(client, href(page(client, "/search?q=cayenne&year_to=1900"), "all years"))) == ["c/é"]
+    assert ids(page(client, href(page(client, "/search?q=cayenne&filter=type:map"), "filter “"))) == ["c/é"]
     assert ids(page(client, href(page(client, "/search?q=jardins&field=title"), "would find 1 more"))) == ["d"]
 
 
-def test_the_closest_hits_stand_apart_from_the_complete_ones(client, page):
-    complete, closest = page(client, "/search?q=je cherche des livres sur bagnes cayenne&related=off").find_class(
-        "hits"
-    )
-    assert (complete.xpath(".//button/@value"), closest.xpath(".//button/@value")) == (["c/é"], ["a"])
-    assert closest.getprevious().findtext("h2") == "Closest documents"
-    assert not page(client, "/search?q=bagnes&related=off").find_class("closest")
+def test_in_the_wider_search_the_results_come_first_and_the_rest_stand_apart(client, page):
+    results = page(client, "/search?q=bagnes cayenne")
+    assert (results.findtext(".//h1").strip(), ids(results)) == ("1 result", ["c/é"])
+    wider = page(client, href(results, "Widen the search"))
+    complete, others = wider.find_class("hits")
+    assert (complete.xpath(".//button/@value"), others.xpath(".//button/@value")[0]) == (["c/é"], "a")
+    assert others.getprevious().text == "Documents that do not have all your words"
+    assert wider.findtext(".//h1").strip() == f"{len(ids(wider))} documents in the wider search"
+    assert ids(page(client, href(wider, "Back to the results"))) == ["c/é"]
+
+
+@pytest.mark.parametrize("query", ["", "q=victor hugo", "q=bagn*", 'q="ses jardins"', "q=bagnes&related=on"])
+def test_the_wider_search_is_not_offered_where_it_can_add_nothing(client, page, query):
+    shown = page(client, f"/search?{query}")
+    assert ids(shown)
+    assert "Widen the search" not in shown.text_content()
+
+
+def test_a_correction_is_searched_and_the_words_as_typed_are_a_link_away(client, page):
+    corrected = page(client, "/search?q=promenafes")
+    assert ids(corrected) == ["d"]
+    assert "“promenades”" in corrected.find(".//h1").text_content()
+    as_typed = page(client, href(corrected, "Search for “promenafes” instead"))
+    assert (ids(as_typed), as_typed.find_class("corrected")) == ([], [])
+
+
+def test_a_title_that_is_not_held_is_said_to_be_absent_and_suggestions_have_a_reason_and_no_rank(client, page):
+    shown = page(client, "/search?q=hernani victor hugo")
+    assert (shown.findtext(".//h1").strip(), ids(shown)) == ("No results", [])
+    assert "Nothing in the library’s catalogue" in shown.text_content()
+    (suggestion,) = shown.xpath("//*[@class='also']//li")
+    assert suggestion.findtext(".//dt") == "Same author"
+    assert "n=" not in suggestion.xpath(".//h3/a/@href")[0]
+    assert shown.get_element_by_id(suggestion.xpath(".//button/@form")[0]).tag == "form"
+
+
+def test_reversed_years_are_pointed_out_and_can_be_swapped(client, page):
+    shown = page(client, "/search?year_from=2002&year_to=1990")
+    assert sorted(ids(page(client, href(shown, "Search from 1990 to 2002")))) == ["b", "c/é"]
+    assert not page(client, "/search?year_from=1990&year_to=1990").find_class("reversed")
+
+
+def test_grouping_is_offered_only_where_there_are_editions(client, page):
+    assert "Group the editions" not in page(client, "/search?q=bagnes").text_content()
+    assert "Group the editions" in page(client, "/search?size=1").text_content()
 
 
 @pytest.mark.parametrize(("query", "reason"), [("pygargues", "used for"), ("oiseaux&narrower=on", "more specific")])
@@ -136,14 +173,6 @@ def test_the_advanced_form_writes_a_query(client, language, form, expected):
 def test_the_server_answers_the_longest_query_with_a_small_page(server, query):
     with urllib.request.urlopen(f"{server}/search?q={quote(query)}", timeout=30) as response:
         assert len(response.read()) < 30_000 + 7 * len(quote(query))
-
-
-def test_related_records_stand_apart_and_out_of_the_count(client, page):
-    shown = page(client, "/search?q=bagnes cayenne")
-    assert shown.findtext(".//h1").strip() == "1 result"
-    assert shown.find_class("closest")[0].findtext("h2") == "On a similar subject"
-    assert not page(client, href(shown, "Leave them out")).find_class("closest")
-    assert client.get("/api/v1/search?q=bagnes cayenne").json["related_total"] == 0
 
 
 def test_a_chip_says_what_was_understood_and_can_be_removed(client, page):
