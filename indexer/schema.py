@@ -14,7 +14,7 @@ from indexer.support.i18n import N_
 from indexer.text.keys import LABEL, concept_key, heading_key
 from indexer.text.words import accented_words, words
 
-ANALYSIS = 2
+ANALYSIS = 3
 """Raise it when the same record would give other terms, keys or cards: every catalogue is then indexed again."""
 VALUE_GAP = 32
 """Positions left empty between the values of a field, so that no phrase runs from one into the next."""
@@ -112,6 +112,7 @@ _COLUMNS = (
     IndexColumn("subject_word", keyed="labelled"),
     IndexColumn("forename", keyed="labelled"),  # People, by forename then surname.
     IndexColumn("call_number"),
+    IndexColumn("copy"),  # A `copy_key`: a branch, and a status that a copy has there.
     IndexColumn("sequence"),  # A `sequence_key`, then the number of the volume.
     *map(IndexColumn, ("exact_title", "number", "volume", "shelf", "added", "epoch", "sort_title", "sort_author")),
 )

@@ -2,6 +2,8 @@
 
 import msgspec
 
+from indexer.mapping.description import Copy
+
 
 class Card(msgspec.Struct, array_like=True, gc=False):
     """A record's summary in the index. It is stored as an array, so a new attribute goes last, with a default."""
@@ -29,6 +31,16 @@ class Card(msgspec.Struct, array_like=True, gc=False):
     """Subject and genre headings in their preferred forms."""
     other_call_numbers: list[str] = []
     system_number: str = ""
+    copies: list[tuple[str, str, int]] | None = None
+    """Each distinct copy: its branch, its status, and which of the call numbers is its own. Earlier releases wrote
+    cards without them."""
+
+    def listed_copies(self) -> list[Copy] | None:
+        """The copies, each with its branch, call number and status, or None if the card is too old to say."""
+        if self.copies is None:
+            return None
+        call_numbers = [self.call_number, *self.other_call_numbers]
+        return [Copy(library, "", call_numbers[place], status) for library, status, place in self.copies]
 
 
 encode_card = msgspec.msgpack.Encoder().encode

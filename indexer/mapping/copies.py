@@ -5,10 +5,26 @@ import re
 from indexer.mapping.description import Copy
 from indexer.mapping.details import iso_date
 from indexer.mapping.field import Field, Run, Worksheet
+from indexer.text.keys import QUALIFIER, filing_key
 
 _CHRONOLOGY = "ijklm"
 _MIN_TIE = 7
 """A shorter link is a sequence number, and not the number of a holding."""
+
+
+def copy_key(library: str, status: str) -> str:
+    """The key of the `copy` column for a status at a branch."""
+    return f"{library}{QUALIFIER}{status}"
+
+
+def location_key(copy: Copy) -> str:
+    """What opens the `shelf` key of every copy that stands in the same section of the same branch."""
+    return f"{copy.library}{QUALIFIER}{copy.location}{QUALIFIER}"
+
+
+def shelf_place(copy: Copy, record_id: str) -> str:
+    """What follows the `location_key` in the `shelf` column, and files the copy within its location."""
+    return f"{filing_key(copy.call_number)}{QUALIFIER}{record_id}"
 
 
 def _status(field: Field) -> str:

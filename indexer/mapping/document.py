@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from indexer.engine.interface import Document
 from indexer.mapping.card import Card, encode_card
+from indexer.mapping.copies import copy_key, location_key, shelf_place
 from indexer.mapping.description import SUBDIVISION, Description, Title
 from indexer.mapping.works import volume_key, volumes, work_key
 from indexer.schema import COLUMNS, labelled
@@ -258,16 +259,27 @@ def _add_series_columns(columns: _Values, description: Description, numbered: li
 
 def _add_copy_columns(columns: _Values, description: Description) -> None:
     copies = description.items
-    # A record stands in one place on the virtual shelf: that of its first copy.
-    shelved_at = copies[0].call_number if copies else ""
     columns["library"] = [copy.library for copy in copies if copy.library]
     columns["availability"] = [copy.status for copy in copies if copy.status]
     columns["call_number"] = [call_number_key(text) for text in {copy.call_number for copy in copies} if text]
-    columns["shelf"] = [f"{filing_key(shelved_at)}{QUALIFIER}{description.id}"] if shelved_at else []
+    # A status of the record itself, such as being online, holds at each of its branches.
+    everywhere = description.facets.get("availability", ())
+    columns["copy"] = [
+        copy_key(copy.library, status) for copy in copies if copy.library for status in (copy.status, *everywhere)
+    ]
+    # A record stands in one place on the virtual shelf: that of its first copy.
+    columns["shelf"] = [
+        location_key(copy) + shelf_place(copy, description.id) for copy in copies[:1] if copy.call_number
+    ]
 
 
 def _card(description: Description, fields: _Values, columns: _Values) -> Card:
-    call_numbers = list(dict.fromkeys(copy.call_number for copy in description.items))
+    call_numbers: dict[str, int] = {}  # Each with its place.
+    copies = [
+        (copy.library, copy.status, call_numbers.setdefault(copy.call_number, len(call_numbers)))
+        for copy in description.items
+    ]
+    first_call_number, *other_call_numbers = call_numbers or [""]
     isbns = (spelling for isbn in description.standard_numbers("isbn") for spelling in spellings(isbn))
     entry_places, entries_with_info = _entry_places(description)
     return Card(
@@ -279,7 +291,7 @@ def _card(description: Description, fields: _Values, columns: _Values) -> Card:
         publication=description.publishers[0] if description.publishers else "",
         series=fields["series"][0] if description.series else "",
         availability=list(dict.fromkeys(columns["availability"])),
-        call_number=call_numbers[0] if call_numbers else "",
+        call_number=first_call_number,
         cover=description.cover,
         isbn=next(isbns, None),
         work=columns["work"][0],
@@ -288,8 +300,9 @@ def _card(description: Description, fields: _Values, columns: _Values) -> Card:
         entries=entry_places,
         informed=entries_with_info,
         subjects=[heading.text for heading in description.subjects + description.genres],
-        other_call_numbers=call_numbers[1:],
+        other_call_numbers=other_call_numbers,
         system_number=description.system_number,
+        copies=list(dict.fromkeys(copies)),
     )
 
 

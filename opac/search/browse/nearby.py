@@ -5,17 +5,22 @@ from typing import TYPE_CHECKING
 
 from indexer.engine.query import All, Boost, Either, Keys, Query, Retrieval, Sort, Word
 from indexer.mapping.card import decode_card
+from indexer.mapping.copies import location_key, shelf_place
 from indexer.schema import column_key
 from indexer.text.identifiers import NUMBER, record_number, spellings
-from indexer.text.keys import QUALIFIER, filing_key, title_key
+from indexer.text.keys import QUALIFIER, title_key
 from indexer.text.words import words
+from opac.search.request.state import SearchState
 from opac.search.results.answer import Hit
+from opac.search.results.hits import plain_hit
 from opac.search.searcher import Searcher
 
 if TYPE_CHECKING:
     from indexer.mapping.description import Description, Relation
 
 MAX_RELATIONS = 40
+SHELVED_BY_LOCATION = 3
+"""The first `schema.ANALYSIS` whose `shelf` keys open with the location."""
 
 
 def relation_targets(searcher: Searcher, record: "Description") -> list[str | None]:
@@ -73,9 +78,23 @@ def similar(searcher: Searcher, record: "Description", limit: int) -> list[Hit]:
 
 
 def shelf(searcher: Searcher, record: "Description", reach: int) -> list[Hit]:
-    """The record among its neighbours, in the order of their first call numbers; nothing if it has none."""
+    """The record among its neighbours in one location, each as its first copy; nothing if that has no call number."""
     if not record.items or not record.items[0].call_number:
         return []
-    key = f"{filing_key(record.items[0].call_number)}{QUALIFIER}{record.id}"
-    near = searcher.index.browse("shelf", key, reach, backwards=True) + searcher.index.browse("shelf", key, reach + 1)
-    return searcher.hits(Keys("shelf", tuple(bucket.key for bucket in near)), len(near), (Sort("shelf"),))
+    index, location = searcher.index, location_key(record.items[0])
+    start = location if index.manifest.schema.analysis >= SHELVED_BY_LOCATION else ""
+    key = start + shelf_place(record.items[0], record.id)
+    near = index.browse("shelf", key, reach, backwards=True) + index.browse("shelf", key, reach + 1)
+    keys = tuple(bucket.key for bucket in near if bucket.key.startswith(start))
+    hits = []
+    for found in index.search(Retrieval(Keys("shelf", keys), sort=(Sort("shelf"),), limit=len(keys))).hits:
+        card = decode_card(found.data)
+        if start or _location_of(searcher, card.id) == location:
+            card.copies = card.copies and card.copies[:1]
+            hits.append(plain_hit(found, card, SearchState()))
+    return hits
+
+
+def _location_of(searcher: Searcher, record_id: str) -> str:
+    record = searcher.record(record_id)
+    return location_key(record.items[0]) if record and record.items else ""

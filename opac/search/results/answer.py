@@ -35,7 +35,9 @@ class Hit(Struct):
     series: str
     has_toc: bool
     availability: list[str]
+    """The statuses of all its copies."""
     call_number: str
+    """That of the best copy within the search's filters, which `library` and `status` describe too."""
     cover: str | None
     isbn: str | None
     score: float
@@ -47,6 +49,13 @@ class Hit(Struct):
     work: str = ""
     related: bool = False
     """It lacks some of the words, and is there for being on the same subject, or as a suggestion."""
+    library: str = ""
+    """The code of the best copy's branch."""
+    status: str = ""
+    """The best copy's status in the export, or empty if it is not known."""
+    has_copies: bool = False
+    system_number: str = ""
+    """The library system's own number for the record, where it is not the id."""
 
 
 class FacetValue(Struct, gc=False):
@@ -110,7 +119,7 @@ class Results(Struct):
     total: int
     hits: list[Hit]
     facets: dict[str, list[FacetValue]] = field(default_factory=dict)
-    """The commonest values of each facet; `year` has every year, in order."""
+    """The commonest values of each facet; `year` has every year, in order, and `audience` is in order of age."""
     references: list[Reference] = field(default_factory=list)
     suggestions: list[str] = field(default_factory=list)
     subjects: list[str] = field(default_factory=list)

@@ -1,17 +1,21 @@
 """Facets as a search gives them: their values with labels and counts, and those that were read in the words."""
 
+import math
 from functools import partial
 from operator import attrgetter
 
 from indexer.engine.interface import Index
 from indexer.engine.query import Bucket, Keys
+from indexer.mapping.copies import copy_key
 from indexer.schema import FACETS, column_key
 from indexer.settings.codes import shipped_label
 from indexer.settings.model import Settings
 from indexer.support.i18n import _, language
 from opac.search.ranking.plan import Plan
 from opac.search.request.model import Reading
+from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Understood
+from opac.search.results.copies import wanted_copy
 from opac.search.results.hits import plain_hits
 from opac.search.results.listing import Listing
 
@@ -62,6 +66,8 @@ def facet_values(listing: Listing, labels: Labels, name: str, buckets: list[Buck
         return []
     if name == "year":
         return [FacetValue(bucket.key, bucket.key, bucket.count) for bucket in sorted(buckets, key=attrgetter("key"))]
+    if name in ("library", "availability"):
+        buckets = _counted_by_copy(listing, name, buckets)
     chosen = {column_key(name, value): value for facet, value in state.filters if facet == name}
     is_own_label = FACETS[name].keyed == "heading" and not FACETS[name].codes
     label = str if is_own_label else partial(labels.of_value, name)
@@ -70,10 +76,47 @@ def facet_values(listing: Listing, labels: Labels, name: str, buckets: list[Buck
         value = chosen.pop(bucket.key, None)
         values.append(FacetValue(value or bucket.label, label(bucket.label), bucket.count, value is not None))
     for value in chosen.values():
-        other_facets = (choice for choice in state.filters if choice[0] != name)
-        count = listing.fetch(0, state=state.change(filters=(*other_facets, (name, value)))).total
-        values.append(FacetValue(value, labels.of_value(name, value), count, True))
-    return values
+        values.append(FacetValue(value, labels.of_value(name, value), _count(listing, name, value), True))
+    return _by_age(listing, values) if name == "audience" else values
+
+
+def _without_facet(state: SearchState, name: str) -> SearchState:
+    return state.change(filters=tuple(choice for choice in state.filters if choice[0] != name))
+
+
+def _count(listing: Listing, name: str, value: str) -> int:
+    """How many hits the search has with this value as the only one chosen in its facet."""
+    others = _without_facet(listing.state, name)
+    return listing.fetch(0, state=others.change(filters=(*others.filters, (name, value)))).total
+
+
+def _counted_by_copy(listing: Listing, name: str, buckets: list[Bucket]) -> list[Bucket]:
+    """The branches when a status is asked for, or the reverse, counting only the records where one copy has both.
+
+    The engine's own `buckets` do when the other facet is free, or when the generation has no `copy` column.
+    """
+    wanted = wanted_copy(listing.state, listing.plan.matching)
+    asked = wanted.statuses if name == "library" else wanted.libraries
+    if not asked or "copy" not in listing.index.manifest.schema.columns:
+        return buckets
+    others = _without_facet(listing.state, name)
+    found = listing.fetch(0, {name: EVERY_VALUE, "copy": EVERY_VALUE}, others).facets
+    if wanted == wanted_copy(listing.state) and len(asked[0]) == 1:
+        # The usual case, one filter: each count is that of one key of the `copy` column.
+        (other,) = asked[0]
+        pairs = {bucket.key: bucket.count for bucket in found["copy"]}
+        keys = (copy_key(one.key, other) if name == "library" else copy_key(other, one.key) for one in found[name])
+        counts = [pairs.get(key, 0) for key in keys]
+    else:
+        counts = [_count(listing, name, bucket.key) for bucket in found[name]]
+    counted = [Bucket(one.key, one.label, count) for one, count in zip(found[name], counts, strict=True) if count]
+    return sorted(counted, key=lambda bucket: (-bucket.count, bucket.key))
+
+
+def _by_age(listing: Listing, audiences: list[FacetValue]) -> list[FacetValue]:
+    """Audiences from the youngest up, then those that give no age."""
+    ages = {audience.key: age for age, audience in listing.lookups.minimum_ages}
+    return sorted(audiences, key=lambda audience: ages.get(column_key("audience", audience.value), math.inf))
 
 
 def understood_facets(plan: Plan | None, labels: Labels) -> list[Understood]:

@@ -2,10 +2,13 @@
 
 from indexer.engine.interface import Index
 from indexer.engine.query import Answer, Found, Query, Retrieval, Sort
+from indexer.generations.state.generation import Generation
 from indexer.mapping.card import Card, decode_card
+from indexer.mapping.description import Copy
 from opac.search.ranking.plan import Plan
 from opac.search.request.state import SearchState
 from opac.search.results.answer import Hit
+from opac.search.results.copies import wanted_copy
 from opac.search.results.explain import MAX_MATCHES, Explainer
 from opac.search.results.likeness import Likeness
 from opac.search.results.listing import Listing
@@ -23,10 +26,12 @@ def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) 
     """One page of a search's hits. `likeness` gives the reasons of the related records among them."""
     explainer = Explainer(listing.plan.clauses, roots=listing.is_wider)
     related = listing.related
+    wanted = wanted_copy(listing.state, listing.plan.matching)
+    generation = Generation(listing.index)
     hits = []
     for found in answer.hits:
         card = decode_card(found.data)
-        hit = plain_hit(found, card, listing.state)
+        hit = _hit(found, card, wanted.best(_copies(generation, card)))
         hit.matches = explainer.matches(card)
         hit.related = related is not None and card.id in related.scores
         if not related or card.id not in related.complete:
@@ -48,8 +53,31 @@ def missing_words(plan: Plan, found: Found) -> list[str]:
     return [clause.typed for clause, held in zip(plan.required, has_word, strict=True) if not held]
 
 
-def plain_hit(found: Found, card: Card, _state: SearchState) -> Hit:
-    """A hit with no reason given yet."""
+def _copies(generation: Generation, card: Card) -> list[Copy]:
+    """A record's copies. If an earlier release wrote its card, they are read from the record itself."""
+    copies = card.listed_copies()
+    if copies is not None:
+        return copies
+    source = generation.source(card.id)
+    return generation.describe(source).items if source else []
+
+
+def plain_hit(found: Found, card: Card, state: SearchState) -> Hit:
+    """A hit with no reason given yet, and with its best copy as far as the card tells."""
+    copies = card.listed_copies()
+    return _hit(found, card, wanted_copy(state).best(_surmised_copies(card) if copies is None else copies))
+
+
+def _surmised_copies(card: Card) -> list[Copy]:
+    """The first copy of a card that lists none. Its status is known only if all the copies have the same."""
+    statuses = [status for status in card.availability if status != "online"]
+    if not statuses and not card.call_number:
+        return []
+    return [Copy(call_number=card.call_number, status=statuses[0] if len(statuses) == 1 else "")]
+
+
+def _hit(found: Found, card: Card, best: Copy | None) -> Hit:
+    shown = best or Copy()
     return Hit(
         id=card.id,
         title=card.title,
@@ -60,7 +88,7 @@ def plain_hit(found: Found, card: Card, _state: SearchState) -> Hit:
         series=card.series,
         has_toc="toc" in card.fields or "part" in card.fields,
         availability=card.availability,
-        call_number=card.call_number,
+        call_number=shown.call_number,
         cover=card.cover,
         isbn=card.isbn,
         score=round(found.score, 4),
@@ -68,4 +96,8 @@ def plain_hit(found: Found, card: Card, _state: SearchState) -> Hit:
         matches=[],
         editions=found.collapsed,
         work=card.work,
+        library=shown.library,
+        status=shown.status,
+        has_copies=best is not None,
+        system_number=card.system_number,
     )

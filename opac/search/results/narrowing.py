@@ -9,6 +9,7 @@ from indexer.schema import column_key
 from indexer.text.keys import QUALIFIER
 from opac.search.request.declarations import ORDERS
 from opac.search.request.state import Choice, SearchState
+from opac.search.results.copies import wanted_copy
 
 LAST_YEAR = 9999
 
@@ -19,7 +20,7 @@ def retrieval(
     """What to ask the engine for one page of a query's records, filtered, sorted and grouped as the search says."""
     return Retrieval(
         _without_excluded(query, state),
-        _filters(state),
+        _filters(query, state),
         _order(state),
         state.offset,
         limit,
@@ -31,9 +32,10 @@ def retrieval(
 
 def narrowed(query: Query, state: SearchState) -> Query:
     """The query within the search's filters."""
-    if not state.filtered:
+    filters = _filters(query, state)
+    if not filters and not state.excludes:
         return query
-    return All((_without_excluded(query, state), *_filters(state).values()))
+    return All((_without_excluded(query, state), *filters.values()))
 
 
 def total(index: Index, query: Query, state: SearchState) -> int:
@@ -45,13 +47,15 @@ def _grouping(state: SearchState) -> str | None:
     return "work" if state.group == "work" else None
 
 
-def _filters(state: SearchState) -> dict[str, Query]:
-    """The query of each facet that is filtered, by column."""
+def _filters(query: Query, state: SearchState) -> dict[str, Query]:
+    """The query of each facet that is filtered, by column, and under `copy` what a single copy must satisfy."""
     filters = _by_facet(state.filters)
     if state.year_from is not None or state.year_to is not None:
         last = LAST_YEAR if state.year_to is None else state.year_to
         period = Range("year", f"{state.year_from or 0:04}", f"{last:04}")
         filters["year"] = All((filters["year"], period)) if "year" in filters else period
+    if one_copy := wanted_copy(state, query).query():
+        filters["copy"] = one_copy
     return filters
 
 

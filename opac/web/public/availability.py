@@ -2,15 +2,17 @@
 
 from datetime import date
 
-from flask import Flask, Response, abort, get_template_attribute, jsonify, render_template, request
+from flask import Flask, Response, abort, g, get_template_attribute, jsonify, render_template, request
 from msgspec.structs import replace
 
 from indexer.mapping.description import Description
 from indexer.settings.model import Settings
+from indexer.text.words import fold
 from opac.availability.circulation import Circulation
 from opac.availability.copies import LiveCopy, laid_over
+from opac.search.results.copies import WantedCopy, wanted_copy
 from opac.web.site import scheduling
-from opac.web.site.context import searcher
+from opac.web.site.context import page_searcher, search_state, searcher
 
 MAX_IDS = 100
 
@@ -18,6 +20,7 @@ MAX_IDS = 100
 def install(app: Flask, settings: Settings) -> None:
     """Add the `/availability` route, if the library has set where to ask for live statuses."""
     app.add_template_global(_catalogue_day, "catalogue_day")
+    app.add_template_global(_lists_copies, "lists_copies")
     if not settings.library.availability_url:
         return
     circulation = Circulation(settings.library.availability_url)
@@ -28,10 +31,11 @@ def install(app: Flask, settings: Settings) -> None:
         ids = dict.fromkeys(request.args.getlist("id"))
         if len(ids) > MAX_IDS:
             abort(400)
+        wanted = _wanted_copy()
         records = [record for record in map(searcher().record, ids) if record]
         with scheduling.waiting() as allowed:
             found = circulation.copies(map(_number, records)) if allowed else {}
-        response = jsonify({r.id: _pieces(r, found[_number(r)]) for r in records if _number(r) in found})
+        response = jsonify({r.id: _pieces(r, found[_number(r)], wanted) for r in records if _number(r) in found})
         response.cache_control.no_store = True
         return response
 
@@ -44,10 +48,33 @@ def _catalogue_day() -> str:
     return date.fromtimestamp(searcher().generation.index.manifest.created).isoformat()
 
 
-def _pieces(record: Description, copies: list[LiveCopy]) -> dict[str, str]:
-    summary = get_template_attribute("macros/availability.html", "live_status")
-    pieces = {"summary": str(summary([copy.status for copy in copies if copy.status]))}
+def _lists_copies() -> bool:
+    """Whether the export lists copies at all. If it does not, a record without any may still be on the shelf."""
+    if "lists_copies" not in g:
+        index = searcher().index
+        has_places = any(index.browse(column, "", 1) for column in ("library", "call_number"))
+        g.lists_copies = has_places or any(status.key != "online" for status in index.browse("availability", "", 2))
+    return bool(g.lists_copies)
+
+
+def _wanted_copy() -> WantedCopy:
+    """What the page's search asks of a copy. The script repeats the search's parameters."""
+    state = search_state()
+    return wanted_copy(state, page_searcher().plan(state).matching)
+
+
+def _pieces(record: Description, copies: list[LiveCopy], wanted: WantedCopy) -> dict[str, str]:
+    """The best of a record's live copies and, if the page asks for them, the table of them all."""
+    # A service may give a branch's name where the export has its code.
+    codes = {fold(name): copy.library for copy in record.items for name in (_branch_name(copy.library), copy.library)}
+    coded = [copy._replace(library=codes.get(fold(copy.library), copy.library)) for copy in copies]
+    items = laid_over(record.items, coded, _branch_name)
+    summary = get_template_attribute("macros/availability.html", "live_copy")
+    pieces = {"summary": str(summary(wanted.best(items[: len(copies)])))}
     if "copies" in request.args:
-        items = laid_over(record.items, copies, lambda code: searcher().label("library", code))
         pieces["copies"] = render_template("record/holdings.html", record=replace(record, items=items), live=True)
     return pieces
+
+
+def _branch_name(code: str) -> str:
+    return searcher().label("library", code)

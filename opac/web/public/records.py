@@ -4,8 +4,8 @@ from urllib.parse import quote
 
 from flask import Blueprint, render_template
 
-from indexer.mapping.description import Description
 from indexer.mapping.public import public_record
+from indexer.vocabulary.names import bare_name
 from opac.search.browse.nearby import editions, relation_targets, shelf, similar
 from opac.web.public.contents import ContentsTree
 from opac.web.public.marking import marker
@@ -13,6 +13,7 @@ from opac.web.public.trail import trail
 from opac.web.site.context import page_searcher, record_or_404, search_state, searcher, site
 
 blueprint = Blueprint("records", __name__)
+blueprint.add_app_template_filter(bare_name)
 
 RELATED_SHOWN = 5
 SHELF_REACH = 2
@@ -38,7 +39,6 @@ def record(record_id: str | None = None) -> str:
         editions=editions(searcher(), description, RELATED_SHOWN + 1),
         similar=similar(searcher(), description, RELATED_SHOWN),
         shelf=shelf(searcher(), description, SHELF_REACH),
-        reserve_url=_reserve_url(description),
     )
 
 
@@ -54,11 +54,11 @@ def marc(record_id: str | None = None) -> str:
     return render_template("public/marc.html", state=search_state(), record=description, marc=shown)
 
 
-def _reserve_url(description: Description) -> str:
-    """The library's own page for this record, or nothing when it needs an ISBN that the record lacks."""
+@blueprint.app_template_global()
+def reserve_url(number: str, isbn: str | None) -> str:
+    """The library's own page for a record, or nothing when it needs an ISBN that the record lacks."""
     template = site().settings.library.reserve_url
-    isbn = next(iter(description.standard_numbers("isbn")), "")
     if "{isbn}" in template and not isbn and "{id}" not in template:
         return ""
-    url = template.replace("{id}", quote(description.system_number or description.id, safe=""))
-    return url.replace("{isbn}", quote(isbn.replace("-", "").replace(" ", ""), safe=""))
+    url = template.replace("{id}", quote(number, safe=""))
+    return url.replace("{isbn}", quote((isbn or "").replace("-", "").replace(" ", "").upper(), safe=""))

@@ -1,6 +1,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import lxml.html
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -43,7 +44,8 @@ def client(site, system):
 def test_without_a_service_statuses_are_dated(site, page):
     client = site(RECORDS)
     for address in ("/search?q=tides", "/record/1"):
-        assert "as of" in page(client, address).find_class("as-of")[0].text_content()
+        (dated,) = page(client, address).find_class("as-of")
+        assert "as of" in dated.text_content()
         assert "availability.js" not in client.get(address).text
 
 
@@ -86,10 +88,10 @@ def test_the_page_comes_first_and_the_status_follows(client, system, browser, mo
         tab = context.new_page()
         system.open.clear()
         tab.goto("/search?q=tides")
-        expect(tab.locator("[data-availability='1']")).to_contain_text("Available as of")
+        expect(tab.locator("[data-availability='1']")).to_have_text("Available MED Call number R TID")
         system.open.set()
-        expect(tab.locator("[data-availability='1']")).to_have_text("On loan checked just now")
-        expect(tab.locator("[data-availability='other']")).to_contain_text("Available as of")
+        expect(tab.locator("[data-availability='1']")).to_have_text("On loan Call number <b>R checked just now")
+        expect(tab.locator("[data-availability='other']")).to_have_text("Available MED Call number R AGA")
         assert len(system.asked) == 1
         assert Axe().run(tab).violations_count == 0
         tab.goto("/record/1")
@@ -98,3 +100,41 @@ def test_the_page_comes_first_and_the_status_follows(client, system, browser, mo
         expect(tab.locator(".as-of")).to_have_text("Availability checked just now.")
         assert Axe().run(tab).violations_count == 0
     server.shutdown()
+
+
+def test_a_live_hit_is_one_copy_at_the_branch_asked_for(site, system):
+    item = (
+        "<item><holdingbranchname>{}</holdingbranchname><itemcallnumber>{}</itemcallnumber>"
+        "<notforloan>0</notforloan><onloan>{}</onloan></item>"
+    )
+    items = item.format("Médiathèque Nord", "R TID", "2031-03-04") + item.format("Bus", "B TID", "")
+    system.answer = f"<GetRecords><record><biblionumber>1</biblionumber><items>{items}</items></record></GetRecords>"
+    config = (
+        f'library.availability_url = "{system.url}/ilsdi.pl?service=GetRecords"\ncodes.library.MED = "Médiathèque Nord"'
+    )
+    client = site(RECORDS, config=config)
+
+    def shown(search):
+        summary = client.get(f"/availability?id=1&{search}", headers={"Accept-Language": "en"}).json["1"]["summary"]
+        return " ".join(lxml.html.fromstring(summary).text_content().split())
+
+    assert shown("") == "Available Bus Call number B TID checked just now"
+    for search in ("filter=library:MED&filter=availability:available", "q=tides à la médiathèque Nord"):
+        assert shown(search) == "On loan Médiathèque Nord Call number R TID checked just now"
+
+
+def test_only_a_record_with_a_copy_can_be_reserved(site, page):
+    client = site(RECORDS, config='library.reserve_url = "https://example.org/hold/{id}"')
+    for address in ("/search?q=again", "/record/other"):
+        assert page(client, address).xpath("//a[@data-reserve]/@href") == ["https://example.org/hold/2"]
+    for address in ("/search?q=dunes", "/record/5"):
+        document = page(client, address)
+        assert [status.text for status in document.find_class("status")] == ["No copy"]
+        assert not document.xpath("//a[@data-reserve]")
+
+
+def test_names_have_no_dates_on_hits_and_jackets(site, page):
+    client = site("001 a\n200 1# $aÇa\n700 #1 $aKing$bStephen$f1947-....")
+    assert client.get("/api/v1/search").json["hits"][0]["authors"] == ["King, Stephen (1947-....)"]
+    assert page(client, "/search?q=king").find_class("hit-authors")[0].text_content() == "King, Stephen"
+    assert page(client, "/").find_class("shelf")[0].findtext(".//span") == "King, Stephen"
