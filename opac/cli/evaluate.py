@@ -1,6 +1,7 @@
 """`opac evaluate`: the relevance lab's measures, from files."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -11,17 +12,17 @@ from indexer.settings.model import Settings
 from indexer.support.errors import InputError
 from indexer.support.i18n import _, ngettext
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
-from opac.evaluation.access_points import AccessTable, access_table
-from opac.evaluation.charts import figure, percent
+from opac.evaluation.access_points import AccessTable, Worth, access_table
+from opac.evaluation.cautions import cautions
+from opac.evaluation.charts import figure
 from opac.evaluation.headings import SEED, STEPS, HeadingTest, heading_test
 from opac.evaluation.imports import read_judgments, read_topics
-from opac.evaluation.measures import MEASURES
-from opac.evaluation.model import Judgment, Run, Topic
-from opac.evaluation.records import gone
+from opac.evaluation.lists import LISTS, ON_THE_PAGE
+from opac.evaluation.measures import MEASURES, WORKING
+from opac.evaluation.model import Judgment, Run, Topic, TopicResult
 from opac.evaluation.report import html_report
 from opac.evaluation.runs import run_topics
 from opac.search.catalogue import LiveCatalogue
-from opac.search.searcher import Searcher
 
 _ROUNDING = 1e-9
 """A mean that is under its floor by no more than this has reached it."""
@@ -52,7 +53,8 @@ def _floors(_context: click.Context, _option: click.Parameter, values: tuple[str
 @click.option("--from-headings", is_flag=True, help="Take subject headings as topics and judgments.")
 @click.option("--seed", type=click.IntRange(0, 999_999_999), metavar="N", help="Draw other headings.")
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write a self-contained report.")
-@click.option("--related", is_flag=True, help="Take in the related records, as the results page does.")
+@click.option("--view", type=click.Choice(["page"]), help="Measure the results alone, as the page gives them.")
+@click.option("--related", is_flag=True, help="Take in the related records. With --view page, the wider search.")
 @click.option("--access-points", is_flag=True, help="Measure again with each access point switched off.")
 @click.option(
     "--fail-under",
@@ -70,6 +72,7 @@ def evaluate(
     from_headings: bool,
     seed: int | None,
     report: Path | None,
+    view: str | None,
     related: bool,
     access_points: bool,
     floors: list[tuple[str, float]],
@@ -82,8 +85,7 @@ def evaluate(
     warnings: list[str] = []
     topics, judgments = _read(topics_path, qrels_path, warnings) if topics_path and qrels_path else ([], [])
     searcher = LiveCatalogue(folder, settings).searcher()
-    if related:
-        searcher = searcher.as_on_the_page()
+    searcher = searcher.tuned(replace(searcher.tuning, view=view or "", related=related))
 
     test = heading_test(searcher, SEED if seed is None else seed) if from_headings else None
     if test:
@@ -91,7 +93,7 @@ def evaluate(
         warnings.append(_("This precision is a lower bound: a record without the heading may still be on the subject."))
     else:
         run = run_topics(searcher, topics, judgments, name=topics_path.name if topics_path else "")
-        warnings += _warnings(searcher, run, judgments)
+        warnings += cautions(searcher, run, judgments)
     if not run.measures:
         raise InputError(
             _("%(qrels)s has no relevant record for any topic of %(topics)s.", qrels=qrels_path, topics=topics_path)
@@ -148,52 +150,10 @@ def _read(topics: Path, qrels: Path, warnings: list[str]) -> tuple[list[Topic], 
     )
 
 
-def _warnings(searcher: Searcher, run: Run, judgments: list[Judgment]) -> list[str]:
-    """The warnings that a reader must have before trusting a run's figures."""
-    known = {result.topic.id for result in run.results}
-    said = [f"{result.topic.id}: {result.error}" for result in run.results if result.error]
-    if count := len(run.results) - len(run.measured):
-        said.append(
-            ngettext(
-                "%(num)s topic has no relevant record, and is left out.",
-                "%(num)s topics have no relevant record, and are left out.",
-                count,
-            )
-        )
-    if count := sum(one.topic not in known for one in judgments):
-        said.append(
-            ngettext(
-                "%(num)s judgment is of an unknown topic, and is left out.",
-                "%(num)s judgments are of unknown topics, and are left out.",
-                count,
-            )
-        )
-    relevant = (judgment for judgment in judgments if judgment.grade and judgment.topic in known)
-    if count := len({judgment.record for judgment in gone(searcher, relevant)}):
-        said.append(
-            ngettext(
-                "%(num)s relevant record is not in the catalogue, and counts as missed.",
-                "%(num)s relevant records are not in the catalogue, and count as missed.",
-                count,
-            )
-        )
-    if run.unjudged:
-        said.append(
-            _(
-                "Of the hits in the first ten places, %(share)s are not judged and count as not relevant.",
-                share=percent(run.unjudged),
-            )
-        )
-    return said
-
-
 def _document(run: Run, access: AccessTable | None, test: HeadingTest | None) -> dict[str, object]:
     """The figures as `--json` gives them."""
-    shown = ("total", "relevant", "found", "unjudged", "measures", "error")
-    topics = [
-        msgspec.structs.asdict(result.topic) | {name: getattr(result, name) for name in shown} for result in run.results
-    ]
     document: dict[str, object] = {
+        "list": run.list_name,
         "generation": run.generation,
         "depth": run.depth,
         "measured": len(run.measured),
@@ -201,47 +161,69 @@ def _document(run: Run, access: AccessTable | None, test: HeadingTest | None) ->
         "related_precision": run.related_precision,
         "unjudged": run.unjudged,
         "curve": run.curve,
-        "topics": topics,
+        "topics": [_topic_row(result) for result in run.results],
     }
     if access:
-        document["access_points"] = access.rows
+        document["access_points"] = [_access_row(row) for row in access.rows]
     if test:
         document |= {"seed": test.seed, "steps": test.steps, "references": _references(test)}
     return document
 
 
+def _topic_row(result: TopicResult) -> dict[str, object]:
+    """A topic for `--json`: its measures, with all that they are worked out from."""
+    shown = (*WORKING, "unjudged", "measures", "error", "corrected", "related_total", "related_found")
+    return msgspec.structs.asdict(result.topic) | {name: getattr(result, name) for name in shown}
+
+
+def _access_row(row: Worth) -> dict[str, object]:
+    """An access point for `--json`, with the topics that change as they are without it."""
+    return msgspec.structs.asdict(row) | {"changed": [_topic_row(without) for _with, without in row.changed]}
+
+
 def _print_measures(run: Run, access: AccessTable | None) -> None:
-    """Prints each mean with its meaning, then what switching off each access point changes."""
+    """Prints which list was measured, each mean with its meaning, then what switching off each access point changes."""
     say(ngettext("%(num)s topic measured", "%(num)s topics measured", len(run.measured)))
+    kind = LISTS[run.list_name]
+    say(f"{_('List measured: %(name)s.', name=_(kind.label))} {_(kind.meaning)}")
+    if run.list_name not in ON_THE_PAGE:
+        say(_("Add --view page to measure what patrons see."))
     for name, one in MEASURES.items():
         say(f"  {_(one.label):12} {figure(run.measures[name])}  {_(one.meaning)}")
-    if run.related_precision is not None:
-        say(
-            _(
-                "Precision of the related records: %(share)s. They count in recall and in the ranking, and "
-                "not in the precision above.",
-                share=percent(run.related_precision),
-            )
-        )
+    say(_("Each is the mean of the topics’ own figures, F1 too."))
     if access:
-        say(f"\n{_('Switched off'):32}" + "".join(f"{_(one.label):>12}" for one in MEASURES.values()))
+        heads = "".join(f"{_(one.label):>12}" for one in MEASURES.values())
+        say(f"\n{_('Switched off'):32}{heads}  {_('Lost from the results')}")
         for row in access.rows:
-            say(f"{row.label:32}" + "".join(f"{figure(row.change[name], signed=True):>12}" for name in MEASURES))
+            changes = "".join(f"{figure(row.change[name], signed=True):>12}" for name in MEASURES)
+            say(f"{row.label:32}{changes}  {row.lost_from_results}")
 
 
 def _references(test: HeadingTest) -> dict[str, object] | None:
     """The heading test's measures with references on and off, for `--json`. None if it measured none."""
     found = test.references
-    return {"measured": found.measured, "on": found.on, "off": found.off} if found else None
+    if not found:
+        return None
+    return {
+        "measured": found.measured,
+        "on": found.on,
+        "off": found.off,
+        "list": found.list_name,
+        "topics": found.forms,
+    }
 
 
 def _print_steps(test: HeadingTest) -> None:
     """Prints the heading test's tables: its steps with headings hidden, and rejected forms."""
     names = ("recall", "precision", "map")
-    tables = {_("Headings hidden"): [(_(STEPS[step.name][0]), step.measures) for step in test.steps]}
+    tables = {_("Headings hidden"): [(_(STEPS[step.name][0]), step.measures, step.list_name) for step in test.steps]}
     if found := test.references:
-        tables[_("Rejected forms")] = [(_("Without references"), found.off), (_("With references"), found.on)]
+        tables[_("Rejected forms")] = [
+            (_("Without references"), found.off, found.list_name),
+            (_("With references"), found.on, found.list_name),
+        ]
     for title, rows in tables.items():
         say(f"\n{title:42}" + "".join(f"{_(MEASURES[name].label):>12}" for name in names))
-        for label, measures in rows:
-            say(f"  {label:40}" + "".join(f"{figure(measures[name]):>12}" for name in names))
+        for label, measures, list_name in rows:
+            figures = "".join(f"{figure(measures[name]):>12}" for name in names)
+            say(f"  {label:40}{figures}  {_(LISTS[list_name].label)}")

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from indexer.support.i18n import N_, _
 from opac.evaluation.comparison import compare
-from opac.evaluation.model import Judgment, Run, Topic
+from opac.evaluation.lists import RESULTS, giving
+from opac.evaluation.model import Judgment, Run, Topic, TopicResult
 from opac.evaluation.runs import run_topics
 from opac.search.ranking.tuning import Tuning
 from opac.search.searcher import Searcher
@@ -56,6 +57,10 @@ class Worth(Struct):
     """The relevant records that are no longer found, over all topics."""
     p_value: float
     """Of the change in MAP."""
+    lost_from_results: int
+    """Like `lost`, in the results alone. A longer list may hide the loss by finding the same records further down."""
+    changed: list[tuple[TopicResult, TopicResult]]
+    """The topics whose measures change, with the access point and without it. Their rankings are left out."""
 
 
 class AccessTable(Struct):
@@ -74,12 +79,34 @@ def access_table(
     rows = []
     baseline = baseline or run_topics(searcher, topics, judgments)
     relevant = {(one.topic, one.record) for one in judgments if one.grade}
+    of_results = giving(searcher, RESULTS)
+    is_results = baseline.list_name == RESULTS
+    in_results = relevant & (baseline if is_results else run_topics(of_results, topics, judgments)).found
     for point in ACCESS_POINTS if baseline.measures else ():
         if point.name == "related" and not searcher.tuning.related:
             continue
         run = run_topics(searcher, topics, judgments, point.switched_off(searcher.tuning), depth=baseline.depth)
-        change = {name: value - baseline.measures[name] for name, value in run.measures.items()}
-        lost = len((baseline.found & relevant) - run.found)
-        p_value = compare(baseline, run, judgments).p_value
-        rows.append(Worth(point.name, _(point.label), run.measures, change, lost, p_value))
+        results = run if is_results else run_topics(searcher, topics, judgments, point.switched_off(of_results.tuning))
+        worth = Worth(
+            point.name,
+            _(point.label),
+            run.measures,
+            change={name: value - baseline.measures[name] for name, value in run.measures.items()},
+            lost=len((baseline.found & relevant) - run.found),
+            p_value=compare(baseline, run, judgments).p_value,
+            lost_from_results=len(in_results - results.found),
+            changed=_changed(baseline, run),
+        )
+        rows.append(worth)
     return AccessTable(baseline, rows)
+
+
+def _changed(before: Run, after: Run) -> list[tuple[TopicResult, TopicResult]]:
+    """The topics whose measures differ between two runs, as each run has them."""
+    pairs = zip(before.results, after.results, strict=True)
+    return [(figures_only(one), figures_only(other)) for one, other in pairs if one.measures != other.measures]
+
+
+def figures_only(result: TopicResult) -> TopicResult:
+    """A topic's result without its long lists of records."""
+    return structs.replace(result, ranking=[], deeper=[], related=[])

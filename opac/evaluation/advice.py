@@ -157,13 +157,13 @@ def _effect(before: Searcher, after: Searcher, reference: SeeReference, judged: 
 
 
 def for_failed_search(searcher: Searcher, query: str, field: str, sets: Iterable[JudgedSet]) -> Trial | None:
-    """A heading of the related records that is worded much like the search, unless that seems misspelt."""
+    """A heading of the wider search that is worded much like the search, unless that seems misspelt."""
     terms = significant(searcher, query)
     if field not in ("all", "subject") or not 0 < len(terms) <= MAX_FORM:
         return None
     try:
-        results = searcher.search(SearchState(query, field, related="on"), facets=False)
-        for heading in () if results.suggestions else results.headings:
+        results = searcher.as_on_the_page(wider=True).search(SearchState(query, field), facets=False)
+        for heading in () if results.suggestions or results.corrected else results.headings:
             label = heading.label.partition(" -- ")[0]
             if _alike(terms, significant(searcher, label)):
                 trial = try_reference(searcher, SeeReference(query, label), sets)

@@ -4,12 +4,13 @@ import csv
 import html
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 from indexer.support.i18n import language
-from opac.evaluation.measures import MEASURES
-from opac.evaluation.model import Judgment, Run, Topic
+from opac.evaluation.measures import MEASURES, WORKING
+from opac.evaluation.model import TREC_TAG, Judgment, Run, Topic
 from opac.export.spreadsheet import as_text
 from opac.search.request.state import one_of
 
@@ -50,24 +51,58 @@ def write_judgments(judgments: Sequence[Judgment], form: str) -> Export:
 
 
 def write_run(run: Run, form: str) -> Export:
-    """A run's rankings as trec, csv or xlsx. Scores only restate the order, so that no tool sees a tie."""
-    ranked = [(r.topic.id, record, rank) for r in run.results for rank, record in enumerate(r.ranking, 1)]
-    if one_of("format", form, ("trec", *_SHEETS)) in _SHEETS:
-        return _sheet("run", form, ["topic", "record", "rank"], [list(row) for row in ranked])
-    lines = (
-        f"{_word(topic)} Q0 {_word(record)} {rank} {run.depth + 1 - rank} sommaire" for topic, record, rank in ranked
-    )
-    return _text("run.txt", list(map(_without_formula, lines)))
+    """A run's rankings as trec, csv or xlsx, with all that it takes to measure them again.
+
+    In a sheet, a judged record past the run's depth has no rank, and a topic that finds nothing has no record.
+    """
+    name = f"run-{run.list_name}"
+    if one_of("format", form, ("trec", *_SHEETS)) == "trec":
+        return _text(f"{name}.txt", list(map(_without_formula, _trec_run(run))))
+    rows: _Rows = []
+    for result in run.results:
+        entries: _Rows = [[record, rank] for rank, record in enumerate(result.ranking, 1)]
+        entries += [[record, ""] for record in result.deeper]
+        rows += [[result.topic.id, *entry, result.total, run.list_name] for entry in entries or [["", ""]]]
+    return _sheet(name, form, ["topic", "record", "rank", "total", "list"], rows)
+
+
+def _trec_run(run: Run) -> Iterator[str]:
+    """The lines of a TREC run. Scores only restate the order, so that no tool sees a tie.
+
+    Other tools want six columns and no comment, so what those cannot say follows the run's name, as in an address:
+    `sommaire-results?total=1200&deeper=r7&empty=3`.
+    """
+    notes = [("empty", result.topic.id) for result in run.results if not result.ranking]
+    for result in run.results:
+        if result.total > len(result.ranking):
+            notes += [("total", str(result.total)), *(("deeper", record) for record in result.deeper)]
+        for rank, record in enumerate(result.ranking, 1):
+            tag = f"{TREC_TAG}{run.list_name}" + (f"?{urlencode(notes)}" if notes else "")
+            notes = []
+            yield f"{_word(result.topic.id)} Q0 {_word(record)} {rank} {run.depth + 1 - rank} {_word(tag)}"
 
 
 def write_measures(run: Run, form: str) -> Export:
-    """A row for each measured topic. `form` is csv or xlsx."""
+    """A row for each measured topic, with the counts that its measures follow from. `form` is csv or xlsx."""
+    counts, others = WORKING[:3], WORKING[3:]
     rows: _Rows = [
-        [r.topic.id, r.topic.query, r.total, r.relevant, r.found, *(round(r.measures[name], 4) for name in MEASURES)]
-        for r in run.measured
+        [
+            result.topic.id,
+            result.topic.query,
+            *(getattr(result, name) for name in counts),
+            *(round(result.measures[name], 4) for name in MEASURES),
+            run.list_name,
+            *(_cell(getattr(result, name)) for name in others),
+        ]
+        for result in run.measured
     ]
-    header = ["topic", "query", "total", "relevant", "found", *MEASURES]
-    return _sheet("measures", one_of("format", form, _SHEETS), header, rows)
+    header = ["topic", "query", *counts, *MEASURES, "list", *others]
+    return _sheet(f"measures-{run.list_name}", one_of("format", form, _SHEETS), header, rows)
+
+
+def _cell(value: int | list[int]) -> int | str:
+    """A count, or several in brackets, which keep a spreadsheet from reading `1 204` as one number."""
+    return value if isinstance(value, int) else f"[{' '.join(map(str, value))}]"
 
 
 def _top(topic: Topic) -> str:

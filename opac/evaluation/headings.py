@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from indexer.engine.query import Bucket
 from indexer.support.i18n import N_, _
@@ -46,6 +46,18 @@ class Step(Struct):
     measures: dict[str, float]
     gained: int
     """The relevant records that the step before did not find, over all topics."""
+    list_name: str = field(default="", name="list")
+    counts: list[tuple[int, int]] = []
+    """For each topic, the relevant records found and all the records found. Older tests lack these and the list."""
+
+
+class RejectedForm(Struct):
+    """What typing one rejected form finds: the relevant records, then all the records."""
+
+    query: str
+    relevant: int
+    off: tuple[int, int]
+    on: tuple[int, int]
 
 
 class ReferenceTest(Struct):
@@ -56,6 +68,9 @@ class ReferenceTest(Struct):
     off: dict[str, float]
     examples: list[tuple[Topic, int, int]]
     """Those that references help most, with the relevant records found without them and with them."""
+    list_name: str = ""
+    forms: list[RejectedForm] = []
+    """Older tests lack these and the list."""
 
 
 class HeadingTest(Struct):
@@ -106,7 +121,7 @@ def _run_steps(searcher: Searcher, topics: list[Topic], judgments: list[Judgment
     weights = dict.fromkeys(full_weights, 0.0)
     runs = {}
     for name, (_label, fields) in STEPS.items():
-        weights = weights | {field: full_weights[field] for field in fields or full_weights}
+        weights = weights | {one: full_weights[one] for one in fields or full_weights}
         tuning = replace(searcher.tuning, weights=weights, related=name == "related")
         runs[name] = run_topics(searcher, topics, judgments, tuning, _("Subject headings"))
     return runs
@@ -119,7 +134,8 @@ def _step_gains(runs: dict[str, Run], judgments: list[Judgment]) -> list[Step]:
     steps = []
     for name, run in runs.items():
         found = relevant & run.found
-        steps.append(Step(name, run.measures, len(found - found_before)))
+        counts = [(result.found, result.total) for result in run.results]
+        steps.append(Step(name, run.measures, len(found - found_before), run.list_name, counts))
         found_before = found
     return steps
 
@@ -135,7 +151,13 @@ def _reference_test(searcher: Searcher, forms: list[Topic], judgments: list[Judg
         if followed.found > ignored.found
     ]
     helped.sort(key=lambda example: example[1] - example[2])
-    return ReferenceTest(len(on.measured), on.measures, off.measures, helped[:_EXAMPLES])
+    typed = [
+        RejectedForm(
+            followed.topic.query, followed.relevant, (ignored.found, ignored.total), (followed.found, followed.total)
+        )
+        for followed, ignored in zip(on.measured, off.measured, strict=True)
+    ]
+    return ReferenceTest(len(on.measured), on.measures, off.measures, helped[:_EXAMPLES], on.list_name, typed)
 
 
 def _drawn(searcher: Searcher, seed: int) -> list[Bucket]:

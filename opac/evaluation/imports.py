@@ -4,17 +4,20 @@ import html
 import math
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import parse_qs
 
 from indexer.files.sheets import Row, Warn, at_line, is_workbook, text_lines, text_rows, workbook_rows
 from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import _
 from indexer.text.words import words
-from opac.evaluation.model import GRADES, MAX_GRADE, Judgment, LabError, Run, Topic, TopicResult, now
+from opac.evaluation.lists import FOREIGN, LISTS
+from opac.evaluation.model import GRADES, MAX_GRADE, TREC_TAG, Judgment, LabError, Run, Topic, TopicResult, now
 from opac.search.request.declarations import FIELDS
 
 _HEADERS = {
@@ -30,6 +33,8 @@ _HEADERS = {
     "title": "title titre",
     "rank": "rank rang",
     "score": "score",
+    "total": "total",
+    "list": "list",
 }
 """Each column, with the names that a header may give it."""
 _COLUMNS = {alias: column for column, aliases in _HEADERS.items() for alias in aliases.split()}
@@ -113,25 +118,73 @@ def read_judgments(
 
 
 def read_run(data: bytes, name: str, topics: Collection[Topic]) -> Run:
-    """The run in a file, ordered by score then by rank, and not yet measured. A topic that it lacks found nothing."""
-    layouts = {3: "topic record rank", 5: "topic - record rank score", 6: "topic - record rank score -"}
-    orders: dict[str, dict[str, tuple[float, float]]] = {topic.id: {} for topic in topics}
+    """The run in a file, ordered by score then by rank, and not yet measured.
+
+    A topic that the file lacks found nothing. Our own exports name all their topics, so there it was not searched.
+    """
+    layouts = {3: "topic record rank", 5: "topic - record rank score", 6: "topic - record rank score tag"}
+    reader = _RunReader(topics)
     for line, cells in _entries(_rows(data, name, spaced=True), name, layouts, ("topic", "record")):
         with _at(name, line):
-            topic, record = cells.get("topic", ""), cells.get("record", "")
-            Judgment(topic, record, 0).check()
-            if topic not in orders:
-                raise LabError(_("There is no topic “%(id)s”.", id=topic))
-            if record in orders[topic]:
-                raise LabError(_("Record %(record)s is ranked twice for this topic.", record=record))
-            score = _number(cells.get("score") or "0")
-            rank = _number(cells.get("rank") or "0")
-            orders[topic][record] = -score, rank
-    if not (depth := max(map(len, orders.values()), default=0)):
+            reader.read(cells)
+    results = reader.results()
+    depth = max((len(result.ranking) for result in results), default=0)
+    if not depth and not (results and reader.is_ours):
         raise InputError(_("%(file)s ranks no record.", file=name))
-    rankings = {topic: sorted(order, key=order.__getitem__) for topic, order in orders.items()}
-    results = [TopicResult(topic, len(rankings[topic.id]), rankings[topic.id]) for topic in topics]
-    return Run(Path(name).stem, now(), "", None, depth, results)
+    return Run(Path(name).stem, now(), "", None, depth, results, imported_list=reader.list_name)
+
+
+class _RunReader:
+    """Gathers the lines of a run, with what `exports.write_run` adds to them."""
+
+    def __init__(self, topics: Collection[Topic]) -> None:
+        self.list_name = FOREIGN
+        self.is_ours = False
+        self._topics = {topic.id: topic for topic in topics}
+        self._orders: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
+        self._deeper: dict[str, list[str]] = defaultdict(list)
+        self._totals: dict[str, int] = {}
+
+    def read(self, cells: dict[str, str]) -> None:
+        """Takes in one line."""
+        topic, record = cells.get("topic", ""), cells.get("record", "")
+        if topic not in self._topics:
+            raise LabError(_("There is no topic “%(id)s”.", id=topic))
+        tag, _mark, notes = cells.get("tag", "").partition("?")
+        if tag.startswith(TREC_TAG) and tag.removeprefix(TREC_TAG) in LISTS:
+            self._note(topic, tag.removeprefix(TREC_TAG), parse_qs(notes))
+        elif cells.get("list") in LISTS and cells.get("total"):
+            deeper = [record] if record and not cells.get("rank") else []
+            self._note(topic, cells["list"], {"total": [cells["total"]], "deeper": deeper})
+            if not cells.get("rank"):
+                return
+        Judgment(topic, record, 0).check()
+        if record in self._orders[topic]:
+            raise LabError(_("Record %(record)s is ranked twice for this topic.", record=record))
+        self._orders[topic][record] = -_number(cells.get("score") or "0"), _number(cells.get("rank") or "0")
+
+    def _note(self, topic: str, list_name: str, notes: dict[str, list[str]]) -> None:
+        """Takes in what one of our own lines says beyond its rank."""
+        if self.is_ours and list_name != self.list_name:
+            raise LabError(_("A run is of one list, and this line is of another."))
+        self.list_name = list_name
+        self.is_ours = True
+        self._totals |= dict.fromkeys(notes.get("empty", ()), 0)
+        self._deeper[topic] += notes.get("deeper", ())
+        for total in notes.get("total", ()):
+            self._totals[topic] = int(_number(total))
+
+    def results(self) -> list[TopicResult]:
+        """What each topic found. A total is never less than the records that the file lists."""
+        results = []
+        for name, topic in self._topics.items():
+            if self.is_ours and name not in self._orders and name not in self._totals:
+                continue
+            order = self._orders.get(name, {})
+            deeper = [record for record in dict.fromkeys(self._deeper[name]) if record not in order]
+            total = max(self._totals.get(name, 0), len(order) + len(deeper))
+            results.append(TopicResult(topic, total, sorted(order, key=order.__getitem__), deeper))
+        return results
 
 
 @contextmanager
@@ -189,7 +242,7 @@ def _header(cells: list[str]) -> list[str]:
     columns = [_COLUMNS.get("".join(words(cell)), "-") for cell in cells]
     if "topic" not in columns:
         columns = ["topic" if column == "id" else column for column in columns]
-    return columns if len(set(columns) - {"-"}) >= 2 else []
+    return columns if len(set(columns) - {"-", "total", "list"}) >= 2 else []
 
 
 def _entries(rows: list[Row], name: str, layouts: _Layouts, needed: tuple[str, ...]) -> Iterator[_Entry]:

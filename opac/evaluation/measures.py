@@ -22,21 +22,55 @@ class Measure(NamedTuple):
 
     label: str
     meaning: str
+    formula: str
 
 
 MEASURES = {
     "recall": Measure(
-        N_("Recall"), N_("The share of the relevant records that the search finds. The rest is silence.")
+        N_("Recall"),
+        N_("The share of the relevant records that the search finds. The rest is silence."),
+        N_("relevant records found ÷ relevant records"),
     ),
-    "precision": Measure(N_("Precision"), N_("The share of the records found that are relevant. The rest is noise.")),
-    "f1": Measure("F1", N_("Recall and precision in one figure, high only when both are.")),
-    "p10": Measure("P@10", N_("The share of the first ten places that relevant records hold.")),
-    "rprec": Measure(N_("R-precision"), N_("Precision over as many first places as there are relevant records.")),
-    "map": Measure("MAP", N_("The quality of the whole ranking: best when every relevant record comes first.")),
-    "ndcg10": Measure("nDCG@10", N_("The quality of the first ten places: best when the most relevant come first.")),
-    "mrr": Measure("MRR", N_("How soon the first relevant record comes: 1 in first place, a half in second.")),
+    "precision": Measure(
+        N_("Precision"),
+        N_("The share of the records found that are relevant. The rest is noise."),
+        N_("relevant records found ÷ records found"),
+    ),
+    "f1": Measure(
+        "F1",
+        N_("Recall and precision in one figure, high only when both are."),
+        N_("2 × recall × precision ÷ (recall + precision)"),
+    ),
+    "p10": Measure(
+        "P@10",
+        N_("The share of the first ten places that relevant records hold."),
+        N_("relevant records in places 1 to 10 ÷ 10"),
+    ),
+    "rprec": Measure(
+        N_("R-precision"),
+        N_("Precision over as many first places as there are relevant records."),
+        N_("relevant records in places 1 to R ÷ R, for R relevant records"),
+    ),
+    "map": Measure(
+        "MAP",
+        N_("The quality of the whole ranking: best when every relevant record comes first."),
+        N_("(1 ÷ the first relevant place + 2 ÷ the second + …) ÷ relevant records"),
+    ),
+    "ndcg10": Measure(
+        "nDCG@10",
+        N_("The quality of the first ten places: best when the most relevant come first."),
+        N_("the sum of grade ÷ log₂(place + 1) for the first ten, over the same sum for the best grades possible"),
+    ),
+    "mrr": Measure(
+        "MRR",
+        N_("How soon the first relevant record comes: 1 in first place, a half in second."),
+        N_("1 ÷ the first relevant place"),
+    ),
 }
-"""Each goes from 0 to 1. Labels and meanings are translated where they are shown."""
+"""Each goes from 0 to 1. Its texts are translated where they are shown."""
+
+WORKING = ("total", "relevant", "found", "places", "first_grades", "best_grades", "unjudged_first", "unjudged_total")
+"""The attributes of a `TopicResult` from which all its figures follow. They go wherever those figures go."""
 
 
 def measure(run: Run, judgments: Iterable[Judgment]) -> Run:
@@ -61,34 +95,41 @@ def measure_topic(result: TopicResult, grades: dict[str, int]) -> TopicResult:
     """One topic's result with its counts, measures and curve. It has no measures if no record is relevant."""
     relevant = {record for record, grade in grades.items() if grade > 0}
     first_hits = result.ranking[:TOP]
+    judged_hits = grades.keys() & {*result.ranking, *result.deeper}
+    unjudged_first = sum(record not in grades for record in first_hits)
     result = replace(
         result,
         relevant=len(relevant),
-        found=len(relevant.intersection([*result.ranking, *result.deeper])),
+        found=len(relevant & judged_hits),
+        places=[place for place, record in enumerate(result.ranking, 1) if record in relevant],
+        first_grades=[grades.get(record, 0) for record in first_hits],
+        best_grades=sorted((grades[record] for record in relevant), reverse=True)[:TOP],
         related_found=len(relevant.intersection(result.related)),
-        unjudged=fmean(record not in grades for record in first_hits) if first_hits else 0.0,
+        unjudged_first=unjudged_first,
+        unjudged_total=result.total - len(judged_hits),
+        unjudged=unjudged_first / len(first_hits) if first_hits else 0.0,
         measures={},
         curve=[],
     )
-    if not relevant:
-        return result
-
-    # Related records are set apart from the answer, and have a precision of their own.
-    answer_size = result.total - result.related_total
-    relevant_in_answer = result.found - result.related_found
-    ranks = [rank for rank, record in enumerate(result.ranking, 1) if record in relevant]
-    result.measures = {
-        "recall": result.found / len(relevant),
-        "precision": relevant_in_answer / answer_size if answer_size else 0.0,
-        "f1": 2 * relevant_in_answer / (len(relevant) + answer_size),
-        "p10": _precision_at(TOP, ranks),
-        "rprec": _precision_at(len(relevant), ranks),
-        "map": sum(_precisions(ranks)) / len(relevant),
-        "ndcg10": _ndcg(first_hits, grades),
-        "mrr": 1 / ranks[0] if ranks else 0.0,
-    }
-    result.curve = _interpolated_precisions(ranks, len(relevant))
+    if relevant:
+        result.measures = _measures(result)
+        result.curve = _interpolated_precisions(result.places, result.relevant)
     return result
+
+
+def _measures(result: TopicResult) -> dict[str, float]:
+    """The value of each of `MEASURES`, from the counts of a topic that has a relevant record."""
+    places = result.places
+    return {
+        "recall": result.found / result.relevant,
+        "precision": result.found / result.total if result.total else 0.0,
+        "f1": 2 * result.found / (result.relevant + result.total),
+        "p10": _precision_at(TOP, places),
+        "rprec": _precision_at(result.relevant, places),
+        "map": sum(_precisions(places)) / result.relevant,
+        "ndcg10": _discounted_gain(result.first_grades) / _discounted_gain(result.best_grades),
+        "mrr": 1 / places[0] if places else 0.0,
+    }
 
 
 def _precision_at(places: int, ranks: list[int]) -> float:
@@ -99,12 +140,6 @@ def _precision_at(places: int, ranks: list[int]) -> float:
 def _precisions(ranks: list[int]) -> list[float]:
     """The precision down to each relevant record, given their ranks from 1."""
     return [found / rank for found, rank in enumerate(ranks, 1)]
-
-
-def _ndcg(first_hits: list[str], grades: dict[str, int]) -> float:
-    """The gain of the first ten hits, as a share of the best that these grades allow."""
-    best_grades = sorted(grades.values(), reverse=True)[:TOP]
-    return _discounted_gain(grades.get(record, 0) for record in first_hits) / _discounted_gain(best_grades)
 
 
 def _discounted_gain(ranked_grades: Iterable[int]) -> float:

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import N_, _
+from opac.evaluation.lists import FOREIGN, list_of
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import SearchState
 
@@ -17,6 +18,8 @@ MAX_ID = 100
 LITERAL = "literal"
 BLIND = "no_headings"
 """In place of a topic's field: everywhere, with no facet read in the words; and the same, with the headings hidden."""
+TREC_TAG = "sommaire-"
+"""In a TREC file, the name of one of our runs is this, then the name of its list."""
 
 Grades = dict[str, dict[str, int]]
 """By topic, then by record."""
@@ -112,6 +115,17 @@ class TopicResult(Struct):
     """By the names of `measures.MEASURES`. Empty when no record is judged relevant."""
     curve: list[float] = []
     """Interpolated precision at recall 0, 0.1 ... 1."""
+    places: list[int] = []
+    """Those of the relevant records in `ranking`, from 1."""
+    first_grades: list[int] = []
+    """The grades of the first ten hits, 0 for an unjudged one."""
+    best_grades: list[int] = []
+    """The ten highest grades of the topic's relevant records."""
+    unjudged_first: int = 0
+    unjudged_total: int = 0
+    """How many of the first ten hits have no judgment, and how many of the whole answer."""
+    corrected: str = ""
+    """The words that were searched in place of the topic's, if the page corrects them."""
     related_total: int = 0
     """How many of `total` are related records."""
     related: list[str] = []
@@ -127,7 +141,7 @@ class Run(Struct):
     created: str
     generation: str
     tuning: Tuning | None
-    """None for a run that another system made."""
+    """None for an imported run."""
     depth: int
     results: list[TopicResult]
     measures: dict[str, float] = {}
@@ -136,6 +150,23 @@ class Run(Struct):
     unjudged: float = 0.0
     id: int = 0
     """Set by the store."""
+    imported_list: str = FOREIGN
+    """The list that an imported run's file says it is of."""
+
+    @property
+    def list_name(self) -> str:
+        """The list that the run is of, as a key of `lists.LISTS`."""
+        return list_of(self.tuning) if self.tuning else self.imported_list
+
+    @property
+    def total(self) -> int:
+        """How many records the measured topics find between them."""
+        return sum(result.total for result in self.measured)
+
+    @property
+    def unjudged_total(self) -> int:
+        """How many of those have no judgment."""
+        return sum(result.unjudged_total for result in self.measured)
 
     @property
     def related_precision(self) -> float | None:
@@ -164,6 +195,7 @@ class RunSummary(Struct, frozen=True):
     author: str
     measures: dict[str, float]
     """As they were when the run was saved."""
+    list_name: str
 
 
 def now() -> str:

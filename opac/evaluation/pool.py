@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from indexer.engine.interface import TooManyTerms
 from indexer.engine.query import Either, Keys
 from opac.evaluation.access_points import ACCESS_POINTS
+from opac.evaluation.lists import ON_THE_PAGE, giving
 from opac.evaluation.measures import TOP
 from opac.evaluation.model import Judgment, Topic
 from opac.evaluation.records import cards
@@ -48,7 +49,8 @@ def pool(
     """
     judged = {one.record: one for one in judgments if one.topic == topic.id}
     rankings = list(_rankings(searcher, topic, depth, tunings))
-    pooled = by_influence(rankings[0], rankings)
+    results, wider = rankings[:2]
+    pooled = by_influence(list(dict.fromkeys([*results, *wider])), rankings)
     records = list(dict.fromkeys([*pooled, *judged]))
     found = cards(searcher, records)
     hits = {h.id: h for h in searcher.hits(Keys("id", tuple(records)), len(records))}
@@ -78,11 +80,12 @@ def by_influence(patrons: list[str], rankings: Iterable[list[str]]) -> list[str]
 
 
 def _rankings(searcher: Searcher, topic: Topic, depth: int, tunings: Iterable[Tuning]) -> Iterator[list[str]]:
-    """The topic's ranking under each way of searching, beginning with that of the results page."""
+    """The topic's ranking under each way of searching, beginning with the results and the wider search."""
     own = searcher.tuning
     level = Tuning(dict.fromkeys(own.weights, 1.0), narrower=True)
     others = (point.switched_off(own) for point in ACCESS_POINTS if point.name != "related")
-    for tuning in (searcher.as_on_the_page().tuning, own, *others, level, *tunings):
+    on_the_page = (giving(searcher, name).tuning for name in ON_THE_PAGE)
+    for tuning in (*on_the_page, own, *others, level, *tunings):
         yield search_topic(tuned(searcher, tuning), topic, (), depth).ranking
     for field in ("all", "title", "subject", "toc"):
         if field != topic.field:

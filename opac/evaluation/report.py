@@ -7,6 +7,7 @@ from indexer.support.resources import TEMPLATES
 from opac.evaluation import charts
 from opac.evaluation.access_points import AccessTable
 from opac.evaluation.diagnosis import diagnose
+from opac.evaluation.lists import LISTS
 from opac.evaluation.measures import MEASURES
 from opac.evaluation.model import Judgment, Run
 from opac.evaluation.records import FIELD_LABELS
@@ -23,10 +24,10 @@ def html_report(
     access: AccessTable | None = None,
     notices: Sequence[str] = (),
 ) -> str:
-    """The report of a run that this searcher made, with its weakest topics explained."""
+    """The report of a run. Unless it was imported, its weakest topics are searched again and explained."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-    weakest = sorted(run.measured, key=lambda result: result.measures["map"])[:DIAGNOSED]
+    weakest = sorted(run.measured, key=lambda result: result.measures["map"])[:DIAGNOSED] if run.tuning else []
     diagnoses = [diagnose(searcher, result.topic, judgments, run.tuning, LISTED, run.depth) for result in weakest]
     environment = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined)
     return environment.get_template("lab/standalone_report.html").render(
@@ -34,7 +35,9 @@ def html_report(
         ngettext=ngettext,
         language=language.get(),
         charts=charts,
-        measures=MEASURES,
+        MEASURES=MEASURES,
+        LISTS=LISTS,
+        rebuilt=run.generation not in ("", searcher.index.name),
         field_labels=FIELD_LABELS,
         run=run,
         records=searcher.count,

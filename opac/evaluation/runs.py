@@ -1,4 +1,4 @@
-"""Searches each topic exactly as a patron would, closest records included."""
+"""Searches each topic, in the list that the searcher gives."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextvars import ContextVar
@@ -66,6 +66,7 @@ def search_topic(searcher: Searcher, topic: Topic, judged: Collection[str], dept
         listing = listing_for(searcher, topic)
         answer = listing.fetch(depth)
         result = TopicResult(topic, answer.total, [_card_id(hit.data).id for hit in answer.hits])
+        result.corrected = listing.state.q if listing.typed else ""
         result.related_total = listing.related_total()
         if answer.total > depth and (unseen := set(judged).difference(result.ranking)):
             among = listing.state.change(filters=tuple(("id", record) for record in unseen))

@@ -145,9 +145,13 @@ class LabStore:
         """The summaries of a test set's saved runs, the newest first."""
         with self._open(set_id) as db:
             rows = db.execute(
-                "SELECT id, name, created, author, measures FROM runs WHERE set_id = ? ORDER BY id DESC", (set_id,)
+                "SELECT id, name, created, author, measures, body FROM runs WHERE set_id = ? ORDER BY id DESC",
+                (set_id,),
             )
-            return [RunSummary(row[0], set_id, row[1], row[2], row[3], msgspec.json.decode(row[4])) for row in rows]
+            return [
+                RunSummary(run_id, set_id, name, created, author, msgspec.json.decode(measures), _run(body).list_name)
+                for run_id, name, created, author, measures, body in rows
+            ]
 
     def run(self, set_id: int, run_id: int) -> Run:
         """A run as it was saved. `measures.measure` brings it up to date with the judgments."""
@@ -155,7 +159,7 @@ class LabStore:
             row = db.execute("SELECT body FROM runs WHERE set_id = ? AND id = ?", (set_id, _key(run_id))).fetchone()
         if row is None:
             raise NotFound(_("There is no run %(id)s.", id=run_id))
-        return msgspec.structs.replace(msgspec.json.decode(zlib.decompress(row[0]), type=Run), id=run_id)
+        return msgspec.structs.replace(_run(row[0]), id=run_id)
 
     def delete_run(self, set_id: int, run_id: int) -> None:
         """Delete a saved run."""
@@ -179,6 +183,11 @@ class LabStore:
             if set_id is not None and not db.execute("SELECT 1 FROM sets WHERE id = ?", (_key(set_id),)).fetchall():
                 raise _no_set(set_id)
             yield db
+
+
+def _run(body: bytes) -> Run:
+    """The run that a row of `runs` holds."""
+    return msgspec.json.decode(zlib.decompress(body), type=Run)
 
 
 def _key(number: int) -> int:

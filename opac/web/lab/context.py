@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from indexer.support.errors import CatalogueError, SommaireError
 from indexer.support.i18n import _
-from opac.search.request.state import BadRequest, number
+from opac.search.request.state import BadRequest, number, one_of
 from opac.web.site import advice
 from opac.web.site.context import site
 from opac.web.site.login import notice
@@ -27,6 +27,8 @@ def store() -> "LabStore":
 def page(template: str, **values: Any) -> str:
     """Render a template of the lab. Under a test set's address, it also gets `test_set`."""
     from opac.evaluation import charts
+    from opac.evaluation.cautions import left_unjudged
+    from opac.evaluation.lists import LISTS, ON_THE_PAGE
     from opac.evaluation.measures import MEASURES
     from opac.evaluation.model import GRADES
     from opac.evaluation.records import FIELD_LABELS
@@ -37,6 +39,9 @@ def page(template: str, **values: Any) -> str:
         f"lab/{template}.html",
         advice=advice,
         charts=charts,
+        left_unjudged=left_unjudged,
+        LISTS=LISTS,
+        ON_THE_PAGE=ON_THE_PAGE,
         MEASURES=MEASURES,
         GRADES=GRADES,
         FIELD_LABELS=FIELD_LABELS,
@@ -67,6 +72,13 @@ def whole_number(name: str) -> int:
 def asked_topic(set_id: int) -> "Topic":
     """The topic that the query string names. An imported identifier may hold what a path cannot."""
     return store().topic(set_id, request.args.get("topic", ""))
+
+
+def asked_list() -> str:
+    """The list that the request asks to measure: the results, or the wider search."""
+    from opac.evaluation.lists import ON_THE_PAGE, RESULTS
+
+    return one_of("list", text("list") or RESULTS, ON_THE_PAGE)
 
 
 def measured_run(set_id: int, run_id: int) -> "Run":

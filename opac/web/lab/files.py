@@ -69,6 +69,22 @@ def export_run(set_id: int, run_id: int, kind: str) -> Response:
     return _download(write(measured_run(set_id, run_id), text("format")))
 
 
+@blueprint.get("/runs/<int:run_id>/report")
+def report(set_id: int, run_id: int) -> Response:
+    """Download a run's report, as one page that needs nothing else."""
+    from opac.evaluation.cautions import cautions
+    from opac.evaluation.exports import Export
+    from opac.evaluation.report import html_report
+
+    run = measured_run(set_id, run_id)
+    if not run.measures:
+        raise BadRequest(_("Nothing can be measured until a record is judged relevant."))
+    judgments = store().judgments(set_id)
+    notices = [_("Model-labelled")] if store().test_set(set_id).model_labelled else []
+    written = html_report(searcher(), run, judgments, notices=notices + cautions(searcher(), run, judgments))
+    return _download(Export(written.encode(), f"report-{run.list_name}.html", "text/html; charset=utf-8"))
+
+
 def _download(export: "Export") -> Response:
     response = send_file(BytesIO(export.data), export.media_type, as_attachment=True, download_name=export.filename)
     response.content_type = export.media_type

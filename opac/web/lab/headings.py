@@ -17,7 +17,9 @@ def measure(task: TaskContext, seed: int) -> Outcome:
     """Run the heading test in the background, and store it."""
     from opac.evaluation.headings import heading_test
 
-    test = heading_test(task.searcher, seed, announce=lambda total: task.stage(_("Searching for the headings"), total))
+    test = heading_test(
+        task.searcher.as_on_the_page(), seed, announce=lambda total: task.stage(_("Searching for the headings"), total)
+    )
     task.commit()
     task.store.save_heading_test(test)
     return Outcome("lab.headings.results")

@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from indexer.support.i18n import _, ngettext
 from opac.search.request.state import BadRequest, SearchState, number
-from opac.web.lab.context import asked_topic, done, page, store, text, whole_number
-from opac.web.site.context import page_searcher, searcher
+from opac.web.lab.context import asked_list, asked_topic, done, page, store, text, whole_number
+from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
     from opac.evaluation.model import Topic, TopicResult
@@ -35,7 +35,7 @@ def records(set_id: int) -> str:
     return page(
         "judge",
         topic=topic,
-        result=_result(set_id, topic),
+        results=_results(set_id, topic),
         following=next(iter(topics[topics.index(topic) + 1 :]), None),
         candidates=candidates[start : start + PAGE_SIZE],
         total=len(candidates),
@@ -49,13 +49,16 @@ def records(set_id: int) -> str:
 @blueprint.get("/figures")
 def figures(set_id: int) -> str:
     """The part of the judging page that its script renews."""
-    return page("so_far", result=_result(set_id, asked_topic(set_id)))
+    return page("so_far", results=_results(set_id, asked_topic(set_id)))
 
 
-def _result(set_id: int, topic: "Topic") -> "TopicResult":
+def _results(set_id: int, topic: "Topic") -> dict[str, "TopicResult"]:
+    """The topic's figures today, in the results and in the wider search."""
+    from opac.evaluation.lists import ON_THE_PAGE, giving
     from opac.evaluation.runs import run_topics
 
-    return run_topics(page_searcher(), [topic], store().judgments(set_id, topic.id)).results[0]
+    judgments = store().judgments(set_id, topic.id)
+    return {name: run_topics(giving(searcher(), name), [topic], judgments).results[0] for name in ON_THE_PAGE}
 
 
 @blueprint.get("/find")
@@ -129,8 +132,17 @@ def heading(set_id: int) -> ResponseReturnValue:
 def why(set_id: int) -> str:
     """The page that explains a topic's missed and unwanted records."""
     from opac.evaluation.diagnosis import diagnose
+    from opac.evaluation.lists import giving, list_of
 
     topic = asked_topic(set_id)
     run = store().run(set_id, whole_number("run")) if text("run") else None
-    diagnosis = diagnose(searcher(), topic, store().judgments(set_id, topic.id), run.tuning if run else None)
-    return page("why", topic=topic, run=run if run and run.tuning else None, diagnosis=diagnosis)
+    of_list = giving(searcher(), run.list_name if run else asked_list())
+    diagnosis = diagnose(of_list, topic, store().judgments(set_id, topic.id), run.tuning if run else None)
+    return page(
+        "why",
+        topic=topic,
+        run=run if run and run.tuning else None,
+        diagnosis=diagnosis,
+        list_name=list_of(of_list.tuning),
+        results=_results(set_id, topic),
+    )

@@ -1,14 +1,14 @@
 """Runs: making, reading and comparing them, and the worth of each access point."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from indexer.support.i18n import _
-from opac.search.ranking.tuning import Tuning
 from opac.web.lab import tasks
-from opac.web.lab.context import done, measured_run, page, store, text, whole_number
+from opac.web.lab.context import asked_list, done, measured_run, page, store, text, whole_number
 from opac.web.lab.task_context import Outcome, TaskContext
 from opac.web.site.context import searcher
 
@@ -26,39 +26,60 @@ def require_topics(set_id: int) -> None:
         raise LabError(_("Add a topic first."))
 
 
-def searched(task: TaskContext, set_id: int, name: str, tuning: Tuning | None = None) -> "Run":
-    """The run of a test set's topics as the results page would search them, with progress shown."""
+def searched(
+    task: TaskContext, set_id: int, name: str, list_name: str, weights: dict[str, float] | None = None
+) -> "Run":
+    """The run of a test set's topics in one list, with the public weights or others, and with progress shown."""
+    from opac.evaluation.lists import giving
     from opac.evaluation.runs import run_topics
 
     topics = task.store.topics(set_id)
     task.stage(_("Searching the topics: %(name)s", name=name), len(topics))
-    return run_topics(task.searcher.as_on_the_page(), topics, task.store.judgments(set_id), tuning, name)
+    of_list = giving(task.searcher, list_name)
+    tuning = replace(of_list.tuning, weights=weights) if weights else None
+    return run_topics(of_list, topics, task.store.judgments(set_id), tuning, name)
+
+
+def saved(task: TaskContext, set_id: int, runs: list["Run"]) -> Outcome:
+    """Saves one run or two, and returns the page that shows the one or compares the two."""
+    task.commit()
+    ids = [task.store.save_run(set_id, run, task.author).id for run in runs]
+    if len(runs) == 1 or not runs[-1].measures:
+        return Outcome("lab.runs.results", {"set_id": set_id, "run_id": ids[-1]})
+    return Outcome("lab.runs.compare", {"set_id": set_id, "before": ids[0], "after": ids[1]})
 
 
 @blueprint.get("/runs")
 def history(set_id: int) -> str:
-    """The page that lists a test set's saved runs."""
-    return page("runs", runs=store().runs(set_id), under_way=tasks.under_way())
+    """The page that lists a test set's saved runs, with the figures that their own pages give."""
+    from opac.evaluation.measures import measure
+
+    runs = store().runs(set_id)
+    judgments = store().judgments(set_id)
+    measured = (measure(store().run(set_id, one.id), judgments) for one in runs)
+    figures = {run.id: (run.measures, run.unjudged_total, run.total) for run in measured}
+    return page("runs", runs=runs, today=figures, under_way=tasks.under_way())
 
 
 @blueprint.post("/runs")
 def start(set_id: int) -> ResponseReturnValue:
-    """Start a run with the public settings."""
+    """Start a run with the public settings, or one of each list."""
+    from opac.evaluation.lists import ON_THE_PAGE
+
     require_topics(set_id)
-    return tasks.start(_("Run"), _run, set_id=set_id, name=text("name") or _("Public settings"))
+    lists = ON_THE_PAGE if text("list") == "both" else [asked_list()]
+    return tasks.start(_("Run"), _run, set_id=set_id, name=text("name") or _("Public settings"), lists=lists)
 
 
-def _run(task: TaskContext, set_id: int, name: str) -> Outcome:
-    run = searched(task, set_id, name)
-    task.commit()
-    return Outcome("lab.runs.results", {"set_id": set_id, "run_id": task.store.save_run(set_id, run, task.author).id})
+def _run(task: TaskContext, set_id: int, name: str, lists: list[str]) -> Outcome:
+    return saved(task, set_id, [searched(task, set_id, name, list_name) for list_name in lists])
 
 
 @blueprint.get("/runs/<int:run_id>")
 def results(set_id: int, run_id: int) -> str:
     """The page of one saved run."""
     run = measured_run(set_id, run_id)
-    earlier = next((one for one in store().runs(set_id) if one.id < run_id), None)
+    earlier = next((one for one in store().runs(set_id) if one.id < run_id and one.list_name == run.list_name), None)
     return page("run", run=run, earlier=earlier, live=searcher().tuning.weights, generation=searcher().index.name)
 
 
@@ -97,10 +118,10 @@ def measure_access_points(set_id: int) -> ResponseReturnValue:
 
 
 def _access_table(task: TaskContext, set_id: int) -> Outcome:
-    from opac.evaluation.access_points import ACCESS_POINTS, access_table
+    from opac.evaluation.access_points import ACCESS_POINTS, access_table, figures_only
 
     topics = task.store.topics(set_id)
-    task.stage(_("Searching without each access point"), len(topics) * (len(ACCESS_POINTS) + 1))
+    task.stage(_("Searching without each access point"), len(topics) * len(ACCESS_POINTS))
     table = access_table(task.searcher.as_on_the_page(), topics, task.store.judgments(set_id))
-    table.baseline.results = []  # The page shows only its measures.
+    table.baseline.results = list(map(figures_only, table.baseline.results))
     return Outcome("lab.runs.access_points", {"set_id": set_id}, table)

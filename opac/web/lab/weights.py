@@ -1,6 +1,6 @@
 """Field weights: trying some, having them tuned, publishing them and undoing it."""
 
-from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,8 +12,8 @@ from indexer.support.i18n import _
 from opac.search.local.weights import MAX_WEIGHT, PublishedWeights, checked_weights
 from opac.search.request.state import BadRequest, one_of
 from opac.web.lab import tasks
-from opac.web.lab.context import done, page, store, text, whole_number
-from opac.web.lab.runs import require_topics, searched
+from opac.web.lab.context import asked_list, done, page, store, text, whole_number
+from opac.web.lab.runs import require_topics, saved, searched
 from opac.web.lab.task_context import Outcome, TaskContext
 from opac.web.site.context import searcher, site
 from opac.web.site.login import managers_only
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 TUNING_SECONDS = 600
 WATCHED = ("recall", "map", "ndcg10")
-"""Weights that lower one of these, in any test set, are published only once confirmed."""
+"""Weights that lower one of these, in either list of any test set, are published only once confirmed."""
 
 blueprint = Blueprint("weights", __name__, url_prefix="/sets/<int:set_id>/weights")
 
@@ -43,7 +43,15 @@ def form(set_id: int) -> str:
 def _form(weights: dict[str, float], proposal: "Proposal | None" = None) -> str:
     live = searcher().tuning.weights
     history = site().catalogue.weights.history()
-    return page("weights", live=live, weights=live | weights, history=history, proposal=proposal, limit=MAX_WEIGHT)
+    return page(
+        "weights",
+        live=live,
+        weights=live | weights,
+        history=history,
+        proposal=proposal,
+        limit=MAX_WEIGHT,
+        list_name=asked_list(),
+    )
 
 
 @blueprint.post("")
@@ -52,18 +60,15 @@ def attempt(set_id: int) -> ResponseReturnValue:
     weights = checked_weights({name: _weight(name) for name in searcher().tuning.weights})
     require_topics(set_id)
     name = text("name") or _("Other weights")
-    return tasks.start(_("Try and compare"), _attempt, set_id=set_id, weights=weights, name=name)
+    return tasks.start(
+        _("Try and compare"), _attempt, set_id=set_id, weights=weights, name=name, list_name=asked_list()
+    )
 
 
-def _attempt(task: TaskContext, set_id: int, weights: dict[str, float], name: str) -> Outcome:
+def _attempt(task: TaskContext, set_id: int, weights: dict[str, float], name: str, list_name: str) -> Outcome:
     """Runs the public settings too, so that nothing but the weights differs between the two."""
-    tuning = replace(task.searcher.as_on_the_page().tuning, weights=weights)
-    runs = searched(task, set_id, _("Public settings")), searched(task, set_id, name, tuning)
-    task.commit()
-    before, after = (task.store.save_run(set_id, run, task.author) for run in runs)
-    if not after.measures:
-        return Outcome("lab.runs.results", {"set_id": set_id, "run_id": after.id})
-    return Outcome("lab.runs.compare", {"set_id": set_id, "before": before.id, "after": after.id})
+    public = searched(task, set_id, _("Public settings"), list_name)
+    return saved(task, set_id, [public, searched(task, set_id, name, list_name, weights)])
 
 
 def _weight(field: str) -> float:
@@ -81,11 +86,12 @@ def tune(set_id: int) -> ResponseReturnValue:
     one_of("measure", measure := text("measure") or "ndcg10", MEASURES)
     if any(topic.blind for topic in store().topics(store().test_set(set_id).id)):
         raise BadRequest(_("These topics hide the headings, which patrons do search. Tune on another test set."))
-    return tasks.start(_("Have them tuned"), _tune, set_id=set_id, measure=measure)
+    return tasks.start(_("Have them tuned"), _tune, set_id=set_id, measure=measure, list_name=asked_list())
 
 
-def _tune(task: TaskContext, set_id: int, measure: str) -> Outcome:
+def _tune(task: TaskContext, set_id: int, measure: str, list_name: str) -> Outcome:
     from opac.evaluation import tuner
+    from opac.evaluation.lists import giving
 
     topics = task.store.topics(set_id)
     judgments = task.store.judgments(set_id)
@@ -94,8 +100,10 @@ def _tune(task: TaskContext, set_id: int, measure: str) -> Outcome:
     def progress(step: int, steps: int) -> None:
         task.step(_("Trying other weights"), step, steps)
 
-    proposal = tuner.tune(task.searcher, topics, judgments, measure, TUNING_SECONDS, progress=progress)
-    return Outcome("lab.weights.form", {"set_id": set_id}, proposal)
+    proposal = tuner.tune(
+        giving(task.searcher, list_name), topics, judgments, measure, TUNING_SECONDS, progress=progress
+    )
+    return Outcome("lab.weights.form", {"set_id": set_id, "list": list_name}, proposal)
 
 
 @blueprint.post("/publish")
@@ -121,16 +129,16 @@ def _publish(folder: Path, settings: Settings, weights: dict[str, float], author
 def _publish_unless_worse(task: TaskContext, set_id: int, run_id: int, weights: dict[str, float], name: str) -> Outcome:
     """Publish weights unless a test set measures worse with them today: a saved run may be stale."""
     from opac.evaluation.comparison import NOTICEABLE, compare
+    from opac.evaluation.lists import ON_THE_PAGE
 
-    tuning = replace(task.searcher.as_on_the_page().tuning, weights=weights)
     losses = []
-    for one in task.store.test_sets():
+    for one, list_name in product(task.store.test_sets(), ON_THE_PAGE):
         judgments = task.store.judgments(one.id)
         if any(judgment.grade for judgment in judgments):
-            before = searched(task, one.id, one.name)
-            after = searched(task, one.id, one.name, tuning)
+            before = searched(task, one.id, one.name, list_name)
+            after = searched(task, one.id, one.name, list_name, weights)
             compared = (compare(before, after, judgments, measure) for measure in WATCHED if before.measures)
-            losses += [(one.name, found) for found in compared if found.change <= -NOTICEABLE]
+            losses += [(one.name, list_name, found) for found in compared if found.change <= -NOTICEABLE]
     if losses:
         return Outcome("lab.weights.confirmation", {"set_id": set_id, "run": run_id}, losses)
     task.commit()
@@ -143,7 +151,7 @@ def confirmation(set_id: int) -> str:
     """The page that shows what the weights would make worse, and asks whether to publish them."""
     from opac.evaluation.comparison import Comparison
 
-    losses = tasks.result(list[tuple[str, Comparison]])
+    losses = tasks.result(list[tuple[str, str, Comparison]])
     return page("worse", run=store().run(set_id, whole_number("run")), losses=losses)
 
 

@@ -42,3 +42,19 @@ def test_the_report_stands_alone_in_french_and_keeps_text_as_text(evaluate, tmp_
     assert "<script>alert(1)</script>" in text
     assert "Un renvoi de « biclou » vers « Bicyclettes »" in text
     assert evaluate("--report", str(tmp_path / "nowhere" / "report.html")).exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "name"),
+    [
+        ("", "with_closest"),
+        ("--related", "with_related"),
+        ("--view page", "results"),
+        ("--view page --related", "wider"),
+    ],
+)
+def test_the_flags_choose_the_list(evaluate, flags, name):
+    document = json.loads(evaluate("--json", *flags.split()).stdout)
+    row = document["topics"][0]
+    assert (document["list"], row["measures"]["precision"]) == (name, row["found"] / row["total"])
+    assert ("Add --view page" in evaluate(*flags.split()).stdout) == ("--view" not in flags)

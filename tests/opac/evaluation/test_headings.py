@@ -84,7 +84,7 @@ def test_catalogues_that_differ_only_in_their_headings_give_the_same_rankings(tr
 
     def answers(shelf, field):
         searcher = shelf.searcher.tuned(shelf.searcher.tuning)
-        searcher = searcher.as_on_the_page() if related else searcher
+        searcher = searcher.as_on_the_page(wider=True) if related else searcher
         searcher.vectors = NoVectors() if field == BLIND else None
         return [search_topic(searcher, Topic("1", query, field=field), ()) for query in queries]
 

@@ -68,12 +68,13 @@ def test_a_question_is_offered_the_catalogues_headings(books):
     assert (heading.label, heading.count, books.search(filter=heading.filter).total) == ("Sommeil de l'enfant", 2, 2)
 
 
-def test_the_lab_measures_them_apart_and_can_switch_them_off(books):
+def test_the_lab_measures_them_in_the_wider_search_and_can_switch_them_off(books):
     topics, judgments = (
         [Topic("1", "apiculture")],
         [Judgment("1", record, 1) for record in ("ruche1", "ruche2", "muet")],
     )
-    assert run_topics(books.searcher, topics, judgments).related_precision is None
-    table = access_table(books.searcher.as_on_the_page(), topics, judgments)
-    assert (table.baseline.measures["recall"], table.baseline.measures["precision"]) == (1, 1)
+    results = run_topics(books.searcher.as_on_the_page(), topics, judgments)
+    assert (results.measures["recall"], results.measures["precision"], results.related_precision) == (2 / 3, 1, None)
+    table = access_table(books.searcher.as_on_the_page(wider=True), topics, judgments)
+    assert (table.baseline.measures["recall"], table.baseline.measures["precision"]) == (1, 3 / 4)
     assert (table.baseline.related_precision, table.rows[-1].name, table.rows[-1].lost) == (0.5, "related", 1)

@@ -30,11 +30,11 @@ def test_one_grade_gives_a_figure_and_one_action_judges_the_rest(lab, visitor): 
     create_topic(lab)
     expect(lab.locator("#so-far")).to_contain_text("dès la première notice")
     lab.keyboard.press("3")
-    expect(lab.locator("#so-far")).to_contain_text("1 sur 1")
+    expect(lab.locator("#so-far")).to_contain_text("(1/1)")
     lab.keyboard.press("2")
     go(lab, "Marquer le reste non pertinent")
     expect(lab.locator("#unjudged")).to_have_text("0")
-    assert {one.record: one.grade for one in LabStore(visitor.folder).judgments(1)} == {"r1": 3, "r4": 2, "r3": 0}
+    assert {one.record: one.grade for one in LabStore(visitor.folder).judgments(1)} == {"r1": 3, "r3": 2, "r4": 0}
 
 
 def test_a_result_that_was_replaced_is_not_kept_in_its_name(librarian):

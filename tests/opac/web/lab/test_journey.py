@@ -57,7 +57,7 @@ def create_topic(page):
 def test_from_a_new_topic_to_a_comparison_on_accessible_pages(lab, visitor):
     audit(lab)
     create_topic(lab)
-    for key in ("0", "ArrowUp", "3", "2", "0"):
+    for key in ("0", "ArrowUp", "3", "0", "2"):
         lab.keyboard.press(key)
     expect(lab.locator("#unjudged")).to_have_text("0")
     audit(lab)
@@ -82,7 +82,7 @@ def test_from_a_new_topic_to_a_comparison_on_accessible_pages(lab, visitor):
     lab.locator("#weight-toc").fill("0")
     audit(lab)
     go(lab, "Essayer et comparer")
-    expect(lab.get_by_role("row", name="compost")).to_contain_text("−0,333")
+    expect(lab.get_by_role("row", name="compost")).to_contain_text("−0,222")
     audit(lab)
     for tab in ("Mesures", "Points d’accès", "Import et export"):
         go(lab, tab, "link")

@@ -13,7 +13,7 @@ JUDGE = f"{SET}/topic?topic=1"
 
 @pytest.fixture
 def store(librarian):
-    """“compost” finds r1, r4 and r3 in that order, and misses r2."""
+    """“compost” finds r1, r3 and r4 in that order, and misses r2. The wider search puts r4 before r3."""
     store, grades = LabStore(librarian.folder), {"r1": 3, "r2": 2, "r3": 0, "r4": 1}
     judgments = [Judgment("1", record, grade) for record, grade in grades.items()]
     store.create_set("Jardin", topics=[Topic("1", "compost")], judgments=judgments)
@@ -74,7 +74,7 @@ def test_a_heading_gives_its_records_and_overrules_no_judgment(librarian, store)
 
 def test_a_run_shows_its_measures_and_explains_silence_and_noise(librarian, store):
     librarian.get(SET).press("Run the searches")
-    assert row(librarian, "compost")[:6] == ["3", "1", "67%", "67%", "0.667", "0.200"]
+    assert row(librarian, "compost")[:8] == ["3", "3", "2", "0", "67%", "67%", "0.667", "0.200"]
     librarian.follow("compost")
     silence, noise = (librarian.page.get_element_by_id(name).text_content() for name in ("silence", "noise"))
     assert "Recycler ses épluchures" in silence
@@ -89,9 +89,10 @@ def test_the_worth_of_contents(librarian, store):
 
 def test_weights_reach_patrons_only_when_published_and_can_be_undone(librarian, store):
     librarian.get(f"{SET}/weights").press("Try and compare", toc="0")
-    assert row(librarian, "compost") == ["0.667", "0.333", "−0.333"]
+    assert [cell.partition("Records")[0] for cell in row(librarian, "compost")] == ["0.556", "0.333", "−0.222"]
     assert "Jardiner sans effort" in found(librarian)
-    assert "MAP 0.667 → 0.333" in librarian.press("Publish to the public catalogue").text
+    assert "MAP 0.556 → 0.333" in librarian.press("Publish to the public catalogue").text
+    assert "MAP 0.667 → 0.333" in librarian.text.partition("The wider search")[2]
     assert "Jardiner sans effort" in found(librarian)
     librarian.press("Publish all the same")
     assert "Jardiner sans effort" not in found(librarian.colleague())
