@@ -7,6 +7,7 @@ from msgspec import Meta, Struct, field
 from indexer.schema import FACETS
 
 Entries = tuple[Annotated[str, Meta(pattern=r"[\w#]")], ...]
+FacetValues = tuple[Annotated[str, Meta(pattern=rf"^({'|'.join(FACETS)}):.")], ...]
 Sounds = tuple[Annotated[str, Meta(pattern=r"^[a-z]+(\|[a-z]+)+$")], ...]
 
 
@@ -14,7 +15,9 @@ class FacetWords(Struct, forbid_unknown_fields=True, frozen=True):
     """Words by which patrons ask for a kind or a quality of document, and the filters that they stand for."""
 
     words: Annotated[Entries, Meta(min_length=1)]
-    filter: tuple[Annotated[str, Meta(pattern=rf"^({'|'.join(FACETS)}):.")], ...] = ()
+    filter: FacetValues = ()
+    usually: FacetValues = ()
+    narrow: bool = False
     prefer: Entries = ()
     ages: tuple[int, int] | None = None
     loose: bool = False
@@ -30,6 +33,16 @@ class Wording(Struct, forbid_unknown_fields=True, frozen=True):
     determiners: Entries = ()
     greetings: Entries = ()
     wishes: Entries = ()
+    asking_verbs: Entries = ()
+    speakers: Entries = ()
+    people: Entries = ()
+    possessives: Entries = ()
+    person_links: Entries = ()
+    recipient: Entries = ()
+    for_whom: Entries = ()
+    light_words: Entries = ()
+    small_talk: Entries = ()
+    verb_endings: Entries = ()
     closings: Entries = ()
     fillers: Entries = ()
     things: Entries = ()
@@ -42,6 +55,9 @@ class Wording(Struct, forbid_unknown_fields=True, frozen=True):
     translated_from: Entries = ()
     branch_words: Entries = ()
     at_branch: Entries = ()
+    age: Entries = ()
+    not_after_age: Entries = ()
+    adult_audiences: Entries = ()
     from_age: Entries = ()
     for_age: Entries = ()
     age_after_kind: Entries = ()
@@ -65,4 +81,5 @@ class Wording(Struct, forbid_unknown_fields=True, frozen=True):
     silent_endings: Entries = ()
     kinds: tuple[FacetWords, ...] = ()
     qualities: tuple[FacetWords, ...] = ()
+    catalogued_as: dict[str, Entries] = field(default_factory=dict)
     everyday: dict[str, Entries] = field(default_factory=dict)

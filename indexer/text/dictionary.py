@@ -28,6 +28,25 @@ def is_a_word(typed: str, language: str = "") -> bool:
     return any(lemmatize(spelling, language, low_memory=True).islower() for spelling in known)
 
 
+@lru_cache(maxsize=5000)
+def infinitive(typed: str) -> str | None:
+    """The infinitive of a French verb's form: `dormir` for `dort`. None for `porte`, which is a noun first."""
+    from simplemma import is_known, lemmatize
+
+    word = typed.lower()
+    if not 0 < len(word) <= _LONGEST_WORD or not is_known(word, "fr", low_memory=True):
+        return None
+    lemma = lemmatize(word, "fr", low_memory=True)
+    is_a_noun_or_participle = word.removesuffix("s").removesuffix("e").endswith(("é", "i", "u")) or word in (
+        lemma + "s",
+        lemma[:-2] + "ère",
+        lemma[:-2] + "ères",
+    )
+    if is_a_noun_or_participle or not lemma.endswith(("er", "ir", "re")):
+        return None
+    return lemma
+
+
 def is_a_name(typed: str) -> bool:
     """Whether this is a well-known proper name, such as that of a country."""
     from simplemma import is_known

@@ -21,6 +21,9 @@ from opac.search.request.tokens import Token
 
 RESPELT = 0.6
 """What another spelling counts for. It scores as a phrase does, which is more than a word."""
+HEADINGS = frozenset({"subject", "reference"})
+TITLES_AND_HEADINGS = HEADINGS | {"title"}
+"""The fields that say what a whole record is about."""
 _NOUNS = {noun.removesuffix("s") for noun in ACCENTED_NOUNS}
 
 
@@ -69,7 +72,7 @@ def _left_out(request: Request, readings: Sequence[Reading]) -> set[Token]:
     if any(not token.small and token not in left_out for token in request.tokens):
         return left_out
     # Only small words remain. They are not what is wanted, unless nothing else was understood.
-    return set(request.tokens) if any(reading.effect == "filter" for reading in readings) else set()
+    return set(request.tokens) if any(reading.effect == "filter" or reading.limit for reading in readings) else set()
 
 
 class Translator:
@@ -237,6 +240,10 @@ def _respell(clauses: list[Clause], respelling: Respelling, fields: Weights) -> 
     """Let another spelling stand for these clauses."""
     if respelling.names_only:
         fields = tuple(field for field in fields if FIELDS[field[0]].reason == "author")
+    if respelling.topics_only:
+        fields = tuple(field for field in fields if field[0] in TITLES_AND_HEADINGS)
+    if not fields:
+        return
     spelt = [Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields) for terms in respelling.phrases]
     required = [clause for clause in clauses if clause.required] or clauses
     for clause in required:

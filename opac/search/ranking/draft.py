@@ -88,4 +88,6 @@ def _filters(understood: Sequence[Reading]) -> tuple[Query, ...]:
         if reading.effect == "filter":
             facet = reading.filter.partition(":")[0]
             choices[reading.filter if facet == "year" else facet].append(reading.query)
-    return tuple(Boost(Either(tuple(queries), best=True), PREFERRED) for queries in choices.values())
+    facets = (Boost(Either(tuple(queries), best=True), PREFERRED) for queries in choices.values())
+    limits = (Boost(reading.limit, 1.0, constant=True) for reading in understood if reading.limit)
+    return (*facets, *limits)

@@ -62,7 +62,11 @@ def _respelt(request: Request, tokens: list[Token]) -> list[list[str]]:
     spellings = []
     for respelling in request.respellings:
         only_spaced_otherwise = "".join(respelling.terms) == "".join(_terms(respelling.tokens))
-        if not only_spaced_otherwise and all(token in tokens for token in respelling.tokens):
+        if (
+            not only_spaced_otherwise
+            and not respelling.topics_only
+            and all(token in tokens for token in respelling.tokens)
+        ):
             before = tokens[: tokens.index(respelling.tokens[0])]
             after = tokens[tokens.index(respelling.tokens[-1]) + 1 :]
             spellings.append([*_terms(before), *respelling.terms, *_terms(after)])

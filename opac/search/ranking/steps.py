@@ -26,6 +26,7 @@ RANKING: tuple[Step, ...] = (
     naming.find_rest_as_title,
     weighing.recognise_a_need,
     weighing.excuse_function_words,
+    weighing.excuse_light_words,
     weighing.prefer_words_in_one_heading,
     weighing.prefer_typed_accents,
     weighing.prefer_numbers_in_place,
@@ -42,9 +43,9 @@ def make_plan(lookups: Lookups, tuning: Tuning, state: SearchState) -> Plan:
     if not state.q:
         return Plan(tuning, [], Everything())
     request = read(state.q, state.field, state.literal == "on", lookups)
-    literal = Draft(lookups, tuning, request)
-    for step in NAMING:
-        step(literal)
+    literal = _named(Draft(lookups, tuning, request))
+    if literal.title and request.sentence and not request.question:  # `Je veux un chat` asks for that book.
+        return _ranked(_named(Draft(lookups, tuning, replace(request, aside=set(), understood=[]))))
     if not request.understood or _is_a_title_with_its_article(literal):
         return _ranked(literal)
 
@@ -56,6 +57,13 @@ def make_plan(lookups: Lookups, tuning: Tuning, state: SearchState) -> Plan:
     if _facets_hold(with_facets, plan):
         return plan
     return replace(_ranked(literal), abandoned=plan)
+
+
+def _named(draft: Draft) -> Draft:
+    """The draft, with the records that its whole text names."""
+    for step in NAMING:
+        step(draft)
+    return draft
 
 
 def _as_asked(tuning: Tuning, state: SearchState) -> Tuning:

@@ -2,9 +2,10 @@
 
 from itertools import takewhile
 
-from indexer.engine.query import Boost
+from indexer.engine.query import All, Boost, Either, Phrase, Query, Word
 from opac.search.ranking import boosts
 from opac.search.ranking.boosts import MAX_NAME, PREFERRED
+from opac.search.ranking.clauses import HEADINGS, TITLES_AND_HEADINGS, Clause, in_fields
 from opac.search.ranking.draft import Draft
 from opac.search.request.dates import newest_first
 
@@ -15,7 +16,7 @@ BESIDE_THE_AUTHOR = 2.0
 def recognise_a_need(draft: Draft) -> None:
     """A question or a long text describes a need. However long, a title that the catalogue has does not."""
     request = draft.request
-    is_sentence = request.question or bool(request.aside) or draft.is_long
+    is_sentence = request.sentence or bool(request.aside) or draft.is_long
     draft.open_ended = is_sentence and not draft.matches_a_title and not draft.found(draft.named_by_rest)
 
 
@@ -27,6 +28,44 @@ def excuse_function_words(draft: Draft) -> None:
     if any(clause not in excused for clause in draft.required):
         for clause in excused:
             clause.set_required(False)
+
+
+def excuse_light_words(draft: Draft) -> None:
+    """In a sentence, `aider` is not required, nor `enfant` unless it tells some records from the others.
+
+    One word left alone must be what a record is about: `mort` is in many titles that are not about death.
+    """
+    light = [clause for clause in draft.required if clause.token and clause.token.light]
+    telling = [clause for clause in draft.required if clause not in light]
+    if not light or not telling or not (draft.open_ended or draft.understood):
+        return
+    catalogued = {clause: query for clause in light if (query := _as_catalogued(draft, clause))}
+    for clause in light:
+        clause.set_required(False)
+    kept = [clause for clause, query in catalogued.items() if _require_as(draft, clause, query)]
+    alone = telling[0]
+    if kept or len(telling) > 1 or _require_as(draft, alone, in_fields(alone.query, HEADINGS)):
+        return
+    if catalogued or not _require_as(draft, alone, in_fields(alone.query, TITLES_AND_HEADINGS)):
+        for clause in light:  # Without them, the request would be another.
+            clause.set_required(True)
+
+
+def _as_catalogued(draft: Draft, clause: Clause) -> Query | None:
+    """A query for the titles and headings that say what a light word does. None if cataloguers have no word for it."""
+    forms = draft.lookups.phrasebook.catalogued_as(clause.token.terms) if clause.token else []
+    fields = draft.tuning.fields(clause.field)
+    queries = tuple(Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields) for terms in forms)
+    return in_fields(Either(queries, best=True), TITLES_AND_HEADINGS) if queries else None
+
+
+def _require_as(draft: Draft, clause: Clause, query: Query) -> bool:
+    """Requires a query in place of a word, if some record would still match. Says whether one does."""
+    if not draft.found(All((draft.matching, query))):
+        return False
+    clause.query = query
+    clause.set_required(True)
+    return True
 
 
 def prefer_words_in_one_heading(draft: Draft) -> None:

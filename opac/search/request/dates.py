@@ -23,7 +23,7 @@ def periods(reader: Reader) -> None:
         start = reader.before("published", span.start)
         says_published = start < span.start
         is_always_a_date = reader.tokens[span.start].terms[0] in reader.phrasebook.terms["date_openers"]
-        follows_a_kind = reader.has_kind and reader.follows_a_reading(start)
+        follows_a_kind = reader.has_kind and (reader.follows_a_reading(start) or _dates_the_kind(reader, start))
         if not (says_published or is_always_a_date or follows_a_kind):
             continue
         bounds = _bounds(key, span.numbers)
@@ -37,6 +37,12 @@ def periods(reader: Reader) -> None:
             query = Either((query, Boost(as_title, 9)), best=True)
         shown = f"year:{first}" if first == last else f"year:{first or ''}-{last or ''}"
         reader.understand(Reading(reader.tokens[start : span.end], query, "filter", shown))
+
+
+def _dates_the_kind(reader: Reader, place: int) -> bool:
+    """Whether a period at a place in a sentence is that of the documents: no `sur` or `histoire` makes it a subject."""
+    cues = (*reader.find("about"), *reader.find("not_by"))
+    return reader.request.sentence and not any(cue.start < place for cue in cues)
 
 
 def _bounds(key: str, numbers: tuple[int, ...]) -> tuple[int | None, int | None] | None:

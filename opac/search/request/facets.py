@@ -1,4 +1,4 @@
-"""Steps that read a facet in the words: a type, a quality, a language, a branch, an age.
+"""Steps that read a facet in the words: a type, a quality, a language, a branch.
 
 A *kind* is a type or a genre, such as `dvd` or `romans`. A *cue* is the words that announce a facet, such as
 `traduit du`. The words of both are in `config/wording`.
@@ -6,7 +6,7 @@ A *kind* is a type or a genre, such as `dvd` or `romans`. A *cue* is the words t
 
 from collections.abc import Iterable
 
-from indexer.engine.query import Boost, Either, Keys, Phrase, Query, Weighted, Word
+from indexer.engine.query import All, Boost, Either, Keys, Phrase, Query, Word
 from indexer.schema import column_key
 from indexer.settings.wording import FacetWords
 from indexer.text.words import words
@@ -20,34 +20,40 @@ _TITLE_FIELDS = (("title", 1.0), ("series", 1.0))
 _OF = ("de", "d", "du", "des", "of")
 _MAX_ACRONYM = 3
 """A kind of so few letters, such as `bd` or `dvd`, is seldom part of a subject."""
-_MAX_AGE = 25
 _LANGUAGE_CUES = {"translated_from": "original_language", "in_language": "language"}
 """Each key of the wording that announces a language, with the facet that it means."""
 
 
 def kinds(reader: Reader) -> None:
     """Reads a kind in `cd de jazz`, `jazz cds`, `tintin en dvd` and `bd ou mangas`, but not in `histoire de la bd`."""
-    first_free = next((place for place in range(len(reader.tokens)) if reader.is_free(place)), 0)
-    head = reader.past(first_free, "fillers", "recent")
     for span, entry in reader.facet_words("kinds"):
-        is_first_reading = not reader.request.understood
-        if not is_first_reading:
+        head = reader.back_past(span.start, "fillers", "recent")
+        start: int | None = span.start
+        if reader.has_kind:
             start = _start_of_further_kind(reader, span, entry)
-        elif span.start <= head:
-            start = span.start
+        elif _opens_a_request(reader, head):
+            reader.set_aside(reader.tokens[head : span.start])
         else:
             start = _start_of_kind_apart(reader, span, entry)
-        if start is None:
-            continue
-        if is_first_reading and start <= head:
-            reader.set_aside(reader.tokens[:start])
-        _read_facet_words(reader, Span(start, span.end), entry, is_kind=True)
+        if start is not None:
+            _read_facet_words(reader, Span(start, span.end), entry, is_kind=True)
+
+
+def _opens_a_request(reader: Reader, place: int) -> bool:
+    """Whether what is wanted may start at a place: first, after a wish or an age, or after a pause in a sentence."""
+    if not reader.is_free(place - 1):
+        return True
+    if reader.before("about", place) < place or reader.before("about", place + 1) < place:
+        return False
+    if reader.tokens[place - 1] in reader.request.aside:
+        return True
+    return reader.request.sentence and reader.follows_a_pause(place)
 
 
 def _start_of_further_kind(reader: Reader, span: Span, entry: FacetWords) -> int | None:
     """Where a kind begins, with its cue, when another was read already. None if it is part of the subject."""
-    previous = reader.request.understood[-1]
-    joiner = reader.before("joiners", span.start)
+    previous = reader.kinds_read[-1]
+    joiner = reader.before("joiners", reader.back_past(span.start, "fillers"))
     if joiner < span.start and reader.follows_a_reading(joiner):  # bd ou mangas
         return joiner if _is_firm_filter(entry) and previous.effect == "filter" else None
     cue = reader.before("by", span.start)
@@ -97,15 +103,21 @@ def _read_facet_words(reader: Reader, span: Span, entry: FacetWords, is_kind: bo
     if not entry.filter:
         if entry.prefer or entry.ages:
             shown = f"audience:{request.typed(tokens)}" if entry.ages else f"genre:{entry.prefer[0].capitalize()}"
-            reader.understand(Reading(tokens, _preferred(reader, entry), "prefer", shown, is_kind))
+            query = preferred(reader, entry)
+            reader.understand(Reading(tokens, query, "prefer", shown, is_kind, limit=query if entry.narrow else None))
+        if entry.usually:
+            request.hints.append(Reading([], _having(entry.usually), "prefer"))
         return
     shown = entry.filter[0]
     if entry.loose and not _catalogue_has(reader, shown):
         return
     may_be_a_subject = entry.loose and all(reading.filter != shown for reading in request.understood)
-    reader.understand(Reading(tokens, _having(entry.filter), "also" if may_be_a_subject else "filter", shown, is_kind))
-    if entry.prefer:
-        request.hints.append(Reading([], _preferred(reader, entry), "prefer"))
+    reading = Reading(tokens, _having(entry.filter), "also" if may_be_a_subject else "filter", shown, is_kind)
+    if entry.narrow:
+        reading.query = reading.limit = All((reading.query, preferred(reader, entry)))
+    elif entry.prefer:
+        request.hints.append(Reading([], preferred(reader, entry), "prefer"))
+    reader.understand(reading)
 
 
 def _catalogue_has(reader: Reader, facet_value: str) -> bool:
@@ -120,7 +132,7 @@ def _having(facet_values: Iterable[str]) -> Query:
     return Either(tuple(Keys(name, (column_key(name, value),)) for name, _colon, value in parts), best=True)
 
 
-def _preferred(reader: Reader, entry: FacetWords) -> Query:
+def preferred(reader: Reader, entry: FacetWords) -> Query:
     """A query for the records that an entry prefers: by facet value, by word, or by the age of their audience."""
     facet_values = [text for text in entry.prefer if ":" in text]
     phrases = [tuple(words(text)) for text in entry.prefer if ":" not in text]
@@ -210,47 +222,28 @@ def _set_aside_unnamed_branch(reader: Reader) -> None:
             reader.request.aside.update(reader.tokens[cue : span.end])
 
 
-def ages(reader: Reader) -> None:
-    """Reads an age. `à partir de 9 ans` puts that audience first; `pour un enfant de 6 ans` takes those up to 6."""
-    for key in ("from_age", "for_age", "age_after_kind"):
-        for span in filter(reader.all_free, reader.find(key)):
-            if key == "age_after_kind" and not reader.follows_a_reading(span.start):
-                continue
-            if span.numbers[-1] <= _MAX_AGE:
-                _read_age(reader, span, is_minimum=key == "from_age")
-
-
-def _read_age(reader: Reader, span: Span, is_minimum: bool) -> None:
-    """Reads these words as the audiences that suit their age, nearest first, and shows the nearest."""
-    age = span.numbers[-1]
-    tokens = reader.tokens[span.start : span.end]
-    score = _score_as_minimum if is_minimum else _score_for_a_child
-    scores = {audience: score(age, minimum) for minimum, audience in reader.lookups.minimum_ages}
-    suitable = {audience: worth for audience, worth in scores.items() if worth}
-    shown = max(suitable, key=suitable.__getitem__).label if suitable else reader.request.typed(tokens)
-    query = Weighted("audience", tuple((audience.key, worth) for audience, worth in suitable.items()))
-    reader.understand(Reading(tokens, query, "prefer" if is_minimum else "filter", f"audience:{shown}"))
-
-
-def _score_as_minimum(age: int, minimum: int) -> float:
-    """How well an audience's minimum age answers `à partir de` this age: 1 if equal, and 0 if five years away."""
-    if minimum == age:
-        return 1
-    return max(0.6 - abs(minimum - age) / 8, 0)
-
-
-def _score_for_a_child(age: int, minimum: int) -> float:
-    """How well an audience's minimum age suits a child: 0 if the child is too young, and less the older they are."""
-    years_over = age - minimum
-    if years_over < 0:
-        return 0
-    return 2.0 - years_over / 6 if years_over < 12 else 0.1
+def narrow_kinds(reader: Reader) -> None:
+    """Lifts a narrow kind's limit in a choice, `bd ou mangas`, and beside an author, who says more than coding does."""
+    terms = [term for place in reader.significant for term in reader.tokens[place].terms]
+    names_an_author = any(kind.limit for kind in reader.kinds_read) and bool(terms and reader.authors_named(terms))
+    is_a_choice = any(kind.tokens[0].terms[0] in reader.phrasebook.terms["joiners"] for kind in reader.kinds_read)
+    for kind in reader.kinds_read:
+        is_lifted = is_a_choice if kind.effect == "filter" else (names_an_author or not terms)
+        if is_lifted:
+            kind.limit = None
 
 
 def lone_preferences(reader: Reader) -> None:
-    """Requires what was only preferred, when no word and no type is left to search."""
-    if reader.significant or any(kind.effect == "filter" for kind in reader.kinds_read):
+    """Requires a genre when no word is left to search, and whatever else was preferred when no type is left either."""
+    if reader.significant:
         return
+    has_a_type = any(kind.effect == "filter" for kind in reader.kinds_read)
     for reading in reader.request.understood:
-        if reading.effect == "prefer" and not reading.filter.startswith("year:"):
-            reading.effect = "also" if reading.is_kind else "filter"
+        if reading.effect != "prefer":
+            continue
+        if reading.is_kind:
+            reading.effect = "also"
+        elif reading.limit and not reader.has_kind:
+            reading.limit = All((reading.query, reading.limit))
+        elif not has_a_type and not reading.limit:
+            reading.effect = "filter"

@@ -25,6 +25,8 @@ class Reading:
     """It names a type or a genre."""
     names_item: bool = False
     """It names an author or a volume, so that the request is for what is known already."""
+    limit: Query | None = None
+    """If given, the records outside it are dropped, whatever the effect."""
 
 
 @dataclass
@@ -37,6 +39,8 @@ class Respelling:
     """If given, it counts only within one of these phrases."""
     names_only: bool = False
     """It counts only in a name: `Lafontaine` for `La Fontaine`."""
+    topics_only: bool = False
+    """It is another word rather than another spelling, and counts only in titles and headings: `dormir` for `dort`."""
 
     @property
     def phrases(self) -> tuple[tuple[str, ...], ...]:
@@ -56,6 +60,8 @@ class Request:
     tokens: list[Token]
     """The tokens of the tree, in the order typed."""
     question: bool = False
+    sentence: bool = False
+    """It is said as to a librarian: a question, a wish, or something about a relative."""
     aside: set[Token] = dataclasses.field(default_factory=set)
     """Words of asking, such as "je cherche", which are not searched."""
     understood: list[Reading] = dataclasses.field(default_factory=list)

@@ -17,7 +17,13 @@ _NUMBER = "([0-9]+)(?![0-9]) ?"
 
 def plain(terms: Iterable[str]) -> str:
     """Terms as patterns see them."""
-    return " ".join(singular(term) if term.isascii() else base_form(term) for term in terms)
+    return " ".join(_singular(term) if term.isascii() else base_form(term) for term in terms)
+
+
+def _singular(term: str) -> str:
+    """A term in the singular, even if a number is joined to it: `9ans`."""
+    word = term.lstrip("0123456789")
+    return term.removesuffix(word) + singular(word)
 
 
 class Pattern:
@@ -102,6 +108,23 @@ class Phrasebook:
             for form in forms:
                 found.setdefault(form, []).extend(other for other in forms if other and other != form)
         return found
+
+    def catalogued_as(self, terms: tuple[str, ...]) -> list[tuple[str, ...]]:
+        """The terms of each thing that cataloguers write for a light word."""
+        return self._catalogued_as.get(plain(terms), [])
+
+    @cached_property
+    def _catalogued_as(self) -> dict[str, list[tuple[str, ...]]]:
+        found: dict[str, list[tuple[str, ...]]] = {}
+        for choices, written in (entry for table in self._tables for entry in table.catalogued_as.items()):
+            for choice in choices.split("|"):
+                found.setdefault(plain(words(choice)), []).extend(filter(None, (tuple(words(one)) for one in written)))
+        return found
+
+    @cached_property
+    def age_groups(self) -> list[FacetWords]:
+        """The qualities such as `pour enfants`."""
+        return [entry for table in self._tables for entry in table.qualities if entry.ages and not entry.after_kind]
 
     @cached_property
     def everyday(self) -> list[SeeReference]:

@@ -14,6 +14,7 @@ from opac.search.request.tokens import Token
 
 _TAKEN = "_"
 """Stands for a token that is not free, so that no pattern matches it."""
+_PAUSES = frozenset(",.;:!?،")
 
 
 class Span(NamedTuple):
@@ -130,6 +131,32 @@ class Reader:
         while (onward := max(self.after(key, place) for key in keys)) > place:
             place = onward
         return place
+
+    def back_past(self, place: int, *keys: str) -> int:
+        """The first place from this one back where none of the keys' matches ends."""
+        while (earlier := min(self.before(key, place) for key in keys)) < place:
+            place = earlier
+        return place
+
+    def is_listed(self, place: int, key: str) -> bool:
+        """Whether a phrase of a key starts at a place."""
+        return self.after(key, place) > place
+
+    def follows_a_pause(self, place: int) -> bool:
+        """Whether a comma, a full stop or the like comes just before a place."""
+        if not 0 < place < len(self.tokens):
+            return False
+        return not _PAUSES.isdisjoint(self.request.q[self.tokens[place - 1].end : self.tokens[place].start])
+
+    def start_of_person(self, place: int) -> int:
+        """The start of words such as `mon fils qui a` or `elle` that end at a place, or that place."""
+        start = place
+        while True:
+            before_links = self.back_past(start, "person_links", "age")
+            earlier = min(self.before("people", before_links), self.before("speakers", before_links))
+            if earlier == before_links:
+                return self.before("possessives", start) if start < place else place
+            start = earlier
 
     def facet_words(self, key: str) -> Iterator[tuple[Span, FacetWords]]:
         """Each span that names one of the wording's `kinds` or `qualities`, with its entry, in reading order.

@@ -1,4 +1,4 @@
-"""Steps that tell the words that ask from the words that say what is wanted, and a citation from both."""
+"""Steps that read the shape of a text: a question, its function words, a citation."""
 
 import re
 from itertools import pairwise
@@ -76,44 +76,6 @@ def _is_function_word(reader: Reader, token: Token, follows_a_determiner: bool) 
     is_noun = follows_a_determiner and term in phrasebook.terms["also_nouns"]
     is_acronym = len(typed) != 1 and token.typed.isupper() and not reader.request.q.isupper()
     return is_listed and not is_noun and not is_acronym
-
-
-def opening(reader: Reader) -> None:
-    """Sets aside `Bonjour, je cherche des livres sur` and `s'il vous plaît`, unless they are all there is."""
-    tokens = reader.tokens
-    after_greeting = reader.past(0, "greetings")  # Bonjour,
-    after_wish = reader.after("wishes", after_greeting)  # je cherche
-    after_fillers = reader.past(after_wish, "fillers")  # des
-    after_thing = _after_thing(reader, after_fillers)  # livres
-    after_about = reader.after("about", after_thing)  # sur
-    if after_fillers < after_thing < after_about:
-        opening_end = after_about
-    elif after_greeting < after_wish:
-        opening_end = after_thing
-    else:
-        opening_end = 0
-
-    closing_start = len(tokens)
-    if opening_end or reader.request.question:
-        while (earlier := reader.before("closings", closing_start)) < closing_start:
-            closing_start = earlier
-
-    leaves_words = opening_end < closing_start
-    names_a_thing = opening_end > after_fillers
-    if leaves_words or names_a_thing:
-        reader.request.aside.update(tokens[:opening_end], tokens[closing_start:])
-        # Later steps may still read `des livres sur`, as a kind and as the cue of a subject.
-        reader.withdraw(tokens[: min(opening_end, after_wish)] + tokens[closing_start:])
-
-
-def _after_thing(reader: Reader, place: int) -> int:
-    """The end of words such as `livres` or `quelque chose` that start at a place, or that place."""
-    book_ends = (
-        span.end
-        for span, entry in reader.facet_words("kinds")
-        if span.start == place and entry.filter[:1] == ("type:book",)
-    )
-    return max(reader.after("things", place), next(book_ends, place))
 
 
 def citation(reader: Reader) -> None:

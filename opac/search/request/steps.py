@@ -8,7 +8,7 @@ beside those like it, put its words in `config/wording`, and list it below.
 from collections.abc import Callable
 
 from indexer.text.words import words
-from opac.search.request import dates, facets, names, respelling, sentences
+from opac.search.request import ages, asking, dates, facets, names, respelling, sentences, verbs
 from opac.search.request.declarations import FIELDS
 from opac.search.request.lookups import Lookups
 from opac.search.request.model import Request
@@ -19,20 +19,23 @@ Step = Callable[[Reader], None]
 
 MAX_READ = 16
 """Beyond so many words, a text describes a need or cites a book: nothing more is read in it."""
+MAX_READ_AFTER_A_WISH = 30
 
-ALWAYS: tuple[Step, ...] = (sentences.function_words, sentences.citation, sentences.opening)
+ALWAYS: tuple[Step, ...] = (sentences.function_words, sentences.citation, asking.wishes, asking.light_words)
 """The steps that read the shape of the text, however long it is."""
+KINDS: tuple[Step, ...] = (ages.ages, facets.kinds, ages.ages_after_kinds)
+"""The steps that read what sort of document is wanted, and for whom."""
 FACETS: tuple[Step, ...] = (
-    facets.kinds,
-    facets.ages,
     facets.qualities,
     facets.languages,
     facets.branches,
     dates.periods,
     dates.recency,
+    asking.small_talk,
+    facets.narrow_kinds,
     facets.lone_preferences,
 )
-"""The steps that turn words into filters and preferences."""
+"""The steps that turn other words into filters and preferences."""
 ROLES: tuple[Step, ...] = (names.by_whom, names.about_what)
 """The steps that tell an author from a subject."""
 WORDS: tuple[Step, ...] = (
@@ -42,6 +45,8 @@ WORDS: tuple[Step, ...] = (
     respelling.spans_of_years,
     respelling.abbreviations,
     respelling.joined_or_split,
+    verbs.conjugations,
+    verbs.catalogued_forms,
 )
 """The steps that read the words left to search, in any field."""
 
@@ -56,11 +61,10 @@ def read(q: str, field: str, literal: bool, lookups: Lookups) -> Request:
     reader = Reader(request, lookups)
     _run(reader, ALWAYS)
     word_count = len(tokens) - min(len(request.aside), MAX_READ)
-    if word_count > MAX_READ:
+    if word_count > (MAX_READ_AFTER_A_WISH if request.sentence and request.aside else MAX_READ):
         return request
 
-    is_bare_question = request.question and not request.aside
-    if field == "all" and not literal and not is_bare_question:
+    if field == "all" and not literal:
         reader = _read_facets_and_roles(reader)
     if not request.understood and request.aside.issuperset(tokens):
         request.aside.clear()  # The words of asking are all there is to search.
@@ -90,7 +94,10 @@ def _read_facets_and_roles(reader: Reader) -> Reader:
     standing_alone = {token for text in plain_texts for token in text.tokens}
     others = [token for token in request.tokens if token not in standing_alone]
     reader.withdraw(others)
-    _run(reader, FACETS + ROLES)
+    _run(reader, KINDS)
+    # `Qu'est-ce qui a changé depuis 1945 ?` asks about the world, and not for documents of some date.
+    if request.understood or request.aside or not request.question:
+        _run(reader, FACETS + ROLES)
     if others:
         reader = Reader(request, reader.lookups)
         reader.withdraw([token for reading in request.understood for token in reading.tokens])
