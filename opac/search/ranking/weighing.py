@@ -35,7 +35,7 @@ def excuse_light_words(draft: Draft) -> None:
 
     One word left alone must be what a record is about: `mort` is in many titles that are not about death.
     """
-    light = [clause for clause in draft.required if clause.token and clause.token.light]
+    light = list(filter(_is_light, draft.required))
     telling = [clause for clause in draft.required if clause not in light]
     if not light or not telling or not (draft.open_ended or draft.understood):
         return
@@ -43,12 +43,20 @@ def excuse_light_words(draft: Draft) -> None:
     for clause in light:
         clause.set_required(False)
     kept = [clause for clause, query in catalogued.items() if _require_as(draft, clause, query)]
-    alone = telling[0]
-    if kept or len(telling) > 1 or _require_as(draft, alone, in_fields(alone.query, HEADINGS)):
-        return
-    if catalogued or not _require_as(draft, alone, in_fields(alone.query, TITLES_AND_HEADINGS)):
+    if not kept and len(telling) == 1 and not _require_as_topic(draft, telling[0], titles_too=not catalogued):
         for clause in light:  # Without them, the request would be another.
             clause.set_required(True)
+
+
+def _is_light(clause: Clause) -> bool:
+    return clause.token is not None and clause.token.light
+
+
+def _require_as_topic(draft: Draft, clause: Clause, titles_too: bool) -> bool:
+    """Requires a word in headings, or else in titles, if some record would still match. Says whether one does."""
+    if _require_as(draft, clause, in_fields(clause.query, HEADINGS)):
+        return True
+    return titles_too and _require_as(draft, clause, in_fields(clause.query, TITLES_AND_HEADINGS))
 
 
 def _as_catalogued(draft: Draft, clause: Clause) -> Query | None:

@@ -28,9 +28,12 @@ def ages(reader: Reader) -> None:
 
 
 def ages_after_kinds(reader: Reader) -> None:
-    """Reads the age in `bd 9 ans aventure`."""
+    """Reads the age in `bd 9 ans aventure` and `9 ans bd`."""
     for span in filter(reader.all_free, (*reader.find("age_after_kind"), *reader.find("age"))):
-        if reader.follows_a_reading(span.start) and not reader.is_listed(span.end, "not_after_age"):
+        precedes_a_kind = any(kind.tokens[0] is reader.token_at(span.end) for kind in reader.kinds_read)
+        if (precedes_a_kind or reader.follows_a_reading(span.start)) and not reader.is_listed(
+            span.end, "not_after_age"
+        ):
             _read_age(reader, span)
 
 
@@ -44,7 +47,8 @@ def _with_its_person(reader: Reader, years: Span) -> Span | None:
     start = min(start, reader.before("for_whom", person), person)
     end = reader.after("people", years.end)
     if person < years.start or end > years.end:
-        return Span(start, end, years.numbers)
+        is_a_character = start == person and reader.is_small(start - 1)  # le journal d'une fille de 13 ans
+        return None if is_a_character and not reader.request.sentence else Span(start, end, years.numbers)
     if reader.is_listed(years.end, "not_after_age"):
         return None
     closes_the_request = end == len(reader.tokens) and years.start > 0 and not reader.is_small(years.start - 1)

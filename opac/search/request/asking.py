@@ -16,7 +16,9 @@ def wishes(reader: Reader) -> None:
     said = [span for span in reader.find("wishes") if _is_said_outright(reader, span)]
     spoken = _wishes_with_a_speaker(reader)
     request.sentence = request.question or bool(said or spoken) or _tells_of_a_relative(reader)
-    polite = [span for key in ("greetings", "closings") for span in reader.find(key) if _is_polite(reader, span)]
+    polite = _politeness(reader)
+
+    chat = _small_talk(reader) if said or spoken else []
 
     wish_ends = [span.end for span in (*said, *spoken)]
     start = reader.past(0, "greetings")
@@ -25,7 +27,7 @@ def wishes(reader: Reader) -> None:
     if objects[-1].end > start:
         polite.append(Span(0, start))
 
-    asking = {token for span in (*said, *spoken, *polite, *objects) for token in tokens[span.start : span.end]}
+    asking = {token for span in (*said, *spoken, *polite, *chat, *objects) for token in tokens[span.start : span.end]}
     names_a_thing = any(span.end > reader.past(span.start, "fillers") for span in objects)
     if names_a_thing or not asking.issuperset(tokens):
         request.aside.update(asking)
@@ -38,11 +40,21 @@ def _is_said_outright(reader: Reader, wish: Span) -> bool:
     return wish.end - wish.start > 1 or wish.start == reader.past(0, "greetings") or reader.follows_a_pause(wish.start)
 
 
+def _politeness(reader: Reader) -> list[Span]:
+    """The greetings and the thanks."""
+    return [span for key in ("greetings", "closings") for span in reader.find(key) if _is_polite(reader, span)]
+
+
 def _is_polite(reader: Reader, span: Span) -> bool:
     """Whether a greeting or thanks is one here. In `Bonjour tristesse` it is not."""
     opens_on_a_pause = span.start == 0 and reader.follows_a_pause(span.end)
     closes = span.end == len(reader.tokens) and (span.end - span.start > 1 or reader.follows_a_pause(span.start))
     return reader.request.sentence or opens_on_a_pause or closes
+
+
+def _small_talk(reader: Reader) -> list[Span]:
+    """The phrases such as `un peu` and `bien`, but not `le bien`."""
+    return [span for span in reader.find("small_talk") if not reader.is_listed(span.start - 1, "fillers")]
 
 
 def _wishes_with_a_speaker(reader: Reader) -> list[Span]:
@@ -123,11 +135,10 @@ def small_talk(reader: Reader) -> None:
         return
     spans = [span for span in reader.find("closings") if span.end == len(tokens)]
     if request.sentence:
-        spans += reader.find("small_talk")
-    for cue in reader.find("for_whom"):
-        is_the_reader = not (cue.start and tokens[cue.start - 1].light)
-        if is_the_reader and reader.is_listed(cue.start, "recipient") and _is_a_relative(reader, cue.start + 1):
-            spans.append(Span(cue.start, reader.after("people", cue.start + 2)))
+        spans += _small_talk(reader)
+    for cue in reader.find("recipient"):
+        if _is_a_relative(reader, cue.end):
+            spans.append(Span(cue.start, reader.after("people", reader.after("possessives", cue.end))))
     for span in spans:
         reader.set_aside(tokens[span.start : span.end])
     left = [tokens[place] for place in reader.significant]

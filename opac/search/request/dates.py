@@ -23,8 +23,8 @@ def periods(reader: Reader) -> None:
         start = reader.before("published", span.start)
         says_published = start < span.start
         is_always_a_date = reader.tokens[span.start].terms[0] in reader.phrasebook.terms["date_openers"]
-        follows_a_kind = reader.has_kind and (reader.follows_a_reading(start) or _dates_the_kind(reader, start))
-        if not (says_published or is_always_a_date or follows_a_kind):
+        dates_a_kind = _dates_the_kind(reader, start)
+        if not (says_published or is_always_a_date or dates_a_kind):
             continue
         bounds = _bounds(key, span.numbers)
         if bounds is None or not reader.all_free(Span(start, span.end)):
@@ -40,7 +40,9 @@ def periods(reader: Reader) -> None:
 
 
 def _dates_the_kind(reader: Reader, place: int) -> bool:
-    """Whether a period at a place in a sentence is that of the documents: no `sur` or `histoire` makes it a subject."""
+    """Whether a period at a place follows a kind: straight after it, or in a sentence with no `sur` or `histoire`."""
+    if not reader.has_kind or reader.follows_a_reading(place):
+        return reader.has_kind
     cues = (*reader.find("about"), *reader.find("not_by"))
     return reader.request.sentence and not any(cue.start < place for cue in cues)
 

@@ -53,8 +53,9 @@ def _opens_a_request(reader: Reader, place: int) -> bool:
 def _start_of_further_kind(reader: Reader, span: Span, entry: FacetWords) -> int | None:
     """Where a kind begins, with its cue, when another was read already. None if it is part of the subject."""
     previous = reader.kinds_read[-1]
-    joiner = reader.before("joiners", reader.back_past(span.start, "fillers"))
-    if joiner < span.start and reader.follows_a_reading(joiner):  # bd ou mangas
+    head = reader.back_past(span.start, "fillers")
+    joiner = reader.before("joiners", head)
+    if joiner < head and reader.follows_a_reading(joiner):  # bd ou mangas
         return joiner if _is_firm_filter(entry) and previous.effect == "filter" else None
     cue = reader.before("by", span.start)
     agrees = not entry.filter or entry.filter[0] == previous.filter

@@ -48,7 +48,10 @@ def books(shelf):
         "ma petite-fille de 9 ans dévore les bandes dessinées",
         "j'ai 9 ans et je voudrais lire une bd",
         "pour les 7-9 ans, auriez-vous des bd à me conseiller ?",
+        "Mon neveu va avoir 9 ans, quelle BD lui offrir ?",
+        "auriez-vous par hasard des bd pour un garçon âgé de 9 ans",
         "bd 9ans",
+        "9 ans bd",
         "bd pour mon marmot de 9 printemps",
         "my son is nine years old and loves comics",
     ],
@@ -61,7 +64,14 @@ def test_an_age_puts_fitting_records_first_and_drops_only_those_for_older_reader
 
 
 @pytest.mark.parametrize(
-    "q", ["20 ans après", "la guerre de sept ans", "comment dessiner des mangas", "je cherche des infos sur la bd"]
+    "q",
+    [
+        "20 ans après",
+        "la guerre de sept ans",
+        "le cahier d'une fille de 13 ans",
+        "comment dessiner des mangas",
+        "je cherche des infos sur la bd",
+    ],
 )
 def test_a_length_is_no_age_and_a_subject_is_no_type(books, q):
     results = books.search(q, view="page")
@@ -95,6 +105,10 @@ def test_an_infinitive_finds_its_forms_in_a_sentence(books):
 def test_a_short_phrase_requires_its_light_word_and_suggests_what_lacks_it(books):
     results = books.search("faire du tricot", view="page")
     assert (results.total, [(hit.id, hit.missing) for hit in results.also]) == (0, [("knit", ["faire"])])
+
+
+def test_a_genre_is_read_after_its_type(books):
+    assert [one.filter for one in books.search("livre de poésie").understood] == ["type:book", "genre:Poésie"]
 
 
 def test_novels_put_books_before_films(books):

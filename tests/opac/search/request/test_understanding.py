@@ -124,7 +124,7 @@ def test_a_reading_that_finds_nothing_is_given_up(books):
     results = books.search("dvd de miles davis")
     assert (results.understood, [one.label for one in results.abandoned]) == ([], ["Film"])
     assert [(hit.id, hit.missing) for hit in results.hits] == [("blue", ["dvd"])]
-    assert books.search("cd de mils").suggestions == ["cd de miles"]
+    assert books.search("cd de milez").suggestions == ["cd de miles"]
 
 
 def test_each_reading_can_be_removed_and_is_a_filter_that_works(books):
