@@ -21,7 +21,7 @@ from indexer.text.identifiers import record_number
 from indexer.text.keys import heading_key, loose_key, same_accents
 from indexer.text.words import words
 from indexer.vocabulary.model import Assertion, CompiledReference, Concept, Kind, Problem, StatedReference
-from indexer.vocabulary.names import surname, typed_forms
+from indexer.vocabulary.names import shortened, typed_forms
 
 _INVERSES = {"broader": "narrower", "narrower": "broader", "related": "related"}
 _MAX_REACHED = 100
@@ -98,9 +98,8 @@ class Compiler:
         for reference in self._compiled():
             for form in typed_forms(reference.form) if reference.kind == "name" else [reference.form]:
                 references[f"f{loose_key(words(form))}"][reference] = None
-            if reference.kind == "name" and reference.relation == "see" and (alone := surname(reference)):
-                by_surname = CompiledReference(alone, reference.target, "surname", "name")
-                references[f"f{loose_key(words(alone))}"][by_surname] = None
+            if short := shortened(reference):
+                references[f"f{loose_key(words(short.form))}"][short] = None
             if reference.relation in ("see", "choose"):
                 references[f"r{reference.kind[0]}{heading_key(reference.form)}"][reference] = None
                 rejected_forms[f"t{heading_key(reference.target)}"].append(reference.form)

@@ -7,6 +7,8 @@ from msgspec import Struct, field
 from indexer.support.notices import Message
 
 Kind = Literal["subject", "name", "title"]
+SHORTENED = ("surname", "unqualified")
+"""The relations whose form is only a part of what the vocabulary states."""
 
 
 class Concept(Struct, omit_defaults=True, tag="concept"):
@@ -57,5 +59,6 @@ class CompiledReference(Struct, array_like=True, frozen=True):
 
     form: str
     target: str
-    relation: Literal["preferred", "see", "choose", "translation", "identity", "surname", "narrower"]
+    relation: Literal["preferred", "see", "choose", "translation", "identity", "surname", "unqualified", "narrower"]
+    """`surname` and `unqualified` are a *voir* whose form was shortened, which only a search can judge."""
     kind: Kind

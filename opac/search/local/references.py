@@ -17,7 +17,7 @@ from indexer.engine.query import Bucket
 from indexer.generations.state.generation import Generation
 from indexer.text.keys import QUALIFIER, concept_key, heading_key, loose_key
 from indexer.text.words import words
-from indexer.vocabulary.model import CompiledReference, Kind
+from indexer.vocabulary.model import SHORTENED, CompiledReference, Kind
 
 FiledForm = tuple[str, list[CompiledReference]]
 """A rejected form's heading key, and where the form leads."""
@@ -48,7 +48,8 @@ class References:
     @cached_property
     def _local(self) -> dict[str, list[CompiledReference]]:
         """The local references by loose key. An everyday name gives way to a vocabulary that knows the form."""
-        known = self._vocabulary.compiled([_form_key(one.source) for one in self._everyday])
+        compiled = self._vocabulary.compiled([_form_key(one.source) for one in self._everyday])
+        known = {key for key, found in compiled.items() if any(one.relation not in SHORTENED for one in found)}
         everyday = [one for one in self._everyday if _form_key(one.source) not in known]
         local = defaultdict(list)
         for source, heading in (*everyday, *self._accepted):
@@ -85,6 +86,10 @@ class References:
                 if in_use := [one for one in self._local[key] if self.concept_buckets(one.target)]:
                     found[key] = [*found.get(key, ()), *in_use]
         return found
+
+    def is_local(self, reference: CompiledReference) -> bool:
+        """Whether this is an accepted reference or an everyday name, rather than a vocabulary's."""
+        return reference in self._local.get(_form_key(reference.form), ())
 
     def rejected_forms(self, kind: Kind, start: str, backwards: bool = False) -> Iterator[FiledForm]:
         """The rejected forms in filing order, from `start` on, or backwards from just before it."""

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 
 from indexer.engine.interface import Index
-from indexer.engine.query import Boost, Bucket, Keys, Query
+from indexer.engine.query import All, Boost, Bucket, Keys, Phrase, Query, Word
+from indexer.text.dictionary import is_a_word
 from indexer.text.keys import QUALIFIER, heading_key, loose_key, same_accents
 from indexer.text.words import words
 from indexer.vocabulary.lookup import Vocabulary
-from indexer.vocabulary.model import CompiledReference
+from indexer.vocabulary.model import SHORTENED, CompiledReference
 from indexer.vocabulary.names import bare_name
 from opac.search.request.lookups import Lookups
 from opac.search.request.tokens import Token
@@ -17,13 +18,18 @@ MAX_FORM = 8
 """The most words of a form that is recognised inside a longer query. A whole query may have more."""
 MAX_NARROWER = 500
 MAX_NAMESAKES = 3
-"""A surname alone is not followed if more people than this have it."""
+"""A shortened form is not followed if it leads to more headings than this."""
+MAX_OTHER_USES = 3
+"""Nor is it if more records than this have its words without being under those headings."""
+MIN_LETTERS = 3
+"""Nor if it is shorter than this."""
 WELL_PLACED = 1.5
 """What a word in a good field scores, beside its rarity. A record under a heading that was reached scores the same."""
 WORTH = {
     "preferred": 1.0,
     "see": 1.0,
     "choose": 0.7,
+    "unqualified": 0.7,
     "translation": 0.7,
     "identity": 0.6,
     "surname": 0.6,
@@ -50,7 +56,7 @@ class FollowedReference:
     @property
     def kind(self) -> str:
         """The kind of reference, as the patron is told."""
-        return "see" if self.compiled.relation == "surname" else self.compiled.relation
+        return "see" if self.compiled.relation in SHORTENED else self.compiled.relation
 
     @property
     def is_news(self) -> bool:
@@ -147,11 +153,48 @@ class _Follower:
     def _fitting(self, references: list[CompiledReference], typed: str) -> list[CompiledReference]:
         """Those of a form's references that apply to it as it was typed."""
         fitting = [one for one in references if one.kind == "name" or same_accents(one.form, typed)]
-        # A surname alone is followed only in a search for an author, and only if it is a rare one.
-        namesakes = sum(one.relation == "surname" for one in fitting)
-        if "subject" in self._searched or namesakes > MAX_NAMESAKES:
-            return [one for one in fitting if one.relation != "surname"]
-        return fitting
+        whole = [one for one in fitting if one.relation not in SHORTENED]
+        short = [one for one in fitting if one.relation in SHORTENED]
+        if "subject" not in self._searched:
+            # A search for an author leaves no doubt that the word is a surname.
+            surnames = [one for one in short if one.relation == "surname"]
+            if "author" in self._searched and len(surnames) <= MAX_NAMESAKES:
+                return whole + surnames
+        elif any(one.relation != "preferred" for one in fitting) and self._is_in_use(typed):
+            return self._despite_use(whole, typed)
+        is_stated = any(one.relation != "translation" for one in whole)
+        return whole + short if short and not is_stated and self._is_unmistakable(typed, short) else whole
+
+    def _is_in_use(self, typed: str) -> bool:
+        """Whether some records have these very words as a heading, or as an element of one."""
+        return bool(self._lookups.references.concept_buckets(typed))
+
+    def _despite_use(self, references: list[CompiledReference], typed: str) -> list[CompiledReference]:
+        """Those that apply to a heading in use. It is not a translation, nor the rejected form of something else."""
+        is_preferred = any(one.relation == "preferred" for one in references)
+
+        def applies(one: CompiledReference) -> bool:
+            if one.relation != "see" or one.kind != "subject" or self._lookups.references.is_local(one):
+                return one.relation != "translation"
+            # A form with several targets stays on its records, and is rejected all the same.
+            return not is_preferred and words(one.form) == words(typed)
+
+        return list(filter(applies, references))
+
+    def _is_unmistakable(self, typed: str, short: list[CompiledReference]) -> bool:
+        """Whether a shortened form can hardly mean anything but its headings, in this catalogue."""
+        terms = tuple(words(typed))
+        ways = [way for one in short for way in self._reached(typed, one)]
+        if not ways or len(typed) < MIN_LETTERS or len({one.target for one in short}) > MAX_NAMESAKES:
+            return False
+        fields = tuple((name, 1.0) for name in sorted(self._searched))
+        as_words = Phrase(terms, fields, 1.0) if len(terms) > 1 else Word(terms[0], fields, 1.0)
+        other_uses = self._lookups.index.count(All((as_words,), excluded=tuple(way.query() for way in ways)))
+        if other_uses > MAX_OTHER_USES:
+            return False
+        if any(one.relation == "surname" for one in short):
+            return not self._lookups.people["author", terms] and not is_a_word(typed)
+        return not other_uses or not is_a_word(typed)
 
     def _followed(self, typed: str, references: list[CompiledReference]) -> list[FollowedReference]:
         """The ways to records. Those under the patron's own term stay ahead of any reached by less than *voir*."""

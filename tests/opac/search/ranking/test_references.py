@@ -120,3 +120,68 @@ def test_the_typed_homograph_comes_first(books):
 
 def test_words_in_one_heading_outrank_words_in_two(books):
     assert books.ids("aérien trafic", "subject") == ["dans", "epars"]
+
+
+SHORTENED = """
+001 1
+250 ## $aKhoi-Khoi (peuple d'Afrique)
+450 ## $aHottentots (peuple d'Afrique)
+
+001 2
+250 ## $aPériphériques
+450 ## $aSouris (informatique)
+450 ## $aScanners (informatique)
+450 ## $aZorglub (informatique)
+
+001 3
+200 #1 $aMolière
+400 #1 $aPoquelin$bJean-Baptiste
+400 #1 $aTapissier$bJean
+400 #1 $aBéjart$bJean
+"""
+THESAURUS = """@prefix skos: <http://www.w3.org/2004/02/skos/core#> .
+<urn:1> a skos:Concept ; skos:prefLabel "Français"@fr , "Francés"@es , "French"@en .
+<urn:2> a skos:Concept ; skos:prefLabel "Épargne"@fr ; skos:altLabel "Économies"@fr .
+<urn:3> a skos:Concept ; skos:prefLabel "Économie"@fr .
+"""
+FIELDS = {
+    "khoi": "606 ## $aKhoi-Khoi (peuple d'Afrique)", "clavier": "606 ## $aPériphériques", "conte": "330 ## $aUne souris.",
+    "scanner": "606 ## $aScanners", "avare": "700 #1 $aMolière", "danse": "700 #1 $aBéjart$bMaurice",
+    "france": "607 ## $aFrance", "langue": "606 ## $aFrançais", "livret": "606 ## $aÉpargne$yFrance",
+    "pib": "606 ## $aÉconomie$yFrance", **{f"bd{n}": "330 ## $aLe retour de Zorglub." for n in range(4)},
+}  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def doubtful(shelf):
+    records = "\n\n".join(f"001 {name}\n200 1# $aSans titre\n{field}" for name, field in FIELDS.items())
+    return shelf(records, [SHORTENED, THESAURUS])
+
+
+@pytest.mark.parametrize(("q", "record"), [("Hottentots", "khoi"), ("hottentot", "khoi"), ("Poquelin", "avare")])
+def test_a_rejected_form_is_followed_without_its_qualifier_or_its_forename(doubtful, q, record):
+    assert doubtful.ids(q) == [record]
+    assert [one.kind for one in doubtful.search(q).references] == ["see"]
+
+
+@pytest.mark.parametrize(
+    ("q", "expected"),
+    [
+        ("souris", {"conte"}),
+        ("souris informatique", {"clavier"}),
+        ("scanners", {"scanner"}),
+        ("zorglub", {"bd0", "bd1", "bd2", "bd3"}),
+        ("tapissier", set()),
+        ("béjart", {"danse"}),
+    ],
+)
+def test_a_shortened_form_is_not_followed_if_it_may_mean_something_else(doubtful, q, expected):
+    assert set(doubtful.ids(q)) == expected
+
+
+@pytest.mark.parametrize(
+    ("q", "expected"),
+    [("France", {"france", "livret", "pib"}), ("économie France", {"pib"}), ("French", {"langue"})],
+)
+def test_a_heading_in_use_is_not_rewritten(doubtful, q, expected):
+    assert set(doubtful.ids(q)) == expected
