@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 from indexer.mapping.card import Card
 from indexer.mapping.description import SUBDIVISION
+from indexer.meaning.capitals import without_capitals
 from indexer.meaning.model import MAX_CHARACTERS
 
 CONTENTS_CHARACTERS = 80
 """Entries are joined until they are this long: two or three chapters, so that none is drowned."""
+WORDING = 2
+"""Raise it when the same record gives another text, so that an update does not keep the vectors of the old one."""
 
 
 def passages(card: Card) -> Iterator[tuple[int, str]]:
@@ -25,6 +28,6 @@ def passages(card: Card) -> Iterator[tuple[int, str]]:
 
 
 def _sentences(texts: list[str]) -> str:
-    kept = [text for text in map(str.strip, texts) if text]
+    kept = [without_capitals(text) for text in map(str.strip, texts) if text]
     ended = [text if text[-1] in ".!?…" else f"{text}." for text in kept[:-1]]
     return " ".join(ended + kept[-1:])[:MAX_CHARACTERS]

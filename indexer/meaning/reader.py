@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from indexer.engine.arrays.checked import MappedFile
+from indexer.meaning.capitals import without_capitals
 from indexer.meaning.model import Converted, Model, Vector
 from indexer.meaning.state import MeaningFolder
 from indexer.meaning.stored import Near, StoredVectors
@@ -73,7 +74,7 @@ class Vectors(StoredVectors):
 
     def embed(self, text: str) -> Vector | None:
         """The text's vector, of unit length and read-only, or None if the model fails."""
-        return self._embedder.embed(text)
+        return self._embedder.embed(without_capitals(text))
 
     def knows(self, word: str) -> bool:
         """Whether the model reads this as a word, in any language. False if the model fails."""

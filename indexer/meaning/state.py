@@ -28,6 +28,8 @@ class State(msgspec.Struct):
     """By generation, in the order of their making. All are of `model`."""
     problem: str = ""
     """Why the last run made none."""
+    wording: int = 1
+    """The `passages.WORDING` of the texts that were embedded."""
     format: int = FORMAT
 
 

@@ -20,9 +20,10 @@ from indexer.generations.state.revisions import every_key
 from indexer.mapping.card import decode_card
 from indexer.meaning import fetch
 from indexer.meaning.cache import Cache
+from indexer.meaning.capitals import without_capitals
 from indexer.meaning.embedding import Embedding, TextsToEmbed
 from indexer.meaning.model import Converted, require
-from indexer.meaning.passages import passages
+from indexer.meaning.passages import WORDING, passages
 from indexer.meaning.state import MeaningFolder, State
 from indexer.meaning.stored import StoredVectors, write_vectors
 from indexer.settings.model import Settings
@@ -137,7 +138,8 @@ class VectorRun:
         before = folder.read()
         model = self._model(before.model)
         kept = self._store.generations()
-        state = State(model, dict(before.vectors) if before.model and before.model.key == model.key else {})
+        is_alike = before.model and before.model.key == model.key and before.wording == WORDING
+        state = State(model, dict(before.vectors) if is_alike else {}, wording=WORDING)
         if self._sound(state, index.name):
             folder.write(state)
             return
@@ -172,7 +174,7 @@ class VectorRun:
 
         advance(0)
         records = embedding.rows(_records(index, ids), advance)
-        headings = embedding.rows(((label, [(0, label)]) for label in labels), advance)
+        headings = embedding.rows(((label, [(0, without_capitals(label))]) for label in labels), advance)
         draft = self._folder.vectors_file("unfinished")
         try:
             write_vectors(draft, [base.without(changed), records] if base else [records], headings)

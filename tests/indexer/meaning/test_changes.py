@@ -1,5 +1,7 @@
 """Vectors follow the catalogue, on either engine."""
 
+import re
+
 import numpy as np
 
 from indexer.generations.building import vectors as making
@@ -57,3 +59,24 @@ def test_the_cache_forgets_what_no_kept_generation_uses(library):
     assert library.index().embedded == 0
     assert library.index(RECORDS + SAILING).embedded == 2
     assert len(list(library.folder.glob("meaning/*.vectors"))) == 1
+
+
+CAPITALS = "\n001 loud\n200 1# $aNAVIGUER À LA VOILE\n330 ## $aUn guide de la SNSM.\n"
+SMALL = CAPITALS.replace("loud", "quiet").replace("NAVIGUER À LA VOILE", "naviguer à la voile")
+
+
+def test_capitals_are_lowered_and_vectors_made_without_that_are_made_again(library, monkeypatch):
+    with monkeypatch.context() as released:
+        released.setattr("indexer.meaning.passages.without_capitals", str)
+        library.index(CAPITALS + SMALL, meaning=True)
+    state = library.folder / "meaning" / "state.json"
+    state.write_text(re.sub(r'"wording":\d+,', "", state.read_text()))
+    loud, quiet = library.vectors().of(["loud", "quiet"])
+    assert (loud != quiet).any()
+
+    library.update("001 other\n200 1# $aLes volcans\n")
+    vectors = library.vectors()
+    loud, quiet = vectors.of(["loud", "quiet"])
+    assert (loud == quiet).all()
+    assert (vectors.embed("LES BATEAUX") == vectors.embed("les bateaux")).all()
+    assert (vectors.embed("ADN") != vectors.embed("adn")).any()
