@@ -33,6 +33,9 @@ _FEMININE = (
     ("ale", "al"),
 )
 _NOT_FEMININE = frozenset({"capitale", "cathedrale", "centrale", "pastelle"})
+_SHORT_ROOT = 4
+# Longer words that Snowball also takes for the root of an unrelated one: `course`, `France`, `pointe`.
+_FALSE_ROOTS = frozenset({"cours", "franc", "point", "grain", "plain"})
 
 
 def singular(word: str) -> str:
@@ -81,12 +84,21 @@ def english_stem(word: str) -> str:
 
 
 def french_root(word: str) -> str:
-    """The root that a word's whole family shares. Too loose to match by, it helps to rank answers to a question."""
+    """The root that a word's whole family shares. Too loose to match by, it helps to rank answers to a question.
+
+    A short root is often a word of its own, unrelated to the longer ones: `sein` and `Seine`, `port` and `porter`.
+    The longer ones then keep an `e`.
+    """
+    if word in _INVARIABLE:
+        return word
+    root = _snowball_root(word)
+    is_often_a_word = len(root) <= _SHORT_ROOT or root in _FALSE_ROOTS
+    return f"{root}e" if is_often_a_word and root not in (word, word.removesuffix("s")) else root
+
+
+def _snowball_root(word: str) -> str:
     # Snowball expects accents: give them back to the endings that need them.
     word = _PARTICIPLE.sub("é", word).removesuffix("s")
     word = word[:-3] + "ité" if word.endswith("ite") and len(word) > 6 else word
-    return (
-        str(_stemmers.french.stemWord(word.replace("ierement", "ièrement").replace("erent", "èrent")))
-        .replace("è", "e")
-        .replace("é", "e")
-    )
+    word = word.replace("ierement", "ièrement").replace("erent", "èrent")
+    return str(_stemmers.french.stemWord(word)).replace("è", "e").replace("é", "e")

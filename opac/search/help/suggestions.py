@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from indexer.engine.query import All, Either, Keys, Query, Weighted
+from indexer.engine.query import All, Boost, Either, Keys, Query, Weighted
 from indexer.mapping.card import Card, decode_card
 from indexer.schema import column_key
 from indexer.text.words import words
 from opac.search.help import not_held
 from opac.search.ranking.clauses import in_fields
+from opac.search.ranking.wider.nearness import only_begins_alike, stands_out
 from opac.search.request.state import SearchState
 from opac.search.results import narrowing
 from opac.search.results.answer import Hit, Match
@@ -30,6 +31,10 @@ SHARE_OF_HEADING = 0.25
 """A heading is the results' subject if that share of them have it, and they make up that share of its records."""
 VERY_CLOSE = 0.62
 """The cosine from which a record is very close in meaning to the request."""
+CLOSE_HEADING = 0.65
+"""One of its headings must be this close too: a title alone is easily misread."""
+CROWD = 100
+"""It must also stand out among this many of the nearest records."""
 
 _HEADINGS = frozenset({"subject", "reference"})
 _TITLES_AND_HEADINGS = _HEADINGS | {"title", "toc", "part"}
@@ -90,10 +95,25 @@ def close_in_meaning(listing: Listing, _results: list[Card]) -> Iterator[Offer]:
     plan, vectors = listing.plan, listing.vectors
     if not vectors or not plan.subject or not all(vectors.knows(clause.typed) for clause in plan.required):
         return
-    vector = vectors.embed(plan.subject.text)
-    nearest = vectors.nearest(vector, FEW_RESULTS + MAX_SUGGESTIONS) if vector is not None else []
-    if close := tuple((one.id, one.cosine) for one in nearest if one.cosine >= VERY_CLOSE):
-        yield Offer(Weighted("id", close), Match("meaning", "", basis="request"))
+    request = plan.subject.text
+    if (vector := vectors.embed(request)) is None:
+        return
+    nearest = vectors.nearest(vector, CROWD)
+    cosines = [one.cosine for one in nearest]
+    close = {
+        one.id: one.cosine
+        for one in nearest[: FEW_RESULTS + MAX_SUGGESTIONS]
+        if one.cosine >= VERY_CLOSE and stands_out(one.cosine, cosines) and not one.entry
+    }
+    if not close:
+        return
+    headings = [
+        column_key("subject", label)
+        for label, cosine in vectors.nearest_headings(vector, CROWD)
+        if cosine >= CLOSE_HEADING and not only_begins_alike(request, label)
+    ]
+    records = All((Weighted("id", tuple(close.items())), Boost(Keys("subject", tuple(headings)), 0)))
+    yield Offer(records, Match("meaning", "", basis="request"))
 
 
 SOURCES: tuple[Callable[[Listing, list[Card]], Iterator[Offer]], ...] = (

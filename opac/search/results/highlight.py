@@ -9,6 +9,8 @@ from indexer.text.stems import base_form, english_stem, french_root
 from indexer.text.words import CHUNKS, WORD, Memo, words, words_holding
 from opac.search.ranking.clauses import Sought
 
+_ENGLISH_PLURALS = ("xes", "ches", "shes", "sses", "oes")
+
 
 def _needle(term: str, sought: Sought, roots: bool) -> str:
     """A string that every form of the term contains, to skip most text without analysing it."""
@@ -46,6 +48,7 @@ class Highlighter:
                         self._roots[french_root(term)] |= 1 << number
         self._starts = tuple({term[:2] for one in sought for term in one.terms} | {"ye", "oe"})
         self._bits = Memo(partial(self._term, english=False)), Memo(partial(self._term, english=True))
+        self._bits_to_mark = Memo(self._term_to_mark)
 
     def _term(self, term: str, english: bool) -> int:
         """The bits of what a term of a record matches."""
@@ -56,9 +59,19 @@ class Highlighter:
         bits |= self._roots.get(french_root(term), 0) if self._roots else 0
         return bits | sum(bit for start, bit in self._prefixes if term.startswith(start))
 
+    def _term_to_mark(self, term: str) -> int:
+        """The same, in a text of unknown language. An English stem must not join `sein` and `Seine` there."""
+        bare = term.removesuffix("s")
+        neighbours = (bare + "e", bare + "es", bare.removesuffix("e"), bare.removesuffix("e") + "s")
+        but_for_an_e = 0
+        for other in () if term.endswith(_ENGLISH_PLURALS) else neighbours:
+            if not other.endswith(_ENGLISH_PLURALS):
+                but_for_an_e |= self._exact.get(other, 0)
+        return self._bits[False][term] | self._bits[True][term] & ~but_for_an_e
+
     def touches(self, chunk: str, among: int = -1) -> bool:
         """Whether a word as it is written matches something sought, among the bits given."""
-        return any(self._bits[True][term] & among for term in CHUNKS[chunk])
+        return any(self._bits_to_mark[term] & among for term in CHUNKS[chunk])
 
     def found_in(self, texts: Sequence[str], english: bool) -> list[tuple[int, int]]:
         """The places of the texts that may hold something, each with a bit for each of `sought` that it does."""

@@ -81,6 +81,8 @@ class Related:
     complete: frozenset[str]
     """The records that lack nothing."""
     seeds: list[Seed]
+    required: list[Clause]
+    """The request's words."""
     vector: "Array | None"
     """The request's own vector, if there is a model."""
     passages: dict[str, int]
@@ -108,7 +110,13 @@ def find_related(lookups: Lookups, plan: Plan, vectors: "Vectors | None") -> Rel
     search.expand()
     related = search.cut()
     return Related(
-        search.ranking(related), related, frozenset(search.complete), search.seeds, search.vector, search.passages
+        query=search.ranking(related),
+        scores=related,
+        complete=frozenset(search.complete),
+        seeds=search.seeds,
+        required=plan.subject.required,
+        vector=search.vector,
+        passages=search.passages,
     )
 
 

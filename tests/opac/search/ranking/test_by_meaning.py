@@ -23,6 +23,17 @@ RECORDS = """001 sommeil
 001 voile
 200 1# $aSeul sur l'océan
 606 ## $aNavigation à voile
+
+001 dentelle
+200 1# $aDentelle aux fuseaux
+606 ## $aDentelle
+
+001 routes
+200 1# $aRoutes
+
+001 climat
+200 1# $aClimatologie
+606 ## $aClimatologie
 """
 
 
@@ -57,3 +68,17 @@ def test_a_question_reaches_records_that_have_none_of_its_words(catalogue, q, re
 
 def test_gibberish_has_no_neighbours(catalogue):
     assert catalogue.search("qsdfgh xqzt", related=True).total == 0
+
+
+@pytest.mark.parametrize(
+    ("q", "suggested"),
+    [
+        ("réchauffement de la planète", ["climat"]),
+        ("RÉCHAUFFEMENT DE LA PLANÈTE", ["climat"]),
+        ("code de la route", []),
+        ("brosse à dents", []),
+        ("planche à repasser", []),
+    ],
+)
+def test_a_record_is_suggested_only_if_its_heading_is_close_too(catalogue, q, suggested):
+    assert [hit.id for hit in catalogue.search(q, view="page").also] == suggested
