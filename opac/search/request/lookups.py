@@ -29,6 +29,7 @@ class Lookups:
 
     def __init__(self, generation: Generation, settings: Settings) -> None:
         self._settings = settings
+        self.generation = generation
         self.index = index = generation.index
         self.vocabulary = generation.vocabulary
         self.phrasebook = Phrasebook(settings.wording)
