@@ -73,3 +73,14 @@ def test_selecting_by_keyboard(tab, javascript):
     expect(page.locator(".chosen h2")).to_have_text([title])
     page.locator(".select").press("Space")
     expect(page.locator("main")).to_contain_text("Votre sélection est vide")
+
+
+def test_a_double_click_on_a_subject_page_selects_once(tab, sample, page):
+    counted = "//main//a[starts-with(@href, '/subject')]/@href"
+    subject = next(url for url in page(sample, "/browse/subjects").xpath(counted) if page(sample, url).find_class("hit"))
+    shown = tab()
+    shown.goto(subject)
+    shown.evaluate("() => { window.sent = 0; addEventListener('submit', () => window.sent++); }")
+    shown.locator(".select").first.dblclick()
+    expect(shown.locator(".select").first).to_contain_text("Retirer")
+    assert shown.evaluate("window.sent") == 1
