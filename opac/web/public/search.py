@@ -54,10 +54,15 @@ def _has_editions(listing: Listing, results: Results) -> bool:
     return listing.fetch(0, state=listing.state.change(group="work")).total < results.total
 
 
+def _years_reversed(state: SearchState) -> bool:
+    """Whether the search's first year comes after its last, so that no record can pass."""
+    return state.year_from is not None and state.year_to is not None and state.year_from > state.year_to
+
+
 def _can_widen(listing: Listing, results: Results) -> bool:
     """Whether the wider search may add records. It is judged from the plan, since running it is slow."""
     plan = listing.plan
-    if not listing.is_results:
+    if not listing.is_results or _years_reversed(listing.state):
         return False
     may_have_related = plan.subject is not None and results.total <= related.SETTINGS.plenty
     return may_have_related or (plan.has_closest and (plan.open_ended or not listing.has_results))
@@ -93,6 +98,7 @@ def search() -> ResponseReturnValue:
         wider=not listing.is_results,
         can_widen=_can_widen(listing, results),
         has_editions=not links.lengthy and _has_editions(listing, results),
+        years_reversed=_years_reversed(state),
         more_in_contents=_more_in_contents(listing, results),
         routes={(reference.source, reference.target): reference.kind for reference in results.references},
         mark=marker(listing),

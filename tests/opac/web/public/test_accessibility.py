@@ -13,7 +13,7 @@ PAGES = [
     "/search?q=dormeur+du+val&size=2&exclude=language:eng",
     "/search?q=zzzzqq",
     "/search?q=bug-jargal+victor+hugo",
-    "/search?q=dormeur+du+vall&related=on&size=3",
+    "/search?q=dormeurr+du+val&related=on&size=3",
     "/search/facet/type",
     "/record/{record}",
     "/marc/{record}",

@@ -36,7 +36,7 @@ def test_on_a_phone_results_come_first_and_filters_unfold(tab):
     "search",
     [
         "q=je cherche des romans de victor hugo en français depuis 1800, s’il vous plaît",
-        "q=le dormeur du vall&filter=language:fre&filter=type:book",
+        "q=le dormeurr du val&filter=language:fre&filter=type:book",
         "q=poésie&related=on",
         "q=bug-jargal victor hugo",
         "q=poésie&lang=ar",

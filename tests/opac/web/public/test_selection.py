@@ -77,7 +77,9 @@ def test_selecting_by_keyboard(tab, javascript):
 
 def test_a_double_click_on_a_subject_page_selects_once(tab, sample, page):
     counted = "//main//a[starts-with(@href, '/subject')]/@href"
-    subject = next(url for url in page(sample, "/browse/subjects").xpath(counted) if page(sample, url).find_class("hit"))
+    subject = next(
+        url for url in page(sample, "/browse/subjects").xpath(counted) if page(sample, url).find_class("hit")
+    )
     shown = tab()
     shown.goto(subject)
     shown.evaluate("() => { window.sent = 0; addEventListener('submit', () => window.sent++); }")
