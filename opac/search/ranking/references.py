@@ -154,16 +154,22 @@ class _Follower:
         """Those of a form's references that apply to it as it was typed."""
         fitting = [one for one in references if one.kind == "name" or same_accents(one.form, typed)]
         whole = [one for one in fitting if one.relation not in SHORTENED]
+        if "subject" in self._searched and self._is_in_use(typed):
+            return self._despite_use(whole, typed)
         short = [one for one in fitting if one.relation in SHORTENED]
-        if "subject" not in self._searched:
+        return whole + self._fitting_short(short, whole, typed)
+
+    def _fitting_short(
+        self, short: list[CompiledReference], whole: list[CompiledReference], typed: str
+    ) -> list[CompiledReference]:
+        """Those of the references from a shortened form that apply. It gives way to the `whole` form of another."""
+        if "author" in self._searched and "subject" not in self._searched:
             # A search for an author leaves no doubt that the word is a surname.
             surnames = [one for one in short if one.relation == "surname"]
-            if "author" in self._searched and len(surnames) <= MAX_NAMESAKES:
-                return whole + surnames
-        elif any(one.relation != "preferred" for one in fitting) and self._is_in_use(typed):
-            return self._despite_use(whole, typed)
-        is_stated = any(one.relation != "translation" for one in whole)
-        return whole + short if short and not is_stated and self._is_unmistakable(typed, short) else whole
+            return surnames if len(surnames) <= MAX_NAMESAKES else []
+        if not short or any(one.relation != "translation" for one in whole):
+            return []
+        return short if self._is_unmistakable(typed, short) else []
 
     def _is_in_use(self, typed: str) -> bool:
         """Whether some records have these very words as a heading, or as an element of one."""
