@@ -27,11 +27,10 @@ def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) 
     explainer = Explainer(listing.plan.clauses, roots=listing.is_wider)
     related = listing.related
     wanted = wanted_copy(listing.state, listing.plan.matching)
-    generation = Generation(listing.index)
     hits = []
     for found in answer.hits:
         card = decode_card(found.data)
-        hit = _hit(found, card, wanted.best(_copies(generation, card)))
+        hit = _hit(found, card, wanted.best(_copies(listing.lookups.generation, card)))
         hit.matches = explainer.matches(card)
         hit.related = related is not None and card.id in related.scores
         if not related or card.id not in related.complete:
