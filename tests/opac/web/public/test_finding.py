@@ -92,6 +92,12 @@ def test_a_title_that_is_not_held_is_said_to_be_absent_and_suggestions_have_a_re
     assert shown.get_element_by_id(suggestion.xpath(".//button/@form")[0]).tag == "form"
 
 
+def test_a_suggestion_that_lacks_a_light_word_says_which_and_the_subject_is_not_said_to_be_absent(client, page):
+    shown = page(client, "/search?q=apprendre les aigles")
+    assert shown.xpath("//*[@class='also']//dt[.='Lacks only']/following-sibling::dd[1]/s/text()") == ["apprendre"]
+    assert not shown.find_class("absent")
+
+
 def test_reversed_years_are_pointed_out_and_can_be_swapped(client, page):
     shown = page(client, "/search?year_from=2002&year_to=1990")
     assert sorted(ids(page(client, href(shown, "Search from 1990 to 2002")))) == ["b", "c/é"]
