@@ -46,7 +46,9 @@ def saved(task: TaskContext, set_id: int, runs: list["Run"]) -> Outcome:
     ids = [task.store.save_run(set_id, run, task.author).id for run in runs]
     if len(runs) == 1 or not runs[-1].measures:
         return Outcome("lab.runs.results", {"set_id": set_id, "run_id": ids[-1]})
-    return Outcome("lab.runs.compare", {"set_id": set_id, "before": ids[0], "after": ids[1]})
+    # Two lists differ in what they hold, which F1 sums up, more than in their order.
+    measure = "map" if runs[0].list_name == runs[1].list_name else "f1"
+    return Outcome("lab.runs.compare", {"set_id": set_id, "before": ids[0], "after": ids[1], "measure": measure})
 
 
 @blueprint.get("/runs")

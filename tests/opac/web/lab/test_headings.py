@@ -14,7 +14,7 @@ def test_one_button_gives_a_recall_and_the_kept_set_stays_blind(lab, visitor):  
     audit(lab)
     go(lab, "Garder le jeu de test")
     go(lab, "Déchets organiques", "link")
-    expect(lab.locator("#so-far")).to_contain_text("0 sur 2")
+    expect(lab.locator("#so-far")).to_contain_text("Rappel 0 % (0/2)")
     lab.locator(".candidate", has_text="Jardiner").locator("button[value='0']").click()
     expect(lab.locator("#so-far")).to_contain_text("0 sur 1")
     lab.get_by_text("Modifier la question").click()
