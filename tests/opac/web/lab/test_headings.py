@@ -16,7 +16,7 @@ def test_one_button_gives_a_recall_and_the_kept_set_stays_blind(lab, visitor):  
     go(lab, "Déchets organiques", "link")
     expect(lab.locator("#so-far")).to_contain_text("Rappel 0 % (0/2)")
     lab.locator(".candidate", has_text="Jardiner").locator("button[value='0']").click()
-    expect(lab.locator("#so-far")).to_contain_text("0 sur 1")
+    expect(lab.locator("#so-far")).to_contain_text("(0/1)")
     lab.get_by_text("Modifier la question").click()
     go(lab, "Enregistrer")
     assert all(topic.blind for topic in LabStore(visitor.folder).topics(1))
