@@ -18,6 +18,7 @@ from opac.search.ranking.steps import make_plan
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.lookups import Lookups
 from opac.search.request.state import SearchState
+from opac.search.results import narrowing
 from opac.search.results.answer import Corrected, FacetValue, Hit, Reference, Results
 from opac.search.results.explain import Explainer
 from opac.search.results.facets import EVERY_VALUE, USUAL_FACETS, Labels, facet_values, understood_facets
@@ -171,7 +172,9 @@ def _followed_references(plan: Plan) -> list[Reference]:
 
 
 def _complete_hits(listing: Listing, results: Results) -> int:
-    """How many hits lack nothing. Among closest records, only those of this page are counted."""
-    if listing.takes_in_closest and (not listing.related or listing.plan.tuning.view):
+    """How many hits lack nothing. In a program's list of closest records, only those of this page are counted."""
+    if listing.takes_in_closest and listing.plan.tuning.view == "page":
+        return narrowing.total(listing.index, listing.plan.complete, listing.state)
+    if listing.takes_in_closest and not listing.related:
         return sum(not hit.missing for hit in results.hits)
     return results.total - results.related_total

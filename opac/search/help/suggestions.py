@@ -13,7 +13,7 @@ from indexer.mapping.card import Card, decode_card
 from indexer.schema import column_key
 from indexer.text.words import words
 from opac.search.help import not_held
-from opac.search.ranking.clauses import in_fields
+from opac.search.ranking.clauses import HEADINGS, TITLES_AND_HEADINGS, in_fields
 from opac.search.ranking.wider.nearness import only_begins_alike, stands_out
 from opac.search.request.state import SearchState
 from opac.search.results import narrowing
@@ -36,9 +36,6 @@ CLOSE_HEADING = 0.65
 CROWD = 100
 """It must also stand out among this many of the nearest records."""
 
-_HEADINGS = frozenset({"subject", "reference"})
-_TITLES_AND_HEADINGS = _HEADINGS | {"title", "toc", "part"}
-
 
 class Offer(NamedTuple):
     """Records that may be suggested, the best first, and why."""
@@ -48,17 +45,20 @@ class Offer(NamedTuple):
 
 
 def lacking_a_light_word(listing: Listing, _results: list[Card]) -> Iterator[Offer]:
-    """`apprendre le chinois`: the records about the telling words that lack only one light word."""
+    """`faire du tricot`: the records about the telling words that lack only one light word."""
     required = listing.plan.required
     light = [clause for clause in required if clause.token and clause.token.light]
-    if len(light) == len(required):
+    if not 0 < len(light) < len(required):
         return
+    if listing.index.count(All(tuple(in_fields(clause.query, HEADINGS) for clause in required))):
+        return  # Cataloguers have said which records do that: `apprendre l'arabe` has its courses.
+    # One word in a title says too little: `mort` is in many that are not about death.
+    fields = TITLES_AND_HEADINGS if len(required) - len(light) > 1 else HEADINGS
     for lacking in light:
         others = [clause for clause in required if clause is not lacking]
-        # One word in a title says too little: `mort` is in many that are not about death.
-        fields = _TITLES_AND_HEADINGS if len(others) - len(light) > 0 else _HEADINGS
         about = tuple(clause.query if clause in light else in_fields(clause.query, fields) for clause in others)
-        yield Offer(All(about), Match("meaning", lacking.typed, basis="words"))
+        # A recording headed `Piano` is not about the piano.
+        yield Offer(All(about, excluded=(Keys("type", ("music",)),)), Match("meaning", lacking.typed, basis="words"))
 
 
 def by_the_author(listing: Listing, results: list[Card]) -> Iterator[Offer]:

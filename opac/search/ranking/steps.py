@@ -10,7 +10,7 @@ from dataclasses import replace
 from indexer.engine.query import All, Either, Everything
 from indexer.text.tables import ARTICLES
 from opac.search.ranking import naming, weighing
-from opac.search.ranking.clauses import Clause, conjunction
+from opac.search.ranking.clauses import TITLES_AND_HEADINGS, Clause, conjunction, in_fields
 from opac.search.ranking.draft import Draft
 from opac.search.ranking.plan import Frame, Plan
 from opac.search.ranking.tuning import Tuning
@@ -31,6 +31,7 @@ RANKING: tuple[Step, ...] = (
     weighing.prefer_typed_accents,
     weighing.prefer_numbers_in_place,
     weighing.prefer_readings,
+    weighing.prefer_records_about_the_words,
     weighing.prefer_whole_heading,
     weighing.prefer_newest,
     subject.recognise_a_subject,
@@ -56,7 +57,16 @@ def make_plan(lookups: Lookups, tuning: Tuning, state: SearchState) -> Plan:
         plan.clauses += _to_explain_named_records(with_facets, literal)
     if _facets_hold(with_facets, plan):
         return plan
-    return replace(_ranked(literal), abandoned=plan)
+    as_words = _ranked(literal)
+    if tuning.view == "page" and not tuning.related and not _makes_sense_as_words(literal):
+        return plan  # `bd en anglais`: the library has none, whatever summary happens to have both words.
+    return replace(as_words, abandoned=plan)
+
+
+def _makes_sense_as_words(literal: Draft) -> bool:
+    """Whether the text names a record, or some record has all its words in its titles, chapters or headings."""
+    words = tuple(in_fields(clause.query, TITLES_AND_HEADINGS | {"toc", "part"}) for clause in literal.required)
+    return bool(literal.found(literal.named) or literal.found(All(words)))
 
 
 def _named(draft: Draft) -> Draft:

@@ -97,6 +97,13 @@ def prefer_readings(draft: Draft) -> None:
     draft.boosts += (Boost(reading.query, PREFERRED) for reading in draft.readings if reading.effect != "filter")
 
 
+def prefer_records_about_the_words(draft: Draft) -> None:
+    """Among the records that suit an age, one about cats comes before one whose summary has a cat."""
+    if draft.required and any(reading.filter.startswith("audience:") for reading in draft.understood):
+        about = All(tuple(in_fields(clause.query, TITLES_AND_HEADINGS) for clause in draft.required))
+        draft.boosts.append(Boost(about, PREFERRED, constant=True))
+
+
 def prefer_whole_heading(draft: Draft) -> None:
     """The records under a heading that is the whole of the words."""
     skipped = 0

@@ -8,6 +8,8 @@ from opac.search.request.reader import Reader, Span
 
 _MIN_SENTENCE = 4
 """Words in the shortest sentence that only its speaker marks as one. `J'aime lire` is a title."""
+_MAX_VERB = 3
+"""Words in the likes of `doit faire`."""
 
 
 def wishes(reader: Reader) -> None:
@@ -60,7 +62,8 @@ def _small_talk(reader: Reader) -> list[Span]:
 def _wishes_with_a_speaker(reader: Reader) -> list[Span]:
     """Each verb of asking with whoever asks: `mon fils de 9 ans cherche`, `elle adore`.
 
-    Any verb will do between a relative and a kind: `ma fille dévore les mangas`.
+    Any verb will do between a relative and a kind, `ma fille dévore les mangas`, or between anybody and a thing on a
+    subject, `je prépare un exposé sur`.
     """
     if len(reader.tokens) < _MIN_SENTENCE:
         return []
@@ -75,6 +78,17 @@ def _wishes_with_a_speaker(reader: Reader) -> list[Span]:
             start = reader.start_of_person(verb_end - 1)
             if _is_a_relative(reader, start) and not reader.is_listed(verb_end - 1, "light_words"):
                 spans.append(Span(start, verb_end))
+    return spans + _errands(reader)
+
+
+def _errands(reader: Reader) -> list[Span]:
+    """Whoever asks, with the few words that lead to a thing on a subject: `mon fils doit faire` `un exposé sur`."""
+    spans = []
+    for thing in reader.find("things"):
+        end = reader.back_past(thing.start, "fillers")
+        if reader.is_listed(thing.end, "about"):
+            verbs = range(end - 1, max(end - 1 - _MAX_VERB, 0), -1)
+            spans += [Span(start, end) for verb in verbs if (start := reader.start_of_person(verb)) < verb][:1]
     return spans
 
 

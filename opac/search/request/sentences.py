@@ -31,9 +31,9 @@ _MAX_TITLE_PARTS = 5
 
 def is_question(q: str, terms: list[str], phrasebook: Phrasebook) -> bool:
     """Whether a text is a question: `Où sont...`, `En quelle année...`, or whatever ends on a question mark."""
-    if len(terms) < _MIN_QUESTION:
-        return False
     question_words = phrasebook.terms["question_words"]
+    if len(terms) < _MIN_QUESTION:  # Only the likes of `comment devenir pompier`.
+        return len(terms) == _MIN_QUESTION - 1 and terms[0] in question_words and terms[0] not in _RELATIVE_PRONOUNS
     second_word_asks = terms[1] in question_words and terms[1] not in _RELATIVE_PRONOUNS
     return q.endswith(("?", "؟")) or terms[0] in question_words or second_word_asks
 
