@@ -92,7 +92,7 @@ def on_pages() -> Iterator[None]:
 
 @cache
 def message_table(name: str) -> dict[str, Any]:
-    """The table `config/messages/NAME.toml`."""
+    """One of the tables in `config/messages`."""
     return tomllib.loads((CONFIG / "messages" / f"{name}.toml").read_text("utf-8"))
 
 

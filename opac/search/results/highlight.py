@@ -10,6 +10,8 @@ from indexer.text.words import CHUNKS, WORD, Memo, words, words_holding
 from opac.search.ranking.clauses import Sought
 
 _ENGLISH_PLURALS = ("xes", "ches", "shes", "sses", "oes")
+_SHORT_WORD = 6
+"""Beyond this length, two words that differ by a final e are forms of one: `premier` and `première`."""
 
 
 def _needle(term: str, sought: Sought, roots: bool) -> str:
@@ -64,7 +66,7 @@ class Highlighter:
         bare = term.removesuffix("s")
         neighbours = (bare + "e", bare + "es", bare.removesuffix("e"), bare.removesuffix("e") + "s")
         but_for_an_e = 0
-        for other in () if term.endswith(_ENGLISH_PLURALS) else neighbours:
+        for other in () if term.endswith(_ENGLISH_PLURALS) or len(bare) > _SHORT_WORD else neighbours:
             if not other.endswith(_ENGLISH_PLURALS):
                 but_for_an_e |= self._exact.get(other, 0)
         return self._bits[False][term] | self._bits[True][term] & ~but_for_an_e
