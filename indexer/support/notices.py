@@ -4,8 +4,8 @@
     warning.group  # "shared_id": where a run's report counts it
     str(warning)   # "another title has the same 001, 42; both are kept", in the reader's language
 
-`config/messages/notices.toml` words each kind. Turn a notice into text only to show it, since text cannot be worded
-again for another reader: `joined` and `located` put messages together and keep them data.
+The tables `config/messages/notices*.toml` word each kind. Turn a notice into text only to show it, since text cannot
+be worded again for another reader: `joined` and `located` put messages together and keep them data.
 """
 
 import tomllib
@@ -60,7 +60,7 @@ Message = Notice | str
 
 
 def notice(kind: str, /, **values: object) -> Notice:
-    """A notice of a kind that `notices.toml` lists. Values other than numbers and notices are kept as text."""
+    """A notice of a kind that `notices*.toml` lists. Values other than numbers and notices are kept as text."""
     kept = {name: value if isinstance(value, int | Notice) else str(value) for name, value in values.items()}
     return Notice(kind, kept)
 
@@ -92,8 +92,15 @@ def on_pages() -> Iterator[None]:
 
 @cache
 def message_table(name: str) -> dict[str, Any]:
-    """One of the tables in `config/messages`."""
-    return tomllib.loads((CONFIG / "messages" / f"{name}.toml").read_text("utf-8"))
+    """One of the tables in `config/messages`: the entries of `NAME.toml` and of every `NAME-SUBJECT.toml`."""
+    folder = CONFIG / "messages"
+    table: dict[str, Any] = {}
+    for path in [folder / f"{name}.toml", *sorted(folder.glob(f"{name}-*.toml"))]:
+        entries = tomllib.loads(path.read_text("utf-8"))
+        if repeated := table.keys() & entries.keys():
+            raise ValueError(f"{path.name} repeats {', '.join(sorted(repeated))}")
+        table |= entries
+    return table
 
 
 def texts_to_translate() -> Iterator[str]:
