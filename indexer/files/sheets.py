@@ -35,6 +35,10 @@ class Row(NamedTuple):
     """Trimmed, without the empty cells at the end."""
     sheet: str = ""
     """Named only in a workbook that has several."""
+    hidden: bool = False
+    """The sheet does not show this row: it is filtered out, hidden, folded in a group, or has no height."""
+    hidden_columns: frozenset[int] = frozenset()
+    """The places in `cells`, from 0, of the columns that the sheet does not show. The same in all its rows."""
 
 
 def at_line(name: str, line: int) -> str:
@@ -76,6 +80,23 @@ def text_rows(lines: Sequence[str], name: str) -> Iterator[Row]:
         raise InputError(f"{at_line(name, line)}: {error}") from error
 
 
+def lenient_rows(text: str, delimiter: str, name: str = "") -> Iterator[Row]:
+    """The rows of CSV text, with their empty cells at the end, by which a row that slipped is known.
+
+    Quotation marks that do not enclose a whole cell are text, so that a stray one swallows no row.
+    """
+    cell = re.compile(rf'(?: *+=?"((?:[^"]|"")*+)" *|([^{delimiter}\n]*+))([{delimiter}\n]|\Z)')
+    line, ends, cells = 1, 0, []
+    for found in cell.finditer(text):
+        quoted, bare, end = found.groups()
+        cells.append((bare if quoted is None else quoted.replace('""', '"')).strip())
+        ends += found[0].count("\n")
+        if end != delimiter:
+            if any(cells):
+                yield Row(line, cells)
+            line, ends, cells = line + ends, 0, []
+
+
 def is_workbook(data: bytes) -> bool:
     """Whether the bytes are an xlsx or ods file."""
     return data.startswith(b"PK\x03\x04") and (b"xl/workbook.xml" in data or _is_ods(data))
@@ -89,7 +110,7 @@ def _is_ods(data: bytes) -> bool:
         return False
 
 
-def workbook_rows(data: bytes, name: str) -> Iterator[Row]:
+def workbook_rows(data: bytes, name: str, warn: Warn | None = None) -> Iterator[Row]:
     """The rows of every visible sheet of an xlsx or ods file. A formula gives the value that was last saved."""
     try:
         archive = zipfile.ZipFile(BytesIO(data))
