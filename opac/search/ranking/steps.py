@@ -26,6 +26,7 @@ RANKING: tuple[Step, ...] = (
     naming.find_rest_as_title,
     weighing.recognise_a_need,
     weighing.excuse_function_words,
+    weighing.require_what_is_taught,
     weighing.excuse_light_words,
     weighing.prefer_words_in_one_heading,
     weighing.prefer_typed_accents,

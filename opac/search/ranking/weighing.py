@@ -30,6 +30,13 @@ def excuse_function_words(draft: Draft) -> None:
             clause.set_required(False)
 
 
+def require_what_is_taught(draft: Draft) -> None:
+    """In `apprendre le coréen`, Korean must be a course's subject, and not a word in the note of another course."""
+    telling = [clause for clause in draft.required if not _is_light(clause)]
+    if len(telling) == 1 and any(_as_catalogued(draft, clause) for clause in draft.required if _is_light(clause)):
+        telling[0].query = in_fields(telling[0].query, TITLES_AND_HEADINGS | {"toc", "part"})
+
+
 def excuse_light_words(draft: Draft) -> None:
     """In a sentence, `aider` is not required, nor `enfant` unless it tells some records from the others.
 

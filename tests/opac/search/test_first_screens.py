@@ -18,6 +18,10 @@ RECORDS = """
 330 ## $aUne vache, un chat. Le texte est en anglais, et les films en sont tirés.
 333 ## $aÀ partir de 6 ans
 
+001 cours
+200 1# $aMéthode de chinois
+300 ## $aLes caractères servent aussi en coréen.
+
 001 essai
 101 0# $aeng
 200 1# $aLe film noir américain
@@ -37,6 +41,8 @@ def library(shelf):
         ("mon fils doit rendre un dossier sur Vermeer", ["peintre"]),
         ("ma fille de 6 ans adore les chats", ["chats", "ferme"]),
         ("films en anglais", []),
+        ("apprendre le chinois", ["cours"]),
+        ("apprendre le coréen", []),
         ("film noir", ["essai"]),
     ],
 )
