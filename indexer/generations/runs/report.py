@@ -11,6 +11,8 @@ from indexer.support.notices import Message, group_of, located, message_table, n
 
 MAX_WARNINGS = 5000
 MAX_EXAMPLES = 20
+HELD_BACK = "held_back"
+"""The group of the changes that were read well, but would have harmed a record of the catalogue."""
 
 Stage = Literal["reading", "vocabulary", "indexing", "publishing", "model", "embedding"]
 Progress = Callable[[Stage, int, int], None]
@@ -87,7 +89,7 @@ class Report(Struct, dict=True):
         """Count a record as read and rejected, and warn of it."""
         self.read += 1
         self.rejected += 1
-        self.warn(where, notice("rejected", cause=cause))
+        self.warn(where, cause if group_of(cause) == HELD_BACK else notice("rejected", cause=cause))
         self._keep_rejection(located(where, cause))
 
     def add_columns(self, columns: Iterable[tuple[str, str]]) -> None:
