@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from indexer.support.errors import CatalogueError, SommaireError
 from indexer.support.i18n import _
 from opac.search.request.state import BadRequest, number, one_of
-from opac.web.site import advice
+from opac.web.site import advice, forms
 from opac.web.site.context import site
 from opac.web.site.login import notice
 
@@ -96,7 +96,7 @@ def same_set(endpoint: str, values: dict[str, Any]) -> None:
         values.setdefault("set_id", address["set_id"])
 
 
-def refused(error: SommaireError) -> Response:
+def refused(error: SommaireError) -> ResponseReturnValue:
     """The page that explains an error raised by one of the lab's views."""
     from opac.evaluation.model import NotFound
 
@@ -104,4 +104,4 @@ def refused(error: SommaireError) -> Response:
         return notice(404, _("Page not found"), str(error))
     if isinstance(error, CatalogueError):
         return notice(503, _("The catalogue is unavailable"), str(error))
-    return Response(render_template("lab/refused.html", reason=str(error)), 400)
+    return forms.back_to_form(error, 400) or Response(render_template("lab/refused.html", reason=str(error)), 400)

@@ -1,20 +1,36 @@
 """Logging in and out, and the guard of staff blueprints.
 
 A staff area lives under /staff or /lab, calls `guard(blueprint, label, endpoint)` and extends `staff/layout.html`.
-Its views find the account's name in `g.staff`, and its forms call the `csrf()` macro of `staff/forms.html`.
+Its views find the account's name in `g.staff`, and its forms call the `csrf()` macro of `staff/forms.html` (see
+`opac.web.site.forms`).
 A view that changes what patrons see is `@managers_only`, and templates hide its form unless `may_manage()`.
 """
 
 import re
+import secrets
 from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec
 
-from flask import Blueprint, Flask, Response, current_app, g, redirect, render_template, request, session, url_for
+from flask import (
+    Blueprint,
+    Flask,
+    Response,
+    current_app,
+    flash,
+    g,
+    redirect,
+    render_template,
+    request,
+    session,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from indexer.support.i18n import _, language
 from opac.library.accounts import THROTTLE_SECONDS, AccountError, Throttled
+from opac.web.site import forms
 from opac.web.site.context import site
 from opac.web.site.sessions import PREFIXES, StaffSessions, accounts
 
@@ -22,6 +38,8 @@ P = ParamSpec("P")
 LANGUAGES = ("fr", "en")
 MAX_LOGIN_BYTES = 64 * 1024
 MAX_UPLOAD_BYTES = 32 * 1024 * 1024
+MAX_STRANGER_BYTES = 4 * 1024 * 1024
+"""How much of a form is read, to keep it, from a browser that shows no sign of an earlier login."""
 
 blueprint = Blueprint("login", __name__, url_prefix="/staff")
 
@@ -31,7 +49,11 @@ def install(app: Flask) -> None:
     app.session_interface = StaffSessions()
     app.config["WTF_CSRF_TIME_LIMIT"] = None  # a form lasts as long as its session
     app.jinja_env.globals.update(
-        csrf_token=_csrf_token, staff_areas=_areas, may_manage=may_manage, STAFF_LANGUAGES=LANGUAGES
+        csrf_token=_csrf_token,
+        new_form_id=lambda: secrets.token_hex(12),
+        staff_areas=_areas,
+        may_manage=may_manage,
+        STAFF_LANGUAGES=LANGUAGES,
     )
     app.register_blueprint(blueprint)
 
@@ -49,12 +71,13 @@ def guard(
     area.before_request(lambda: refuse_unless_allowed(max_bytes() if callable(max_bytes) else max_bytes))
     if managers:
         area.before_request(refuse_judges)
+    forms.watch(area)
     area.after_request(keep_private)
 
 
 def refuse_unless_allowed(max_bytes: int) -> ResponseReturnValue | None:
     """The refusal of a request that lacks a login or a CSRF token, or None if it may go on."""
-    return _refuse_if_closed() or _refuse_if_anonymous() or _refuse_if_forged(max_bytes)
+    return _refuse_if_closed() or _refuse_if_anonymous(max_bytes) or _refuse_if_forged(max_bytes)
 
 
 def may_manage() -> bool:
@@ -124,17 +147,29 @@ def _unusable_notice() -> Response:
     return notice(503, _("Staff pages are closed"), message)
 
 
-def _refuse_if_anonymous() -> ResponseReturnValue | None:
+def _refuse_if_anonymous(max_bytes: int) -> ResponseReturnValue | None:
     """A redirection to the login form, or None after noting the account in `g.staff` and `g.role`."""
     g.staff = accounts().session_owner(session.get("token", ""))
     if g.staff:
         g.role = accounts().roles().get(g.staff)
         return None
-    wanted = request.full_path.rstrip("?") if request.method == "GET" else None
+    wanted = request.full_path.rstrip("?") if request.method == "GET" else _keep_form(max_bytes)
     return redirect(url_for("login.form", next=wanted), 303)
 
 
-def _refuse_if_forged(max_bytes: int) -> Response | None:
+def _keep_form(max_bytes: int) -> str | None:
+    """Keep what a page sent after its session ended, and return that page's address."""
+    request.max_content_length = max_bytes if "token" in session else min(max_bytes, MAX_STRANGER_BYTES)
+    try:
+        page = forms.keep_for_later()
+    except RequestEntityTooLarge:
+        return None
+    if page:
+        flash(_("Your session has ended. Log in again to find your form as you left it."), "warning")
+    return page
+
+
+def _refuse_if_forged(max_bytes: int) -> ResponseReturnValue | None:
     if request.method in ("GET", "HEAD", "OPTIONS"):
         return None
     from flask_wtf.csrf import validate_csrf
@@ -147,6 +182,8 @@ def _refuse_if_forged(max_bytes: int) -> Response | None:
     try:
         validate_csrf(request.form.get("csrf_token"), g.secret)
     except ValidationError:
+        if g.get("staff") and (page := forms.keep_for_later(400)):  # Its user has logged in again in another tab.
+            return redirect(request.script_root + page, 303)
         return notice(
             400, _("This form has expired"), _("Nothing was changed. Go back, reload the page and try again.")
         )

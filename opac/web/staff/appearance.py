@@ -2,7 +2,6 @@
 
 import re
 from itertools import zip_longest
-from xml.etree import ElementTree
 
 import msgspec
 from flask import Blueprint, flash, redirect, render_template, request, url_for
@@ -13,9 +12,10 @@ from indexer.settings.model import HeaderLink
 from indexer.support.durable import write_durably
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
-from opac.web.site import covers
+from opac.web.site import covers, forms
 from opac.web.site.colours import SHIPPED, long_colour
 from opac.web.site.context import site
+from opac.web.staff import pictures
 
 MAX_LOGO_BYTES = 1 << 20
 MAX_TEXT = 200
@@ -28,66 +28,98 @@ blueprint = Blueprint("appearance", __name__)
 @blueprint.route("/", methods=["GET", "POST"], strict_slashes=False)
 def page() -> ResponseReturnValue:
     """The appearance form, which saves itself when posted."""
-    links, error = [(link.label, link.url) for link in site().settings.library.links], None
+    error = None
     if request.method == "POST":
         try:
             _save()
         except InputError as problem:
-            links, error = _typed_links() or links, problem
+            error = problem
         else:
             flash(_("Saved. Patrons see the change now."))
             return redirect(url_for(".page"), 303)
     else:
         stored_settings.stored(site().index)  # A damaged file is told here, since patrons' pages pass over it.
+    links = [(link.label, link.url) for link in site().settings.library.links]
     html = render_template(
         "staff/appearance.html",
         error=error,
         links=[*links, ("", ""), ("", "")][: max(MAX_LINKS, len(links))],
-        colours={name: long_colour(getattr(site().settings.colours, name)) or SHIPPED[name] for name in SHIPPED},
+        colours=_colours(),
         sources=covers.sources(),
         max_text=MAX_TEXT,
     )
-    return html, 400 if error else 200
+    return html, 409 if isinstance(error, forms.Stale) else 400 if error else 200
+
+
+def _colours() -> dict[str, str]:
+    return {name: long_colour(getattr(site().settings.colours, name)).lower() or SHIPPED[name] for name in SHIPPED}
 
 
 def _save() -> None:
-    """Store what the form sent. A field that it did not send is left as it is."""
+    """Store what was edited in the form. Nothing is written until all of it is known to be right."""
     folder = site().index
-    changes = _form_changes()
-    logo = request.files.get("logo")
-    if logo and logo.filename and not _overruled("library.logo"):
-        data = logo.stream.read(MAX_LOGO_BYTES + 1)
-        name = stored_settings.LOGO + _logo_suffix(data, logo.filename)
-        folder.mkdir(parents=True, exist_ok=True)
+    changes = {key: value for key, value in _form_changes().items() if not _overruled(key)}
+    logo = _uploaded_logo()
+    stored_settings.change_all(folder, changes)
+    if logo:
+        name, data = logo
         write_durably(folder / name, data)
-        changes["library.logo"] = name
-    stored_settings.change_all(folder, {key: value for key, value in changes.items() if not _overruled(key)})
+        stored_settings.change(folder, "library.logo", name)
     logo_in_use = stored_settings.stored(folder).get("library.logo")
     for name in set(stored_settings.LOGOS) - {logo_in_use}:
         (folder / name).unlink(missing_ok=True)
 
 
+def _uploaded_logo() -> tuple[str, bytes] | None:
+    """The name under which to store the uploaded logo, and its content. None if there is none."""
+    logo = request.files.get("logo")
+    if not (logo and logo.filename) or _overruled("library.logo"):
+        return None
+    data = logo.stream.read(MAX_LOGO_BYTES + 1)
+    suffix = pictures.suffix(data) if len(data) <= MAX_LOGO_BYTES else None
+    if suffix and pictures.is_whole(data):
+        return stored_settings.LOGO + suffix, data
+    forms.refuse_file("logo")
+    if suffix:
+        raise InputError(_("%(file)s is cut short or damaged. Save the picture again.", file=logo.filename))
+    raise InputError(_("%(file)s is not an SVG, PNG or JPEG image of 1 MB at most.", file=logo.filename))
+
+
+def _saved_fields() -> dict[str, str]:
+    """What is saved now for each field that holds one value, as the form shows it."""
+    settings = site().settings
+    return {
+        "library.name": settings.library.name,
+        "library.tagline": settings.library.tagline,
+        "library.reserve_url": settings.library.reserve_url,
+        "covers.source": settings.covers.source or "off",
+        **{f"colours.{name}": colour for name, colour in _colours().items()},
+    }
+
+
 def _form_changes() -> dict[str, object]:
-    """The new value of each setting that the form sent, but for an uploaded logo. None restores the default."""
-    form = request.form
-    changes: dict[str, object] = {}
-    for key in ("library.name", "library.tagline"):
-        if key in form:
-            changes[key] = typed_text(form[key])
-    if "library.reserve_url" in form:
-        changes["library.reserve_url"] = _reserve_url(form["library.reserve_url"].strip())
-    if "link_label" in form:
+    """The new value of each setting that was edited, but for an uploaded logo. None restores the default."""
+    changes = {key: _setting(key, typed) for key, typed in forms.changes(_saved_fields()).items()}
+    if forms.is_edited("link_label") or forms.is_edited("link_url"):
+        links = site().settings.library.links
+        labels, urls = [link.label for link in links], [link.url for link in links]
+        forms.refuse_if_changed({"link_label": "\n".join(labels), "link_url": "\n".join(urls)})
         changes["library.links"] = _links()
-    for name, shipped in SHIPPED.items():
-        key = f"colours.{name}"
-        if key in form:
-            is_default = form[key].lower() == shipped or "shipped_colours" in form
-            changes[key] = None if is_default else form[key]
-    if "covers.source" in form:
-        changes["covers.source"] = None if form["covers.source"] == "off" else form["covers.source"]
-    if "remove_logo" in form:
+    if "shipped_colours" in request.form:
+        changes |= {f"colours.{name}": None for name in SHIPPED}
+    if "remove_logo" in request.form:
         changes["library.logo"] = None
     return changes
+
+
+def _setting(key: str, typed: str) -> object:
+    """The value to store for what was typed in one field."""
+    section, name = key.split(".")
+    if section == "colours":
+        return None if typed.lower() == SHIPPED[name] else typed
+    if section == "covers":
+        return None if typed == "off" else typed
+    return _reserve_url(typed.strip()) if name == "reserve_url" else typed_text(typed)
 
 
 def _overruled(key: str) -> bool:
@@ -122,18 +154,3 @@ def _links() -> list[dict[str, str]]:
             message = _("Link %(number)s needs a text, and an address that begins with https://.", number=number)
             raise InputError(message) from error
     return links
-
-
-def _logo_suffix(data: bytes, name: str) -> str:
-    """The file suffix that an image's content calls for. `theme` serves an SVG so that its scripts never run."""
-    if len(data) <= MAX_LOGO_BYTES:
-        if data.startswith(b"\x89PNG\r\n\x1a\n"):
-            return ".png"
-        if data.startswith(b"\xff\xd8\xff"):
-            return ".jpg"
-        try:
-            if ElementTree.fromstring(data).tag == "{http://www.w3.org/2000/svg}svg":
-                return ".svg"
-        except (ElementTree.ParseError, ValueError, LookupError):
-            pass
-    raise InputError(_("%(file)s is not an SVG, PNG or JPEG image of 1 MB at most.", file=name))

@@ -8,7 +8,9 @@ from flask.typing import ResponseReturnValue
 
 from indexer.settings import stored as stored_settings
 from indexer.settings.codes import shipped_label
+from indexer.support.errors import SommaireError
 from indexer.support.i18n import N_, _, language
+from opac.web.site import forms
 from opac.web.site.context import searcher, site
 from opac.web.staff.appearance import typed_text
 from opac.web.staff.runs import jobs, to_progress
@@ -33,6 +35,19 @@ def _codes_in_use() -> "Codes":
     return cached[1]
 
 
+def _meanings(found: "Codes") -> dict[stored_settings.StatusCode, str]:
+    """The meaning of each status as it is saved, which the catalogue follows once it is indexed again."""
+    chosen = stored_settings.stored(site().index).get("profiles.statuses", {})
+    return {
+        status: meaning if _is_locked(status.setting) else chosen.get(status.key, meaning)
+        for status, meaning in found.meanings.items()
+    }
+
+
+def _is_locked(key: str) -> bool:
+    return stored_settings.overruled(site().settings, key)
+
+
 @blueprint.get("")
 def page() -> str:
     """The form that lists each code with its number of copies and its label."""
@@ -50,26 +65,43 @@ def page() -> str:
         tables=tables,
         found=found,
         statuses=found and found.statuses.most_common(MAX_ROWS),
+        meanings=_meanings(found) if found else {},
         TABLES=TABLES,
         MEANINGS=get_args(stored_settings.Meaning),
     )
 
 
+def _saved_fields() -> dict[str, str]:
+    """What is saved now for each field that a page may change, by the field's name."""
+    saved = {f"status:{status.key}": meaning for status, meaning in _meanings(_codes_in_use()).items()}
+    for name in request.form:
+        table, _colon, code = name.partition(":")
+        if table in TABLES and code and not _is_locked(f"codes.{table}.{code}"):
+            saved[name] = site().settings.codes.get(table, {}).get(code, "")
+    return saved
+
+
 @blueprint.post("")
 def save() -> ResponseReturnValue:
-    """Store the labels. If the meaning of a status changed, index the catalogue again."""
+    """Store the labels that were edited. If the meaning of a status changed, index the catalogue again."""
     changes: dict[str, dict[str, str]] = {}
-    for name, label in request.form.items():
+    for name, value in forms.changes(_saved_fields()).items():
         table, _colon, code = name.partition(":")
-        if table in TABLES and code and not stored_settings.overruled(site().settings, f"codes.{table}.{code}"):
-            changes.setdefault(f"codes.{table}", {})[code] = typed_text(label)
-    for status, meaning in _codes_in_use().meanings.items():
-        if (chosen := request.form.get(f"status:{status.key}", meaning)) != meaning:
-            changes.setdefault("profiles.statuses", {})[status.key] = chosen
+        key = "profiles.statuses" if table == "status" else f"codes.{table}"
+        changes.setdefault(key, {})[code] = typed_text(value)
     stored_settings.change_all(site().index, changes)
     if "profiles.statuses" in changes:
-        del g.site  # The run takes the settings as they are now.
-        jobs().start("reindex", [], site().settings)
-        return to_progress()
+        return _apply()
     flash(_("Saved. Patrons see the change now."))
     return redirect(url_for(".page"), 303)
+
+
+def _apply() -> ResponseReturnValue:
+    """Index the catalogue again with what was just saved, or say that it is saved and waits."""
+    del g.site  # The run takes the settings as they are now.
+    try:
+        jobs().start("reindex", [], site().settings)
+    except (SommaireError, OSError) as error:
+        flash(_("Saved, but not applied yet: the catalogue could not be indexed again now.") + f" {error}", "warning")
+        return redirect(url_for(".page"), 303)
+    return to_progress()
