@@ -8,7 +8,7 @@ from indexer.mapping.field import Field, Run, Worksheet
 from indexer.text.keys import QUALIFIER, filing_key
 
 _CHRONOLOGY = "ijklm"
-_MIN_TIE = 7
+MIN_TIE = 7
 """A shorter link is a sequence number, and not the number of a holding."""
 
 
@@ -48,22 +48,27 @@ def _note(field: Field) -> str:
     return " ".join(text[len(opening) :].strip() for text in field.all(field.rule.note) if text.startswith(opening))
 
 
-def _link(field: Field) -> str:
+def link_number(field: Field) -> str:
     """The number that ties a field to others, without its sequence number."""
     return field.first(field.rule.link).partition(".")[0]
 
 
-def copy(sheet: Worksheet, field: Field) -> None:
-    """Add a copy, unless the field says nothing of it."""
+def read_copy(field: Field) -> Copy:
+    """What one field says of its copy."""
     rule, status = field.rule, _status(field)
     due = iso_date(field.first(rule.due)) if status == "on_loan" else ""
     place = field.first(rule.library), field.first(rule.location)
     call_number = field.text() or field.first(rule.otherwise)
-    found = Copy(*place, call_number, status, due, field.first(rule.volume), _note(field))
+    return Copy(*place, call_number, status, due, field.first(rule.volume), _note(field))
+
+
+def copy(sheet: Worksheet, field: Field) -> None:
+    """Add a copy, unless the field says nothing of it."""
+    rule, found = field.rule, read_copy(field)
     if found != Copy():
         sheet.copies.append((rule.rank, found))
         if rule.link:
-            sheet.places[_link(field)] = sheet.places[""] = found
+            sheet.places[link_number(field)] = sheet.places[""] = found
 
 
 def holdings(sheet: Worksheet, field: Field) -> None:
@@ -73,12 +78,12 @@ def holdings(sheet: Worksheet, field: Field) -> None:
 
 def captions(sheet: Worksheet, field: Field) -> None:
     """Note the captions, such as `v.` and `no.`, that a later field gives the numbers of."""
-    sheet.captions[_link(field)] = dict(field.taken(field.rule.take))
+    sheet.captions[link_number(field)] = dict(field.taken(field.rule.take))
 
 
 def enumeration(sheet: Worksheet, field: Field) -> None:
     """Add a run from numbers and dates under their captions: `v.1:no.2 (1990)-v.5:no.4 (1994)`."""
-    named, values = sheet.captions.get(_link(field), {}), field.taken(field.rule.take)
+    named, values = sheet.captions.get(link_number(field), {}), field.taken(field.rule.take)
 
     def end(which: int) -> str:
         numbers, dates = list[str](), list[str]()
@@ -100,9 +105,9 @@ def enumeration(sheet: Worksheet, field: Field) -> None:
 
 def _add_run(sheet: Worksheet, field: Field, text: str) -> None:
     """Note a run, for the location that has its number or else for the last one."""
-    note, link = _note(field), _link(field)
+    note, link = _note(field), link_number(field)
     if text or note:
-        sheet.runs.append(Run(link if len(link) >= _MIN_TIE else "", sheet.places.get(""), text, note))
+        sheet.runs.append(Run(link if len(link) >= MIN_TIE else "", sheet.places.get(""), text, note))
 
 
 def shown_copies(sheet: Worksheet) -> list[Copy]:

@@ -11,9 +11,9 @@ from msgspec import structs
 from indexer.mapping import contents, copies, details, headings, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
-from indexer.mapping.field import Field, Worksheet
+from indexer.mapping.field import Field, Worksheet, meant_tag
 from indexer.mapping.profile import Profile, Rule
-from indexer.mapping.public import meant_tag, without_private_subfields
+from indexer.mapping.public import without_private_subfields
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
 from indexer.marc.record import tagged

@@ -1,5 +1,7 @@
 """One field under one rule, and the description being filled in: what every role works with."""
 
+import re
+
 from msgspec import Struct, field
 
 from indexer.mapping.cleaning import Subfields, coded, joined, split, texts, trimmed
@@ -7,6 +9,20 @@ from indexer.mapping.description import Copy, Description
 from indexer.mapping.profile import Profile, Rule
 
 _NO_MARKS: dict[str, str] = {}
+_PAIRED = re.compile(r"\x1f6\s*(\w{3})")
+
+
+def meant_tag(tag: str, data: str, profile: Profile) -> str:
+    """The tag whose rules apply to a field: its own or, for a field in another script, that of the one it repeats.
+
+    Empty if such a field does not say which it repeats, or if all such fields are for staff.
+    """
+    if tag != profile.other_script:
+        return tag
+    if profile.privacy[tag].staff_field:
+        return ""
+    paired = _PAIRED.search(data)
+    return paired[1] if paired else ""
 
 
 class Field(Struct, gc=False):

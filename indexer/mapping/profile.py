@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from hashlib import blake2b
 from itertools import chain
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
-from msgspec import Struct, field, structs
+from msgspec import Meta, Struct, field, structs
 
 from indexer.schema import FACETS, SEARCHED_FIELDS
 from indexer.settings.model import checked, overlaid
@@ -96,6 +96,19 @@ class System(Struct, forbid_unknown_fields=True):
     fields: dict[str, tuple[Rule, ...]] = field(default_factory=dict)
 
 
+_Codes = tuple[Annotated[str, Meta(min_length=1)], ...]
+
+
+class Hide(Struct, forbid_unknown_fields=True, frozen=True):
+    """The codes for which the library keeps a copy from the public. Any one of them is enough."""
+
+    library: _Codes = ()
+    location: _Codes = ()
+    availability: _Codes = ()
+    status: _Codes = ()
+    """Each is a list under `[status]`, a subfield and its text, such as `koha/2/1`."""
+
+
 class Privacy(Struct, frozen=True):
     """What the public may see of the fields that have one tag."""
 
@@ -120,6 +133,12 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
     other_script: str = ""
     defined: tuple[str, ...] = ()
     systems: dict[str, System] = field(default_factory=dict)
+    hide: Hide = Hide()
+
+    @cached_property
+    def hides_copies(self) -> bool:
+        """Whether the library hides any code."""
+        return self.hide != Hide()
 
     @cached_property
     def signs(self) -> dict[str, list[tuple[tuple[int, int], str, re.Pattern[str]]]]:
@@ -143,6 +162,13 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
         """The tags that hold copies, in any system's layout."""
         every = (pair for layout in self.layouts.values() for pair in layout.fields.items())
         return frozenset(tag for tag, rules in every if any(rule.role == "item" for rule in rules))
+
+    @cached_property
+    def holding_tags(self) -> frozenset[str]:
+        """The tags that may hold a copy or a serial's run, in this layout."""
+        roles = ("item", "holdings", "captions", "enumeration")
+        tags = {tag for tag, rules in self.fields.items() if any(rule.role in roles for rule in rules)}
+        return frozenset({*tags, self.other_script})
 
     @cached_property
     def title_rules(self) -> dict[str, Rule]:

@@ -2,6 +2,7 @@
 
 import re
 
+from indexer.mapping.field import meant_tag
 from indexer.mapping.profile import Profile, Rule
 from indexer.mapping.systems import Layout
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
@@ -16,24 +17,10 @@ _EMBEDDING = re.compile(r"4..|57[67]|604")
 """The tags that may embed other fields."""
 _EMBEDDED = re.compile(r"\x1f1(?=[0-9]{3}|[A-Z][A-Z0-9]{2}[ #0-9]{0,2}(?:\x1f|$))")
 """A `$1` that opens an embedded field, whose tag may be a system's own."""
-_PAIRED = re.compile(r"\x1f6\s*(\w{3})")
 _CODE = re.compile(r"[-0-9/: ]+|\w")
 """A number, a date or a single character."""
 _ANY_TEXT = re.compile(r"\.[*+]")
 """In a status rule's pattern, what lets it accept free text."""
-
-
-def meant_tag(tag: str, data: str, profile: Profile) -> str:
-    """The tag whose rules apply to a field: its own or, for a field in another script, that of the one it repeats.
-
-    Empty if such a field does not say which it repeats, or if all such fields are for staff.
-    """
-    if tag != profile.other_script:
-        return tag
-    if profile.privacy[tag].staff_field:
-        return ""
-    paired = _PAIRED.search(data)
-    return paired[1] if paired else ""
 
 
 def public_data(tag: str, data: str, profile: Profile) -> str | None:

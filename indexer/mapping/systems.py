@@ -1,7 +1,9 @@
-"""Which library system wrote a record, and what that system keeps from the public."""
+"""Which library system wrote a record, and what that system or the library keeps from the public."""
 
 import re
 
+from indexer.mapping.description import Copy
+from indexer.mapping.hiding import copies_in, without_hidden_copies
 from indexer.mapping.profile import Profile
 from indexer.marc.record import Packed, subfields, tagged
 from indexer.source import Source
@@ -11,22 +13,31 @@ _HOLDINGS_TAGS = ("852", "853", "854", "855", "856", "863", "864", "865", "866",
 
 
 class Layout:
-    """One record as its library system means it: the system's name, its rules, and the fields that it does not hide."""
+    """One record as its library system means it: the system's name, its rules, and the fields that are not hidden."""
 
-    __slots__ = ("fields", "name", "profile", "suppressed")
+    __slots__ = ("_every_field", "fields", "name", "profile", "suppressed")
 
     def __init__(self, source: Source, profile: Profile) -> None:
         self.fields = source.fields
-        """The record's fields, with those of its holdings records, and without the copies that its system hides."""
+        """The record's fields, with those of its holdings records, and without the copies that are hidden."""
         if source.holdings:
             joined = (field for _leader, fields in source.holdings for field in fields if field[0] in _HOLDINGS_TAGS)
             self.fields = [*source.fields, *joined]
+        self._every_field = self.fields
         names = [source.system] if source.system and source.system in profile.systems else self._recognised(profile)
         self.name = names[0] if names else ""
         self.profile = profile.layouts[self.name]
         self.suppressed = False
         for name in names:
             self._apply_hiding(profile, name)
+        if profile.hides_copies:
+            self.fields, none_left = without_hidden_copies(self.fields, self.profile)
+            self.suppressed |= none_left
+
+    def hidden_copies(self) -> list[Copy]:
+        """The copies that the system or the library hides. Never to be shown."""
+        kept = set(self.fields)
+        return copies_in([field for field in self._every_field if field not in kept], self.profile)
 
     def _apply_hiding(self, profile: Profile, name: str) -> None:
         """Drop the fields that one system hides. The record is suppressed if it says so, or if no copy is left."""

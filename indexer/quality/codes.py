@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from msgspec import structs
 
 from indexer.generations.state.generation import Generation
+from indexer.generations.state.unindexed import every_source
+from indexer.mapping.cleaning import split
 from indexer.mapping.describe import Mapper
-from indexer.mapping.profile import StatusRule
+from indexer.mapping.profile import Hide, StatusRule
 from indexer.mapping.systems import Layout
-from indexer.marc.record import subfields
 from indexer.settings.stored import StatusCode
-from indexer.source import Source, decode_source
+from indexer.source import Source
 
 _DATE = re.compile(r"\d{4}-?\d\d-?\d\d|\d\d/\d\d/\d{4}")
 
@@ -30,10 +31,13 @@ class Codes:
 
 
 def count_codes(generation: Generation) -> Codes:
-    """Counts the codes on every copy of a generation."""
-    found, mappers = Codes(), {name: Mapper(profile) for name, profile in generation.profiles.items()}
-    for source in map(decode_source, generation.index.sources()):
-        profile = generation.profiles[source.profile]
+    """Counts the codes on every copy of a generation, those that the library hides included."""
+    profiles = {name: structs.replace(profile, hide=Hide()) for name, profile in generation.profiles.items()}
+    found, mappers = Codes(), {name: Mapper(profile) for name, profile in profiles.items()}
+    for source in every_source(generation.index):
+        if not source.fields:  # Holdings that wait for their title.
+            continue
+        profile = profiles[source.profile]
         # The description takes most of the time, and says nothing of copies.
         kept = [one for one in source.fields if not "100" <= one[0] < "850" or one[0] in profile.copy_tags]
         source = structs.replace(source, fields=kept)
@@ -59,7 +63,7 @@ def _statuses(source: Source, layout: Layout) -> Iterator[tuple[StatusCode, str]
 
 def _deciding(rules: tuple[StatusRule, ...], data: str) -> tuple[str, str, str] | None:
     """The subfield and the text that settle a copy's status, and that status. If none does, the last rule's."""
-    present = [(code, text.strip()) for code, text in subfields(data) if text.strip()]
+    present = split(data)
     for rule in rules:
         for code, text in present:
             if code in rule.subfield and re.fullmatch(rule.match, text, re.IGNORECASE) and re.search(rule.when, data):

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import msgspec
 
+from indexer.settings import hidden_copies
 from indexer.settings.model import LOGO_TYPES, Settings, checked, load_settings, overlaid
 from indexer.settings.profile_tables import shipped_tables
 from indexer.support.durable import write_durably
@@ -23,6 +24,7 @@ KEYS = (
     *("library.name", "library.tagline", "library.logo", "library.links", "library.reserve_url"),
     *("colours.band", "colours.accent", "colours.link", "covers.source", "staff.count_failed_searches"),
     *("codes.library", "codes.location", "codes.availability", "profiles.statuses"),
+    hidden_copies.KEY,
 )
 """All that a page may set: never an address that the server calls, nor a path on it."""
 
@@ -122,8 +124,11 @@ def _with_values(settings: Settings, values: dict[str, Any], folder: Path) -> Se
         section, name = key.split(".")
         if section == "codes":
             data[section][name] = checked(value, dict[str, str], where, key) | data[section].get(name, {})
+        elif key == hidden_copies.KEY:
+            data[section] = hidden_copies.with_hidden(data[section], checked(value, hidden_copies.Choices, where, key))
         elif section == "profiles":
-            data[section] = _with_meanings(settings, checked(value, dict[str, Meaning], where, key))
+            meanings = _status_rules(settings, checked(value, dict[str, Meaning], where, key))
+            data[section] = overlaid(data[section], meanings)
         elif key == "library.logo" and value not in LOGOS:
             raise ConfigError(f"{where}: {key}: " + _("must be one of: %(allowed)s", allowed=", ".join(LOGOS)))
         elif not overruled(settings, key):
@@ -131,8 +136,8 @@ def _with_values(settings: Settings, values: dict[str, Any], folder: Path) -> Se
     return checked(data, Settings, where)
 
 
-def _with_meanings(settings: Settings, meanings: Mapping[str, str]) -> dict[str, Any]:
-    """The library's `[profiles]`, with a status rule for each meaning that staff gave to a code."""
+def _status_rules(settings: Settings, meanings: Mapping[str, str]) -> dict[str, Any]:
+    """The changes to `[profiles]` that add a status rule for each meaning that staff gave to a code."""
     changed: dict[str, Any] = {}
     for key, meaning in sorted(meanings.items()):
         code = StatusCode._make([*key.split("/", 3), "", "", ""][:4])
@@ -142,7 +147,7 @@ def _with_meanings(settings: Settings, meanings: Mapping[str, str]) -> dict[str,
         tables = changed.setdefault(code.profile, {"status": {}})["status"]
         rules = tables.setdefault(code.table, [{"when": ""} | rule for rule in shipped])
         _insert_meaning(rules, code, meaning)
-    return overlaid(settings.profiles, changed)
+    return changed
 
 
 def _insert_meaning(rules: list[dict[str, str]], code: StatusCode, meaning: str) -> None:

@@ -177,6 +177,8 @@ class Intake:
         if self._options.system and self._options.system in profile.systems:
             source.system = self._options.system
         if layout := self._build.keep(source, profile):
+            if layout == "pmb" and layout not in report.layouts:
+                report.warn("", notice("pmb_export"))
             report.layouts[layout] = report.layouts.get(layout, 0) + 1
         self._last_title = record_id
         self.deletions.discard(record_id)

@@ -6,10 +6,12 @@ from flask import Flask, Response, abort, g, get_template_attribute, jsonify, re
 from msgspec.structs import replace
 
 from indexer.mapping.description import Description
+from indexer.mapping.systems import Layout
 from indexer.settings.model import Settings
 from indexer.text.words import fold
 from opac.availability.circulation import Circulation
 from opac.availability.copies import LiveCopy, laid_over
+from opac.availability.hiding import public_copies
 from opac.search.results.copies import WantedCopy, wanted_copy
 from opac.web.site import scheduling
 from opac.web.site.context import page_searcher, search_state, searcher
@@ -35,13 +37,23 @@ def install(app: Flask, settings: Settings) -> None:
         records = [record for record in map(searcher().record, ids) if record]
         with scheduling.waiting() as allowed:
             found = circulation.copies(map(_number, records)) if allowed else {}
-        response = jsonify({r.id: _pieces(r, found[_number(r)], wanted) for r in records if _number(r) in found})
+        answered = [(record, _public(record, found[_number(record)])) for record in records if _number(record) in found]
+        response = jsonify({record.id: _pieces(record, copies, wanted) for record, copies in answered if copies})
         response.cache_control.no_store = True
         return response
 
 
 def _number(record: Description) -> str:
     return record.system_number or record.id
+
+
+def _public(record: Description, copies: list[LiveCopy]) -> list[LiveCopy]:
+    """A record's live copies, without those that are hidden."""
+    generation = searcher().generation
+    source = generation.source(record.id)
+    assert source
+    layout = Layout(source, generation.profiles[source.profile])
+    return public_copies(copies, record.items, layout.hidden_copies(), layout.profile.hide, searcher().label)
 
 
 def _catalogue_day() -> str:

@@ -27,6 +27,9 @@ def described(name, *lines, leader="00000nam", **more):
             Copy("M", holdings="v.1 (1990)-v.5 (1994)"),
         ),
         ("unimarc", ["995 $cOwner$kX", "996 $kX$vM$xS$1Détérioré"], Copy("M", "S", "X", "unavailable")),
+        ("unimarc", ["996 $kX$vM$xS$1Document en bon état$31"], Copy("M", "S", "X")),  # It may be on loan.
+        ("unimarc", ["996 $kX$vM$xS$1Disponible$31"], Copy("M", "S", "X")),
+        ("unimarc", ["996 $kX$vM$xS$1Document en bon état$30"], Copy("M", "S", "X", "reference")),
         ("unimarc", ["995 $kX$n20990301$op"], Copy("", "", "X", "available")),
         ("unimarc", ["930 $5123456789:1$bM", "955 $5123456789:1$r1952-"], Copy("M", holdings="1952-")),
     ],
