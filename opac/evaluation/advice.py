@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from indexer.engine.query import All, Keys, Query, Retrieval
 from indexer.mapping.card import decode_card
-from indexer.support.i18n import _
+from indexer.support.i18n import _, ngettext
 from indexer.text.keys import concept_key, loose_key
 from indexer.text.words import words
 from opac.evaluation.comparison import NOTICEABLE
@@ -17,6 +17,7 @@ from opac.evaluation.model import Grades, LabError, Topic, grades_of
 from opac.evaluation.runs import search_topic
 from opac.evaluation.store import LabStore
 from opac.search.local.references import SeeReference
+from opac.search.request.declarations import FIELDS
 from opac.search.request.phrasebook import plain
 from opac.search.request.state import BadRequest, SearchState
 from opac.search.searcher import Searcher
@@ -54,6 +55,33 @@ class Effect(Struct):
         return any(self.after[name] <= self.before[name] - NOTICEABLE for name in WATCHED)
 
 
+class Retry(Struct):
+    """A search that found nothing, made again with a reference."""
+
+    query: str
+    field: str
+    total: int
+
+    @property
+    def verdict(self) -> str:
+        """What the search finds or why it still fails, translated."""
+        if self.total:
+            return ngettext(
+                "With this reference, the search “%(query)s” finds %(num)s record.",
+                "With this reference, the search “%(query)s” finds %(num)s records.",
+                self.total,
+                query=self.query,
+            )
+        if self.field in FIELDS and "subject" not in FIELDS[self.field].covers:
+            return _(
+                "This reference does not fix the search “%(query)s” in “%(field)s”: it leads to a subject heading, "
+                "so it acts only when patrons search everywhere or by subject.",
+                query=self.query,
+                field=_(FIELDS[self.field].label),
+            )
+        return _("This reference does not fix the search “%(query)s”, which still finds nothing.", query=self.query)
+
+
 class Trial(Struct):
     """What a see-reference would change, in the catalogue and in the test sets."""
 
@@ -66,6 +94,8 @@ class Trial(Struct):
     """Of those added: identifier and title."""
     effects: list[Effect]
     common: bool
+    retry: Retry | None = None
+    """Of the failed search that the reference is meant for."""
 
     @property
     def objections(self) -> list[str]:
@@ -76,7 +106,8 @@ class Trial(Struct):
             (self.lost, _("Some records that these words find today would be lost.")),
             (any(one.worse for one in self.effects), _("A test set measures worse with it.")),
         )
-        return [sentence for holds, sentence in raised if holds]
+        unfixed = [self.retry.verdict] if self.retry and not self.retry.total else []
+        return unfixed + [sentence for holds, sentence in raised if holds]
 
 
 def judged_sets(store: LabStore) -> list[JudgedSet]:
@@ -125,8 +156,19 @@ def _answering(searcher: Searcher, text: str, **options: str) -> Query:
     return searcher.plan(state).complete
 
 
-def try_reference(searcher: Searcher, reference: SeeReference, sets: Iterable[JudgedSet]) -> Trial:
-    """What accepting a reference would change. Nothing is stored."""
+def retry(searcher: Searcher, failed: SearchState) -> Retry:
+    """What a search that found nothing finds with this searcher's references, as the results page counts it."""
+    try:
+        total = searcher.as_on_the_page().search(failed, facets=False).total
+    except BadRequest:
+        total = 0
+    return Retry(failed.q, failed.field, total)
+
+
+def try_reference(
+    searcher: Searcher, reference: SeeReference, sets: Iterable[JudgedSet], failed: SearchState | None = None
+) -> Trial:
+    """What accepting a reference would change, for the `failed` search too. Nothing is stored."""
     changed = searcher.with_references([reference])
     before = _answering(searcher, reference.source)
     after = _answering(changed, reference.source)
@@ -135,7 +177,9 @@ def try_reference(searcher: Searcher, reference: SeeReference, sets: Iterable[Ju
     examples = [(hit.id, hit.title) for hit in searcher.hits(added, EXAMPLES)]
     effects = [effect for one in sets if (effect := _effect(searcher, changed, reference, one))]
     count = searcher.index.count
-    return Trial(*reference, count(added), count(lost), examples, effects, is_common(searcher, reference.source))
+    common = is_common(searcher, reference.source)
+    again = retry(changed, failed) if failed else None
+    return Trial(*reference, count(added), count(lost), examples, effects, common, again)
 
 
 def has_form(query: str, source: str) -> bool:
@@ -166,7 +210,7 @@ def for_failed_search(searcher: Searcher, query: str, field: str, sets: Iterable
         for heading in () if results.suggestions or results.corrected else results.headings:
             label = heading.label.partition(" -- ")[0]
             if _alike(terms, significant(searcher, label)):
-                trial = try_reference(searcher, SeeReference(query, label), sets)
+                trial = try_reference(searcher, SeeReference(query, label), sets, SearchState(query, field))
                 return None if trial.objections else trial
     except BadRequest:
         return None

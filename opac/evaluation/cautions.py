@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from indexer.support.i18n import _, ngettext
 from opac.evaluation.charts import percent
+from opac.evaluation.matching import retitled_warning
 from opac.evaluation.model import Judgment, Run
 from opac.evaluation.records import gone
 from opac.search.searcher import Searcher
@@ -38,6 +39,8 @@ def cautions(searcher: Searcher, run: Run, judgments: Sequence[Judgment]) -> lis
                 count,
             )
         )
+    if warning := retitled_warning(searcher, judgments):
+        said.append(warning)
     return said + left_unjudged(run)
 
 

@@ -40,11 +40,15 @@ def write_topics(topics: Sequence[Topic], form: str) -> Export:
     return _text("topics.tsv", ["\t".join(_without_formula(" ".join(cell.split())) for cell in row) for row in cells])
 
 
-def write_judgments(judgments: Sequence[Judgment], form: str) -> Export:
-    """The judgments as a file. `form` is trec, csv or xlsx."""
+def write_judgments(judgments: Sequence[Judgment], form: str, topics: Sequence[Topic] = ()) -> Export:
+    """The judgments as a file. `form` is trec, csv or xlsx. A sheet also gives the query of each of the `topics`."""
     if one_of("format", form, ("trec", *_SHEETS)) in _SHEETS:
-        rows: _Rows = [[one.topic, one.record, one.grade, one.title, one.judge, one.when] for one in judgments]
-        return _sheet("judgments", form, ["topic", "record", "grade", "title", "judge", "date"], rows)
+        queries = {topic.id: topic.query for topic in topics}
+        rows: _Rows = [
+            [one.topic, one.record, one.grade, one.title, one.judge, one.when, queries.get(one.topic, "")]
+            for one in judgments
+        ]
+        return _sheet("judgments", form, ["topic", "record", "grade", "title", "judge", "date", "query"], rows)
     return _text(
         "qrels.txt", [_without_formula(f"{_word(one.topic)} 0 {_word(one.record)} {one.grade}") for one in judgments]
     )

@@ -87,13 +87,14 @@ def read_topics(data: bytes, name: str, warn: Warn | None = None) -> list[Topic]
 
 
 def read_judgments(
-    data: bytes, name: str, topics: Collection[str] | None = None, judge: str = "", warn: Warn | None = None
+    data: bytes, name: str, topics: Collection[Topic] | None = None, judge: str = "", warn: Warn | None = None
 ) -> list[Judgment]:
     """The judgments of a file. A row whose grade is empty is not judged yet.
 
-    With `topics`, a judgment of any other topic is an error.
+    With `topics`, a judgment of any other topic is an error, as is one whose row gives its topic another query.
     """
     layouts = {3: "topic record grade", 4: "topic - record grade"}
+    by_id = {topic.id: topic for topic in topics or ()}
     judgments: dict[tuple[str, str], Judgment] = {}
     for line, cells in _entries(_rows(data, name, spaced=True, warn=warn), name, layouts, ("topic", "record", "grade")):
         if not (grade := cells.get("grade") or cells.get("score")):
@@ -108,13 +109,28 @@ def read_judgments(
                 cells.get("title", ""),
             )
             one.check()
-            if not one.topic or (topics is not None and one.topic not in topics):
+            if not one.topic or (topics is not None and one.topic not in by_id):
                 raise LabError(_("There is no topic “%(id)s”.", id=one.topic))
+            if one.topic in by_id and cells.get("query"):
+                _check_query(by_id[one.topic], cells["query"])
             if judgments.setdefault((one.topic, one.record), one).grade != one.grade:
                 raise LabError(_("Record %(record)s already has another grade for this topic.", record=one.record))
     if not judgments:
         raise InputError(_("%(file)s holds no judgment.", file=name))
     return list(judgments.values())
+
+
+def _check_query(topic: Topic, query: str) -> None:
+    """Raise `LabError` if a judgment was made for another query than its topic's, however that is punctuated."""
+    if words(query) != words(topic.query):
+        raise LabError(
+            _(
+                "Topic %(id)s is “%(theirs)s” in the file, but “%(ours)s” here. Import the file’s topics first.",
+                id=topic.id,
+                theirs=query,
+                ours=topic.query,
+            )
+        )
 
 
 def read_run(data: bytes, name: str, topics: Collection[Topic]) -> Run:

@@ -66,6 +66,11 @@ class Topic(Struct, frozen=True):
             return SearchState.from_params([("q", self.query), ("literal", "on")])
         return SearchState.from_params([("q", self.query), ("field", self.field)])
 
+    def agrees_with(self, other: "Topic") -> bool:
+        """Whether both are the same search for the same need. One of them may leave the need unsaid."""
+        same_need = not (self.need and other.need) or self.need.split() == other.need.split()
+        return self.query.split() == other.query.split() and self.field == other.field and same_need
+
     def check(self) -> None:
         """Raise `LabError` unless the topic has a usable identifier and a query."""
         if not self.id.strip() or len(self.id) > MAX_ID or not self.id.isprintable():

@@ -2,8 +2,9 @@
 
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 
 import msgspec
@@ -109,6 +110,30 @@ class LabStore:
         """Add or replace topics and judgments: all of them, or none. A replaced topic keeps its judgments."""
         with self._open(set_id, write=True) as db:
             _put(db, set_id, topics, judgments)
+
+    def merge_topics(self, set_id: int, topics: Sequence[Topic]) -> list[Topic]:
+        """Add topics without changing one that the set has, except to give it a need that it lacks.
+
+        If the set or one of its saved runs has other topics under some of the same identifiers, nothing is added,
+        and those topics are returned.
+        """
+        with self._open(set_id, write=True) as db:
+            rows = db.execute("SELECT id, query, need, field FROM topics WHERE set_id = ?", (set_id,))
+            own = {row[0]: Topic(*row) for row in rows}
+            bodies = db.execute("SELECT body FROM runs WHERE set_id = ? ORDER BY id", (set_id,))
+            taken = {result.topic.id: result.topic for (body,) in bodies for result in _run(body).results} | own
+            clashes = [taken[one.id] for one in topics if one.id in taken and not taken[one.id].agrees_with(one)]
+            if not clashes:
+                pairs = ((own.get(one.id, one), one.need) for one in topics)
+                _put(db, set_id, [msgspec.structs.replace(kept, need=kept.need or need) for kept, need in pairs], ())
+        return clashes
+
+    def unused_name(self, wanted: str) -> str:
+        """A name that no test set has: this one, with a number after it if need be."""
+        taken = {one.name for one in self.test_sets()}
+        wanted = " ".join(wanted.split())
+        names = chain([wanted], (f"{wanted} ({number})" for number in count(2)))
+        return next(name for name in names if name not in taken)
 
     def delete_topic(self, set_id: int, topic_id: str) -> None:
         """Delete a topic with its judgments."""

@@ -37,10 +37,11 @@ class AcceptedReferences(WatchedFile[Accepted]):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder / FILE, FORMAT, Accepted)
 
-    def add(self, reference: SeeReference, author: str = "") -> None:
-        """Put a reference in force."""
+    def add(self, reference: SeeReference, author: str = "", replacing: SeeReference | None = None) -> None:
+        """Put a reference in force, in place of `replacing` if that is given."""
         new = Accepted(*reference, author, now())
-        self._change(lambda known: [new, *(one for one in known if not one.is_for(*reference))])
+        old = replacing or reference
+        self._change(lambda known: [new, *(one for one in known if not (one.is_for(*reference) or one.is_for(*old)))])
 
     def remove(self, reference: SeeReference) -> None:
         """Take a reference back."""

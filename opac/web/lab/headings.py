@@ -41,9 +41,7 @@ def results() -> ResponseReturnValue:
 
     if not (test := store().heading_test()):
         return done("", "lab.sets.home")
-    taken = {one.name for one in store().test_sets()}
-    names = (_("Subject headings") + (f" ({count})" if count > 1 else "") for count in range(1, len(taken) + 2))
-    name = next(name for name in names if name not in taken)
+    name = store().unused_name(_("Subject headings"))
     return page("headings", test=test, STEPS=STEPS, SAMPLE=SAMPLE, name=name, generation=searcher().index.name)
 
 

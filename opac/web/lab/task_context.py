@@ -42,6 +42,13 @@ class Outcome(msgspec.Struct):
     """Shown at the top of the page."""
 
 
+class Origin(msgspec.Struct, frozen=True):
+    """The form that started a task."""
+
+    endpoint: str
+    set_id: int | None
+
+
 class Task(Slot):
     """The files of one task. Each has a folder of its own, so it waits for no import and holds none up."""
 
@@ -50,6 +57,7 @@ class Task(Slot):
     def __init__(self, catalogue: Path, task_id: str) -> None:
         super().__init__(catalogue, FOLDER, task_id)
         self.outcome = self.folder / "outcome.json"
+        self.origin = self.folder / "origin.json"
 
 
 class TaskContext(Runner):

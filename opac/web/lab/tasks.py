@@ -11,26 +11,43 @@ One view returns `tasks.start(_("Run"), count, set_id=set_id)`, and `shown` read
 import re
 import shutil
 from collections.abc import Callable
-from typing import Any, TypeVar
+from datetime import UTC, datetime
+from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
+from indexer.support.durable import write_durably
 from indexer.support.i18n import _
 from opac.search.request.state import BadRequest
 from opac.web.lab.context import done, page, store
-from opac.web.lab.task_context import Orders, Outcome, Task
+from opac.web.lab.task_context import Orders, Origin, Outcome, Task
 from opac.web.site.context import site
 from opac.web.site.jobs import Job
 
 MAX_ACTIVE = 3
 KEPT = 30
 """How many ended tasks keep their result."""
+TABS = {
+    "lab.sets.home": ("lab.headings.start",),
+    "lab.runs.history": ("lab.runs.start",),
+    "lab.runs.access_points": ("lab.runs.measure_access_points",),
+    "lab.weights.form": ("lab.weights.attempt", "lab.weights.tune", "lab.weights.publish"),
+}
+"""The pages that lead back to tasks, each with the endpoints that start its own."""
 
 T = TypeVar("T")
 
 blueprint = Blueprint("tasks", __name__, url_prefix="/tasks")
+
+
+class Listed(NamedTuple):
+    """A task, as its tab shows it."""
+
+    job: Job
+    started: str
+    """ISO 8601, UTC."""
 
 
 def start(title: str, work: Callable[..., Outcome], /, **arguments: Any) -> ResponseReturnValue:
@@ -42,8 +59,10 @@ def start(title: str, work: Callable[..., Outcome], /, **arguments: Any) -> Resp
         shutil.rmtree(task.folder, ignore_errors=True)
     job = Job.new(title)
     orders = Orders(site().settings, f"{work.__module__}:{work.__name__}", arguments, g.staff)
-    Task(site().index, job.id).launch(job, orders)
-    return done("", "lab.tasks.progress", task_id=job.id, set=(request.view_args or {}).get("set_id"))
+    task = Task(site().index, job.id)
+    task.launch(job, orders)
+    write_durably(task.origin, msgspec.json.encode(Origin(request.endpoint or "", _set_id())))
+    return done("", "lab.tasks.progress", task_id=job.id, set=_set_id())
 
 
 def result(kind: type[T]) -> T:
@@ -58,6 +77,46 @@ def result(kind: type[T]) -> T:
 def under_way() -> list[Job]:
     """The jobs of the tasks that have not ended."""
     return [job for _task, job in _known() if job.active]
+
+
+@blueprint.app_template_global()
+def tasks_of_tab() -> list[Listed]:
+    """The last task of each kind that was started from the page being shown, in this test set."""
+    wanted = {Origin(endpoint, _set_id()) for endpoint in TABS.get(request.endpoint or "", ())}
+    listed = []
+    for task, job in _known() if wanted else ():
+        origin = _origin(task)
+        if origin in wanted and job.state != "cancelled":
+            wanted.remove(origin)
+            if job.id != request.args.get("task") and (job.state != "done" or _has_page(task)):
+                listed.append(Listed(job, datetime.fromtimestamp(job.started, UTC).isoformat()))
+    return listed
+
+
+def _set_id() -> int | None:
+    """The test set in the request's address, if any."""
+    return (request.view_args or {}).get("set_id")
+
+
+def _origin(task: Task) -> Origin | None:
+    """The form that started a task, or None if an older release did."""
+    try:
+        return msgspec.json.decode(task.origin.read_bytes(), type=Origin)
+    except (OSError, msgspec.DecodeError):
+        return None
+
+
+def _has_page(task: Task) -> bool:
+    """Whether a finished task still has something to show: not just a message, nor runs deleted since."""
+    from opac.evaluation.model import NotFound
+
+    try:
+        outcome = _outcome(task)
+        for name in outcome.values.keys() & {"run", "run_id", "before", "after"}:
+            store().run(outcome.values["set_id"], outcome.values[name])
+    except NotFound:
+        return False
+    return not outcome.message
 
 
 def _known() -> list[tuple[Task, Job]]:

@@ -5,19 +5,20 @@ from typing import TYPE_CHECKING
 
 from opac.search.local.accepted import Accepted
 from opac.search.local.references import SeeReference
+from opac.search.request.state import SearchState
 from opac.web.site.context import page_searcher, site
 
 if TYPE_CHECKING:
     from opac.evaluation.advice import Trial
 
 
-def tried(references: Sequence[SeeReference]) -> list["Trial"]:
-    """The trial of each reference, in the public catalogue and on every test set."""
+def tried(references: Sequence[SeeReference], failed: SearchState | None = None) -> list["Trial"]:
+    """The trial of each reference, in the public catalogue, on every test set and on the `failed` search."""
     from opac.evaluation.advice import judged_sets, try_reference
     from opac.evaluation.store import LabStore
 
     sets = judged_sets(LabStore(site().index)) if references else []
-    return [try_reference(page_searcher(), reference, sets) for reference in references]
+    return [try_reference(page_searcher(), reference, sets, failed) for reference in references]
 
 
 def accepted_for(query: str) -> list[Accepted]:

@@ -2,27 +2,23 @@
 
 import hashlib
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from flask import Blueprint, flash, g, redirect, render_template, request, url_for
+from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.support.durable import write_durably
-from indexer.support.errors import InputError, SommaireError
-from indexer.support.i18n import _, ngettext
+from indexer.support.errors import SommaireError
+from indexer.support.i18n import _
 from indexer.text.words import words
 from indexer.vocabulary.model import Problem
-from opac.search.local.references import SeeReference
-from opac.web.site import advice
 from opac.web.site.context import searcher, site
 from opac.web.site.login import managers_only
 from opac.web.staff.runs import jobs, to_progress
 
 MAX_PROBLEMS = 200
-MAX_SOURCE = 200
 
 blueprint = Blueprint("references", __name__)
 
@@ -110,61 +106,3 @@ def save() -> ResponseReturnValue:
             flash(str(error), "error")
     flash(_("The list is saved."))
     return redirect(url_for(".edit"), 303)
-
-
-def _back() -> str:
-    """The staff page that the form was on, and never another site."""
-    wanted = request.values.get("back", "")
-    plain = re.fullmatch(r"/(lab|staff)/[\w/-]*(\?[!-~]*)?", wanted, re.ASCII)
-    return wanted if plain else "/staff/references"
-
-
-def _reference() -> SeeReference:
-    from opac.evaluation.advice import heading_in_use
-
-    source = " ".join(re.sub(r"[^\w'’-]+", " ", unicodedata.normalize("NFC", request.values["source"])).split())
-    if not words(source) or len(source) > MAX_SOURCE:
-        raise InputError(_("A reference starts from a few words."))
-    return SeeReference(source, heading_in_use(searcher(), request.values["heading"]))
-
-
-@blueprint.post("/references/try")
-def attempt() -> ResponseReturnValue:
-    """Show what a reference would change, without accepting it."""
-    try:
-        return render_template("staff/trial.html", trial=advice.tried([_reference()])[0], back=_back())
-    except SommaireError as error:
-        flash(str(error), "error")
-        return redirect(request.script_root + _back(), 303)
-
-
-@blueprint.post("/references/accept")
-@managers_only
-def accept() -> ResponseReturnValue:
-    """Accept a reference after trying it again. One that is not advised waits for confirmation."""
-    try:
-        trial = advice.tried([reference := _reference()])[0]
-        if not any(one.is_for(*reference) for one in site().catalogue.accepted.history()):
-            if trial.objections and "confirm" not in request.form:
-                return render_template("staff/trial.html", trial=trial, back=_back())
-            site().catalogue.accepted.add(reference, g.staff)
-            flash(
-                ngettext(
-                    "“%(source)s” now leads to “%(heading)s”, and finds %(num)s more record.",
-                    "“%(source)s” now leads to “%(heading)s”, and finds %(num)s more records.",
-                    trial.added,
-                    **reference._asdict(),
-                )
-            )
-    except SommaireError as error:
-        flash(str(error), "error")
-    return redirect(request.script_root + _back(), 303)
-
-
-@blueprint.post("/references/undo")
-@managers_only
-def undo() -> ResponseReturnValue:
-    """Withdraw an accepted reference."""
-    site().catalogue.accepted.remove(reference := SeeReference(request.form["source"], request.form["heading"]))
-    flash(_("“%(source)s” no longer leads to “%(heading)s”.", **reference._asdict()))
-    return redirect(request.script_root + _back(), 303)

@@ -5,6 +5,8 @@ from flask import request
 
 from indexer.settings.model import load_settings
 from indexer.support.errors import SommaireError
+from opac.evaluation.model import Judgment, Topic
+from opac.evaluation.store import LabStore
 from opac.web import lab
 from opac.web.lab import tasks
 from opac.web.lab.task_context import Outcome, Task
@@ -68,3 +70,18 @@ def test_a_failure_is_told(visitor, begin, ending, said):
     (visitor.folder / "go").touch()
     wait_for(lambda: Task(visitor.folder, url.rstrip("?").rpartition("/")[2]).current().state == "failed")
     assert said in visitor.get(url, 400).text
+
+
+def test_a_finished_task_is_reached_from_its_own_tab(librarian):
+    store = LabStore(librarian.folder)
+    for name in ("Jardin", "Autre"):
+        store.create_set(name, topics=[Topic("1", "compost")], judgments=[Judgment("1", "r4", 2)])
+    table = librarian.get("/lab/sets/1/access-points").press("Measure the access points").text
+    librarian.get("/lab/sets/1/access-points").follow("See the last result: What each access point is worth")
+    assert librarian.text == table and "Relevant records lost" in table
+    for other in ("/lab/sets/2/access-points", "/lab/sets/1/weights"):
+        assert "last result" not in librarian.get(other).text
+    compared = librarian.press("Try and compare", toc="0").url
+    assert librarian.get("/lab/sets/1/weights").follow("See the last result: Try and compare").url == compared
+    store.delete_run(1, 1)
+    assert "last result" not in librarian.get("/lab/sets/1/weights").text
