@@ -25,7 +25,15 @@ from indexer.support.notices import Notice, notice
 
 _HEAD = 1 << 16
 _COMPRESSED: dict[bytes, Callable[[BinaryIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, UnicodeDecodeError)
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    UnicodeDecodeError,
+    NotImplementedError,  # A zip file that asks for a version which does not exist.
+)
 
 
 class Member(Struct):
@@ -158,7 +166,7 @@ class Unpacker:
                 inner_name = f"{name}/{entry.filename}"
                 try:
                     inner = stack.enter_context(archive.open(entry))
-                except (RuntimeError, OSError, zipfile.BadZipFile):
+                except (RuntimeError, OSError, ValueError, zipfile.BadZipFile):
                     yield Damage(inner_name, notice("member_unreadable"))
                     continue
                 yield from self._open(inner, inner_name, depth, alone=False)

@@ -11,3 +11,18 @@ MAX_NESTING = 4
 
 MAX_TABLE_BYTES = 128 << 20
 """A spreadsheet is held whole, since the copies of a title may be anywhere in it."""
+MAX_ROWS = 1 << 20
+"""Rows with a value, as in Excel."""
+MAX_COLUMNS = 1 << 14
+"""Cells in one row, empty or not, as in Excel."""
+COLUMNS_READ = 256
+"""The columns of a workbook that are read. Those further right are passed over."""
+MAX_CELLS = 10_000_000
+"""In the rows that have a value."""
+MAX_REPEATED_ROWS = 10_000
+"""Rows with a value that an ods file writes as "the same again", at no cost to itself."""
+MAX_WORKBOOK_BYTES = 512 << 20
+"""What an xlsx or ods file unpacks to, and the text of its cells."""
+MAX_WORKBOOK_EXPANSION = 200
+"""How many times its own size either may be, once past `WORKBOOK_GRACE_BYTES`."""
+WORKBOOK_GRACE_BYTES = 8 << 20

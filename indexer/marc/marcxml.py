@@ -22,22 +22,24 @@ from indexer.marc.record import DELIMITER, MarcRecord, Packed, subfields
 from indexer.support.notices import Notice, notice
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
+_CLOSED_COMMENT = r"!--(?:[^<]|<(?!!--)){0,60000}?-->"
+_CDATA_OF_TEXT = r"!\[CDATA\[(?!\s*<)(?:[^<\n]|<(?!!\[CDATA\[)){0,9999}?\]\]>"
+"""Both without their `<`. As in `pmb.CDATA`, the search for an end stops at the next start."""
 _BOUNDARY = re.compile(
-    rf"<(?:/?{_PREFIX}(?:record|notice)(?=[\s>/])|(?P<skip>!--.{{0,60000}}?-->|!\[CDATA\[(?!\s*<)[^\n]{{0,9999}}?\]\]>))".encode(),
-    re.S,
+    rf"<(?:/?{_PREFIX}(?:record|notice)(?=[\s>/])|(?P<skip>{_CLOSED_COMMENT}|{_CDATA_OF_TEXT}))".encode()
 )
 _RECORD_TAG = re.compile(rf"</?{_PREFIX}(?:record|notice)(?:[\s/][^<>]*)?>".encode())
 _FIELD = re.compile(rf"<{_PREFIX}(?:leader|controlfield|datafield|subfield)\b|{pmb.FIELD}".encode())
 _STRING_PACKED = re.compile(rf"&(?:lt|#60|#x3[cC]);{_PREFIX}(?:record|notice)\b[^<]*".encode())
 _FOLLOWERS = re.compile(rf"</{_PREFIX}(?:collection|unimarc|recordData|metadata)>".encode())
 _COLLECTION = re.compile(rf"<{_PREFIX}(?:collection|unimarc)[\s>]".encode())
-_COMMENT = re.compile(rb"<!--.{0,60000}?-->", re.S)
+_COMMENT = re.compile(f"<{_CLOSED_COMMENT}".encode())
 _DIAGNOSTIC = re.compile(rf"(?:<|&lt;){_PREFIX}diagnostic(?:[\s>]|&gt;)".encode())
-_ID = re.compile(rb"""(?:tag|c)=["']001["'][^<>]*>([^<]{1,200})<""")
+_ID = re.compile(rb"""(?:tag|c)=["']001["'][^<>]{0,200}+>([^<]{1,200})<""")
 _PREFIXED = re.compile(r"<(/?)[\w.-]{1,40}:(?=leader|controlfield|datafield|subfield|embeddeddata)")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MENDABLE = re.compile(
-    r"(<!\[CDATA\[.{0,9999}?\]\]>|<!--.{0,9999}?-->|</?(?:leader|controlfield|datafield|subfield|embeddeddata)\b[^<>]*>)"
+    rf"({pmb.CDATA}|<{_CLOSED_COMMENT}|</?(?:leader|controlfield|datafield|subfield|embeddeddata)\b[^<>]*>)"
     r"|&(#\d{1,7};|#x[0-9a-fA-F]{1,6};|\w{1,32};)?|[<>]",
     re.S,
 )

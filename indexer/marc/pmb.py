@@ -4,9 +4,11 @@ import re
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 FIELD = rf"<{_PREFIX}f\s+(?:c|ind)\s*="
+CDATA = r"<!\[CDATA\[(?:[^<]|<(?!!\[CDATA\[)){0,9999}?\]\]>"
+"""A closed section. Its end is not looked for past the next one's start, so that unclosed ones cost little."""
 _LEADER = {"rs": 5, "dt": 6, "bl": 7, "hl": 8, "el": 17, "ru": 18}
 _POSITION = re.compile(rf"<({_PREFIX}({'|'.join(_LEADER)}))\s*(?:/>|>([^<]{{0,99}})</\1\s*>)")
-_TAG = re.compile(rf"<!\[CDATA\[.{{0,9999}}?\]\]>|<(/?){_PREFIX}([fs])(\s[^<>]*?)?(/?)>", re.S)
+_TAG = re.compile(rf"{CDATA}|<(/?){_PREFIX}([fs])(\s[^<>]*?)?(/?)>", re.S)
 _ATTRIBUTE = re.compile(r"""\b(c|ind)\s*=\s*(["'])([^"'<>&]*)\2""")
 
 

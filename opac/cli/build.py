@@ -15,6 +15,7 @@ from indexer.generations.intake.records import IntakeOptions
 from indexer.generations.runs.report import Progress
 from indexer.settings.model import Settings
 from indexer.support.i18n import _
+from indexer.support.notices import Notice
 from opac.cli.intake import intake_options
 from opac.cli.options import PATH, F, catalogue_options, json_option
 from opac.cli.progress import print_report, progress_bar
@@ -128,7 +129,11 @@ def update(
     """Add, replace and delete records, all or nothing."""
     if not files and not delete and not lists:
         raise click.UsageError(_("Give a FILE, --delete ID or --delete-from FILE."))
-    delete += tuple(record_id for path in lists for record_id in read_ids(path))
+    warnings: dict[Path, list[Notice]] = {path: [] for path in lists}
+    delete += tuple(record_id for path in warnings for record_id in read_ids(path, warnings[path].append))
     with _building() as progress:
         report = updating.update(folder, files, settings, delete=delete, options=options, progress=progress)
+    for path, notices in warnings.items():
+        for warning in notices:
+            report.warn(str(path), warning)
     print_report(report, as_json)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from indexer.files.sheets import Row, at_line, file_bytes, is_workbook, text_lines, text_rows, workbook_rows
+from indexer.files.sheets import Row, Warn, at_line, file_bytes, is_workbook, text_lines, text_rows, workbook_rows
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
+from indexer.support.notices import notice
 from indexer.text.words import words
 
 _HEADERS = [
@@ -24,22 +25,32 @@ _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d+")
 _RECORDS = re.compile(r"[\x00-\x08\x1d-\x1f]|^\s*[<{]|^=?\d{3}\s[\s\d#_\\]*[$‡ǂ][a-z0-9]")
 
 
-def read_ids(path: Path) -> list[str]:
-    """The ids that a file lists, each once, in order.
+def read_ids(path: Path, warn: Warn = lambda _notice: None) -> list[str]:
+    """The ids that a file shows, each once, in order. `warn` hears of those that a workbook hides, which are left out.
 
     Since they are to be deleted, a file that leaves a doubt about its column is refused.
     """
     data = file_bytes(path)
     name = str(path)
-    rows = workbook_rows(data, name) if is_workbook(data) else _text_rows(text_lines(data, name), name)
+    rows = workbook_rows(data, name, warn) if is_workbook(data) else _text_rows(text_lines(data, name), name)
     sheets = [list(listed) for _sheet, listed in groupby(rows, lambda row: row.sheet)]
     headed = [sheet for sheet in sheets if _header(sheet)]
     if len(sheets) > 1 and not headed:
         raise _no_column(name)
-    ids = [_id(cell, name, line) for sheet in headed or sheets for line, cell in _cells(sheet, name) if cell]
+    places = [(row, column) for sheet in headed or sheets for row, column in _places(sheet, name) if row.cells[column]]
+    if any(column in row.hidden_columns for row, column in places):
+        message = _("%(file)s: the column of record ids is hidden; show it, so that you see what is deleted", file=name)
+        raise InputError(message)
+    ids = list(dict.fromkeys(_id(row.cells[column], name, row.line) for row, column in places if not row.hidden))
+    shown = {row.cells[column] for row, column in places if not row.hidden}
+    hidden = {row.cells[column] for row, column in places} - shown
+    if hidden and not ids:
+        raise InputError(_("%(file)s shows no record id: all its rows are hidden or filtered out", file=name))
     if not ids:
         raise InputError(_("%(file)s holds no record id", file=name))
-    return list(dict.fromkeys(ids))
+    if hidden:
+        warn(notice("hidden_ids_kept", shown=len(ids), hidden=len(hidden)))
+    return ids
 
 
 def _text_rows(lines: list[str], name: str) -> Iterator[Row]:
@@ -67,27 +78,26 @@ def _header(rows: list[Row]) -> tuple[int, int] | None:
     return None
 
 
-def _cells(rows: list[Row], name: str) -> list[tuple[int, str]]:
-    """The line and the text of each cell of a sheet that should hold an id."""
+def _places(rows: list[Row], name: str) -> list[tuple[Row, int]]:
+    """The row and the column of each cell of a sheet that should hold an id."""
     if header := _header(rows):
-        return _cells_below(rows, *header)
+        return _places_below(rows, *header)
     if len(rows) == 1 and all(re.fullmatch(r"\S*\d\S*", cell) for cell in rows[0].cells):
-        return _cells_across(rows[0])
+        return _places_across(rows[0])
     if len(_filled_columns(rows)) > 1:
         raise _no_column(name)
-    return [(row.line, row.cells[-1]) for row in rows]
+    return [(row, len(row.cells) - 1) for row in rows]
 
 
-def _cells_below(rows: list[Row], header_row: int, column: int) -> list[tuple[int, str]]:
+def _places_below(rows: list[Row], header_row: int, column: int) -> list[tuple[Row, int]]:
     """The cells under a header, which may be repeated further down."""
     header = rows[header_row].cells
-    below = rows[header_row + 1 :]
-    return [(row.line, row.cells[column]) for row in below if column < len(row.cells) and row.cells != header]
+    return [(row, column) for row in rows[header_row + 1 :] if column < len(row.cells) and row.cells != header]
 
 
-def _cells_across(row: Row) -> list[tuple[int, str]]:
+def _places_across(row: Row) -> list[tuple[Row, int]]:
     """The ids of a list written on one line. Beside others, `001` is the tag and not an id."""
-    return [(row.line, cell) for cell in row.cells if cell != "001" or len(row.cells) == 1]
+    return [(row, column) for column, cell in enumerate(row.cells) if cell != "001" or len(row.cells) == 1]
 
 
 def _filled_columns(rows: list[Row]) -> set[int]:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from opac.protocols.sru.diagnostics import Code, Diagnostic
+from opac.search.request.state import is_longer
 
 MAX_LENGTH = 2000
 MAX_NESTING = 20
@@ -52,7 +53,7 @@ class SortKey:
 
 def parse(text: str) -> tuple[Node, list[SortKey]]:
     """The tree of a CQL query, and its sort keys. Raises `Diagnostic` if it cannot be read."""
-    if len(text) > MAX_LENGTH:
+    if is_longer(text, MAX_LENGTH):
         raise Diagnostic(Code.TOO_MANY_CHARACTERS_IN_QUERY, MAX_LENGTH)
     return _Parser(_TOKEN.findall(text)).sorted_query()
 

@@ -10,6 +10,7 @@ from indexer.text.tables import ARTICLES
 from indexer.text.words import words
 from indexer.vocabulary.model import Kind
 from opac.search.request.lookups import Lookups
+from opac.search.request.state import is_longer
 
 MAX_COMPLETIONS = 9
 MAX_TYPED = 150
@@ -33,7 +34,7 @@ class Completions(Struct):
 def complete(lookups: Lookups, typed: str, field: str = "all") -> list[Completion]:
     """What the patron may be typing, grouped by kind."""
     terms = words(typed[:MAX_TYPED])
-    if len("".join(terms)) < 2 or len(typed) > MAX_TYPED:
+    if len("".join(terms)) < 2 or is_longer(typed, MAX_TYPED):
         return []
     sources = {"title": _titles, "author": _authors, "subject": _subjects, "series": _series}
     asked = [source for name, source in sources.items() if field == name or (field == "all" and name != "series")]

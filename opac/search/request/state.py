@@ -9,6 +9,7 @@ from typing import Any
 from indexer.schema import FACETS
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import _
+from indexer.text.words import fold
 from opac.search.request.declarations import FIELDS, ORDERS
 
 DEFAULT_SIZE = 20
@@ -84,7 +85,7 @@ class SearchState:
         pairs = [(name, _text(value)) for name, value in params if value.strip()]
         single = dict(pairs)
         q = single.get("q", "")
-        if len(q) > MAX_QUERY_LENGTH:
+        if is_longer(q, MAX_QUERY_LENGTH):
             raise BadRequest(_("A search is limited to %(limit)s characters.", limit=MAX_QUERY_LENGTH))
         given: dict[str, Any] = {attribute: _choices(name, pairs) for attribute, name in REPEATED.items()}
         given |= {name: one_of(name, single[name], allowed) for name, allowed in OPTIONS.items() if name in single}
@@ -129,6 +130,11 @@ class SearchState:
     @property
     def offset(self) -> int:
         return (self.page - 1) * self.size
+
+
+def is_longer(text: str, limit: int) -> bool:
+    """Whether a text is past a limit, as typed or as searched: folding turns some signs into several words."""
+    return len(text) > limit or len(unicodedata.normalize("NFC", fold(text))) > limit
 
 
 def _text(value: str) -> str:

@@ -112,7 +112,7 @@ def active_filters(state: SearchState) -> list[ActiveFilter]:
 
 def narrowed(values: list[FacetValue], text: str, alphabetical: bool) -> list[FacetValue]:
     """The values whose label holds every word of `text`, whatever the case and accents."""
-    words = unidecode(text).lower().split()
+    words = set(unidecode(text).lower().split())
     if not words and not alphabetical:
         return values
     folded = [(unidecode(value.label).lower(), value) for value in values]
