@@ -11,7 +11,7 @@ from indexer.mapping.field import Field
 from indexer.mapping.headings import read_heading
 from indexer.mapping.profile import Profile
 from indexer.marc.files import read_records
-from indexer.marc.flavour import flavour
+from indexer.marc.flavour import flavour, may_be_authority
 from indexer.marc.reading import Rejection, spoken_place
 from indexer.marc.record import MarcRecord
 from indexer.settings.model import checked, read_toml
@@ -43,11 +43,8 @@ def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[Asser
         if isinstance(item, Rejection):
             yield Problem(where, item.cause)
             continue
-        name, is_authority = flavour(item.record)
-        # Given as an authority, a record gets the benefit of the doubt unless its leader says otherwise.
-        concept = None
-        if is_authority or item.record.label[6] in " xyz":
-            concept = to_concept(item.record, name, profiles[name], where)
+        name = flavour(item.record)[0]
+        concept = to_concept(item.record, name, profiles[name], where) if may_be_authority(item.record) else None
         yield concept or Problem(where, notice("not_an_authority"))
 
 

@@ -27,6 +27,18 @@ def flavour(record: MarcRecord) -> tuple[str, bool]:
     return "unimarc", True
 
 
+def may_be_authority(record: MarcRecord) -> bool:
+    """Whether a record that was given as an authority can be one: its leader says so, or nothing says otherwise."""
+    kind = record.label[6]
+    if kind in "xyz" or flavour(record)[1]:
+        return True
+    fields = dict(record.packed)
+    if kind != " " or fields.keys() & (_ONLY_BIBLIOGRAPHIC | {"245"}):
+        return False
+    # A title's 200 has a first indicator, or a publisher, a description or an author beside it.
+    return "200" not in fields or (fields["200"][:1] == " " and not fields.keys() & {"210", "215", "700"})
+
+
 def is_holdings(leader: str, fields: Packed) -> bool:
     """Whether this is a MARC holdings record. UNIMARC gives its authorities two of the same types."""
     if leader[6:7] not in ("u", "v", "x", "y"):

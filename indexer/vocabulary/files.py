@@ -5,15 +5,18 @@ import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
 
 from indexer.files import limits
 from indexer.files.sheets import is_workbook, text_lines, text_rows, workbook_rows
 from indexer.files.textfile import declared_charset, whole_text
 from indexer.marc.containers import NotMarc, container_of
+from indexer.marc.files import read_records
+from indexer.marc.reading import Reading
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
-from indexer.support.notices import Message, located
+from indexer.support.notices import Message, located, notice
 from indexer.vocabulary import dumps
 from indexer.vocabulary.lists import read_list
 from indexer.vocabulary.model import Assertion, Problem
@@ -30,8 +33,7 @@ def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]
     doubts: list[Message] = []
     statements = _read_other(path, doubts) if path.is_file() else None
     if statements is None:
-        yield from read_marc(path)
-        return
+        statements = iter(read_marc(path))
     leading_problems: list[Problem] = []
     for statement in statements:
         if not isinstance(statement, Problem):
@@ -40,9 +42,25 @@ def read_vocabulary(path: Path, read_marc: Callable[[Path], Iterable[Assertion]]
             yield from (Problem(str(path), doubt) for doubt in doubts)
             return
         leading_problems.append(statement)
+    if any(problem.message == notice("not_an_authority") for problem in leading_problems):
+        raise InputError(located(str(path), notice("records_not_vocabulary")))
     if leading_problems:
         raise InputError(located(leading_problems[0].where, leading_problems[0].message))
     raise InputError(_("%(file)s: no term was found", file=path))
+
+
+def _is_catalogue(path: Path) -> bool:
+    """Whether a spreadsheet has a header that makes it one of records."""
+    with suppress(InputError):
+        return any(isinstance(item, Reading) for item in read_records(path))
+    return False
+
+
+def _read_workbook(path: Path, data: bytes) -> Iterator[Assertion] | None:
+    """What a workbook states, or None if it is a catalogue and none of its sheets states relations."""
+    rows = list(workbook_rows(data, str(path)))
+    states_relations = any(looks_like_sheet(list(sheet)) for _name, sheet in groupby(rows, lambda row: row.sheet))
+    return read_sheet(rows, str(path)) if states_relations or not _is_catalogue(path) else None
 
 
 def _read_other(path: Path, doubts: list[Message]) -> Iterator[Assertion] | None:
@@ -52,7 +70,7 @@ def _read_other(path: Path, doubts: list[Message]) -> Iterator[Assertion] | None
         return _read_dump(path, doubts) if dumps.is_dump(path) else None
     if head.startswith(b"PK\x03\x04"):
         data = _whole(path)
-        return read_sheet(workbook_rows(data, name), name) if is_workbook(data) else None
+        return _read_workbook(path, data) if is_workbook(data) else None
     if head.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")):
         raise InputError(_("%(file)s: save this document as text, CSV, xlsx or ods", file=name))
     first = text_lines(head.lstrip(b"\r\n" if b"\0" not in head else b"")[: _HEAD // 4])
@@ -69,7 +87,8 @@ def _read_other(path: Path, doubts: list[Message]) -> Iterator[Assertion] | None
     try:
         container_of(head, None)
     except NotMarc:
-        return read_list(text_lines(_whole(path), name, doubts.append), name)
+        if not _is_catalogue(path):
+            return read_list(text_lines(_whole(path), name, doubts.append), name)
     return None
 
 
