@@ -162,7 +162,11 @@ class Draft(ABC):
 
     @abstractmethod
     def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
-        """Make the generation whole and durable, and date it."""
+        """Make the generation whole and durable, and date it.
+
+        The caller has closed its files in `workspace` and dropped the draft's tables: Windows neither removes nor
+        renames a file that is open.
+        """
 
 
 class Store(ABC):

@@ -43,7 +43,11 @@ class Manifest(Struct):
     earlier_epochs: list[int] = field(default_factory=list)
     """See `generations.revisions`."""
     lineage: list[str] = field(default_factory=list)
-    """The generations that it descends from and that were kept, nearest first."""
+    """The generations that it descends from, nearest first and with no gap, as far as they were kept."""
+    before_imports: list[str] | None = None
+    """The generations that its last imports of records replaced, nearest first. Earlier releases did not say."""
+    before_vocabulary: str = ""
+    """The generation that its last change of vocabulary replaced, unless records were imported since."""
     sample: bool = False
     own_mapping: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The library's changes to the shipped profiles, as `[profiles]` in its settings."""

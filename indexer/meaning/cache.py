@@ -23,8 +23,12 @@ class Cache:
 
     def __init__(self, path: Path) -> None:
         self._db = sqlite3.connect(path)
-        self._db.execute("PRAGMA synchronous = NORMAL")
-        self._db.execute("CREATE TABLE IF NOT EXISTS vectors (key INTEGER PRIMARY KEY, vector BLOB, crc INTEGER)")
+        try:
+            self._db.execute("PRAGMA synchronous = NORMAL")
+            self._db.execute("CREATE TABLE IF NOT EXISTS vectors (key INTEGER PRIMARY KEY, vector BLOB, crc INTEGER)")
+        except sqlite3.Error:
+            self.close()  # The caller removes a damaged file, which Windows refuses while it is open.
+            raise
 
     def get(self, keys: Sequence[int]) -> dict[int, bytes]:
         """The vectors that are cached under these keys. One that is damaged counts as missing."""

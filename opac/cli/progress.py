@@ -104,7 +104,9 @@ def print_report(report: Report, as_json: bool) -> None:
         )
     )
     layouts = ", ".join(f"{name} ({count})" for name, count in report.layouts.items())
+    columns = ", ".join(f"{column.header} → {column.label}" for column in report.columns)
     for line, shown in (
+        (_("Columns read: %(columns)s.", columns=columns), columns),
         (_("Unchanged, and not worked on again: %(count)s.", count=report.reused), report.reused),
         (_("Suppressed records: %(count)s.", count=report.suppressed), report.suppressed),
         (_("Holdings records joined: %(count)s.", count=report.holdings), report.holdings),

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from indexer.engine import open_store
+from indexer.generations.runs.acts import in_brief
 from indexer.generations.state.damage import advising
 from indexer.generations.state.unindexed import every_source
 from indexer.generations.upkeep import backup as backups
@@ -33,6 +34,10 @@ def status(folder: Path, settings: Settings, as_json: bool) -> None:
         say(f"{_('Vocabulary')}: {name}")
     for one in found.generations:
         say(f"{'*' if one.live else ' '} {one.name}  {one.problem or f'{one.created}  {one.records}'}")
+        if one.made_by:
+            say(f"    {_('Made by: %(run)s', run=in_brief(one.made_by.act, one.made_by.files))}")
+        if one.replaced_by:
+            say(f"    {_('The state before: %(run)s', run=in_brief(one.replaced_by.act, one.replaced_by.files))}")
     for reason in found.reindex:
         say(reason)
     if found.meaning.state != "off":

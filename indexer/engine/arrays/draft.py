@@ -1,5 +1,6 @@
 """A generation being written. One that starts from another links to its segments, which never change."""
 
+import gc
 import math
 import os
 import shutil
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
@@ -43,6 +45,7 @@ class FolderDraft(Draft):
         self._previous: ArrayIndex | None = None
         self._settling = True
         """Whether it gets an `arrays` file of its own."""
+        self._open_tables: WeakSet[Table] = WeakSet()
         if previous:
             self.adopt(previous)
 
@@ -61,7 +64,11 @@ class FolderDraft(Draft):
 
     def table(self, name: str) -> Table:
         path = self._folder / f"{name}.table"
-        return self._previous.table(name) if self._previous and not path.exists() else open_table(path)
+        if self._previous and not path.exists():
+            return self._previous.table(name)
+        table = open_table(path)
+        self._open_tables.add(table)
+        return table
 
     def delete(self, ids: Sequence[str]) -> None:
         if self._previous:
@@ -90,6 +97,8 @@ class FolderDraft(Draft):
             yield self._previous.stored(doc, "source")
 
     def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
+        if self._open_tables:
+            gc.collect()  # A table's file stays mapped until its readers are freed, and their caches form cycles.
         shutil.rmtree(self.workspace)
         paths = [self._folder / f"{name}.part" for name, _ in parts]
         self._write_arrays([Pack(MappedFile(path)) for path in paths])

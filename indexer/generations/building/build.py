@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import msgpack, structs
 
@@ -16,6 +16,7 @@ from indexer.engine import open_store
 from indexer.engine.interface import DELETED, JOINED, WITHHELD, Draft, Index, Sources, Store
 from indexer.engine.manifest import Manifest
 from indexer.generations.building.parts import index_in_parts
+from indexer.generations.building.retention import kept_ancestors, with_ancestors
 from indexer.generations.building.spool import Spool
 from indexer.generations.building.vectors import Change, VectorRun
 from indexer.generations.building.worker import Workload
@@ -64,7 +65,8 @@ class Build:
     """What the draft starts from, if not from nothing."""
     draft: Draft
     spool: Spool
-    report: Report
+    run: history.LoggedRun
+    """What the log will say of this run."""
     progress: Progress
     rejects: Path
     """The file that receives the bytes of rejected records."""
@@ -80,6 +82,11 @@ class Build:
     """By title, the numbers of its holdings records: the next generation's `JOINED` table."""
     withheld: dict[str, bytes] = field(default_factory=dict)
     """The records kept outside the index, by id: the next generation's `WITHHELD` table. `withhold` fills it."""
+
+    @property
+    def report(self) -> Report:
+        """What the run has done so far."""
+        return self.run.report
 
     def keep(self, source: Source, profile: Profile) -> str:
         """Spool a record, and note whether it is public. Returns the name of its layout."""
@@ -124,27 +131,18 @@ class Build:
 
         `known` lists the live records that do not simply stay: those that the spool lacks are deleted.
         """
-        draft, live, spool = self.draft, self.live, self.spool
+        draft, live = self.draft, self.live
         earlier = revisions.epoch_times(live) if live else []
         suppressed = [record_id for record_id, data in self.withheld.items() if decode_source(data).fields]
         manifest = structs.replace(manifest, withheld=len(self.withheld), suppressed=len(suppressed))
         self._put_if_needed(WITHHELD, self.withheld)
         self._put_if_needed(JOINED, {title: msgpack.encode(numbers) for title, numbers in self.holding_numbers.items()})
         epochs = self._date_changes(known, suppressed, len(earlier))
-        whole = Workload(
-            spool=spool.path,
-            offsets=spool.finish(),
-            epochs=epochs,
-            own_mapping=manifest.own_mapping,
-            vocabulary=draft.table(TABLE),
-            write=draft.part_writer(),
-            language=language.get(),
-        )
-        parts = index_in_parts(whole, draft.part_size, self.settings.build.workers, self.progress)
+        parts = self._index_spool(manifest, epochs)
         self.progress("publishing", 0, 0)
         self.wait_until_checked()
-        lineage = [live.name, *live.manifest.lineage][: self.settings.build.keep_generations - 1] if live else []
-        draft.commit(parts, structs.replace(manifest, records=expected, earlier_epochs=earlier, lineage=lineage))
+        manifest = with_ancestors(manifest, live, self.run, self.settings.build.keep_generations)
+        draft.commit(parts, structs.replace(manifest, records=expected, earlier_epochs=earlier))
         found = self.store.open(draft.name).size
         if found != expected:
             raise CatalogueError(
@@ -157,9 +155,23 @@ class Build:
             for warning in upgrade_notices(live.manifest):
                 self.report.warn("", warning)
             # What is not an ancestor was rolled back, or built by a run that died before publishing it.
-            for name in set(self.store.generations()) - {draft.name, *lineage}:
+            for name in set(self.store.generations()) - {draft.name, *kept_ancestors(manifest)}:
                 with suppress(OSError, CatalogueError):  # The change is published; the next run tries again.
                     self.store.remove(name)
+
+    def _index_spool(self, manifest: Manifest, epochs: Sequence[int]) -> list[Any]:
+        """Index the spool, and return the parts written. No file of the draft is left open, as `commit` requires."""
+        self.holdings.close()
+        whole = Workload(
+            spool=self.spool.path,
+            offsets=self.spool.finish(),
+            epochs=epochs,
+            own_mapping=manifest.own_mapping,
+            vocabulary=self.draft.table(TABLE),
+            write=self.draft.part_writer(),
+            language=language.get(),
+        )
+        return index_in_parts(whole, self.draft.part_size, self.settings.build.workers, self.progress)
 
     def _date_changes(self, known: Iterable[Revision], suppressed: list[str], now: int) -> Sequence[int]:
         """Write the table of deletions, and return the epoch of each spooled record."""
@@ -201,6 +213,7 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
                 stack.enter_context(store.locked())
                 live_before = store.current()
                 is_locked = True
+                entry.previous = live_before or ""
                 history.begin(folder, entry)
                 stack.callback(history.record, folder, entry)
                 yield entry
@@ -260,7 +273,7 @@ def running(
             rejects = history.rejects_path(folder, entry.name)
             holdings = Spool(draft.workspace / "holdings")
             build = Build(
-                folder, settings, store, live, base, draft, spool, entry.report, progress, rejects, holdings, checked
+                folder, settings, store, live, base, draft, spool, entry, progress, rejects, holdings, checked
             )
             try:
                 yield build

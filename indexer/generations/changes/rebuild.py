@@ -49,7 +49,7 @@ def rebuild(
         try:
             intake.read(files, may_be_empty=force)
         except NoRecords as error:
-            raise InputError(joined(message_of(error), ". ", notice("force_publishes"))) from error
+            raise InputError(joined(message_of(error), ". ", notice("force_publishes_nothing"))) from error
         if not force:
             _refuse_loss(build)
         inputs = vocabularies.from_files(authorities, profiles)
@@ -77,6 +77,8 @@ def reindex(
     with running(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
         assert build.live
         about = build.live.manifest
+        if not authorities and vocabularies.file_checksum(folder / OWN_FILE) != about.own_references:
+            build.run.purpose = "references"
         spool_sources(build, every_source(build.live), about.records + about.withheld, profiles)
         build.report.read = build.report.indexed = len(build.spool.places)
         inputs = vocabularies.from_files(authorities, profiles)
@@ -87,8 +89,9 @@ def reindex(
 
 def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Progress = quiet) -> Report:
     """Reindex without the vocabulary of that name, by the catalogue's own mapping."""
-    with running(folder, settings, "reindex", [], progress) as build:
+    with running(folder, settings, "reindex", [Path(name)], progress) as build:
         assert build.live
+        build.run.purpose = "removal"
         about = build.live.manifest
         spool_sources(build, every_source(build.live), about.records + about.withheld, load_profiles(about.own_mapping))
         build.report.read = build.report.indexed = len(build.spool.places)
@@ -164,7 +167,7 @@ def _refuse_loss(build: Build) -> None:
     if not report.indexed:
         reasons = report.messages.rejections or report.messages.warnings
         first_reason = joined(reasons[0], ". ") if reasons else ""
-        raise InputError(joined(notice("nothing_to_index"), " ", first_reason, notice("force_publishes")))
+        raise InputError(joined(notice("nothing_to_index"), " ", first_reason, notice("force_publishes_nothing")))
     if not live or live.manifest.sample:
         return
     about = live.manifest

@@ -31,6 +31,26 @@ class LoggedRun(msgspec.Struct):
     """The data behind the report's texts. Format 1 has none."""
     error_message: Message | None = None
     """The data behind `error`."""
+    previous: str = ""
+    """The generation that was live when it began. Earlier releases did not say."""
+    purpose: str = ""
+    """Why a reindex was run, where its files do not tell: `references`, or the `removal` of a vocabulary."""
+
+    @property
+    def act(self) -> str:
+        """What was asked, in a librarian's terms: its kind, its purpose, `vocabulary` or `deletion`."""
+        if self.purpose:
+            return self.purpose
+        if self.kind == "reindex" and self.files:
+            return "vocabulary"
+        if self.kind == "update" and 0 < self.report.deleted == self.report.read:
+            return "deletion"
+        return self.kind
+
+    @property
+    def published(self) -> str:
+        """The generation that the run made live, or nothing if it left the catalogue as it was."""
+        return "" if self.report.generation == self.previous else self.report.generation
 
     def fail(self, message: Message) -> None:
         """Note why the run did not finish."""

@@ -76,6 +76,12 @@ class Report(Struct, dict=True):
         """The data behind `warnings`, `rejections` and the groups' examples. It is no key of `--json`."""
         return ReportMessages()
 
+    @property
+    def changes_records(self) -> bool:
+        """Whether the run added, replaced or deleted a record, or took in holdings."""
+        holdings_wait = any(group.kind == "holdings" for group in self.warning_groups)
+        return bool(self.indexed or self.replaced or self.deleted or self.holdings or holdings_wait)
+
     def warn(self, where: Message, message: Message) -> None:
         """Count a warning in its group, and keep it if there is room. `where` may be empty."""
         line = located(where, message)

@@ -8,8 +8,10 @@ import msgspec
 from indexer.engine import open_store
 from indexer.engine.interface import Index, Store
 from indexer.generations.building.build import logged
+from indexer.generations.building.retention import kept_ancestors
 from indexer.generations.building.vectors import VectorRun
 from indexer.generations.changes.staleness import reasons_to_reindex
+from indexer.generations.runs import history
 from indexer.generations.runs.report import Progress, Report, quiet
 from indexer.generations.state.damage import advising, remedy
 from indexer.generations.state.revisions import every_key
@@ -24,6 +26,14 @@ from indexer.support.i18n import _
 from indexer.support.notices import notice
 
 
+class RunSummary(msgspec.Struct):
+    """A logged run in brief: its name in the log, what it was asked to do, and its files."""
+
+    name: str
+    act: str
+    files: list[str]
+
+
 class GenerationStatus(msgspec.Struct):
     """A generation that is kept: its size and date, or why it cannot be opened."""
 
@@ -32,6 +42,10 @@ class GenerationStatus(msgspec.Struct):
     records: int | None = None
     created: str | None = None
     problem: str | None = None
+    made_by: RunSummary | None = None
+    """The run that built it, if the log still has it."""
+    replaced_by: RunSummary | None = None
+    """The latest run that built another generation on it. Going back here undoes that run and those after it."""
 
 
 class Status(msgspec.Struct):
@@ -62,6 +76,7 @@ def status(folder: Path, settings: Settings) -> Status:
     with advising(store):
         live = store.open()
     generations = [_generation_status(store, name, live.name) for name in reversed(store.generations())]
+    _name_runs(generations, history.entries(folder))
     reasons = reasons_to_reindex(folder, live, settings)
     upgrade_waiting = is_outdated(live.manifest)
     if upgrade_waiting:
@@ -86,6 +101,20 @@ def _generation_status(store: Store, name: str, live_name: str) -> GenerationSta
         return GenerationStatus(name, name == live_name, index.size, _created(index))
     except CatalogueError as error:
         return GenerationStatus(name, False, problem=str(error))
+
+
+def _name_runs(generations: list[GenerationStatus], runs: list[history.LoggedRun]) -> None:
+    """Tell each generation which run built it, and which run replaced it. `runs` come newest first."""
+    by_name = {generation.name: generation for generation in generations}
+    for run in reversed(runs):
+        if not run.published or run.kind == "rollback":
+            continue
+        summary = RunSummary(run.name, run.act, run.files)
+        made, replaced = by_name.get(run.published), by_name.get(run.previous)
+        if made and not made.made_by:
+            made.made_by = summary
+        if replaced and not replaced.live:
+            replaced.replaced_by = summary
 
 
 def verify(folder: Path, settings: Settings) -> list[str]:
@@ -143,7 +172,7 @@ def switch_meaning(folder: Path, settings: Settings, on: bool, progress: Progres
 
 def _ancestors(store: Store, kept: list[str]) -> list[str]:
     try:
-        return [name for name in store.open_sources().manifest.lineage if name in kept]
+        return [name for name in kept_ancestors(store.open_sources().manifest) if name in kept]
     except (NewerFormat, Unreachable):
         raise
     except CatalogueError:  # The live generation is damaged, which is a good reason to go back.

@@ -16,7 +16,7 @@ from indexer.generations.runs import history
 from indexer.generations.runs.report import Stage
 from indexer.generations.upkeep.care import switch_meaning
 from indexer.settings.model import Settings
-from indexer.support.errors import CatalogueError, SommaireError
+from indexer.support.errors import CatalogueError, InputError, SommaireError
 from indexer.support.notices import notice
 from opac.web.site.jobs import Job
 from opac.web.site.runner import Runner, taking
@@ -52,7 +52,7 @@ class Import(Runner):
         job, folder, settings = self.job, self.jobs.catalogue, self.settings
         files = [self.jobs.uploads(job) / name for name in job.files]
         if job.kind == "update":
-            update(folder, files, settings, progress=self._progress)
+            self._update(files)
         elif job.kind == "meaning":
             if problem := switch_meaning(folder, settings, True, self._progress).meaning_problem:
                 raise SommaireError(problem)
@@ -69,6 +69,12 @@ class Import(Runner):
             with suppress(CatalogueError):
                 keep = not open_store(folder, settings).open().manifest.sample
             rebuild(folder, files, settings, keep_authorities=keep, force=job.force, progress=self._progress)
+
+    def _update(self, files: list[Path]) -> None:
+        """Import changes. A nightly file may well be empty, but one sent by hand that changes nothing is a mistake."""
+        report = update(self.jobs.catalogue, files, self.settings, progress=self._progress)
+        if not report.changes_records:
+            raise InputError(notice("nothing_imported"))
 
     def _progress(self, stage: Stage, done: int, total: int) -> None:
         job = self.job

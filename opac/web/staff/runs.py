@@ -1,25 +1,19 @@
 """The catalogue's status, the runs that change it, and their history."""
 
+from contextlib import suppress
+
 from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.generations.runs import history
+from indexer.generations.runs.acts import ACTS, in_brief
 from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import N_, _
 from indexer.support.notices import notice
 from opac.web.site.context import site
 from opac.web.staff.jobs import Jobs, Kind
 
-KINDS = {
-    "index": N_("Full rebuild"),
-    "update": N_("Partial update"),
-    "reindex": N_("Reindexing"),
-    "restore": N_("Restored backup"),
-    "rollback": N_("Rollback"),
-    "meaning": N_("Search by meaning"),
-    "removal": N_("Removal of a vocabulary"),
-    "preset": N_("Download of a vocabulary"),
-}
+KINDS = ACTS | {"meaning": N_("Search by meaning"), "preset": N_("Download of a vocabulary")}
 STAGES = {
     "": N_("Starting"),
     "reading": N_("Reading"),
@@ -31,7 +25,29 @@ STAGES = {
 }
 
 blueprint = Blueprint("runs", __name__)
-blueprint.context_processor(lambda: {"KINDS": KINDS, "STAGES": STAGES, "notice": notice})
+blueprint.context_processor(lambda: {"KINDS": KINDS, "STAGES": STAGES, "notice": notice, "in_brief": in_brief})
+
+
+@blueprint.app_template_filter()
+def serial(generation: str) -> str:
+    """The number by which pages call a generation: `12` for `000012-9f3c`."""
+    return generation[:6].lstrip("0")
+
+
+@blueprint.app_template_filter()
+def layout_name(layout: str) -> str:
+    """A layout of copies as pages call it: by its library system, or by its MARC field if many systems share it."""
+    if layout.isdigit():
+        return _("field %(tag)s", tag=layout)
+    return layout.upper() if len(layout) <= 3 else layout.capitalize()
+
+
+@blueprint.app_template_filter()
+def file_names(names: list[str]) -> list[str]:
+    """The names of a run's files or of vocabularies, as pages show them."""
+    from indexer.generations.intake.vocabularies import FROM_EXPORT
+
+    return [_("The authorities that came with the records") if name == FROM_EXPORT else name for name in names]
 
 
 def jobs() -> Jobs:
@@ -129,7 +145,7 @@ def rollback() -> ResponseReturnValue:
     from indexer.generations.upkeep import care
 
     name = care.rollback(site().index, site().settings, request.form["generation"])
-    flash(_("Generation %(name)s is now live.", name=name[:6].lstrip("0")))
+    flash(_("Generation %(name)s is now live.", name=serial(name)))
     return redirect(url_for(".status"), 303)
 
 
@@ -148,7 +164,17 @@ def past() -> str:
 @blueprint.get("/history/<name>")
 def run(name: str) -> str:
     """The page of one logged run's report."""
-    return render_template("staff/run.html", entry=_entry(name) or abort(404))
+    entry = _entry(name) or abort(404)
+    return render_template("staff/run.html", entry=entry, way_back=_way_back(entry))
+
+
+def _way_back(entry: history.LoggedRun) -> str | None:
+    """The generation that was live before a run changed the catalogue, if it is still kept and is not live again."""
+    with suppress(SommaireError):
+        store = site().catalogue.store
+        if entry.published and entry.previous != store.current() and entry.previous in store.generations():
+            return entry.previous
+    return None
 
 
 @blueprint.get("/history/<name>/rejects")

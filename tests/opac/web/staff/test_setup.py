@@ -146,9 +146,9 @@ def test_covers_come_from_the_chosen_source_alone(desk, source, address, allowed
 def test_a_vocabulary_is_removed_and_the_others_stay(build):
     desk = Desk(build(RECORDS, ["Matous voir Chats", "Minets voir Chats"]))
     assert (desk.total("matous"), desk.total("minets")) == (1, 1)
-    desk.get("/staff/settings/vocabularies").press("Remove and reindex")
+    desk.get("/staff/settings/vocabularies").press("Remove and reindex").press("Remove and reindex")
     assert "finished" in desk.outcome() and (desk.total("matous"), desk.total("minets")) == (0, 1)
-    desk.get("/staff/settings/vocabularies").press("Remove and reindex")
+    desk.get("/staff/settings/vocabularies").press("Remove and reindex").press("Remove and reindex")
     assert "finished" in desk.outcome() and desk.total("minets") == 0
 
 
