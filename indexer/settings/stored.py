@@ -40,6 +40,11 @@ class StatusCode(NamedTuple):
     subfield: str
     text: str
 
+    @classmethod
+    def of(cls, key: str) -> "StatusCode":
+        """The code that has this `key`."""
+        return cls._make([*key.split("/", 3), "", "", ""][:4])
+
     @property
     def key(self) -> str:
         """Its name among the stored meanings, such as `unimarc/koha/o/Z`."""
@@ -140,7 +145,7 @@ def _status_rules(settings: Settings, meanings: Mapping[str, str]) -> dict[str, 
     """The changes to `[profiles]` that add a status rule for each meaning that staff gave to a code."""
     changed: dict[str, Any] = {}
     for key, meaning in sorted(meanings.items()):
-        code = StatusCode._make([*key.split("/", 3), "", "", ""][:4])
+        code = StatusCode.of(key)
         shipped = shipped_tables().get(code.profile, {}).get("status", {}).get(code.table)
         if not shipped or overruled(settings, code.setting):
             continue

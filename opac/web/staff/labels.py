@@ -1,4 +1,4 @@
-"""Labels for the library, location and status codes that the copies carry."""
+"""Labels for the library, location and status codes that the copies carry, and which of them are hidden."""
 
 from collections import Counter
 from typing import TYPE_CHECKING, get_args
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, get_args
 from flask import Blueprint, current_app, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from indexer.settings import hidden_copies
 from indexer.settings import stored as stored_settings
 from indexer.settings.codes import shipped_label
 from indexer.support.errors import SommaireError
@@ -48,6 +49,24 @@ def _is_locked(key: str) -> bool:
     return stored_settings.overruled(site().settings, key)
 
 
+def _hidden() -> dict[str, bool]:
+    """The saved choices of what to hide, each with whether a page made it. The others come from `--config`."""
+    chosen = stored_settings.stored(site().index).get(hidden_copies.KEY, {})
+    return {choice: choice in chosen for choice in sorted(hidden_copies.hidden_by(site().settings.profiles))}
+
+
+def _hidden_codes(kind: str) -> list[str]:
+    """The hidden codes of one kind. They are listed even if no copy has them, so that they can be shown again."""
+    return [choice.partition(":")[2] for choice in _hidden() if choice.startswith(f"{kind}:")]
+
+
+def _status_rows(found: "Codes") -> list[tuple[stored_settings.StatusCode, int]]:
+    """The commonest status codes and the hidden ones, each with its number of copies."""
+    commonest = [status for status, _count in found.statuses.most_common(MAX_ROWS)]
+    hidden = map(stored_settings.StatusCode.of, _hidden_codes("status"))
+    return [(status, found.statuses[status]) for status in dict.fromkeys([*commonest, *hidden])]
+
+
 @blueprint.get("")
 def page() -> str:
     """The form that lists each code with its number of copies and its label."""
@@ -55,7 +74,9 @@ def page() -> str:
     tables = {}
     for table in TABLES:
         counts, labels = found.tables[table] if found else Counter[str](), site().settings.codes.get(table, {})
-        codes = dict.fromkeys([*(code for code, _count in counts.most_common(MAX_ROWS)), *labels])
+        codes = dict.fromkeys(
+            [*(code for code, _count in counts.most_common(MAX_ROWS)), *labels, *_hidden_codes(table)]
+        )
         rows = [
             (code, counts[code], labels.get(code, ""), shipped_label(table, code, language.get())) for code in codes
         ]
@@ -64,7 +85,9 @@ def page() -> str:
         "staff/labels.html",
         tables=tables,
         found=found,
-        statuses=found and found.statuses.most_common(MAX_ROWS),
+        statuses=_status_rows(found) if found else [],
+        hidden=_hidden(),
+        hidden_now=hidden_copies.hidden_by(searcher().generation.index.manifest.own_mapping) if found else set(),
         meanings=_meanings(found) if found else {},
         TABLES=TABLES,
         MEANINGS=get_args(stored_settings.Meaning),
@@ -78,19 +101,29 @@ def _saved_fields() -> dict[str, str]:
         table, _colon, code = name.partition(":")
         if table in TABLES and code and not _is_locked(f"codes.{table}.{code}"):
             saved[name] = site().settings.codes.get(table, {}).get(code, "")
-    return saved
+        elif table == "hide" and code.partition(":")[0] in hidden_copies.KINDS:
+            saved[name] = ""
+    return saved | _ticked_boxes()
+
+
+def _ticked_boxes() -> dict[str, str]:
+    """The boxes of the choices that a page made. A box that is unticked is not sent, so the form cannot name them."""
+    return {f"hide:{choice}": "on" for choice, on_page in _hidden().items() if on_page}
 
 
 @blueprint.post("")
 def save() -> ResponseReturnValue:
-    """Store the labels that were edited. If the meaning of a status changed, index the catalogue again."""
+    """Store the labels that were edited. If a meaning changed, or what is hidden, index the catalogue again."""
     changes: dict[str, dict[str, str]] = {}
     for name, value in forms.changes(_saved_fields()).items():
         table, _colon, code = name.partition(":")
+        if table == "hide":
+            changes.setdefault(hidden_copies.KEY, {})[code] = "hidden" if value else ""
+            continue
         key = "profiles.statuses" if table == "status" else f"codes.{table}"
         changes.setdefault(key, {})[code] = typed_text(value)
     stored_settings.change_all(site().index, changes)
-    if "profiles.statuses" in changes:
+    if "profiles.statuses" in changes or hidden_copies.KEY in changes:
         return _apply()
     flash(_("Saved. Patrons see the change now."))
     return redirect(url_for(".page"), 303)
