@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from indexer.marc.record import MarcRecord
+from indexer.marc.tabulated import Line
 from indexer.support.notices import Message, Notice, notice
 
 
@@ -42,6 +43,8 @@ class Reading(Struct):
     """What was wrong and has been mended."""
     columns: tuple[tuple[str, str], ...] = ()
     """With the first record of a spreadsheet, the header and the role of each column."""
+    lines: list[Line] = []
+    """The rows that the record was made from, if it comes from a spreadsheet."""
 
 
 class Rejection(Struct):

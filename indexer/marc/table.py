@@ -1,26 +1,23 @@
 """A catalogue kept in a spreadsheet: a header, then a row for each title or each copy."""
 
-import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from io import BytesIO
 from itertools import groupby, islice
 from typing import BinaryIO
 
 from indexer.files.limits import MAX_TABLE_BYTES
-from indexer.files.sheets import DELIMITERS, Row, is_workbook, text_lines, workbook_rows
+from indexer.files.sheets import DELIMITERS, Row, is_workbook, lenient_rows, text_lines, workbook_rows
 from indexer.files.textfile import TextFile
 from indexer.marc import columns, iso2709
 from indexer.marc.containers import NotMarc, wide_encoding
+from indexer.marc.lines import LineReader
 from indexer.marc.reading import Place, Reading, ReadOptions, Rejection, Unreadable
+from indexer.marc.subtables import ABOVE, Subtable, first_header, is_total, subtables
 from indexer.marc.tabulated import Line, to_record
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
 from indexer.support.notices import Notice, notice
-
-_ABOVE = 10
-"""How many rows the header is looked for in."""
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f]")
-_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")
 
 
 def sniff(head: bytes, options: ReadOptions) -> bool:
@@ -41,50 +38,106 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
     notes: list[Notice] = []
     workbook = is_workbook(data)
     if workbook:
-        rows = workbook_rows(data, name)
+        rows = workbook_rows(data, name, notes.append)
     elif data.startswith(b"PK\x03\x04"):
         raise NotMarc(notice("office_not_marc"))
     else:
         text = _text(data, options.encoding, notes)
-        rows = _rows(text, _delimiter(text[:16384], options.columns) or ";")
-    titles: dict[tuple[str, str], tuple[Place, list[Line]]] = {}
-    columns_read: list[tuple[str, str]] = []
-    rank = 0
-    widest = 0
-    recognised = False
-    for sheet, grouped in groupby(rows, lambda row: row.sheet):
-        listed = list(grouped)
-        where = f"{name} ({sheet})" if sheet else name
-        widest = max(widest, *(len(row.cells) for row in listed))
-        start = _header(listed, options.columns)
+        rows = lenient_rows(text, _delimiter(text[:16384], options.columns) or ";", name)
+    catalogue = _Catalogue(name, options.columns, not workbook, notes)
+    for _sheet, its_rows in groupby(rows, lambda row: row.sheet):
+        yield from catalogue.take_sheet(list(its_rows))
+    yield from catalogue.readings()
+
+
+@dataclass
+class _Title:
+    """The rows of one title, the place of the first, and the warnings about them."""
+
+    place: Place
+    lines: list[Line] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+class _Catalogue:
+    """Gathers the titles of a file, sheet by sheet, and notes what was left out."""
+
+    def __init__(self, name: str, setting: Mapping[str, str], delimited: bool, notes: list[Notice]) -> None:
+        self._name = name
+        self._setting = setting
+        self._delimited = delimited
+        self._notes = notes
+        self._titles: dict[tuple[str, str], _Title] = {}
+        self._columns: list[tuple[str, str]] = []
+        self._first_roles: list[str] = []
+        """Those of the first table that is a catalogue."""
+        self._rank = 0
+        self._widest = 0
+
+    def take_sheet(self, rows: list[Row]) -> Iterator[Rejection]:
+        """Take the rows of each table of a sheet that is a catalogue, and yield those that cannot be read."""
+        self._widest = max(self._widest, *(len(row.cells) for row in rows))
+        start = first_header(rows, self._setting)
         if start is None:
-            notes.append(notice("sheet_left_out", name=sheet))
-            continue
-        recognised = True
-        header = listed[start].cells
-        roles = columns.roles(header, options.columns)
-        accounted = _columns_read(header, roles)
-        columns_read += accounted
-        notes += _account(accounted)
-        for row in listed[start + 1 :]:
-            if row.cells == header:
+            self._notes.append(notice("sheet_left_out", name=rows[0].sheet))
+            return
+        for table in subtables(rows[start:], self._setting):
+            if self._is_catalogue(table):
+                yield from self._take_table(table)
+            elif table.rows:
+                self._notes.append(notice("table_left_out", place=self._line_of(table.header), count=len(table.rows)))
+
+    def readings(self) -> Iterator[Reading]:
+        """A record for each title. The first carries what concerns the whole file."""
+        if not self._first_roles:
+            raise NotMarc(notice("ids_not_records") if self._widest == 1 else notice("table_without_header"))
+        notes, columns_read = self._notes, tuple(self._columns)
+        for (record_id, _title), title in sorted(self._titles.items()):
+            warnings = tuple(dict.fromkeys(notes + title.warnings))
+            yield Reading(to_record(record_id, title.lines), title.place, warnings, columns_read, title.lines)
+            notes, columns_read = [], ()
+
+    def _is_catalogue(self, table: Subtable) -> bool:
+        """Whether a table describes titles. Loans also have titles, but they come after the catalogue."""
+        if not columns.is_catalogue(table.roles):
+            return False
+        self._first_roles = self._first_roles or table.roles
+        return table.roles == self._first_roles or not table.lists_loans()
+
+    def _take_table(self, table: Subtable) -> Iterator[Rejection]:
+        header = table.header
+        self._columns += _columns_read(header.cells, table.roles)
+        self._note_what_is_hidden(table)
+        reader = LineReader(table, self._delimited)
+        for row in table.rows:
+            if is_total(row):
+                self._notes.append(notice("total_left_out", place=self._line_of(row)))
                 continue
-            rank += 1
-            place = Place(where, rank, line=row.line)
+            self._rank += 1
+            place = Place(self._where(row), self._rank, line=row.line)
             try:
-                line = _line(row.cells, header, roles, shifts=not workbook)
+                line, warnings = reader.read(row.cells)
             except Unreadable as error:
                 yield Rejection(place, error.cause, "\t".join(row.cells).encode(errors="replace") + b"\n")
-            else:
-                titles.setdefault((line.id(), columns.key(line.first("title"))), (place, []))[1].append(line)
-    if not recognised:
-        raise NotMarc(notice("ids_not_records") if widest == 1 else notice("table_without_header"))
-    for (record_id, _title), (place, lines) in sorted(titles.items()):
-        if any(_ROUNDED.fullmatch(text) for line in lines for text in line.values.get("isbn", ())):
-            notes.append(notice("rounded_isbn"))
-        yield Reading(to_record(record_id, lines), place, tuple(dict.fromkeys(notes)), tuple(columns_read))
-        notes = []
-        columns_read = []
+                continue
+            title = self._titles.setdefault((line.id(), columns.key(line.first("title"))), _Title(place))
+            title.lines.append(line)
+            title.warnings += warnings
+
+    def _note_what_is_hidden(self, table: Subtable) -> None:
+        header = table.header
+        if names := [name for at, name in enumerate(header.cells) if name and at in header.hidden_columns]:
+            self._notes.append(notice("hidden_columns_private", columns=", ".join(names)))
+        if count := sum(row.hidden for row in table.rows):
+            self._notes.append(notice("hidden_rows_kept", count=count))
+
+    def _where(self, row: Row) -> str:
+        return f"{self._name} ({row.sheet})" if row.sheet else self._name
+
+    def _line_of(self, row: Row) -> Notice:
+        if row.sheet:
+            return notice("line_of_sheet", line=row.line, sheet=row.sheet)
+        return notice("line_of_table", line=row.line)
 
 
 def _text(data: bytes, encoding: str | None, notes: list[Notice]) -> str:
@@ -96,63 +149,16 @@ def _text(data: bytes, encoding: str | None, notes: list[Notice]) -> str:
 
 def _delimiter(text: str, setting: Mapping[str, str]) -> str:
     """The delimiter that gives the text a catalogue's header, or nothing."""
-    found = (mark for mark in DELIMITERS if _header(list(islice(_rows(text, mark), _ABOVE)), setting) is not None)
-    return next(found, "")
-
-
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """CSV, but quotation marks that do not enclose a whole cell are text, so that a stray one swallows no row."""
-    cell = re.compile(rf'(?: *+=?"((?:[^"]|"")*+)" *|([^{delimiter}\n]*+))([{delimiter}\n]|\Z)')
-    line, ends, cells = 1, 0, []
-    for found in cell.finditer(text):
-        quoted, bare, end = found.groups()
-        cells.append((bare if quoted is None else quoted.replace('""', '"')).strip())
-        ends += found[0].count("\n")
-        if end != delimiter:
-            if any(cells):
-                yield Row(line, cells)
-            line, ends, cells = line + ends, 0, []
-
-
-def _header(rows: list[Row], setting: Mapping[str, str]) -> int | None:
-    headers = (at for at, row in enumerate(rows[:_ABOVE]) if columns.is_catalogue(columns.roles(row.cells, setting)))
-    return next(headers, None)
+    for mark in DELIMITERS:
+        if first_header(list(islice(lenient_rows(text, mark, ""), ABOVE)), setting) is not None:
+            return mark
+    return ""
 
 
 def _columns_read(header: list[str], roles: list[str]) -> list[tuple[str, str]]:
-    """The header and the role of each named column. Those kept for staff share one entry, the last."""
-    named = [(" ".join(name.split()).rstrip(" :"), role) for name, role in zip(header, roles, strict=True) if name]
+    """The header and the role of each named column. Those kept for staff share the last entry, between commas."""
+    names = (" ".join(name.replace(",", " ").split()).rstrip(" :") for name in header)
+    named = [(name, role) for name, role in zip(names, roles, strict=True) if name]
     public = [(name, role) for name, role in named if role != columns.PRIVATE]
     private = ", ".join(name for name, role in named if role == columns.PRIVATE)
     return [*public, (private, columns.PRIVATE)] if private else public
-
-
-def _account(columns_read: list[tuple[str, str]]) -> Iterator[Notice]:
-    """The warnings that tell how a sheet's columns were read."""
-    public = ", ".join(f"{name} → {role}" for name, role in columns_read if role != columns.PRIVATE)
-    yield notice("columns_read", columns=public)
-    for names, role in columns_read:
-        if role == columns.PRIVATE:
-            yield notice("private_columns", columns=names)
-
-
-def _line(cells: list[str], header: list[str], roles: list[str], shifts: bool) -> Line:
-    if shifts and any(cells[len(header) :]):  # A private cell could have slid under a public header.
-        raise Unreadable(notice("too_many_cells"))
-    line = Line()
-    for at, cell in enumerate(cells):
-        name, role = (header[at], roles[at]) if at < len(header) else ("", columns.PRIVATE)
-        text = _CONTROLS.sub(" ", cell).strip()
-        if not text:
-            continue
-        if role == columns.PRIVATE or (role in ("available", "lendable") and not columns.meaning("answers", text)):
-            line.private.append((_CONTROLS.sub(" ", name), text))
-        else:
-            line.values.setdefault(role, []).append(text)
-    if not line.first("title"):
-        raise Unreadable(notice("no_title"))
-    if _ROUNDED.fullmatch(line.first("id")):
-        raise Unreadable(notice("rounded_id"))
-    if line.first("number") and not line.number():
-        line.private.append((header[roles.index("number")], line.first("number")))
-    return line

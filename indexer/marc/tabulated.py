@@ -5,10 +5,12 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from indexer.marc import people
 from indexer.marc.columns import key, meaning
 from indexer.marc.record import DELIMITER, MarcRecord, Packed
 
 PRIVATE_TAG = "990"
+COPY_TAG = "995"
 _PLAIN = {
     "issn": ("011", "a"),
     "edition": ("205", "a"),
@@ -16,6 +18,7 @@ _PLAIN = {
     "frequency": ("326", "a"),
     "summary": ("330", "a"),
     "audience": ("333", "a"),
+    "host": ("463", "t"),
     "other_title": ("517", "a"),
     "url": ("856", "u"),
     "holdings": ("955", "r"),
@@ -25,7 +28,28 @@ _RELATORS = {"author": "070", "illustrator": "440", "translator": "730"}
 _COPY = {"b": "branch", "e": "location", "f": "barcode", "k": "call_number", "u": "copy_note"}
 _IMPRINT = re.compile(r"([^:]{1,99}) : ([^:]{1,300}?)(?:, (\[?(?:[A-Za-z]{1,4}\.? ?)?\d\d[\d.?-]{2}[\d?\]-]*)|$)")
 """Place, publisher and date in one cell. The Sudoc runs a serial's later publishers on after them."""
-_NAME = re.compile(r"([^,(]+)(?:\((\D+)\)|,([^,\d(]+))")
+_CITED = re.compile(r"(.{1,200}?) \((\d{4})\)(?:,|$)")
+"""A publisher and a year as LibraryThing writes them, before the binding and the pages."""
+_ISBN = re.compile(r"(?i)(?<![\d.,])\d(?:[-. ]?\d){7,11}[-. ]?[\dX](?![\dE])")
+
+PLACES: dict[str, tuple[str, ...]] = {
+    **{role: (tag,) for role, (tag, _code_or_marks) in (_PLAIN | _LISTS).items()},
+    **{role: (COPY_TAG + code,) for code, role in _COPY.items() if role != "barcode"},
+    **dict.fromkeys(("status", "available"), (COPY_TAG + "o",)),
+    **dict.fromkeys(("illustrator", "translator"), ("702",)),
+    "author": ("700", "701"),
+    "subtitle": ("200e",),
+    "place": ("210a",),
+    "publisher": ("210c",),
+    "year": ("210d",),
+    "series": ("225a", "225v"),
+    "isbn": ("010",),
+    "language": ("101",),
+    "extent": ("215",),
+    "contents": ("327",),
+    "dewey": ("676",),
+}
+"""By a column's meaning, the fields or subfields that an empty cell leaves empty."""
 
 
 @dataclass
@@ -36,6 +60,12 @@ class Line:
     """By the meaning of their column."""
     private: list[tuple[str, str]] = field(default_factory=list)
     """Header and cell."""
+    columns: frozenset[str] = frozenset()
+    """The meanings of its table's columns, filled in this row or not."""
+    headers: frozenset[str] = frozenset()
+    """The keys of its table's headers."""
+    surname_first: bool = False
+    """Its table writes "Zola Émile"."""
 
     def first(self, role: str) -> str:
         """The first cell with this role, or nothing."""
@@ -43,8 +73,7 @@ class Line:
 
     def isbns(self) -> list[str]:
         """The ISBNs written in the row."""
-        found = re.findall(r"(?i)(?<![\d.,])\d(?:[- ]?\d){7,11}[- ]?[\dX](?!\d)", ";".join(self.values.get("isbn", ())))
-        return [number.zfill(10) for number in found]  # A spreadsheet drops the first zero.
+        return isbns_in(self.values.get("isbn", ()))
 
     def number(self) -> str:
         """The title's number in its series or serial. Outside those, a number is more likely that of the copy."""
@@ -56,12 +85,39 @@ class Line:
         if given := self.first("id"):
             return re.sub(r"^(\d+)[.,]0$", r"\1", given)
         parts = [self.first("title"), self.first("volume")]
-        if isbns := [key(number) for number in self.isbns()]:
-            parts.append(min(number[:12] if len(number) == 13 else f"978{number[:9]}" for number in isbns))
+        if isbns := self.isbns():
+            parts.append(min(map(isbn_key, isbns)))
         else:
             parts += map(self.first, ("subtitle", "author", "publisher", "edition"))
             parts += [_year(self.first("year")), self.number(), meaning("types", self.first("type"))]
         return "t" + hashlib.blake2b("|".join(map(key, parts)).encode(), digest_size=6).hexdigest()
+
+
+def isbns_in(cells: Iterable[str]) -> list[str]:
+    """The ISBNs written in these cells, with plain hyphens, and with the zeros that a spreadsheet drops."""
+    text = re.sub(r"[.,]0+(?=;|$)", _without_decimals, ";".join(cells))
+    text = re.sub("[\u2010-\u2015\u2212\xad]", "-", re.sub(r"\s", " ", text))
+    numbers = [number.replace(".", "-") for number in _ISBN.findall(text)]
+    numbers += [
+        number for number in re.findall(r"(?i)(?<![^;])\d{6,7}[\dX](?![^;])", text) if _checks(number.zfill(10))
+    ]
+    return [number.zfill(10) for number in numbers]
+
+
+def _without_decimals(found: re.Match[str]) -> str:
+    """Nothing for the ".0" of a number, but the check digit of an ISBN that is written with dots."""
+    return found[0] if "." in found.string[: found.start()].rpartition(";")[2] else ""
+
+
+def _checks(isbn10: str) -> bool:
+    digits = [10 if char in "xX" else int(char) for char in isbn10]
+    return sum(weight * digit for weight, digit in enumerate(digits, 1)) % 11 == 0
+
+
+def isbn_key(number: str) -> str:
+    """What the two forms of an ISBN have in common."""
+    digits = key(number)
+    return digits[:12] if len(digits) == 13 else f"978{digits[:9]}"
 
 
 def to_record(record_id: str, lines: list[Line]) -> MarcRecord:
@@ -73,10 +129,13 @@ def to_record(record_id: str, lines: list[Line]) -> MarcRecord:
     whole = Line({role: texts for line in reversed(lines) for role, texts in line.values.items()})
     for role in (*_LISTS, "holdings"):
         whole.values[role] = [text for line in lines for text in line.values.get(role, ())]
+    whole.surname_first = lines[0].surname_first
     packed = list(dict.fromkeys(_description(whole)))
+    if whole.first("id") and whole.id() != record_id:
+        packed.append(_field("035", a=whole.id()))
     for line in lines:
         packed += [_field(PRIVATE_TAG, a=name, b=text, f=line.first("barcode")) for name, text in line.private]
-        packed.append(_field("995", **{code: line.first(role) for code, role in _COPY.items()}, o=_status(line)))
+        packed.append(_field(COPY_TAG, **{code: line.first(role) for code, role in _COPY.items()}, o=_status(line)))
     serial = whole.values["holdings"] or (whole.first("issn") and not whole.isbns())
     kind = meaning("types", whole.first("type")) or ("as" if serial else "am")
     filled: Packed = sorted((pair for pair in packed if DELIMITER in pair[1]), key=lambda pair: pair[0])
@@ -114,6 +173,9 @@ def _publication(line: Line) -> tuple[str, str]:
     if imprint:
         place, publisher, imprint_date = imprint.groups("")
         date = date or imprint_date
+    elif cited := _CITED.match(publisher):
+        publisher = cited[1]
+        date = date or cited[2]
     return _field("210", a=place, c=publisher, d=date or line.first("year"))
 
 
@@ -146,30 +208,17 @@ def _description(line: Line) -> Iterator[tuple[str, str]]:
 
 
 def _names(line: Line) -> Iterator[tuple[str, str]]:
+    """The fields of the people. A musician's name is inverted only if the sheet does so: it is often a band's."""
+    is_music = meaning("types", line.first("type")) == "jm"
     for role, relator in _RELATORS.items():
-        names = [name for text in _split(line.values.get(role, ()), r"[;|/\n]| & ") for name in _people(text)]
-        for rank, name in enumerate(names):
+        for rank, name in enumerate(people.names_in(line.values.get(role, ()))):
             main = role == "author" and not rank
-            family, given = _family_and_given(name)
-            given = given or (line.first("forename") if main else "")
+            forename = line.first("forename") if main else ""
+            family, given = people.family_and_given(name, None if forename or is_music else line.surname_first)
+            given = given or forename
             other_tag = "701" if role == "author" else "702"
             tag = "700" if main else other_tag
             yield _field(tag, " 1" if given else " 0", a=family, b=given, _4=relator)
-
-
-def _family_and_given(name: str) -> tuple[str, str]:
-    """The two parts of "Hugo, Victor" or "Hugo (Victor)". Any other name is all family name."""
-    found = _NAME.fullmatch(name)
-    return (found[1], found[2] or found[3]) if found else (name, "")
-
-
-def _people(text: str) -> list[str]:
-    """The names of the people that a text lists.
-
-    A comma parts two people only when each has several words and ends in a surname: "Hugo, Victor" is one.
-    """
-    parts = _split([text], ",")
-    return parts if all(" " in part and part.rpartition(" ")[2][0].isupper() for part in parts) else [text]
 
 
 def _status(line: Line) -> str:

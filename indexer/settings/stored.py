@@ -20,11 +20,14 @@ FORMAT = 1
 FILE = "site.json"
 LOGO = "site-logo"
 LOGOS = tuple(LOGO + suffix for suffix in LOGO_TYPES)
+COLUMNS = "columns.meanings"
+"""The meanings given to spreadsheet columns, by header."""
 KEYS = (
     *("library.name", "library.tagline", "library.logo", "library.links", "library.reserve_url"),
     *("colours.band", "colours.accent", "colours.link", "covers.source", "staff.count_failed_searches"),
     *("codes.library", "codes.location", "codes.availability", "profiles.statuses"),
     hidden_copies.KEY,
+    COLUMNS,
 )
 """All that a page may set: never an address that the server calls, nor a path on it."""
 
@@ -131,6 +134,8 @@ def _with_values(settings: Settings, values: dict[str, Any], folder: Path) -> Se
             data[section][name] = checked(value, dict[str, str], where, key) | data[section].get(name, {})
         elif key == hidden_copies.KEY:
             data[section] = hidden_copies.with_hidden(data[section], checked(value, hidden_copies.Choices, where, key))
+        elif key == COLUMNS:
+            data[section] = checked(value, dict[str, str], where, key) | _configured_columns(settings)
         elif section == "profiles":
             meanings = _status_rules(settings, checked(value, dict[str, Meaning], where, key))
             data[section] = overlaid(data[section], meanings)
@@ -168,3 +173,7 @@ def _insert_meaning(rules: list[dict[str, str]], code: StatusCode, meaning: str)
     new = {"subfield": code.subfield, "match": re.escape(code.text), "is": meaning}
     for place, when in reversed([*reading_it, (len(rules), "")]):
         rules.insert(place, new | {"when": when})
+
+
+def _configured_columns(settings: Settings) -> dict[str, str]:
+    return {name: role for name, role in settings.columns.items() if overruled(settings, f"columns.{name}")}

@@ -27,14 +27,16 @@ def update(
     settings: Settings,
     *,
     delete: Sequence[str] = (),
+    delete_lists: Sequence[Path] = (),
     options: IntakeOptions | None = None,
     progress: Progress = quiet,
 ) -> Report:
     """Add, replace and delete records, all or nothing, and return the run's report.
 
     The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike.
+    `delete_lists` names, for the log, the files that `delete` was read from.
     """
-    with running(folder, settings, "update", files, progress) as build:
+    with running(folder, settings, "update", [*files, *delete_lists], progress) as build:
         live, report = build.live, build.report
         assert isinstance(live, Index)
         intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)

@@ -9,6 +9,8 @@ from msgspec import Struct, field
 from indexer.engine.interface import Index
 from indexer.generations.building.build import Build
 from indexer.generations.intake.holdings import set_aside
+from indexer.generations.intake.lost_titles import lost_title
+from indexer.generations.intake.sheet_titles import settled
 from indexer.generations.state.unindexed import has_title
 from indexer.mapping.authorities import to_concept
 from indexer.mapping.cleaning import split
@@ -109,6 +111,7 @@ class Intake:
     def read(self, paths: Sequence[Path], may_be_empty: bool = False) -> None:
         """Take in every record of the files. With `may_be_empty`, a file with none is a warning, not an error."""
         sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
+        from_sheets: list[Reading] = []  # They wait for one another, since two of them may fit one stored title.
         for place, path in enumerate(paths):
 
             def tell(done: int, before: int = sum(sizes[:place])) -> None:
@@ -121,6 +124,8 @@ class Intake:
                 for item in read_records(path, self._options.reading, tell, self._build.settings.columns):
                     if isinstance(item, Rejection):
                         self._reject(item)
+                    elif item.lines:
+                        from_sheets.append(item)
                     else:
                         self._take(item)
             except NoRecords as error:
@@ -132,6 +137,8 @@ class Intake:
                 raise InputError(located(str(path), notice("ids_not_records")))
             if found := len(self.authorities) - authorities_before:
                 self._report.warn(str(path), notice("authorities_among_records", count=found))
+        for reading in settled(from_sheets, self._build, self._base) if from_sheets else ():
+            self._take(reading)
 
     def _reject(self, rejection: Rejection) -> None:
         where = _where(rejection.place, rejection.id)
@@ -173,6 +180,10 @@ class Intake:
             notes.append(notice("no_title"))
         self._identify(source, notes)
         record_id = source.id
+        if self._base and (cause := lost_title(self._base, source, self._profiles)):
+            report.read -= 1  # A rejection counts itself.
+            self._reject(Rejection(reading.place, cause, b"", record_id))
+            return
         self._forget(record_id)
         if self._options.system and self._options.system in profile.systems:
             source.system = self._options.system

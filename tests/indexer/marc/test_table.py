@@ -72,9 +72,9 @@ def test_copies_are_gathered_and_columns_accounted_for(read, save):
     wolf, nana = sorted(readings, key=lambda reading: fields(reading, "200"))
     assert fields(nana, "700", "995") == [" 1$aZola$bÉmile$4070", "  $f1$kR ZOL", "  $f3$kR ZOL"]
     assert [tag for tag, data in nana.record.packed if "Léa" in data] == ["990"]
-    assert fields(wolf, "701") == [" 0$aLuc Bel$4070"]
-    assert "Cote → call_number" in str(readings[0].repairs[0])
-    assert str(readings[0].repairs[1]).endswith("never published: Emprunteur")
+    assert fields(wolf, "701") == [" 1$aBel$bLuc$4070"]
+    assert {("Cote", "call_number"), ("Emprunteur", "private")} < set(readings[0].columns)
+    assert [reading.repairs for reading in readings] == [(), ()]
 
 
 def test_ids_survive_sorting_and_new_copies(read):
