@@ -18,6 +18,7 @@ from opac.evaluation.charts import figure
 from opac.evaluation.headings import SEED, STEPS, HeadingTest, heading_test
 from opac.evaluation.imports import read_judgments, read_topics
 from opac.evaluation.lists import LISTS, ON_THE_PAGE
+from opac.evaluation.matching import match_records, retitled_warning
 from opac.evaluation.measures import MEASURES, WORKING
 from opac.evaluation.model import Judgment, Run, Topic, TopicResult
 from opac.evaluation.report import html_report
@@ -92,6 +93,11 @@ def evaluate(
         run, topics, judgments = test.run, test.topics, test.judgments
         warnings.append(_("This precision is a lower bound: a record without the heading may still be on the subject."))
     else:
+        # Records that are merely absent stay in, as missed: that is how `--fail-under` sees a rebuild lose them.
+        if retitled_warning(searcher, judgments):
+            matched = match_records(searcher, judgments)
+            judgments = matched.judgments
+            warnings += matched.warnings
         run = run_topics(searcher, topics, judgments, name=topics_path.name if topics_path else "")
         warnings += cautions(searcher, run, judgments)
     if not run.measures:

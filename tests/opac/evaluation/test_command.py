@@ -58,3 +58,10 @@ def test_the_flags_choose_the_list(evaluate, flags, name):
     row = document["topics"][0]
     assert (document["list"], row["measures"]["precision"]) == (name, row["found"] / row["total"])
     assert ("Add --view page" in evaluate(*flags.split()).stdout) == ("--view" not in flags)
+
+
+def test_a_number_that_is_another_records_gives_way_to_the_title(evaluate, tmp_path):
+    (tmp_path / "qrels.txt").write_text("topic,record,grade,title\n1,d,1,Jour de fête\n1,e,1,Nana\n", "utf-8")
+    document = json.loads(evaluate("--json").stdout)
+    assert (document["topics"][0]["relevant"], document["measures"]["recall"]) == (1, 1)
+    assert any("Nana (e)" in warning for warning in document["warnings"])

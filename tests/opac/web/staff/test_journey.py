@@ -56,7 +56,9 @@ def test_from_an_import_to_a_reference(tab):
     for address in ("progress", "history", "references", "record?id=r0", "searches"):
         page.goto(f"/staff/{address}")
         audit()
-    page.fill("[name=heading]", "Bicyclettes")
+    page.fill("[name=heading]", "bicy")
+    page.get_by_role("option", name="Bicyclettes").click()
+    expect(page.locator("[name=heading]")).to_have_value("Bicyclettes")
     press("Ajouter le renvoi")
     page.get_by_role("link", name="Renvois").click()
     press("Enregistrer et appliquer")
