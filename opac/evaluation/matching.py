@@ -1,19 +1,21 @@
 """Finds the records that imported judgments are about. A record's number means nothing in another catalogue."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from indexer.mapping.card import Card
 from indexer.support.i18n import _
+from indexer.text.tables import ARTICLES
 from indexer.text.words import words
 from opac.evaluation.model import Judgment
 from opac.evaluation.records import cards
 from opac.search.request.state import BadRequest, SearchState
 from opac.search.searcher import Searcher
 
+AFTER_TITLE_PROPER = re.compile(r":| [/=(\[]")
 EXAMPLES = 3
 MAX_CANDIDATES = 200
 """If more records than this have a title's words, the title is too common to tell one."""
@@ -56,7 +58,7 @@ def match_records(searcher: Searcher, judgments: Sequence[Judgment]) -> Matched:
     """
     found = cards(searcher, {one.record for one in judgments})
     titled = [one for one in judgments if words(one.title)]
-    agreeing = {one for one in titled if one.record in found and _has_title(searcher, found[one.record], one.title)}
+    agreeing = {one for one in titled if one.record in found and _same_title(found[one.record].title, one.title)}
     contradicted = {one for one in titled if one.record in found} - agreeing
     is_foreign = 2 * len(agreeing) < len(titled)
     doubtful = set(judgments) - agreeing if is_foreign else contradicted
@@ -81,7 +83,7 @@ def retitled_warning(searcher: Searcher, judgments: Sequence[Judgment]) -> str:
     """A warning if the numbers of stored judgments now belong to records with other titles, or an empty string."""
     titled = [one for one in judgments if words(one.title)]
     found = cards(searcher, {one.record for one in titled})
-    others = [one for one in titled if one.record in found and not _has_title(searcher, found[one.record], one.title)]
+    others = [one for one in titled if one.record in found and not _same_title(found[one.record].title, one.title)]
     if not others:
         return ""
     sentence = _("Judgments whose record now has another title, to check: %(count)s.", count=len(others))
@@ -94,12 +96,16 @@ def _examples(judgments: Sequence[Judgment]) -> str:
     return _("For example: %(records)s.", records=" · ".join(list(names)[:EXAMPLES]))
 
 
-def _has_title(searcher: Searcher, card: Card, title: str) -> bool:
-    """Whether a title may be a record's. Either may lack an article or a subtitle that the other has."""
-    empty = searcher.lookups.phrasebook.empty_words
-    pair = (words(title), words(card.title))
-    shorter, longer = sorted(([term for term in terms if term not in empty] or terms for terms in pair), key=len)
-    return bool(shorter) and longer[: len(shorter)] == shorter
+def _same_title(one: str, other: str) -> bool:
+    """Whether two titles are the same. One may lack the other's opening article, or what follows its title proper."""
+    one_proper, other_proper = (AFTER_TITLE_PROPER.split(title)[0] for title in (one, other))
+    return _filed(one) in (_filed(other), _filed(other_proper)) or _filed(other) == _filed(one_proper)
+
+
+def _filed(title: str) -> list[str]:
+    """A title's words without its opening article."""
+    terms = words(title)
+    return terms[1:] if terms[1:] and terms[0] in ARTICLES else terms
 
 
 def _only_record(searcher: Searcher, title: str) -> str | None:

@@ -77,11 +77,14 @@ def _import_judgments(set_id: int, judgments: list["Judgment"]) -> ResponseRetur
     from opac.evaluation.matching import match_records
 
     matched = match_records(searcher(), judgments)
+    before = {(one.topic, one.record): one.grade for one in store().judgments(set_id)}
     store().put(set_id, judgments=matched.judgments)
     if count := len(matched.judgments):
         flash(ngettext("%(num)s judgment imported.", "%(num)s judgments imported.", count))
     else:
         flash(_("No judgment was imported."), "error")
+    if changed := sum(before.get((one.topic, one.record), one.grade) != one.grade for one in matched.judgments):
+        flash(_("Grades that the file changed: %(count)s.", count=changed), "warning")
     for warning in matched.warnings:
         flash(warning, "warning")
     if not any(one.title for one in judgments):

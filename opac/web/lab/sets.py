@@ -6,7 +6,9 @@ from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from indexer.support.i18n import _
+from opac.search.request.declarations import FIELDS
 from opac.web.lab.context import asked_topic, done, page, store, text
+from opac.web.site import forms
 
 blueprint = Blueprint("sets", __name__)
 
@@ -36,7 +38,9 @@ def topics(set_id: int) -> str:
 @blueprint.post("/sets/<int:set_id>/rename")
 def rename(set_id: int) -> ResponseReturnValue:
     """Change a test set's name and description."""
-    store().rename_set(set_id, text("name"), text("description"))
+    test_set = store().test_set(set_id)
+    values = _edited({"name": test_set.name, "description": test_set.description})
+    store().rename_set(set_id, values["name"], values["description"])
     return done(_("Saved."), ".topics")
 
 
@@ -60,8 +64,11 @@ def edit_topic(set_id: int) -> ResponseReturnValue:
     """Change a topic's query, need or field."""
     from opac.evaluation.model import BLIND, Topic
 
-    field = BLIND if text("blind") else text("field") or "all"
-    topic = Topic(asked_topic(set_id).id, text("query"), text("need"), field)
+    old = asked_topic(set_id)
+    shown_field = old.field if old.field in FIELDS else "all"
+    values = _edited({"query": old.query, "need": old.need, "field": shown_field, "blind": "on" if old.blind else ""})
+    field = old.field if values["field"] == shown_field and not old.blind else values["field"] or "all"
+    topic = Topic(old.id, values["query"], values["need"], BLIND if values["blind"] else field)
     store().put(set_id, [topic])
     return done(_("Saved."), "lab.judging.records", topic=topic.id)
 
@@ -72,6 +79,11 @@ def delete_topic(set_id: int) -> ResponseReturnValue:
     _require_confirmation()
     store().delete_topic(set_id, asked_topic(set_id).id)
     return done(_("Deleted."), ".topics")
+
+
+def _edited(saved: dict[str, str]) -> dict[str, str]:
+    """The saved values, with those that the form changed."""
+    return saved | {name: text(name) for name in forms.changes(saved)}
 
 
 def _require_confirmation() -> None:

@@ -68,8 +68,10 @@ def test_another_catalogues_judgments_go_by_their_titles(librarian, store):
 
 
 def test_ones_own_judgments_keep_their_numbers(librarian, store):
-    rows = "1,r1,1,Compost au jardin : un guide\n1,r2,2,Recycler\n1,r4,1,\n1,old,1,Pilonné\n1,r3,2,Histoire de Rome"
-    send(librarian, "judgments", HEADER + rows)
+    rows = (
+        "1,r1,1,Compost au jardin : un guide\n1,r2,2,Recycler ses épluchures\n1,r4,1,\n1,old,1,Pilonné\n1,r3,2,Histoire"
+    )
+    assert "Grades that the file changed: 1." in send(librarian, "judgments", HEADER + rows)
     assert grades(store) == {("1", "r1"): 1, ("1", "r2"): 2, ("1", "r4"): 1, ("1", "old"): 1}
 
 
@@ -88,3 +90,14 @@ def test_a_stored_judgment_whose_number_went_to_another_title_is_pointed_out(lib
     assert "another title" not in librarian.get("/lab/sets/1/files").text
     store.put(1, judgments=[Judgment("1", "r3", 2, title="Nana")])
     assert "another title, to check: 1. For example: Nana (r3)" in librarian.get("/lab/sets/1/files").text
+
+
+def test_a_form_opened_earlier_undoes_no_edit_of_a_set_or_a_topic(librarian, store):
+    librarian.get("/lab/sets/1")
+    store.rename_set(1, "Potager", "")
+    librarian.press("Save", description="Pour le printemps")
+    assert (store.test_set(1).name, store.test_set(1).description) == ("Potager", "Pour le printemps")
+    librarian.get("/lab/sets/1").follow("compost")
+    store.put(1, [Topic("1", "terreau", OWN.need, "subject")])
+    librarian.press("Save", need="Nourrir la terre")
+    assert store.topics(1) == [Topic("1", "terreau", "Nourrir la terre", "subject")]
