@@ -15,6 +15,8 @@ MAX_ROWS = 1 << 20
 """Rows with a value, as in Excel."""
 MAX_COLUMNS = 1 << 14
 """Cells in one row, empty or not, as in Excel."""
+MAX_ROW_CHARACTERS = 1_000_000
+"""The text of one row: thirty of the longest cells that Excel allows."""
 COLUMNS_READ = 256
 """The columns of a workbook that are read. Those further right are passed over."""
 MAX_CELLS = 10_000_000

@@ -57,6 +57,7 @@ def shown_text(text: str, code: str) -> str:
     return before + text + "".join(after) if after else before
 
 
+@lru_cache(maxsize=10_000)
 def shown_number(stored: str, code: str, epoch: datetime) -> str:
     """A number, given as the file writes it, as a format shows it. Dates count their days from `epoch`."""
     plain = in_full(stored)

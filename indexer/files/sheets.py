@@ -12,7 +12,7 @@ from typing import NamedTuple
 from indexer.files import limits
 from indexer.files.cells import cleaned
 from indexer.files.textfile import whole_text
-from indexer.files.workbook import Package, Sheet, allowance_of_cells, allowance_of_rows, too_wide
+from indexer.files.workbook import Package, Sheet, allowance_of_cells, allowance_of_rows, too_long, too_wide
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
 from indexer.support.notices import Notice, notice
@@ -129,6 +129,8 @@ def _row_at(text: str, start: int, delimiter: str) -> tuple[list[str], int]:
                 break
     if len(cells) > limits.MAX_COLUMNS:
         raise too_wide()
+    if end - start > limits.MAX_ROW_CHARACTERS:
+        raise too_long()
     return cells, end
 
 

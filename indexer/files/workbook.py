@@ -6,8 +6,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from io import BytesIO
-from typing import IO, NamedTuple
-from xml.etree.ElementTree import Element, iterparse
+from typing import IO, Any, NamedTuple
+from xml.etree.ElementTree import Element, XMLPullParser
 
 from indexer.files import limits
 from indexer.files.cells import cleaned
@@ -19,6 +19,7 @@ _BYTES_AN_ELEMENT = 16
 """What an XML element counts for at least: its cost is in reading it, however short it is."""
 _PLAIN_START = re.compile(rb"[^<]*+(?:(?:<\?.*?\?>|<!--.*?-->)\s*+)*+<\w", re.DOTALL)
 """XML that goes straight to its root. No spreadsheet writes a document type, whose entities could be any size."""
+_CHUNK = 1 << 16
 _MAX_DEPTH = 100
 _MAX_HELD_ELEMENTS = 8 * limits.MAX_COLUMNS
 
@@ -51,6 +52,11 @@ def too_wide() -> ValueError:
     return ValueError(_("a row is over the limit of %(count)s cells", count=limits.MAX_COLUMNS))
 
 
+def too_long() -> ValueError:
+    """The error for a row with far more text than a record has."""
+    return ValueError(_("a row is over the limit of %(count)s characters", count=limits.MAX_ROW_CHARACTERS))
+
+
 class Package:
     """The zip file of a workbook, and what reading it may still cost."""
 
@@ -79,7 +85,7 @@ class Package:
         wanted = None
         held = 0
         with self._open(part) as stream:
-            for event, element in iterparse(stream, ("start", "end")):
+            for event, element in _events(stream):
                 if wanted is None and event == "start":
                     self._elements.spend(1)
                     if name_of(element) in names:
@@ -111,6 +117,21 @@ class Package:
             if not _PLAIN_START.match(stream.read(4096).replace(b"\0", b"")):
                 raise ValueError(_("%(part)s is not plain XML", part=part))
         return self._archive.open(entry)
+
+
+def _events(stream: IO[bytes]) -> Iterator[Any]:
+    """The start and the end of each element. A tag or a text of great length, which is slow to parse, is refused."""
+    parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
+    pending = 0
+    while chunk := stream.read(_CHUNK):
+        parser.feed(chunk)
+        events = list(parser.read_events())
+        pending = 0 if events else pending + len(chunk)
+        if pending > limits.MAX_ROW_CHARACTERS:
+            raise too_long()
+        yield from events
+    parser.close()
+    yield from parser.read_events()
 
 
 def _forget_children(around: list[Element]) -> None:
@@ -154,7 +175,10 @@ class Sheet:
         cells = [""] * (max(texts) + 1)
         self.package.rows.spend(1)
         self.package.cells.spend(len(cells))
-        self.package.characters.spend(len(cells) + sum(map(len, texts.values())))
+        length = sum(map(len, texts.values()))
+        if length > limits.MAX_ROW_CHARACTERS:
+            raise too_long()
+        self.package.characters.spend(len(cells) + length)
         for column, text in texts.items():
             cells[column] = cleaned(text)
         self.rows[line] = cells
@@ -162,6 +186,7 @@ class Sheet:
             self.hidden_lines.add(line)
 
     def hide_columns(self, first: int, last: int) -> None:
+        """Mark columns as hidden, from the first to the last included."""
         self.hidden_columns.update(range(max(first, 0), min(last + 1, limits.COLUMNS_READ)))
 
     def spread_merges(self) -> None:

@@ -165,6 +165,7 @@ def test_the_default_engine_limits_what_a_prefix_stands_for(books, monkeypatch):
 def test_limits(books):
     for q, limit in (
         ("a" * (MAX_QUERY_LENGTH + 1), MAX_QUERY_LENGTH),
+        ("\ufdfa" * 300, MAX_QUERY_LENGTH),  # One sign that folds to four words.
         ("(" * 21 + "a" + ")" * 21, 20),
         ("zol* " * 21, 20),
         ("ZOL* " * 21 + "?", 20),

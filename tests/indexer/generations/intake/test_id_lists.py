@@ -3,6 +3,7 @@ import pytest
 
 from indexer.generations.intake.id_lists import read_ids
 from indexer.support.errors import InputError
+from indexer.support.notices import notice
 
 
 @pytest.mark.parametrize(
@@ -57,3 +58,29 @@ def test_a_doubtful_list_is_refused(tmp_path, text, message):
     (path := tmp_path / "ids").write_text(text)
     with pytest.raises(InputError, match=message):
         read_ids(path)
+
+
+def filtered_list(folder, hidden_rows=(), hidden_column=None):
+    book = openpyxl.Workbook()
+    for row in (["N° de notice", "Année"], [1, 1990], [2, 1991], [3, 1992]):
+        book.active.append(row)
+    for line in hidden_rows:
+        book.active.row_dimensions[line].hidden = True
+    if hidden_column:
+        book.active.column_dimensions[hidden_column].hidden = True
+    book.save(path := folder / "ids.xlsx")
+    return path
+
+
+def test_only_the_rows_that_are_shown_are_listed_and_a_warning_says_so(tmp_path):
+    warnings = []
+    assert read_ids(filtered_list(tmp_path, [2, 4], "B"), warnings.append) == ["2"]
+    assert warnings == [notice("hidden_ids_kept", shown=1, hidden=2)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "column", "message"), [([2, 3, 4], None, "all its rows are hidden"), ([], "A", "record ids is hidden")]
+)
+def test_a_list_that_shows_no_id_is_refused(tmp_path, rows, column, message):
+    with pytest.raises(InputError, match=message):
+        read_ids(filtered_list(tmp_path, rows, column))

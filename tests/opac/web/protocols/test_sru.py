@@ -201,6 +201,8 @@ BAD_REQUESTS = [
     ({"query": "a", "startRecord": "0"}, 6),
     ({"query": "a", "maximumRecords": "9" * 5000}, 6),
     ({"query": ["a", "b"]}, 6),
+    ({"query": "\ufdfa" * 200}, 12),
+    ({"scanClause": "title=" + "\ufdfa" * 200}, 12),
     ({"operation": "searchRetrieve", "version": "1.2"}, 7),
     ({"query": "a", "\x00": "1"}, 8),
     ({"query": "jardin", "startRecord": "9999999999"}, 61),
