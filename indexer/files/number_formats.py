@@ -118,32 +118,38 @@ def _literal(sign: str) -> str:
 def _digits(number: Decimal, section: Section) -> str:
     """A positive number laid over the `0`, `#` and `?` of a section."""
     places = [at for at, sign in enumerate(section) if sign in _PADDING]
-    point = section.index(".") if "." in section else len(section)
-    before = [at for at in places if at < point]
-    after = [at for at in places if at > point]
     commas = [at for at, sign in enumerate(section) if sign == "," and at > places[0]]
-    thousands = [at for at in commas if set(section[places[-1] + 1 : at + 1]) == {","}]
-    scaled = number.scaleb(2 * ("%" in section) - 3 * len(thousands))
-    whole, _point, decimals = f"{scaled.quantize(Decimal(1).scaleb(-len(after)), context=_EXACT):f}".partition(".")
-    shown = ["" if at in commas else _literal(sign) for at, sign in enumerate(section)]
+    divisions = sum(set(section[places[-1] + 1 : at + 1]) == {","} for at in commas)  # Each is by a thousand.
+    scaled = number.scaleb(2 * ("%" in section) - 3 * divisions)
+    point = section.index(".") if "." in section else len(section)
+    unit = Decimal(1).scaleb(-sum(at > point for at in places))
+    whole, _point, decimals = f"{scaled.quantize(unit, context=_EXACT):f}".partition(".")
+    signs = ["" if at in commas else sign for at, sign in enumerate(section)]
+    grouped = any(at < min(point, places[-1]) for at in commas)
+    return _whole_part(whole.lstrip("0"), signs[:point], grouped) + _decimals(decimals.rstrip("0"), signs[point + 1 :])
 
-    decimals = decimals.rstrip("0")
-    for rank, at in enumerate(after):
-        shown[at] = decimals[rank : rank + 1] or _PADDING[section[at]]
-    if after and not any(shown[at] for at in after):
-        shown[point] = ""
 
-    padded = [_PADDING[section[at]] for at in before]
-    whole = whole.lstrip("0")
-    digits = padded[: max(len(padded) - len(whole), 0)] + list(whole)
-    if before and any(at < before[-1] for at in commas):
+def _whole_part(whole: str, signs: list[str], grouped: bool) -> str:
+    """The digits laid over the signs from the right. The first place takes those for which there is no other."""
+    places = [at for at, sign in enumerate(signs) if sign in _PADDING]
+    padding = [_PADDING[signs[at]] for at in places]
+    digits = padding[: max(len(places) - len(whole), 0)] + list(whole)
+    if grouped:
         for rank in range(len(digits) - 4, -1, -3):
             digits[rank] += " " if digits[rank] else ""
-    for at in reversed(before):
+    shown = [*map(_literal, signs), ""]
+    for at in reversed(places):
         shown[at] = digits.pop()
-    first = before[0] if before else point  # It takes the digits for which the format has no place.
+    first = places[0] if places else -1
     shown[first] = "".join(digits) + shown[first]
     return "".join(shown)
+
+
+def _decimals(decimals: str, signs: list[str]) -> str:
+    """The decimals laid over the signs from the left, after a point if any is shown."""
+    digits = iter(decimals)
+    shown = "".join(next(digits, _PADDING[sign]) if sign in _PADDING else _literal(sign) for sign in signs)
+    return f".{shown}" if decimals or "0" in signs else shown
 
 
 def _date(days: Decimal, section: Section, epoch: datetime) -> str:

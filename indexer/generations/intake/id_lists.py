@@ -33,24 +33,28 @@ def read_ids(path: Path, warn: Warn = lambda _notice: None) -> list[str]:
     data = file_bytes(path)
     name = str(path)
     rows = workbook_rows(data, name, warn) if is_workbook(data) else _text_rows(text_lines(data, name), name)
+    places = _filled_places(rows, name)
+    if not places:
+        raise InputError(_("%(file)s holds no record id", file=name))
+    if any(column in row.hidden_columns for row, column in places):
+        message = _("%(file)s: the column of record ids is hidden; show it, so that you see what is deleted", file=name)
+        raise InputError(message)
+    shown = {row.cells[column]: row.line for row, column in places if not row.hidden}
+    if not shown:
+        raise InputError(_("%(file)s shows no record id: all its rows are hidden or filtered out", file=name))
+    ids = list(dict.fromkeys(_id(cell, name, line) for cell, line in shown.items()))
+    if hidden := {row.cells[column] for row, column in places} - shown.keys():
+        warn(notice("hidden_ids_kept", shown=len(ids), hidden=len(hidden)))
+    return ids
+
+
+def _filled_places(rows: Iterator[Row], name: str) -> list[tuple[Row, int]]:
+    """The row and the column of each id, shown or not. If some sheets have a header, the others are passed over."""
     sheets = [list(listed) for _sheet, listed in groupby(rows, lambda row: row.sheet)]
     headed = [sheet for sheet in sheets if _header(sheet)]
     if len(sheets) > 1 and not headed:
         raise _no_column(name)
-    places = [(row, column) for sheet in headed or sheets for row, column in _places(sheet, name) if row.cells[column]]
-    if any(column in row.hidden_columns for row, column in places):
-        message = _("%(file)s: the column of record ids is hidden; show it, so that you see what is deleted", file=name)
-        raise InputError(message)
-    ids = list(dict.fromkeys(_id(row.cells[column], name, row.line) for row, column in places if not row.hidden))
-    shown = {row.cells[column] for row, column in places if not row.hidden}
-    hidden = {row.cells[column] for row, column in places} - shown
-    if hidden and not ids:
-        raise InputError(_("%(file)s shows no record id: all its rows are hidden or filtered out", file=name))
-    if not ids:
-        raise InputError(_("%(file)s holds no record id", file=name))
-    if hidden:
-        warn(notice("hidden_ids_kept", shown=len(ids), hidden=len(hidden)))
-    return ids
+    return [(row, column) for sheet in headed or sheets for row, column in _places(sheet, name) if row.cells[column]]
 
 
 def _text_rows(lines: list[str], name: str) -> Iterator[Row]:
