@@ -60,7 +60,7 @@ def visit(page, first_link):
     page.get_by_label("Ce que tape le lecteur").fill("loup")
     press("Ajouter et juger")
     page.locator(".candidate button[value='3']").first.click()
-    page.locator("#so-far", has_text="1 sur 1").wait_for()
+    page.locator("#so-far", has_text="1/1").wait_for()
     page.evaluate("scrollTo(0, 0)")
     shot("judging", 860)
 
