@@ -111,6 +111,11 @@ def with_stored(settings: Settings, folder: Path) -> Settings:
         return settings
 
 
+def check(folder: Path) -> None:
+    """Raise the error for which `with_stored` would pass over the file, if there is one."""
+    _with_values(load_settings(), stored(folder), folder)
+
+
 def stamp(folder: Path) -> object:
     """A value that differs once the file has changed."""
     try:

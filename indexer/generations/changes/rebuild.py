@@ -17,9 +17,19 @@ from indexer.generations.state.revisions import Revision, every_revision
 from indexer.generations.state.unindexed import every_source
 from indexer.mapping.profile import Profile, load_profiles, mapping_digest
 from indexer.marc.flavour import is_holdings
+from indexer.settings import stored as stored_settings
+from indexer.settings.hidden_copies import hidden_by
 from indexer.settings.model import Settings
 from indexer.source import Source
-from indexer.support.errors import CatalogueError, ConfigError, InputError, NoRecords, WouldShrink, message_of
+from indexer.support.errors import (
+    CatalogueError,
+    ConfigError,
+    InputError,
+    NoRecords,
+    SommaireError,
+    WouldShrink,
+    message_of,
+)
 from indexer.support.i18n import _
 from indexer.support.notices import joined, notice
 
@@ -45,6 +55,7 @@ def rebuild(
     """
     profiles = load_profiles(settings.profiles)
     with running(folder, settings, "index", files, progress, force, meaning) as build:
+        _refuse_to_unhide_by_accident(build)
         intake = Intake(build, profiles, options or IntakeOptions())
         try:
             intake.read(files, may_be_empty=force)
@@ -76,6 +87,7 @@ def reindex(
     profiles = load_profiles(settings.profiles)
     with running(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
         assert build.live
+        _refuse_to_unhide_by_accident(build)
         about = build.live.manifest
         if not authorities and vocabularies.file_checksum(folder / OWN_FILE) != about.own_references:
             build.run.purpose = "references"
@@ -159,6 +171,15 @@ def _with_stored(build: Build, inputs: list[Input]) -> list[Input]:
     names = {given.origin.name for given in inputs}
     stored = vocabularies.stored(build.live) if build.live else []
     return [kept for kept in stored if kept.origin.name not in names] + inputs
+
+
+def _refuse_to_unhide_by_accident(build: Build) -> None:
+    """Raise if hidden copies would become public because the stored settings could not be read."""
+    if build.live and hidden_by(build.live.manifest.own_mapping) - hidden_by(build.settings.profiles):
+        try:
+            stored_settings.check(build.folder)
+        except SommaireError as error:
+            raise ConfigError(joined(notice("would_unhide"), " ", message_of(error))) from error
 
 
 def _refuse_loss(build: Build) -> None:

@@ -2,9 +2,11 @@
 
 import pytest
 
+from indexer.generations.changes.rebuild import rebuild, reindex
 from indexer.generations.upkeep.backup import backup, restore
 from indexer.settings.model import load_settings
-from indexer.settings.stored import change, stored
+from indexer.settings.stored import change, stored, with_stored
+from indexer.support.errors import ConfigError
 from opac.web.app import create_app
 from tests.opac.availability import conftest
 from tests.opac.web.staff.desk import Desk
@@ -108,3 +110,21 @@ def test_the_choice_outlives_an_import_and_a_backup(desk, tmp_path):
     restore(tmp_path / "restored", settings, tmp_path / "backup.zip")
     assert stored(tmp_path / "restored") == stored(desk.folder) != {}
     assert leaking(create_app(tmp_path / "restored", settings).test_client()) == []
+
+
+@pytest.mark.parametrize("text", ["{", '{"format": 1, "values": {"profiles.hide": 3}}'])
+def test_damaged_settings_never_publish_what_they_hid(build, text):
+    folder = build(RECORDS)
+
+    def settings():
+        return with_stored(load_settings(folder.parent / "config.toml"), folder)
+
+    change(folder, "profiles.hide", {"location:STORE": "hidden"})
+    reindex(folder, settings())
+    (folder / "site.json").write_text(text)
+    with pytest.raises(ConfigError, match=r"site\.json"):
+        reindex(folder, settings())
+    with pytest.raises(ConfigError, match=r"site\.json"):
+        rebuild(folder, [folder.parent / "records.txt"], settings(), force=True)
+    (folder / "site.json").unlink()
+    assert reindex(folder, settings()).suppressed == 0
