@@ -58,6 +58,8 @@ class LineReader:
                 line.private.append((name, text))
                 line.values["status"] = ["en prêt"]
                 warnings.append(notice("cell_names_a_borrower", column=name))
+            elif role in ("call_number", "dewey"):
+                line.values.setdefault(role, []).append(re.sub(r"^(\d{3}),(\d+)$", r"\1.\2", text))
             else:
                 line.values.setdefault(role, []).append(text)
         self._check(line, warnings)

@@ -82,17 +82,22 @@ def family_and_given(name: str, surname_first: bool | None) -> tuple[str, str]:
     words = name.split()
     if surname_first is None or not _looks_personal(words) or _is_a_body(name):
         return name, ""
-    capitals = [word for word in words if word.isupper() and not _INITIALS.fullmatch(word)]
-    if capitals and any(not word.isupper() for word in words):
-        family = [word for word in words if word in capitals or is_listed("particles", word)]
-    elif _INITIALS.fullmatch(words[-1]) or (surname_first and not _INITIALS.fullmatch(words[0])):
-        family = [word for word in words[:-1] if not _INITIALS.fullmatch(word)]
-    else:
-        family = _last_surname(words)
+    family = _surname(words, surname_first)
     given = [word for word in words if word not in family]
     if not family or all(is_listed("particles", word) for word in family):
         return name, ""
     return " ".join(family), " ".join(given)
+
+
+def _surname(words: list[str], comes_first: bool) -> list[str]:
+    """The words in capitals, those before initials, or else those that the sheet's order points to."""
+    spelt_out = [word for word in words if not _INITIALS.fullmatch(word)]
+    capitals = [word for word in spelt_out if word.isupper()]
+    if capitals and not "".join(words).isupper():
+        return [word for word in words if word in capitals or is_listed("particles", word)]
+    if words[-1] not in spelt_out or (comes_first and words[0] in spelt_out):
+        return [word for word in words[:-1] if word in spelt_out]
+    return _last_surname(words)
 
 
 def _looks_personal(words: list[str]) -> bool:

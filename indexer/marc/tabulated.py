@@ -131,7 +131,7 @@ def to_record(record_id: str, lines: list[Line]) -> MarcRecord:
         whole.values[role] = [text for line in lines for text in line.values.get(role, ())]
     whole.surname_first = lines[0].surname_first
     packed = list(dict.fromkeys(_description(whole)))
-    if whole.first("id") and whole.id() != record_id:
+    if whole.first("id") and whole.id() != record_id.partition("~")[0]:
         packed.append(_field("035", a=whole.id()))
     for line in lines:
         packed += [_field(PRIVATE_TAG, a=name, b=text, f=line.first("barcode")) for name, text in line.private]

@@ -180,9 +180,9 @@ class Intake:
             notes.append(notice("no_title"))
         self._identify(source, notes)
         record_id = source.id
-        if self._base and (cause := lost_title(self._base, source, self._profiles)):
+        if self._base and (loss := lost_title(self._base, source, self._profiles)):
             report.read -= 1  # A rejection counts itself.
-            self._reject(Rejection(reading.place, cause, b"", record_id))
+            self._reject(Rejection(reading.place, loss, b"", record_id))
             return
         self._forget(record_id)
         if self._options.system and self._options.system in profile.systems:

@@ -16,6 +16,8 @@ _MADE_ID = re.compile(r"t[0-9a-f]{12}(~\w+)?")
 _EDITION = ("200e", "205a", "210c", "210d", "225v")
 """Subtitle, edition, publisher, year, and number in the series."""
 _ALIKE = 0.85
+_TITLE_WEIGHT = 10
+"""The same title counts for more than all the facts of an edition."""
 _MOST_CANDIDATES = 200
 """For one clue. Past it, as with the author "Collectif", the clue tells nothing."""
 
@@ -66,7 +68,7 @@ class Facts(NamedTuple):
 
         return cls(
             id=record_id,
-            number="".join(texts["035a"][:1]) if is_made_id(record_id) else record_id,
+            number="".join(texts["035a"][:1]) if is_made_id(record_id) else record_id.partition("~")[0],
             title=first("200a"),
             volume=first("200h"),
             authors=name_words(" ".join(texts["700a"] + texts["700b"] + texts["701a"] + texts["701b"])),
@@ -80,7 +82,7 @@ class Facts(NamedTuple):
         """The values under which a title that may be the same is looked up."""
         yield from (("id", self.id), ("title", self.title))
         if self.number:
-            yield "number", self.number
+            yield "number", self.number.lstrip("0")
         if self.authors:
             yield "authors", self.authors
         yield from (("isbn", isbn) for isbn in self.isbns)
@@ -104,27 +106,40 @@ class Matches(NamedTuple):
 def match(new: list[Facts], stored: Iterable[Facts], whole: bool) -> Matches:
     """Pair the titles of a sheet with those of the catalogue, the surest pairs first."""
     holders, size = _by_clue(new, stored)
+    pairs = sorted(_pairs(new, holders))
+    is_resent = whole or len({pair.old_id for pair in pairs}) > max(1, size / 2)
+    sure = [pair for pair in pairs if pair.evidence != Evidence.CORRECTION]
+    ids: dict[int, str] = {}
+    claimants: dict[str, Facts] = {}
+    for pair in pairs if is_resent else sure:
+        if pair.place not in ids and pair.old_id not in claimants:
+            ids[pair.place] = pair.old_id
+            claimants[pair.old_id] = new[pair.place]
+    for pair in sure:  # Rows of one title that are written differently.
+        if pair.place not in ids and _is_one_title(new[pair.place], claimants[pair.old_id]):
+            ids[pair.place] = pair.old_id
+    return Matches(ids, is_resent)
+
+
+class _Pair(NamedTuple):
+    """A new title and a stored one that may be the same. The surest pairs sort first."""
+
+    evidence: Evidence
+    disagreement: int
+    old_id: str
+    place: int
+
+
+def _pairs(new: list[Facts], holders: dict[tuple[str, object], list[Facts]]) -> Iterator[_Pair]:
     repeated = Counter(clue for facts in new for clue in facts.clues())
-    pairs = []
     for place, facts in enumerate(new):
         clues = [clue for clue in facts.clues() if len(holders[clue]) <= _MOST_CANDIDATES]
+        if facts in holders["id", facts.id]:  # Nothing has changed: the usual case, which needs no search.
+            clues = [("id", facts.id)]
         unique = {clue[0] for clue in clues if len(holders[clue]) == 1 and repeated[clue] == 1}
         for old in {old.id: old for clue in clues for old in holders[clue]}.values():
             if evidence := _evidence(facts, old, unique):
-                pairs.append((evidence, -_agreement(facts, old), old.id, place))
-    found_again = len({old_id for _evidence, _agreement, old_id, _place in pairs})
-    is_resent = whole or found_again > max(1, size / 2)
-    pairs = sorted(pair for pair in pairs if is_resent or pair[0] != Evidence.CORRECTION)
-    ids: dict[int, str] = {}
-    claimants: dict[str, Facts] = {}
-    for _evidence_found, _agreement_found, old_id, place in pairs:
-        if place not in ids and old_id not in claimants:
-            ids[place] = old_id
-            claimants[old_id] = new[place]
-    for evidence, _agreement_found, old_id, place in pairs:  # Rows of one title that are written differently.
-        if place not in ids and evidence != Evidence.CORRECTION and _is_one_title(new[place], claimants[old_id]):
-            ids[place] = old_id
-    return Matches(ids, is_resent)
+                yield _Pair(evidence, -_agreement(facts, old), old.id, place)
 
 
 def _by_clue(new: list[Facts], stored: Iterable[Facts]) -> tuple[dict[tuple[str, object], list[Facts]], int]:
@@ -142,25 +157,37 @@ def _by_clue(new: list[Facts], stored: Iterable[Facts]) -> tuple[dict[tuple[str,
 def _evidence(new: Facts, old: Facts, unique: set[str]) -> Evidence | None:
     """Why the two are one title, if they are. `unique` names the new one's clues that no third title has."""
     if new.number and old.number:
-        return Evidence.NUMBER if new.number == old.number else None
-    same_volume = new.volume == old.volume or (not old.volume and new.volume in old.private)
-    same_author = bool(new.authors and old.authors) and _authors_agree(new, old)
-    if new.barcodes & old.barcodes:
-        # Two sheets may each number their copies from 1, so a barcode alone proves nothing.
-        if _titles_alike(new, old) and (_authors_agree(new, old) or new.title == old.title):
-            return Evidence.BARCODE
-        if same_author and old.barcodes <= new.barcodes and "barcode" in unique:
-            return Evidence.BARCODE
+        is_padded = new.number.lstrip("0") == old.number.lstrip("0") and _titles_alike(new, old)
+        return Evidence.NUMBER if new.number == old.number or is_padded else None
+    if new.barcodes & old.barcodes and _has_the_same_copy(new, old, unique):
+        return Evidence.BARCODE
     if new.id == old.id:
         return Evidence.MADE_ID
-    if not same_volume:
-        return None
+    same_volume = new.volume == old.volume or (not old.volume and new.volume in old.private)
+    return _evidence_of_description(new, old, unique) if same_volume else None
+
+
+def _has_the_same_copy(new: Facts, old: Facts, unique: set[str]) -> bool:
+    """Whether a shared barcode is one copy. Two sheets may each number theirs from 1, so alone it proves nothing."""
+    if new.title == old.title or (_authors_agree(new, old) and _titles_alike(new, old)):
+        return True
+    return _same_author(new, old) and old.barcodes <= new.barcodes and "barcode" in unique
+
+
+def _evidence_of_description(new: Facts, old: Facts, unique: set[str]) -> Evidence | None:
+    same_author = _same_author(new, old)
     if new.isbns & old.isbns and (_titles_alike(new, old) or ("isbn" in unique and same_author)):
         return Evidence.ISBN
     if new.title == old.title and _authors_agree(new, old):
         return Evidence.TITLE if _editions_agree(new, old) else Evidence.CORRECTION
-    is_respelt = (same_author and _titles_alike(new, old)) or (new.title == old.title and _authors_alike(new, old))
-    return Evidence.CORRECTION if is_respelt and _editions_agree(new, old) else None
+    if not _editions_agree(new, old):
+        return None
+    is_respelt = _titles_alike(new, old) if same_author else new.title == old.title and _authors_alike(new, old)
+    return Evidence.CORRECTION if is_respelt else None
+
+
+def _same_author(one: Facts, other: Facts) -> bool:
+    return bool(one.authors and other.authors) and _authors_agree(one, other)
 
 
 def _is_one_title(one: Facts, other: Facts) -> bool:
@@ -182,9 +209,12 @@ def _editions_agree(one: Facts, other: Facts) -> bool:
 
 def _alike(one: str, other: str) -> bool:
     """Whether two keys differ by a slip of the keyboard at most. Another figure is no slip."""
+    if one == other:
+        return True
     if re.findall(r"\d+", one) != re.findall(r"\d+", other):
         return False
-    return one == other or SequenceMatcher(None, one[:200], other[:200]).ratio() >= _ALIKE
+    matcher = SequenceMatcher(None, one[:200], other[:200])
+    return matcher.quick_ratio() >= _ALIKE and matcher.ratio() >= _ALIKE
 
 
 def _titles_alike(one: Facts, other: Facts) -> bool:
@@ -198,5 +228,5 @@ def _authors_alike(one: Facts, other: Facts) -> bool:
 def _agreement(new: Facts, old: Facts) -> int:
     """How many facts are the same, to choose between titles that fit as well."""
     same = sum(a == b for a, b in zip(new.edition, old.edition, strict=True))
-    same += (new.title == old.title) + (new.authors == old.authors)
+    same += _TITLE_WEIGHT * (new.title == old.title) + (new.authors == old.authors) + (new.id == old.id)
     return same + len(new.barcodes & (old.barcodes | old.private)) + len(new.authors & old.authors)

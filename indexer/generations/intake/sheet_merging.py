@@ -28,9 +28,8 @@ class Merger:
         self._headers = {header for line in lines for header in line.headers}
         self._places = {place for line in lines for role in line.columns for place in PLACES.get(role, ())}
         """The tags and subfields that the sheet has a column for."""
-        cells = [text for line in lines for _name, text in line.private]
-        cells += [text for line in lines for role, texts in line.values.items() if role != "title" for text in texts]
-        self._cells = {_words(part) for cell in cells for part in (cell, *re.split(r"[;|,/\n]", cell))}
+        self._private_cells = {_words(text) for line in lines for _name, text in line.private}
+        self._cells = {_words(part) for line in lines for part in _cells_and_their_parts(line)}
         self._old_copies = [data for tag, data in self._old if tag == COPY_TAG]
         self._new_copies = [data for tag, data in new if tag == COPY_TAG]
         self._pairs = self._paired_copies()
@@ -43,11 +42,15 @@ class Merger:
             [field for field in one if field[0] not in (COPY_TAG, PRIVATE_TAG)] for one in (self._old, self._new)
         )
         if keep_description:
+            old = [(tag, data) for tag, data in old if not self._is_now_private(tag, data)]
             present = {_group(tag) for tag, _data in old}
             description = old + [field for field in new if _group(field[0]) not in present]
         else:
             description = self._description(old, new)
         return sorted([*description, *self._private(), *self._copies()], key=lambda field: field[0])
+
+    def _is_now_private(self, tag: str, data: str) -> bool:
+        return tag >= "300" and _words(_text(data)) in self._private_cells
 
     def _description(self, old: Packed, new: Packed) -> Packed:
         restated = {_group(tag) for tag, _data in new}
@@ -148,6 +151,13 @@ class Merger:
             places.setdefault(_barcode(data), []).append(at)
         barcodes = enumerate(map(_barcode, self._new_copies))
         return {at: places[barcode].pop(0) for at, barcode in barcodes if barcode and places.get(barcode)}
+
+
+def _cells_and_their_parts(line: Line) -> list[str]:
+    """Every cell of a row but its title, whole and as the list that it may be."""
+    cells = [text for _name, text in line.private]
+    cells += [text for role, texts in line.values.items() if role != "title" for text in texts]
+    return [part for cell in cells for part in (cell, *re.split(r"[;|,/\n]", cell))]
 
 
 def _agree(one: Copy, other: Copy, codes: str) -> bool:

@@ -1,6 +1,6 @@
 """Gives the titles of a run's spreadsheets the ids that the catalogue has for them, and their copies."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from msgspec.structs import replace
@@ -23,18 +23,19 @@ def settled(readings: list[Reading], build: Build, base: Index | None) -> Iterat
     facts = [_facts(reading) for reading in readings]
     matches = match(facts, _stored_facts(build, base), whole=base is None)
     given_out = set(matches.ids.values())
-    titles: dict[tuple[str, str], list[Reading]] = {}
+    titles: dict[tuple[str, str], list[Reading]] = {}  # By id and, for a new title, its key.
     for place, (reading, new) in enumerate(zip(readings, facts, strict=True)):
         if place in matches.ids:
             titles.setdefault((matches.ids[place], ""), []).append(reading)
         elif is_made_id(new.id) and new.id in given_out:  # Its id went to a title that has been corrected since.
-            titles.setdefault((_free_id(new.id, given_out, base), new.title), []).append(reading)
+            titles.setdefault((_free_id(new.id, given_out, base), f"+{new.title}"), []).append(reading)
         else:
-            titles.setdefault((new.id, new.title), []).append(reading)
+            titles.setdefault((new.id, f"+{new.title}"), []).append(reading)
     barcodes = {barcode for new in facts for barcode in new.barcodes}
-    for (record_id, _title), same in titles.items():
+    # The titles that have an id come first, so that a new one with the same number does not take it.
+    for (record_id, new_title), same in sorted(titles.items(), key=lambda item: bool(item[0][1])):
         reading = _joined(record_id, same)
-        if base and record_id in given_out and (old := _stored(record_id, build, base)):
+        if base and not new_title and (old := _stored(record_id, build, base)):
             own = _facts(reading).barcodes
             others = Facts.of(old.id, "", old.fields).barcodes - own
             reading = _laid_over(old, reading, matches.is_resent, others & barcodes if matches.is_resent else set())
@@ -85,7 +86,7 @@ def _joined(record_id: str, readings: list[Reading]) -> Reading:
     return Reading(to_record(record_id, lines), first.place, repairs, columns, lines)
 
 
-def _laid_over(old: Source, reading: Reading, is_resent: bool, moved: frozenset[str] | set[str]) -> Reading:
+def _laid_over(old: Source, reading: Reading, is_resent: bool, moved: Collection[str]) -> Reading:
     """The reading with what the catalogue knows of its title besides.
 
     A title that has its own number is described by whatever gave it that number: other rows only bring copies.

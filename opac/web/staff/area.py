@@ -11,13 +11,13 @@ from indexer.support.i18n import N_, _, language
 from opac.web.site import counting
 from opac.web.site.context import site
 from opac.web.site.login import guard, notice, refuse_judges
-from opac.web.staff import indexing, misses, references, runs, trials
+from opac.web.staff import columns, indexing, misses, references, runs, trials
 from opac.web.staff.jobs import UPLOAD_PATH
 
 MAX_TYPED_BYTES = 16 << 20
 
 blueprint = Blueprint("staff", __name__, url_prefix="/staff")
-for pages in (runs, references, trials, misses, indexing):
+for pages in (runs, columns, references, trials, misses, indexing):
     blueprint.register_blueprint(pages.blueprint)
 
 

@@ -179,3 +179,8 @@ def test_exports(read, text, expected):
     assert (one.record.label[6:8], fields(one, "001", "210", "330", "463")) == expected
     assert names(one) == ["Herbert|Frank"]
     assert "secret" not in published([one])
+
+
+def test_a_dewey_number_has_a_point(read):
+    (one,) = read("Titre;Cote\nNana;843,90")
+    assert fields(one, "995") == ["  $k843.90"]

@@ -102,3 +102,10 @@ def test_an_isbn_finds_its_title_and_a_new_column_of_numbers_changes_no_id(send)
     after = send("Id;Titre;ISBN;Inventaire\n77;Germinal;9782070409228;2\n")
     assert (after.keys(), len(copies(germinal(after)))) == (before.keys(), 2)
     assert send("Id;Titre;Cote\n77;Tout autre;A\n").keys() == before.keys()
+
+
+def test_a_number_that_is_padded_or_shared_still_finds_its_title(send):
+    before = send("Id;Titre;Inventaire\n42;Nana;1\n7;Candide;2\n7;Germinal;3\n", rebuild)
+    after = send("Id;Titre;Inventaire\n000042;Nana;0001\n7;Germinal;4\n")
+    assert after.keys() == before.keys()
+    assert (copies(after["42"]), copies(germinal(after))) == (["995$f0001"], ["995$f3", "995$f4"])
