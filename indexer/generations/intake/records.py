@@ -169,21 +169,25 @@ class Intake:
             cause = notice("id_without_content")
             self._reject(Rejection(reading.place, cause, b"", number))
             return
-        report.read += 1
-        notes: list[Message] = list(reading.repairs)
         source = Source(control_number(record), name, record.label, record.packed)
         if record.label[5] == "d" and source.id:
+            report.read += 1
             suffixed_id = suffixed(source.id, self._identity(source))
             self.delete(suffixed_id if self._exists(suffixed_id) else source.id)
-            return
-        if not any(len(data) > 4 for _tag, data in tagged(record.packed, profile.title_rules)):
+        else:
+            self._take_title(source, reading, profile)
+
+    def _take_title(self, source: Source, reading: Reading, profile: Profile) -> None:
+        report = self._report
+        notes: list[Message] = list(reading.repairs)
+        if not any(len(data) > 4 for _tag, data in tagged(source.fields, profile.title_rules)):
             notes.append(notice("no_title"))
         self._identify(source, notes)
         record_id = source.id
         if self._base and (loss := lost_title(self._base, source, self._profiles)):
-            report.read -= 1  # A rejection counts itself.
             self._reject(Rejection(reading.place, loss, b"", record_id))
             return
+        report.read += 1
         self._forget(record_id)
         if self._options.system and self._options.system in profile.systems:
             source.system = self._options.system
