@@ -26,6 +26,7 @@ STAFF = (
     "opac/web/protocols/",
     "templates/lab/",
     "templates/staff/",
+    "opac/web/site/forms/",
     "opac/web/site/jobs.py",
     "opac/web/site/login.py",
     "opac/web/site/runner.py",

@@ -81,10 +81,18 @@ class Accounts:
         with self._open() as db:
             return str(db.execute("SELECT value FROM secret").fetchone()[0])
 
-    def add(self, name: str, password: str, role: Role | None = None, invitation: str | None = None) -> bool:
+    def add(
+        self,
+        name: str,
+        password: str,
+        role: Role | None = None,
+        invitation: str | None = None,
+        spared_session: str = "",
+    ) -> bool:
         """Create an account, or else reset its password and end its sessions. True if it is new.
 
         With no `role`, an account keeps its own, and a new one is a manager. An invitation makes only the first.
+        The session whose token is `spared_session` goes on.
         """
         name = _normal_name(name)
         if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@-]*", name):
@@ -101,7 +109,7 @@ class Accounts:
                     raise AccountError(_("This link is no longer valid."))
                 db.execute("INSERT INTO spent_invitations VALUES (?)", (_digest(invitation),))
             existing = db.execute("SELECT role FROM accounts WHERE name = ?", (name,)).fetchone()
-            _delete_account(db, name)
+            _delete_account(db, name, spared_session)
             role = role or (existing[0] if existing else "manager")
             db.execute("INSERT INTO accounts VALUES (?, ?, ?)", (name, hashed, role))
         return not existing
@@ -192,8 +200,8 @@ def _is_used(db: sqlite3.Connection, invitation: str) -> bool:
     return bool(db.execute("SELECT 1 FROM spent_invitations WHERE digest = ?", (_digest(invitation),)).fetchone())
 
 
-def _delete_account(db: sqlite3.Connection, name: str) -> None:
-    db.execute("DELETE FROM sessions WHERE name = ?", (name,))
+def _delete_account(db: sqlite3.Connection, name: str, spared_session: str = "") -> None:
+    db.execute("DELETE FROM sessions WHERE name = ? AND digest != ?", (name, _digest(spared_session)))
     db.execute("DELETE FROM failures WHERE name = ?", (name,))
     db.execute("DELETE FROM accounts WHERE name = ?", (name,))
 

@@ -20,13 +20,14 @@ from opac.web.site import (
     languages,
     login,
     logs,
+    offers,
     proxy,
     security,
     templating,
     theme,
     urls,
 )
-from opac.web.staff import area, check, manual, setup
+from opac.web.staff import area, check, manual, password, setup
 from opac.web.staff.jobs import Jobs
 
 
@@ -50,6 +51,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
     templating.install(app)
     errors.install(app)
     login.install(app)
+    offers.install(app)
     area.install(app)
     availability.install(app, settings)
     app.register_blueprint(public.blueprint)
@@ -69,5 +71,6 @@ def create_app(index: Path, settings: Settings) -> Flask:
     app.register_blueprint(lab.blueprint)
     app.register_blueprint(setup.blueprint)
     app.register_blueprint(manual.blueprint)
+    app.register_blueprint(password.blueprint)
     app.register_blueprint(first_account.blueprint)
     return app

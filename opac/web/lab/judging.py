@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from indexer.support.i18n import _, ngettext
 from opac.search.request.state import BadRequest, SearchState, number
 from opac.web.lab.context import asked_list, asked_topic, done, page, store, text, whole_number
+from opac.web.site import forms
 from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
@@ -107,6 +108,11 @@ def rest(set_id: int) -> ResponseReturnValue:
     topic = asked_topic(set_id)
     judged = {one.record for one in store().judgments(set_id, topic.id)}
     left = [record for record in dict.fromkeys(request.form.getlist("record")[:PAGE_SIZE]) if record not in judged]
+    if len(left) > 1:
+        question = _(
+            "Mark %(num)s unjudged records as not relevant? They can only be unjudged one by one.", num=len(left)
+        )
+        forms.ask_first(question, _("Mark the rest as not relevant"))
     store().put(set_id, judgments=with_titles(searcher(), (Judgment(topic.id, one, 0, g.staff) for one in left)))
     message = ngettext("%(num)s record marked as not relevant.", "%(num)s records marked as not relevant.", len(left))
     return done(message, ".records", topic=topic.id, **{name: text(name) or None for name in ("depth", "start")})
@@ -123,6 +129,9 @@ def heading(set_id: int) -> ResponseReturnValue:
     known = store().judgments(set_id, topic.id)
     written = text("heading").replace(" — ", " -- ")
     added = heading_judgments(searcher(), topic.id, written, g.staff, known=known)
+    if len(added) > 1:
+        question = _("Mark %(num)s unjudged records as relevant? They can only be unjudged one by one.", num=len(added))
+        forms.ask_first(question, _("Mark them as relevant"))
     store().put(set_id, judgments=added)
     message = ngettext("%(num)s record marked as relevant.", "%(num)s records marked as relevant.", len(added))
     return done(message, ".records", topic=topic.id)

@@ -10,6 +10,7 @@ from indexer.support.i18n import _
 from opac.web.lab import tasks
 from opac.web.lab.context import asked_list, done, measured_run, page, store, text, whole_number
 from opac.web.lab.task_context import Outcome, TaskContext
+from opac.web.site import forms
 from opac.web.site.context import searcher
 
 if TYPE_CHECKING:
@@ -88,6 +89,9 @@ def results(set_id: int, run_id: int) -> str:
 @blueprint.post("/runs/<int:run_id>/delete")
 def delete(set_id: int, run_id: int) -> ResponseReturnValue:
     """Delete a saved run."""
+    name = store().run(set_id, run_id).name
+    question = _("Delete the run “%(name)s” and its results? This cannot be undone.", name=name)
+    forms.ask_first(question, _("Delete the run"))
     store().delete_run(set_id, run_id)
     return done(_("Deleted."), ".history")
 

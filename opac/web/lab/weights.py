@@ -122,7 +122,9 @@ def publish(set_id: int) -> ResponseReturnValue:
 def _publish(folder: Path, settings: Settings, weights: dict[str, float], author: str, note: str) -> str:
     """Publish the weights that differ from the settings, and return the message to show."""
     changed = {name: value for name, value in weights.items() if value != settings.weights.get(name)}
-    PublishedWeights(folder).publish(changed, author, note)
+    published = PublishedWeights(folder)
+    if changed != published.current():  # Or else Undo would seem to do nothing.
+        published.publish(changed, author, note)
     return _("The public catalogue now uses these weights.")
 
 

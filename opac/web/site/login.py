@@ -3,7 +3,7 @@
 A staff area lives under /staff or /lab, calls `guard(blueprint, label, endpoint)` and extends `staff/layout.html`.
 Its views find the account's name in `g.staff`, and its forms call the `csrf()` macro of `staff/forms.html` (see
 `opac.web.site.forms`).
-A view that changes what patrons see is `@managers_only`, and templates hide its form unless `may_manage()`.
+A view that changes what patrons see is `@managers_only`, and `action()` shows its button to no judge.
 """
 
 import re
@@ -60,13 +60,13 @@ def install(app: Flask) -> None:
 
 def guard(
     area: Blueprint,
-    label: str,
+    label: str | None,
     endpoint: str,
     max_bytes: int | Callable[[], int] = MAX_UPLOAD_BYTES,
     managers: bool = False,
 ) -> None:
-    """Require a login and a CSRF token throughout a blueprint, and list its first page in the staff navigation."""
-    entry = {endpoint: (label, managers)}
+    """Require a login and a CSRF token throughout a blueprint, whose first page a label puts in the navigation."""
+    entry = {endpoint: (label, managers)} if label else {}
     area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update(entry))
     area.before_request(lambda: refuse_unless_allowed(max_bytes() if callable(max_bytes) else max_bytes))
     if managers:
@@ -100,6 +100,7 @@ def managers_only(view: Callable[P, ResponseReturnValue]) -> Callable[P, Respons
     def checked(*args: P.args, **kwargs: P.kwargs) -> ResponseReturnValue:
         return refuse_judges() or view(*args, **kwargs)
 
+    vars(checked)["managers_only"] = True  # For `offers.may_post`.
     return checked
 
 

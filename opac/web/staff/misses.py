@@ -13,9 +13,11 @@ from flask.typing import ResponseReturnValue
 from indexer.settings import stored as stored_settings
 from indexer.support.i18n import _
 from opac.search.request.state import SearchState
+from opac.web.site import forms
 from opac.web.site.context import page_searcher, site
 from opac.web.site.counting import counted
 from opac.web.site.login import managers_only
+from opac.web.staff import references
 
 SHOWN = 100
 ADVISED = 20
@@ -58,6 +60,17 @@ def switch() -> ResponseReturnValue:
     return _back()
 
 
+@blueprint.post("/reference")
+@managers_only
+def reference() -> ResponseReturnValue:
+    """Add a line for a failed search to the typed list, and forget its counts. Scripts call this; no page does."""
+    query, field = request.form["q"], request.form["field"]
+    references.add_line(query, request.form["heading"])
+    counted().forget(query, field)
+    flash(_("The reference is in the list. Apply it from the References tab."))
+    return _back()
+
+
 @blueprint.post("/topic")
 def topic() -> ResponseReturnValue:
     """Make a failed search a topic of the lab."""
@@ -77,6 +90,7 @@ def topic() -> ResponseReturnValue:
 @managers_only
 def forget() -> ResponseReturnValue:
     """Remove one failed search from the counts."""
+    forms.ask_first(_("Forget the counts of “%(query)s”? This cannot be undone.", query=request.form["q"]), _("Forget"))
     counted().forget(request.form["q"], request.form["field"])
     return _back()
 
@@ -85,5 +99,7 @@ def forget() -> ResponseReturnValue:
 @managers_only
 def erase() -> ResponseReturnValue:
     """Remove every failed search from the counts."""
+    question = _("Erase the counts of all the searches that found nothing? This cannot be undone.")
+    forms.ask_first(question, _("Erase all counts"))
     counted().erase()
     return _back()

@@ -5,7 +5,9 @@ from flask.typing import ResponseReturnValue
 
 from indexer.support.i18n import N_, _
 from opac.library.accounts import MIN_PASSWORD, AccountError, Role
+from opac.web.site import forms
 from opac.web.site.sessions import accounts
+from opac.web.staff.password import change_password, new_password
 
 ROLES: dict[Role, str] = {"judge": N_("Judge"), "manager": N_("Manager")}
 
@@ -39,7 +41,7 @@ def add() -> ResponseReturnValue:
     """Create an account."""
     if accounts().exists(name := request.form["name"]):
         raise AccountError(_("There is already an account named “%(name)s”.", name=name))
-    accounts().add(name, request.form["password"], _role())
+    accounts().add(name, new_password(), _role())
     return _done(_("The account “%(name)s” is created.", name=name))
 
 
@@ -48,7 +50,9 @@ def password() -> ResponseReturnValue:
     """Change an account's password, and end its sessions."""
     if not accounts().exists(name := request.form["name"]):
         raise AccountError(_("There is no account named “%(name)s”.", name=name))
-    accounts().add(name, request.form["password"])
+    change_password(name, new_password())
+    if name == g.staff:
+        return _done(_("Your password is changed, and your other sessions are ended."))
     return _done(_("The password of “%(name)s” is changed, and its sessions are ended.", name=name))
 
 
@@ -62,5 +66,8 @@ def role() -> ResponseReturnValue:
 @blueprint.post("/remove")
 def remove() -> ResponseReturnValue:
     """Remove a colleague's account."""
-    accounts().remove(name := _colleague())
+    name = _colleague()
+    question = _("Remove the account “%(name)s”? Its owner will no longer be able to log in.", name=name)
+    forms.ask_first(question, _("Remove the account"))
+    accounts().remove(name)
     return _done(_("The account “%(name)s” is removed.", name=name))

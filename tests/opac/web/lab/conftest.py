@@ -4,6 +4,7 @@ import time
 import lxml.html
 import pytest
 from flask import Blueprint
+from werkzeug.datastructures import MultiDict
 
 from indexer.settings.model import load_settings
 from opac.library.accounts import Accounts
@@ -74,7 +75,7 @@ class Librarian:
         button = self.page.xpath("//button[normalize-space() = $text]", text=text)[0]
         form = next(button.iterancestors("form"))
         pressed = {button.get("name"): button.get("value")} if button.get("name") else {}
-        data = {**dict(form.form_values()), **pressed, **values}
+        data = {**MultiDict(form.form_values()).to_dict(flat=False), **pressed, **values}
         url = button.get("formaction") or form.action or self.url
         if form.method == "GET":
             return self._land(self.client.get(url.split("?")[0], query_string=data, follow_redirects=True), status)

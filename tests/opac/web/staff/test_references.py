@@ -75,6 +75,8 @@ def test_a_failed_search_becomes_a_topic_and_a_reference(build):
     desk.press("Undo")
     assert desk.total("biclou") == 0
     desk.get("/staff/searches").press("Erase all counts")
+    assert len(counted(desk)) == 2
+    desk.press("Erase all counts")
     assert counted(desk) == []
 
 

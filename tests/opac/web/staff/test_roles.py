@@ -33,7 +33,7 @@ def test_the_command_sets_a_role_and_a_new_password_keeps_it(tmp_path):
 
 
 def test_a_judge_changes_nothing_that_patrons_see(desk):
-    desk.get(ACCOUNTS).press("Create the account", name="bob", password=PASSWORD)
+    desk.get(ACCOUNTS).press("Create the account", name="bob", password=PASSWORD, again=PASSWORD)
     judge = desk.colleague().log_in("bob")
     assert judge.page.xpath("//main//form") == [] and judge.page.xpath("//a[contains(@href, '/settings')]") == []
     token, refused = judge.page.xpath("//input[@name='csrf_token']/@value")[0], []
@@ -49,13 +49,14 @@ def test_a_judge_changes_nothing_that_patrons_see(desk):
 
 
 def test_a_manager_manages_colleagues_and_cannot_leave_the_library_without_one(desk):
-    desk.get(ACCOUNTS).press("Create the account", name="bob", password=PASSWORD)
+    desk.get(ACCOUNTS).press("Create the account", name="bob", password=PASSWORD, again=PASSWORD)
     assert "already an account" in desk.press("Create the account", name="Alice", password=PASSWORD).text
     assert "colleague’s account" in desk.press("Remove the account", name="alice").text
     assert "colleague’s account" in desk.press("Make a manager", name="alice", role="judge").text
-    desk.press("Change the password", name="bob", password="another password")
+    desk.press("Change the password", name="bob", password="another password", again="another password")
     assert Accounts(desk.folder).roles() == {"alice": "manager", "bob": "judge"}
     judge = desk.colleague().log_in("bob", "another password")
+    assert "“bob”?" in desk.press("Remove the account").text and judge.get("/staff").url == "/staff?"
     desk.press("Remove the account")
     assert judge.get("/staff").url.startswith("/staff/login")
 
