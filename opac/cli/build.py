@@ -132,7 +132,9 @@ def update(
     warnings: dict[Path, list[Notice]] = {path: [] for path in lists}
     delete += tuple(record_id for path in warnings for record_id in read_ids(path, warnings[path].append))
     with _building() as progress:
-        report = updating.update(folder, files, settings, delete=delete, options=options, progress=progress)
+        report = updating.update(
+            folder, files, settings, delete=delete, delete_lists=lists, options=options, progress=progress
+        )
     for path, notices in warnings.items():
         for warning in notices:
             report.warn(str(path), warning)

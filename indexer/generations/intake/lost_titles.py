@@ -12,23 +12,29 @@ from indexer.source import Source
 from indexer.support.notices import Notice, notice
 
 MAX_QUOTED = 120
+TITLE_PROPER = "a"
+"""The code of its subfield, in UNIMARC and in MARC 21."""
 
 
 def lost_title(live: Index, change: Source, profiles: dict[str, Profile]) -> Notice | None:
     """Why a change must be held back, if it has no title and the record that it would replace has one."""
-    if _title(change, profiles):
+    new = _title_parts(change, profiles)
+    if TITLE_PROPER in new:
         return None
     present = stored_source(live, change.id)
-    if present and (title := _title(present, profiles)):
-        return notice("would_lose_title", title=title[:MAX_QUOTED])
+    old = _title_parts(present, profiles) if present else {}
+    if TITLE_PROPER in old or (old and not new):  # A subtitle does not stand in for the title.
+        return notice("would_lose_title", title=next(iter(old.values()))[:MAX_QUOTED])
     return None
 
 
-def _title(source: Source, profiles: dict[str, Profile]) -> str:
-    """The first text that the record's profile reads as a title, or nothing."""
+def _title_parts(source: Source, profiles: dict[str, Profile]) -> dict[str, str]:
+    """By subfield code, the texts that the record's profile reads as its title."""
     rules = profiles[source.profile].title_rules
-    for tag, data in source.fields:
-        for code, text in split(data) if tag in rules else ():
-            if code in rules[tag].take and text.strip():
-                return text.strip()
-    return ""
+    return {
+        code: text.strip()
+        for tag, data in source.fields
+        if tag in rules
+        for code, text in split(data)
+        if code in rules[tag].take and text.strip()
+    }

@@ -109,7 +109,7 @@ def test_codes_are_counted_and_a_status_is_given_its_meaning(desk):
     rows = [" ".join(cell.text_content().split()) for cell in desk.get(LABELS).page.xpath("//tbody//th")]
     assert rows == [
         *("MED 2 copies", "BUS 1 copy", "MED3I 2 copies", "MED1A 1 copy", "Available 1 copy", "Unavailable 1 copy"),
-        *("$o Z 1 copy", "$o 0 1 copy", "$2 1 1 copy"),
+        *("“Z” in subfield $o 1 copy", "“0” in subfield $o 1 copy", "“1” in subfield $2 1 copy"),
     ]
     desk.press("Save the labels", **{"status:unimarc/koha/o/Z": "reference", "availability:reference": "Ask us"})
     assert "finished" in desk.outcome() and "Reindexing is needed" not in desk.get("/staff").text
