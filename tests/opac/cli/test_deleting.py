@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 
@@ -38,4 +39,15 @@ def test_delete_from(opac, before):
     report = json.loads(opac("update", "--delete-from", saved("001 43\n001 99\n"), "--delete", "45", "--json").stdout)
     assert report["deleted"] == 2
     assert report["warnings"] == ["99: there is no such record to delete"]
+    assert list(titles(opac)) == ["44"]
+
+
+def test_a_filtered_sheet_deletes_what_it_shows_and_says_so(opac, before):
+    book = openpyxl.Workbook()
+    for value in ("id", 43, 44, 45):
+        book.active.append([value])
+    book.active.row_dimensions[3].hidden = True
+    book.save("weeded.xlsx")
+    (warning,) = json.loads(opac("update", "--delete-from", "weeded.xlsx", "--json").stdout)["warnings"]
+    assert warning.startswith("weeded.xlsx: only the ids that the sheet shows are deleted (2)")
     assert list(titles(opac)) == ["44"]

@@ -220,3 +220,10 @@ def test_any_text_gets_an_answer(books, q, field):
     results = books.search(q, field, size=100)
     assert results.total == len(results.hits)
     assert [bool(hit.missing) for hit in results.hits] == sorted(bool(hit.missing) for hit in results.hits)
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(11, ["Paris -Brest"]), (10, [])])
+def test_completion_counts_what_is_typed_after_folding(books, monkeypatch, limit, expected):
+    monkeypatch.setattr("opac.search.help.completion.MAX_TYPED", limit)
+    ten_signs = "paris bre\ufb06"  # The last is the ligature of s and t.
+    assert [found.text for found in complete(books.searcher.lookups, ten_signs, "title")] == expected
