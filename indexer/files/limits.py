@@ -25,6 +25,5 @@ MAX_REPEATED_ROWS = 10_000
 """Rows with a value that an ods file writes as "the same again", at no cost to itself."""
 MAX_WORKBOOK_BYTES = 512 << 20
 """What an xlsx or ods file unpacks to, and the text of its cells."""
-MAX_WORKBOOK_EXPANSION = 200
-"""How many times its own size either may be, once past `WORKBOOK_GRACE_BYTES`."""
 WORKBOOK_GRACE_BYTES = 8 << 20
+"""Past this, neither may be over `MAX_EXPANSION` times the size of the file."""

@@ -15,7 +15,7 @@ from indexer.support.i18n import _
 
 LEAST_SHOWN_POINTS = 2
 """A row or a column that is thinner than this shows nothing."""
-_BYTES_AN_ELEMENT = 16
+_BYTES_AN_ELEMENT = 40
 """What an XML element counts for at least: its cost is in reading it, however short it is."""
 _PLAIN_START = re.compile(rb"[^<]*+(?:(?:<\?.*?\?>|<!--.*?-->)\s*+)*+<\w", re.DOTALL)
 """XML that goes straight to its root. No spreadsheet writes a document type, whose entities could be any size."""
@@ -63,11 +63,11 @@ class Package:
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(BytesIO(data))
         self._names = {name.lower(): name for name in self._archive.namelist()}
-        size = max(limits.WORKBOOK_GRACE_BYTES, limits.MAX_WORKBOOK_EXPANSION * len(data))
+        size = max(limits.WORKBOOK_GRACE_BYTES, limits.MAX_EXPANSION * len(data))
         size = min(size, limits.MAX_WORKBOOK_BYTES)
         refusal = _(
             "it unpacks to more than the limit: %(times)s times its size, or %(size)s MB",
-            times=limits.MAX_WORKBOOK_EXPANSION,
+            times=limits.MAX_EXPANSION,
             size=limits.MAX_WORKBOOK_BYTES >> 20,
         )
         self._bytes = Allowance(size, refusal)

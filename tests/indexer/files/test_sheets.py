@@ -106,9 +106,9 @@ def test_a_formula_without_its_result_is_reported():
 @pytest.mark.parametrize(
     ("piece", "times", "message"),
     [
-        (" ", limits.WORKBOOK_GRACE_BYTES, "200 times its size"),
-        ("<a/>", limits.WORKBOOK_GRACE_BYTES // 10, "200 times its size"),
-        ('<row><c r="IV1"><v>1</v></c></row>', 40_000, "200 times its size"),
+        (" ", limits.WORKBOOK_GRACE_BYTES, "500 times its size"),
+        ("<a/>", limits.WORKBOOK_GRACE_BYTES // 10, "500 times its size"),
+        ('<row><c r="IV1"><v>1</v></c></row>', 40_000, "500 times its size"),
         (f"<row>{'<c/>' * 20_000}</row>", 1, "limit of 16384 cells"),
         ("x", 2_000_000, "limit of 1000000 characters"),
         ("<a>" * 200 + "</a>" * 200, 1, "nested more than 100 deep"),
