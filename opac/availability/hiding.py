@@ -22,8 +22,13 @@ def public_copies(
     """
     allowed = [copy for copy in live if not _in_hidden_place(copy, hide, label)]
     allowed = [copy for copy in allowed if copy.status not in hide.availability]
-    if not hidden:
-        return allowed
+    return _told_apart(allowed, visible, hidden, hide, label) if hidden else allowed
+
+
+def _told_apart(
+    allowed: Sequence[LiveCopy], visible: Sequence[Copy], hidden: Sequence[Copy], hide: Hide, label: Label
+) -> list[LiveCopy]:
+    """The live copies that fit a visible copy and no hidden one, or nothing if one of them may be either."""
     libraries = {copy.library for copy in (*visible, *hidden)}
     kept = []
     for copy in allowed:
