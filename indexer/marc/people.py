@@ -107,11 +107,9 @@ def _looks_personal(words: list[str]) -> bool:
 
 
 def _last_surname(words: list[str]) -> list[str]:
-    """The last word, with the particles before it that have a capital: La Fontaine, but Balzac."""
-    start = len(words) - 1
-    while start and words[start - 1][0].isupper() and is_listed("particles", words[start - 1]):
-        start -= 1
-    return words[start:]
+    """The words from the first particle that has a capital, or else the last word: La Fontaine, but Balzac."""
+    particles = (at for at, word in enumerate(words) if word[0].isupper() and is_listed("particles", word))
+    return words[next(particles, -1) :]
 
 
 def surnames_come_first(authors_and_call_numbers: Iterable[tuple[str, str]]) -> bool:

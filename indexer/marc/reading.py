@@ -43,6 +43,8 @@ class Reading(Struct):
     """What was wrong and has been mended."""
     columns: tuple[tuple[str, str], ...] = ()
     """With the first record of a spreadsheet, the header and the role of each column."""
+    remarks: tuple[Notice, ...] = ()
+    """With the first record of a spreadsheet, what was done with its other tables and what it hides."""
     lines: list[Line] = []
     """The rows that the record was made from, if it comes from a spreadsheet."""
 

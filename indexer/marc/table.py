@@ -44,10 +44,10 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Reading 
     else:
         text = _text(data, options.encoding, notes)
         rows = lenient_rows(text, _delimiter(text[:16384], options.columns) or ";", name)
-    catalogue = _Catalogue(name, options.columns, not workbook, notes)
+    catalogue = _Catalogue(name, options.columns, not workbook)
     for _sheet, its_rows in groupby(rows, lambda row: row.sheet):
         yield from catalogue.take_sheet(list(its_rows))
-    yield from catalogue.readings()
+    yield from catalogue.readings(notes)
 
 
 @dataclass
@@ -62,11 +62,11 @@ class _Title:
 class _Catalogue:
     """Gathers the titles of a file, sheet by sheet, and notes what was left out."""
 
-    def __init__(self, name: str, setting: Mapping[str, str], delimited: bool, notes: list[Notice]) -> None:
+    def __init__(self, name: str, setting: Mapping[str, str], delimited: bool) -> None:
         self._name = name
         self._setting = setting
         self._delimited = delimited
-        self._notes = notes
+        self._remarks: list[Notice] = []
         self._titles: dict[tuple[str, str], _Title] = {}
         self._columns: list[tuple[str, str]] = []
         self._first_roles: list[str] = []
@@ -79,23 +79,23 @@ class _Catalogue:
         self._widest = max(self._widest, *(len(row.cells) for row in rows))
         start = first_header(rows, self._setting)
         if start is None:
-            self._notes.append(notice("sheet_left_out", name=rows[0].sheet))
+            self._remarks.append(notice("sheet_left_out", name=rows[0].sheet))
             return
         for table in subtables(rows[start:], self._setting):
             if self._is_catalogue(table):
                 yield from self._take_table(table)
             elif table.rows:
-                self._notes.append(notice("table_left_out", place=self._line_of(table.header), count=len(table.rows)))
+                self._remarks.append(notice("table_left_out", place=self._line_of(table.header), count=len(table.rows)))
 
-    def readings(self) -> Iterator[Reading]:
-        """A record for each title. The first carries what concerns the whole file."""
+    def readings(self, notes: list[Notice]) -> Iterator[Reading]:
+        """A record for each title. The first carries `notes`, and all else that concerns the whole file."""
         if not self._first_roles:
             raise NotMarc(notice("ids_not_records") if self._widest == 1 else notice("table_without_header"))
-        notes, columns_read = self._notes, tuple(self._columns)
+        columns_read, remarks = tuple(self._columns), tuple(self._remarks)
         for (record_id, _title), title in sorted(self._titles.items()):
             warnings = tuple(dict.fromkeys(notes + title.warnings))
-            yield Reading(to_record(record_id, title.lines), title.place, warnings, columns_read, title.lines)
-            notes, columns_read = [], ()
+            yield Reading(to_record(record_id, title.lines), title.place, warnings, columns_read, remarks, title.lines)
+            notes, columns_read, remarks = [], (), ()
 
     def _is_catalogue(self, table: Subtable) -> bool:
         """Whether a table describes titles. Loans also have titles, but they come after the catalogue."""
@@ -111,7 +111,7 @@ class _Catalogue:
         reader = LineReader(table, self._delimited)
         for row in table.rows:
             if is_total(row):
-                self._notes.append(notice("total_left_out", place=self._line_of(row)))
+                self._remarks.append(notice("total_left_out", place=self._line_of(row)))
                 continue
             self._rank += 1
             place = Place(self._where(row), self._rank, line=row.line)
@@ -127,9 +127,9 @@ class _Catalogue:
     def _note_what_is_hidden(self, table: Subtable) -> None:
         header = table.header
         if names := [name for at, name in enumerate(header.cells) if name and at in header.hidden_columns]:
-            self._notes.append(notice("hidden_columns_private", columns=", ".join(names)))
+            self._remarks.append(notice("hidden_columns_private", columns=", ".join(names)))
         if count := sum(row.hidden for row in table.rows):
-            self._notes.append(notice("hidden_rows_kept", count=count))
+            self._remarks.append(notice("hidden_rows_kept", count=count))
 
     def _where(self, row: Row) -> str:
         return f"{self._name} ({row.sheet})" if row.sheet else self._name

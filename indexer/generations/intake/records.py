@@ -126,6 +126,7 @@ class Intake:
                         self._reject(item)
                     elif item.lines:
                         from_sheets.append(item)
+                        self._account_for_sheet(item)
                     else:
                         self._take(item)
             except NoRecords as error:
@@ -139,6 +140,11 @@ class Intake:
                 self._report.warn(str(path), notice("authorities_among_records", count=found))
         for reading in settled(from_sheets, self._build, self._base) if from_sheets else ():
             self._take(reading)
+
+    def _account_for_sheet(self, reading: Reading) -> None:
+        self._report.add_columns(reading.columns)
+        for remark in reading.remarks:
+            self._report.warn(reading.place.file, remark)
 
     def _reject(self, rejection: Rejection) -> None:
         where = _where(rejection.place, rejection.id)
@@ -198,7 +204,6 @@ class Intake:
         self._last_title = record_id
         self.deletions.discard(record_id)
         report.indexed += 1
-        report.add_columns(reading.columns)
         for note in notes:
             report.warn(_where(reading.place, record_id), note)
 

@@ -82,8 +82,7 @@ def _joined(record_id: str, readings: list[Reading]) -> Reading:
         return first
     lines = [line for reading in readings for line in reading.lines]
     repairs = tuple(repair for reading in readings for repair in reading.repairs)
-    columns = tuple(column for reading in readings for column in reading.columns)
-    return Reading(to_record(record_id, lines), first.place, repairs, columns, lines)
+    return Reading(to_record(record_id, lines), first.place, repairs, lines=lines)
 
 
 def _laid_over(old: Source, reading: Reading, is_resent: bool, moved: Collection[str]) -> Reading:

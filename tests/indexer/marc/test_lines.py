@@ -24,7 +24,8 @@ def published(items):
 
 
 def said(items):
-    return [one.kind for item in items for one in (item.repairs if isinstance(item, Reading) else [item.cause])]
+    notices = ((*item.remarks, *item.repairs) if isinstance(item, Reading) else [item.cause] for item in items)
+    return [one.kind for some in notices for one in some]
 
 
 BOOKS = "Titre;Auteur;Cote\nNana;Zola;R ZOL\n"
@@ -126,6 +127,7 @@ def names(reading):
     [
         ("Le Guin, Ursula K.", ["Le Guin|Ursula K."]),
         ("Ursula K. Le Guin", ["Le Guin|Ursula K."]),
+        ("Maxence Van der Meersch", ["Van der Meersch|Maxence"]),
         ("AC/DC", ["AC/DC"]),
         ("Goscinny/Uderzo", ["Goscinny", "Uderzo"]),
         ("Victor Hugo et Jean de La Fontaine", ["Hugo|Victor", "La Fontaine|Jean de"]),

@@ -109,3 +109,9 @@ def test_a_number_that_is_padded_or_shared_still_finds_its_title(send):
     after = send("Id;Titre;Inventaire\n000042;Nana;0001\n7;Germinal;4\n")
     assert after.keys() == before.keys()
     assert (copies(after["42"]), copies(germinal(after))) == (["995$f0001"], ["995$f3", "995$f4"])
+
+
+def test_what_was_left_out_is_said_of_the_file(tmp_path):
+    (tmp_path / "sheet.csv").write_text(SHEET + "Total;;;;4;;\n")
+    report = rebuild(tmp_path / "catalogue", [tmp_path / "sheet.csv"], load_settings())
+    assert report.warnings == [f"{tmp_path / 'sheet.csv'}: the total at line 6 is left out"]
