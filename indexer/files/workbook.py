@@ -87,7 +87,6 @@ class Package:
         with self._open(part) as stream:
             for event, element in _events(stream):
                 if wanted is None and event == "start":
-                    self._elements.spend(1)
                     if name_of(element) in names:
                         wanted = element
                     else:
@@ -102,20 +101,24 @@ class Package:
                     around.pop()
                     _forget_children(around)
                 elif element is wanted:
-                    self._elements.spend(held)
                     yield name_of(element), element, around
                     _forget_children(around)
                     wanted = None
                     held = 0
 
     def _open(self, part: str) -> IO[bytes]:
+        """A part, once its bytes and its elements are counted, which is far quicker than parsing them."""
         entry = self._archive.getinfo(self._names.get(part.lower(), part))
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError(_("it is compressed in an unknown way"))
         self._bytes.spend(entry.file_size)
         with self._archive.open(entry) as stream:
-            if not _PLAIN_START.match(stream.read(4096).replace(b"\0", b"")):
+            chunk = stream.read(_CHUNK)
+            if not _PLAIN_START.match(chunk[:4096].replace(b"\0", b"")):
                 raise ValueError(_("%(part)s is not plain XML", part=part))
+            while chunk:
+                self._elements.spend(chunk.count(b"<") - chunk.count(b"</"))
+                chunk = stream.read(_CHUNK)
         return self._archive.open(entry)
 
 
