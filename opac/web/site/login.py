@@ -19,6 +19,7 @@ from flask import (
     current_app,
     flash,
     g,
+    get_flashed_messages,
     redirect,
     render_template,
     request,
@@ -166,6 +167,7 @@ def _keep_form(max_bytes: int) -> str | None:
     except RequestEntityTooLarge:
         return None
     if page:
+        get_flashed_messages()  # Drops the same message, if a page's script has posted before.
         flash(_("Your session has ended. Log in again to find your form as you left it."), "warning")
     return page
 

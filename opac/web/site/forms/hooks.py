@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from flask import Blueprint, Response, current_app, flash, g, redirect, request, session
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import FileStorage, MultiDict
+from werkzeug.exceptions import ServiceUnavailable
 
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
@@ -66,9 +67,7 @@ def _before_view() -> ResponseReturnValue | None:
     stamp = received() if request.method == "POST" else None
     if not stamp:
         return None
-    g.turn = ExitStack()
-    with suppress(FileNotFoundError, PermissionError):  # In a read-only folder, the view will say what is wrong.
-        g.turn.enter_context(_store().turn(request.endpoint or ""))
+    _take_turn()
     g.sent = _checksum()
     receipt = _store().read(stamp.id, Receipt)
     if receipt and receipt.sent == g.sent:
@@ -78,6 +77,17 @@ def _before_view() -> ResponseReturnValue | None:
     g.earlier_messages = len(session.get(_MESSAGES, []))
     _add_kept_files(stamp)
     return None
+
+
+def _take_turn() -> None:
+    """Wait until no other form is in this view, so that what a view finds saved stays so until it has acted."""
+    g.turn = ExitStack()
+    try:
+        g.turn.enter_context(_store().turn(request.endpoint or ""))
+    except TimeoutError:
+        raise ServiceUnavailable from None
+    except OSError as error:  # The folder is read-only or full, which the view will say if it has to write.
+        current_app.logger.warning("A form may act twice: %s", error)
 
 
 def _after_view(response: Response) -> Response:

@@ -1,4 +1,4 @@
-"""`job/forms/`: the answers that forms got, and the forms that wait for their user. Nothing there outlasts a day."""
+"""`job/forms/`: the answers that forms got, and the forms that wait for their user."""
 
 import hashlib
 import re
@@ -96,7 +96,7 @@ class FormStore:
             self._path(key).unlink()
 
     def expire(self) -> None:
-        """Delete what is too old."""
+        """Delete what is more than a day old."""
         for path in self.folder.glob("*"):
             with suppress(OSError):
                 if re.fullmatch(r"[0-9a-f]+", path.name) and path.stat().st_mtime < time.time() - KEPT_SECONDS:
