@@ -1,6 +1,5 @@
 """A converted model: its files, and a text's vector."""
 
-import os
 import unicodedata
 from contextlib import suppress
 from hashlib import blake2b
@@ -15,6 +14,7 @@ from indexer.engine.arrays.checked import Checksums, MappedFile
 from indexer.engine.arrays.pack import Pack
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import _
+from indexer.support.onnx import quiet_onnxruntime
 
 GRAPH, WORDS, TOKENIZER = "graph.onnx", "words", "tokenizer.json"
 MAX_TOKENS = 128
@@ -87,13 +87,10 @@ class Model:
         pack = Pack(self.file)
         self._words, self._places = (pack[name].reshape(-1, about.shape.width) for name in ("words", "places"))
         self._scales = pack["scales"]
-        # Otherwise importing onnxruntime starts a thread that reports to Microsoft, and that aborts a forked process.
-        os.environ["ORT_DISABLE_TELEMETRY"] = "1"
         try:
-            import onnxruntime
+            onnxruntime = quiet_onnxruntime()
             import tokenizers
 
-            onnxruntime.disable_telemetry_events()
             options = onnxruntime.SessionOptions()
             options.intra_op_num_threads = options.inter_op_num_threads = 1
             options.log_severity_level = 3
