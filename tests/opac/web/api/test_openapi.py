@@ -111,6 +111,7 @@ def test_searches_conform(sample, conforms):
         "q=peste+zzzz",
         "group=work",
         "q=cd",
+        "q=comment+réparer+les+bicyclettes+?&related=on",
         "q=camuss&view=page",
         "q=la+chute+albert+camus&view=page",
         "q=partitions+de+camus",

@@ -104,5 +104,5 @@ def test_file_names_are_made_safe(given, name):
 def test_a_record_shows_what_it_fed(build):
     desk = Desk(build(records(2))).get("/staff/record?id=jardin").follow("Jardin 1")
     rows = [[cell.text_content() for cell in row] for row in desk.page.xpath("//tbody/tr")]
-    assert ["200\xa0$a", "Jardin 1", "title", "jardin · 1"] in rows
+    assert ["200\xa0$a", "Jardin 1", "Title", "jardin · 1"] in rows
     assert "No record has" in desk.get("/staff/record?id=%00zzz").text
