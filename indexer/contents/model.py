@@ -21,6 +21,7 @@ class Line(Struct):
     """Which page or picture it is on, from 0."""
     confidence: float = 1.0
     """How sure recognition is of the text, from 0 to 1."""
+    is_bold: bool = False
 
 
 class TableEntry(Struct, omit_defaults=True):

@@ -17,12 +17,16 @@ _BLANK = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\xa0\u2000-\u200a\u202f\ud800-\
 # What PDF viewers copy for the hyphen of a word cut in two, with or without the line break.
 _CUT_AT_LINE_END = re.compile("(?<=\\w)[\x02\xad\ufffe](?= *$)")
 _CUT_IN_A_WORD = re.compile("(?<=\\w)[\x02\ufffe](?=\\w)")
+# Old TeX fonts draw an accent, then its letter.
+_ACCENTS = {"´": "\u0301", "`": "\u0300", "ˆ": "\u0302", "¨": "\u0308", "¸": "\u0327"}
+_LOOSE_ACCENT = re.compile("[´ˆ¨][aeiouıAEIOU]|¸[cC]|(?<=\\w)`[eu]|`a\\b")
 
 
 def cleaned(line: str) -> str:
     """A line without ligatures, control characters and unusual spaces. Tabs and form feeds stay."""
     line = _CUT_IN_A_WORD.sub("", _CUT_AT_LINE_END.sub("-", line))
     line = _BLANK.sub(" ", _INVISIBLE.sub("", line))
+    line = _LOOSE_ACCENT.sub(lambda pair: pair[0][1].replace("ı", "i") + _ACCENTS[pair[0][0]], line)
     return unicodedata.normalize("NFC", line.translate(_LIGATURES))
 
 
