@@ -8,6 +8,16 @@ Holding = tuple[str, list[tuple[str, str]]]
 """A MARC holdings record: its leader and its fields."""
 
 
+class Enrichment(msgspec.Struct, omit_defaults=True):
+    """What one of the library's additions changes in a record."""
+
+    fields: list[tuple[str, str]]
+    replaced: list[tuple[str, str]] = []
+    """The record's own fields that give way."""
+    tree: list[str] = []
+    """The table as 359 would have it, if `fields` cannot tell its levels and pages."""
+
+
 class Source(msgspec.Struct):
     """One record, with its id, the name of its profile, and its holdings records."""
 
@@ -15,13 +25,25 @@ class Source(msgspec.Struct):
     profile: str
     leader: str
     fields: list[tuple[str, str]]
-    """As in `marc.record.Packed`."""
+    """As in `marc.record.Packed`, and as the library's system gave them: no addition is ever among them."""
     epoch: int = 0
     """When its content last changed in this catalogue: see `revisions`."""
     # What is unset is not encoded, and leaves the digest alone.
     system: str | msgspec.UnsetType = msgspec.UNSET
     """The layout of its copies, if it was forced."""
     holdings: list[Holding] | msgspec.UnsetType = msgspec.UNSET
+    added: Enrichment | msgspec.UnsetType = msgspec.UNSET
+    """Derived from the library's additions, and made again whenever the record is built."""
+
+    def enriched_fields(self) -> list[tuple[str, str]]:
+        """The record's fields with what the library has added, each added field at the place of its tag."""
+        if not self.added:
+            return self.fields
+        fields = [field for field in self.fields if field not in self.added.replaced]
+        for new in self.added.fields:
+            earlier = (place for place in reversed(range(len(fields))) if fields[place][0] <= new[0])
+            fields.insert(next(earlier, -1) + 1, new)
+        return fields
 
 
 def holding_number(holding: Holding, tag: str = "001") -> str:

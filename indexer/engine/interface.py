@@ -21,6 +21,8 @@ records that the public must not get.
 """
 JOINED = "joined"
 """By title, the numbers of its holdings records."""
+ENRICHED = "enriched"
+"""By title, which of the library's additions it has."""
 K1 = 1.2
 B = 0.75
 MAX_PREFIX_TERMS = 5000

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from indexer.support.durable import share
-from indexer.support.errors import CatalogueError
+from indexer.support.errors import Busy
 from indexer.support.i18n import _
 
 
@@ -22,7 +22,7 @@ def folder_lock(folder: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         message = _("Another process is changing %(folder)s. Try again when it has finished.", folder=folder)
-        raise CatalogueError(message) from None
+        raise Busy(message) from None
     try:
         yield
     finally:

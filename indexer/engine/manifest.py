@@ -48,6 +48,10 @@ class Manifest(Struct):
     """The generations that its last imports of records replaced, nearest first. Earlier releases did not say."""
     before_vocabulary: str = ""
     """The generation that its last change of vocabulary replaced, unless records were imported since."""
+    before_records: str | None = None
+    """If it only changed additions: the generation before the last change of anything else, or nothing if none."""
+    additions: str = ""
+    """A digest of the additions that were filed when it was built."""
     sample: bool = False
     own_mapping: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The library's changes to the shipped profiles, as `[profiles]` in its settings."""

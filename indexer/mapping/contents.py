@@ -2,15 +2,16 @@
 
 import re
 
-from indexer.mapping.cleaning import Subfields, joined, trimmed, web_address, without_at
+from indexer.contents.fields import LEVELS
+from indexer.mapping.cleaning import Subfields, joined, split, trimmed, web_address, without_at
 from indexer.mapping.description import Contents, Description, Entry, Part
 from indexer.mapping.field import Field, Worksheet
+from indexer.mapping.profile import Profile, Rule
 from indexer.mapping.titles import unembedded
 from indexer.support.i18n import N_
 from indexer.text.tables import CHAPTER_WORDS
 from indexer.text.words import words
 
-LEVELS = "bcdefghi"
 LABELS = {
     "complete": N_("Contains"),
     "incomplete": N_("Contains (incomplete list)"),
@@ -43,6 +44,14 @@ def _pages_come_first(subfields: Subfields) -> bool:
 def contents(sheet: Worksheet, field: Field) -> None:
     """Add the entries of a UNIMARC 359 or 327 to the record's tables of contents."""
     _ContentsReader(sheet, field).read()
+
+
+def replace_with_tree(sheet: Worksheet, tree: list[str], profile: Profile) -> None:
+    """Show an added table by its 359 fields, in place of the 505 fields that have lost its levels and pages."""
+    sheet.description.contents = []
+    sheet.tag, sheet.continues_contents = "359", ""
+    for data in tree:
+        contents(sheet, Field(data, split(data), Rule("contents"), profile))
 
 
 class _ContentsReader:

@@ -127,6 +127,8 @@ class Mapper:
                 self._apply(sheet, tag, data, profile)
                 if tag in self._cacheable_tags:
                     cache[field] = None
+        if source.added and source.added.tree:
+            contents.replace_with_tree(sheet, source.added.tree, profile)
         _finish(sheet, self._resolver)
         return description
 

@@ -18,11 +18,11 @@ class Layout:
     __slots__ = ("_every_field", "fields", "name", "profile", "suppressed")
 
     def __init__(self, source: Source, profile: Profile) -> None:
-        self.fields = source.fields
-        """The record's fields, with those of its holdings records, and without the copies that are hidden."""
+        self.fields = source.enriched_fields()
+        """The record's fields, with the library's additions and its holdings records, and without hidden copies."""
         if source.holdings:
             joined = (field for _leader, fields in source.holdings for field in fields if field[0] in _HOLDINGS_TAGS)
-            self.fields = [*source.fields, *joined]
+            self.fields = [*self.fields, *joined]
         self._every_field = self.fields
         names = [source.system] if source.system and source.system in profile.systems else self._recognised(profile)
         self.name = names[0] if names else ""

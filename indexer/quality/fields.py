@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from stdnum import isbn, issn
 
+from indexer.contents.fields import LEVELS
 from indexer.mapping.cleaning import split
-from indexer.mapping.contents import LEVELS
 from indexer.marc.record import Packed
 from indexer.text.identifiers import NUMBER, compact
 from indexer.text.words import fold

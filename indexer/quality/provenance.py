@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from msgspec import Struct, structs
+from msgspec import UNSET, Struct, structs
 
 from indexer.generations.state.generation import Generation
 from indexer.mapping.cleaning import split
@@ -29,8 +29,8 @@ class Contribution(Struct):
 def provenance(generation: Generation, source: Source) -> list[Contribution]:
     """What each subfield of a record gave to the index, in the record's order."""
     contributions = []
-    for tag, data in source.fields:
-        alone = generation.describe(structs.replace(source, fields=[(tag, data)]))
+    for tag, data in source.enriched_fields():
+        alone = generation.describe(structs.replace(source, fields=[(tag, data)], added=UNSET))
         for field, values in text_fields(alone).items():
             remaining = Counter(words(" ".join(values)))
             for code, text in split(data) if field != "reference" else ():

@@ -40,6 +40,10 @@ class CatalogueError(SommaireError):
     """The catalogue is missing, damaged, busy, or of a format this release cannot read."""
 
 
+class Busy(CatalogueError):
+    """Another process is changing the catalogue."""
+
+
 class NewerFormat(CatalogueError):
     """A stored file was written by a later release. Nothing may read it or replace it."""
 

@@ -14,6 +14,7 @@ from opac.cli.translation import TranslatedContext, translate_help
 COMMANDS = {
     "backup": "upkeep",
     "check": "check",
+    "contents": "contents",
     "demo": "serve",
     "export": "upkeep",
     "evaluate": "evaluate",

@@ -1,7 +1,8 @@
 """Options and output that commands share."""
 
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ import msgspec
 
 from indexer.settings.model import Settings, load_settings
 from indexer.settings.stored import with_stored
+from indexer.support.errors import CatalogueError
 
 CONFIG_FILE = "sommaire.config"
 """Where the context's `meta` keeps the path given to --config."""
@@ -53,6 +55,21 @@ def catalogue_options(command: F) -> F:
 def print_json(document: object) -> None:
     """Print a value as one line of JSON on standard output."""
     click.echo(msgspec.json.encode(document))
+
+
+def write_whole(file: Path, pieces: Iterable[bytes]) -> None:
+    """Write a file, or leave it as it was. `-` is standard output."""
+    if str(file) == "-":
+        sys.stdout.buffer.writelines(pieces)
+        return
+    unfinished = file.with_name(f"{file.name}.partial")
+    try:
+        with unfinished.open("wb") as stream:
+            stream.writelines(pieces)
+        unfinished.replace(file)
+    except OSError as error:
+        unfinished.unlink(missing_ok=True)
+        raise CatalogueError(f"{file}: {error.strerror}") from error
 
 
 def say(text: str = "", err: bool = False) -> None:

@@ -6,17 +6,16 @@ from pathlib import Path
 import click
 
 from indexer.engine import open_store
+from indexer.generations.changes.giving_back import whole_records
 from indexer.generations.runs.acts import in_brief
 from indexer.generations.state.damage import advising
 from indexer.generations.state.unindexed import every_source
 from indexer.generations.upkeep import backup as backups
 from indexer.generations.upkeep import care
 from indexer.marc.export import WRITERS
-from indexer.marc.record import MarcRecord
 from indexer.settings.model import Settings
-from indexer.support.errors import CatalogueError
 from indexer.support.i18n import _
-from opac.cli.options import CONFIG_FILE, PATH, catalogue_options, json_option, print_json, say
+from opac.cli.options import CONFIG_FILE, PATH, catalogue_options, json_option, print_json, say, write_whole
 from opac.cli.progress import print_report, progress_bar
 
 
@@ -78,29 +77,17 @@ def rollback(to: str | None, folder: Path, settings: Settings, as_json: bool) ->
 @click.option(
     "--format", "container", type=click.Choice(list(WRITERS)), help="[default: marcxml for .xml, else iso2709]"
 )
+@click.option("--without-additions", is_flag=True, help="Leave out the tables of contents that were added here.")
 @catalogue_options
-def export(file: Path, container: str | None, folder: Path, settings: Settings) -> None:
+def export(file: Path, container: str | None, without_additions: bool, folder: Path, settings: Settings) -> None:
     """Write every record whole, suppressed ones and staff fields included, to FILE or standard output."""
     store = open_store(folder, settings)
     with advising(store):
         stored = store.open_sources()
         stored.check()
-    records = (
-        one for source in every_source(stored) for one in [(source.leader, source.fields), *(source.holdings or ())]
-    )
     write = WRITERS[container or ("marcxml" if file.suffix.lower() == ".xml" else "iso2709")]
-    pieces = write(MarcRecord(leader, fields) for leader, fields in records if fields)
-    if str(file) == "-":
-        sys.stdout.buffer.writelines(pieces)
-        return
-    partial = file.with_name(f"{file.name}.partial")
-    try:
-        with partial.open("wb") as stream:
-            stream.writelines(pieces)
-        partial.replace(file)
-    except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise CatalogueError(f"{file}: {error.strerror}") from error
+    sources = every_source(stored)
+    write_whole(file, write(record for source in sources for record in whole_records(source, not without_additions)))
 
 
 @click.command()

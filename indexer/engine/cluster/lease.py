@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from indexer.engine.cluster.client import Client, Json
-from indexer.support.errors import CatalogueError
+from indexer.support.errors import Busy, CatalogueError
 from indexer.support.i18n import _
 
 SECONDS = 120
@@ -34,8 +34,8 @@ class Lease:
                 raise self._busy()
             self._version = {"if_seq_no": answer["_seq_no"], "if_primary_term": answer["_primary_term"]}
 
-    def _busy(self) -> CatalogueError:
-        return CatalogueError(
+    def _busy(self) -> Busy:
+        return Busy(
             _(
                 "Another process is changing %(folder)s. Try again when it has finished.",
                 folder=self._client.settings.name,

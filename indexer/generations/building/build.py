@@ -10,10 +10,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from msgspec import msgpack, structs
+from msgspec import UNSET, msgpack, structs
 
+from indexer.contents.additions import AdditionsFile
+from indexer.contents.books import Home
 from indexer.engine import open_store
-from indexer.engine.interface import DELETED, JOINED, WITHHELD, Draft, Index, Sources, Store
+from indexer.engine.interface import DELETED, ENRICHED, JOINED, WITHHELD, Draft, Index, Sources, Store
 from indexer.engine.manifest import Manifest
 from indexer.generations.building.parts import index_in_parts
 from indexer.generations.building.retention import kept_ancestors, with_ancestors
@@ -24,17 +26,21 @@ from indexer.generations.runs import history
 from indexer.generations.runs.report import Progress, Report
 from indexer.generations.state import revisions
 from indexer.generations.state.damage import advising, what_is_sound
+from indexer.generations.state.enriched import Laid
 from indexer.generations.state.revisions import Revision
 from indexer.generations.state.upgrade import is_outdated, upgrade_notices
 from indexer.mapping.profile import Profile
 from indexer.mapping.systems import Layout
 from indexer.meaning.state import MeaningFolder
 from indexer.settings.model import Settings
-from indexer.source import Source, decode_source, encode_source, holding_number
+from indexer.source import Enrichment, Source, decode_source, encode_source, holding_number
 from indexer.support.errors import CatalogueError, Damaged, SommaireError, message_of
 from indexer.support.i18n import _, language
 from indexer.support.notices import Notice, joined, notice
 from indexer.vocabulary.lookup import TABLE
+
+_PARTIAL = ("update", history.CONTENTS)
+"""The kinds of run that start from the live generation."""
 
 
 class WaitingHolding(NamedTuple):
@@ -74,6 +80,8 @@ class Build:
     """The holdings records that `waiting` lists."""
     wait_until_checked: Callable[[], None]
     """Returns once the live generation is known to be sound, or raises `Damaged`."""
+    additions: AdditionsFile = field(init=False)
+    """Those of the folder, unless the run brings its own."""
     change: Change | None = None
     waiting: list[WaitingHolding] = field(default_factory=list)
     to_withhold: set[str] = field(default_factory=set)
@@ -82,14 +90,23 @@ class Build:
     """By title, the numbers of its holdings records: the next generation's `JOINED` table."""
     withheld: dict[str, bytes] = field(default_factory=dict)
     """The records kept outside the index, by id: the next generation's `WITHHELD` table. `withhold` fills it."""
+    laid: dict[str, Laid] = field(default_factory=dict)
+    """By title, its addition: the next generation's `ENRICHED` table. `lay_additions` fills it and the next two."""
+    moved: dict[str, Home] = field(default_factory=dict)
+    """By key, the new homes of the additions whose records have changed."""
+    additions_digest: str = ""
+
+    def __post_init__(self) -> None:
+        self.additions = AdditionsFile(self.folder)
 
     @property
     def report(self) -> Report:
         """What the run has done so far."""
         return self.run.report
 
-    def keep(self, source: Source, profile: Profile) -> str:
-        """Spool a record, and note whether it is public. Returns the name of its layout."""
+    def keep(self, source: Source, profile: Profile, added: Enrichment | None = None) -> str:
+        """Spool a record with no addition but `added`, and note whether it is public. Returns its layout's name."""
+        source.added = added or UNSET
         self.spool.add(source)
         layout = Layout(source, profile)
         if layout.suppressed or not source.fields:
@@ -135,6 +152,8 @@ class Build:
         earlier = revisions.epoch_times(live) if live else []
         suppressed = [record_id for record_id, data in self.withheld.items() if decode_source(data).fields]
         manifest = structs.replace(manifest, withheld=len(self.withheld), suppressed=len(suppressed))
+        manifest.additions = self.additions_digest
+        self._put_if_needed(ENRICHED, {title: msgpack.encode(laid) for title, laid in self.laid.items()})
         self._put_if_needed(WITHHELD, self.withheld)
         self._put_if_needed(JOINED, {title: msgpack.encode(numbers) for title, numbers in self.holding_numbers.items()})
         epochs = self._date_changes(known, suppressed, len(earlier))
@@ -151,11 +170,16 @@ class Build:
         self.store.switch(draft.name)
         self.report.records = found
         self.report.generation = draft.name
+        if self.moved:
+            with suppress(CatalogueError):  # They are published where they belong; the next run finds them again.
+                self.additions.move(self.moved)
         if live:  # A catalogue that could not be opened keeps all it has.
             for warning in upgrade_notices(live.manifest):
                 self.report.warn("", warning)
             # What is not an ancestor was rolled back, or built by a run that died before publishing it.
             for name in set(self.store.generations()) - {draft.name, *kept_ancestors(manifest)}:
+                if self.run.kind == history.CONTENTS and name > live.name:
+                    continue  # Publishing the additions after a rollback leaves the way forward.
                 with suppress(OSError, CatalogueError):  # The change is published; the next run tries again.
                     self.store.remove(name)
 
@@ -233,7 +257,7 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
 
 
 def _live(store: Store, kind: str, force: bool) -> Sources | None:
-    if kind == "update":
+    if kind in _PARTIAL:
         return store.open()
     # Without its pointer, a catalogue still has vocabularies and a size to answer for.
     name = store.current() or next(reversed(store.generations()), None)
@@ -261,13 +285,13 @@ def running(
     `meaning` switches the vectors on or off, for later runs too. They are made last, once the lock is free.
     """
     store = open_store(folder, settings)
-    if kind in ("update", "reindex") and store.current() is None:
+    if kind in (*_PARTIAL, "reindex") and store.current() is None:
         store.open()  # Before the lock creates a folder for nothing.
     with logged(folder, store, kind, files) as entry, advising(store), ThreadPoolExecutor(1) as aside:
         live = _live(store, kind, force)
         # An update checks all that it builds on, which takes as long as the catalogue is large: so, meanwhile.
-        checked = aside.submit(live.check if live and kind == "update" else lambda: None).result
-        base = live if kind == "update" and isinstance(live, Index) and not is_outdated(live.manifest) else None
+        checked = aside.submit(live.check if live and kind in _PARTIAL else lambda: None).result
+        base = live if kind in _PARTIAL and isinstance(live, Index) and not is_outdated(live.manifest) else None
         with store.draft(base) as draft:
             spool = Spool(draft.workspace / "spool")
             rejects = history.rejects_path(folder, entry.name)
@@ -285,7 +309,7 @@ def running(
         if meaning is not None:
             MeaningFolder(folder).switch(meaning)
     try:
-        VectorRun(folder, settings, entry.report, progress, own_model=kind == "update").run(build.change, bool(meaning))
+        VectorRun(folder, settings, entry.report, progress, own_model=kind in _PARTIAL).run(build.change, bool(meaning))
     except KeyboardInterrupt as error:
         warning = notice("vectors_interrupted")
         error.add_note(str(warning))

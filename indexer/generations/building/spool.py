@@ -32,6 +32,11 @@ class Spool:
         self._stream.flush()
         return next(read_spool(self.path, [self.places[record_id] >> 64], buffer=8192))[0]
 
+    def sources(self) -> Iterator[Source]:
+        """Every spooled record."""
+        self._stream.flush()
+        return (source for source, _digest in read_spool(self.path, [place >> 64 for place in self.places.values()]))
+
     def digest(self, record_id: str) -> str:
         """The digest of a spooled record's content, in hexadecimal."""
         return f"{self.places[record_id] & (1 << 64) - 1:016x}"

@@ -1,1 +1,1 @@
-"""The two ways to change a catalogue: a full rebuild, and an update."""
+"""The ways to change a catalogue: a full rebuild, an update, and the library's additions."""

@@ -6,8 +6,10 @@ from typing import Any
 
 from indexer.engine.interface import Index
 from indexer.engine.manifest import Origin
-from indexer.generations.building.build import Build, running
+from indexer.generations.building.build import Build
+from indexer.generations.building.overlay import lay_additions
 from indexer.generations.building.reuse import release, reuse_unchanged
+from indexer.generations.changes.partial import changing
 from indexer.generations.intake import vocabularies
 from indexer.generations.intake.holdings import join_holdings, set_aside
 from indexer.generations.intake.records import Intake, IntakeOptions
@@ -54,7 +56,7 @@ def rebuild(
     `full` indexes even the records that have not changed.
     """
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "index", files, progress, force, meaning) as build:
+    with changing(folder, settings, "index", files, progress, force, meaning) as build:
         _refuse_to_unhide_by_accident(build)
         intake = Intake(build, profiles, options or IntakeOptions())
         try:
@@ -85,7 +87,7 @@ def reindex(
 ) -> Report:
     """Index the stored records by today's mapping. With no `authorities`, the stored ones stay."""
     profiles = load_profiles(settings.profiles)
-    with running(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
+    with changing(folder, settings, "reindex", authorities, progress, meaning=meaning) as build:
         assert build.live
         _refuse_to_unhide_by_accident(build)
         about = build.live.manifest
@@ -101,7 +103,7 @@ def reindex(
 
 def remove_vocabulary(folder: Path, settings: Settings, name: str, progress: Progress = quiet) -> Report:
     """Reindex without the vocabulary of that name, by the catalogue's own mapping."""
-    with running(folder, settings, "reindex", [Path(name)], progress) as build:
+    with changing(folder, settings, "reindex", [Path(name)], progress) as build:
         assert build.live
         build.run.purpose = "removal"
         about = build.live.manifest
@@ -156,6 +158,7 @@ def publish_whole(
     manifest.sample = sample
     manifest.release = release()
     join_holdings(build, profiles)
+    lay_additions(build, profiles)
     build.withhold()
     if build.live and build.live.manifest.own_mapping and not own_mapping:
         build.report.warn("", notice("mapping_dropped"))

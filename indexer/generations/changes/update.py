@@ -5,8 +5,8 @@ from itertools import chain
 from pathlib import Path
 
 from indexer.engine.interface import Index
-from indexer.generations.building.build import Build, running
-from indexer.generations.building.vectors import Change
+from indexer.generations.building.build import Build
+from indexer.generations.changes.partial import changing, publish_partial
 from indexer.generations.changes.rebuild import publish_whole, spool_sources
 from indexer.generations.changes.staleness import reasons_to_reindex
 from indexer.generations.intake import vocabularies
@@ -14,7 +14,6 @@ from indexer.generations.intake.holdings import join_holdings
 from indexer.generations.intake.records import Intake, IntakeOptions
 from indexer.generations.runs.report import Progress, Report, quiet
 from indexer.generations.state.generation import Generation
-from indexer.generations.state.revisions import Revision
 from indexer.generations.state.unindexed import has_title, withheld_sources
 from indexer.settings.model import Settings
 from indexer.source import decode_source
@@ -36,7 +35,7 @@ def update(
     The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike.
     `delete_lists` names, for the log, the files that `delete` was read from.
     """
-    with running(folder, settings, "update", [*files, *delete_lists], progress) as build:
+    with changing(folder, settings, "update", [*files, *delete_lists], progress) as build:
         live, report = build.live, build.report
         assert isinstance(live, Index)
         intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
@@ -58,7 +57,6 @@ def update(
 def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchanged: bool = False) -> None:
     """Lay the spool and the deletions over the live generation. One that is outdated is indexed again whole."""
     report, spool = build.report, build.spool
-    profiles = Generation(live).profiles
     suppressed = {source.id for source in withheld_sources(live) if source.fields}
     known = len(live.buckets("id", list(spool.places))) + len(suppressed & spool.places.keys())
     report.indexed -= known
@@ -66,24 +64,7 @@ def publish_changes(build: Build, live: Index, deletions: set[str], skip_unchang
     if not build.base:
         _publish_outdated(build, live, deletions, suppressed)
         return
-    join_holdings(build, profiles, live, deletions)
-    withheld_changed = build.withhold(live, deletions)
-    replaced = live.buckets("id", list(spool.places))
-    gone = live.buckets("id", sorted(deletions | (build.to_withhold & build.withheld.keys())))
-    expected = live.size + len(spool.places) - len(replaced) - len(gone)
-    report.concepts = live.manifest.concepts
-    report.records = live.size
-    report.generation = live.name
-    if skip_unchanged:
-        for revision in [Revision.of(bucket) for bucket in replaced.values()]:
-            if revision.digest == spool.digest(revision.id):
-                del spool.places[revision.id], replaced[revision.id]
-    if spool.places or gone or withheld_changed:
-        build.change = Change(live.name, build.draft.name, [*spool.places, *gone])
-        build.draft.delete([*replaced, *gone])
-        for source in build.draft.reclaim(len(spool.places)):
-            spool.add(decode_source(source))
-        build.publish(live.manifest, expected, map(Revision.of, live.buckets("id", [*spool.places, *gone]).values()))
+    publish_partial(build, live, deletions, skip_unchanged)
 
 
 def _publish_outdated(build: Build, live: Index, deletions: set[str], suppressed: set[str]) -> None:

@@ -10,6 +10,7 @@ ACTS = {
     "references": N_("Change of references"),
     "vocabulary": N_("Import of a vocabulary"),
     "removal": N_("Removal of a vocabulary"),
+    "contents": N_("Change of tables of contents"),
     "restore": N_("Restored backup"),
     "rollback": N_("Rollback"),
 }

@@ -14,6 +14,8 @@ from indexer.support.notices import OTHER, Message, notice
 FORMAT = 2
 """Format 1 held texts alone. Format 2 adds the data that they were worded from."""
 KEPT = 200
+CONTENTS = "contents"
+"""The kind of run that only publishes additions. It is logged only if it fails: a day of them would fill the log."""
 
 
 class LoggedRun(msgspec.Struct):
@@ -22,7 +24,7 @@ class LoggedRun(msgspec.Struct):
     name: str
     """The start, in UTC, as 20260131T235959.123456."""
     kind: str
-    """index, update, reindex, restore or rollback."""
+    """index, update, reindex, restore, rollback or contents."""
     files: list[str]
     report: Report
     error: str | None = None
@@ -119,6 +121,8 @@ def _write(folder: Path, entry: LoggedRun) -> None:
     with suppress(OSError):
         path = folder / "runs" / f"{entry.name}.json"
         path.with_suffix(".started").unlink(missing_ok=True)
+        if entry.kind == CONTENTS and not entry.error:
+            return
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(msgspec.json.encode(entry))
         for shared in (path.parent, *path.parent.glob(f"{entry.name}.*")):

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 import msgspec
 
+from indexer.contents import additions
 from indexer.engine import format1, open_store
 from indexer.engine.manifest import Origin
 from indexer.generations.building.build import running
@@ -43,6 +44,7 @@ OWN_FILES = (
     "weights.json",
     "accepted.json",
     "harvest.json",
+    additions.FILE,
     SWITCH_FILE,
     vocabularies.OWN_FILE,
     *stored_settings.LOGOS,
@@ -78,7 +80,7 @@ def backup(folder: Path, settings: Settings, target: Path, config: Path | None =
                     FORMAT, about.records + about.withheld, about.own_mapping, about.vocabularies, about.sample
                 )
                 archive.writestr("backup.json", msgspec.json.encode(contents))
-                _write_lines(archive, "records.jsonl", every_source(index))
+                _write_lines(archive, "records.jsonl", map(_as_exported, every_source(index)))
                 for number, given in enumerate(vocabularies.stored(index)):
                     _write_lines(archive, f"vocabulary{number}.jsonl", given.statements)
                 for path in filter(Path.is_file, (folder / name for name in OWN_FILES)):
@@ -92,6 +94,11 @@ def backup(folder: Path, settings: Settings, target: Path, config: Path | None =
     except (OSError, sqlite3.Error) as error:
         raise CatalogueError(f"{target}: {getattr(error, 'strerror', None) or error}") from error
     return about.records + about.suppressed
+
+
+def _as_exported(source: Source) -> Source:
+    """A record without its addition, which is saved apart."""
+    return msgspec.structs.replace(source, added=msgspec.UNSET)
 
 
 def _write_lines(archive: zipfile.ZipFile, name: str, items: Iterable[object]) -> None:
@@ -155,6 +162,8 @@ def restore(folder: Path, settings: Settings, file: Path, *, force: bool = False
                 for number, origin in enumerate(about.vocabularies)
             ]
             with running(folder, settings, "restore", [file], progress, force) as build:
+                if additions.FILE in archive.namelist():
+                    build.additions = additions.AdditionsFile(Path(scratch))
                 spool_sources(build, _read_lines(archive, "records.jsonl", Source), about.records, profiles)
                 build.report.read = build.report.indexed = len(build.spool.places)
                 publish_whole(build, about.own_mapping, inputs, about.sample, Path(scratch, vocabularies.OWN_FILE))

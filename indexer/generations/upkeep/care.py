@@ -8,8 +8,9 @@ import msgspec
 from indexer.engine import open_store
 from indexer.engine.interface import Index, Store
 from indexer.generations.building.build import logged
-from indexer.generations.building.retention import kept_ancestors
+from indexer.generations.building.retention import ways_back
 from indexer.generations.building.vectors import VectorRun
+from indexer.generations.changes.contents import publish_pending
 from indexer.generations.changes.staleness import reasons_to_reindex
 from indexer.generations.runs import history
 from indexer.generations.runs.report import Progress, Report, quiet
@@ -139,7 +140,10 @@ def verify(folder: Path, settings: Settings) -> list[str]:
 
 
 def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
-    """Make the generation before the live one, or a named one, live. Return its name."""
+    """Make the generation before the live one, or a named one, live. Return the live one's name.
+
+    The library's additions are not undone: if they have changed since, they are laid over it in a new generation.
+    """
     store = open_store(folder, settings)
     if not store.generations():
         store.open()
@@ -158,7 +162,8 @@ def rollback(folder: Path, settings: Settings, to: str | None = None) -> str:
         entry.report.records = index.size
         entry.report.generation = index.name
         store.switch(wanted[0])
-    return wanted[0]
+    publish_pending(folder, settings)
+    return store.current() or wanted[0]
 
 
 def switch_meaning(folder: Path, settings: Settings, on: bool, progress: Progress = quiet) -> Report:
@@ -172,7 +177,7 @@ def switch_meaning(folder: Path, settings: Settings, on: bool, progress: Progres
 
 def _ancestors(store: Store, kept: list[str]) -> list[str]:
     try:
-        return [name for name in kept_ancestors(store.open_sources().manifest) if name in kept]
+        return [name for name in ways_back(store.open_sources().manifest) if name in kept]
     except (NewerFormat, Unreachable):
         raise
     except CatalogueError:  # The live generation is damaged, which is a good reason to go back.

@@ -10,12 +10,12 @@ from flask import Blueprint, Response, abort, request, url_for
 from indexer.engine.query import Keys, Retrieval
 from indexer.generations.state.generation import Generation
 from indexer.mapping.card import decode_card
+from indexer.mapping.international import with_327
 from indexer.mapping.public import public_record
 from indexer.marc.record import MarcRecord
 from indexer.source import Source, decode_source
 from indexer.support.i18n import N_, _, language, speaking
 from opac.export import FORMATS, MARC, Exported
-from opac.export.marc import with_327
 from opac.search.request.state import BadRequest, SearchState, one_of
 from opac.web.public.selection import MAX_RECORDS
 from opac.web.site.context import search_state, searcher

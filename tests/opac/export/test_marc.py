@@ -1,9 +1,9 @@
 import pymarc
 import pytest
 
+from indexer.mapping.international import with_327
 from indexer.marc.export import as_iso2709
 from indexer.marc.record import MarcRecord
-from opac.export.marc import with_327
 
 
 def converted(*tables):
