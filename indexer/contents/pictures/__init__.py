@@ -2,8 +2,9 @@
 
     lines = recognise([Path("page-1.jpg"), Path("page-2.jpg")])
 
-`formats` tells a picture by its first bytes, `sheets` opens the files, `models` runs RapidOCR, `straightening` sets a
-page upright, and `recognition` reads it. Importing this package loads none of their libraries.
+`formats` tells a picture by its first bytes, and `sheets` opens the files. `recognition` reads a sheet: it calls on
+`straightening`, `ink`, `frames` and `margins` for its geometry, and on `models` for RapidOCR. Importing this package
+loads none of their libraries.
 """
 
 from collections.abc import Sequence
