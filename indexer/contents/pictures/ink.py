@@ -77,7 +77,8 @@ def _around_strokes(sheet: Pixels, ink: Ink) -> NDArray[np.bool_]:
     is_thick[0] = False
     strokes[is_thick[ink.marks]] = 255
     # The foot of an "E" is as thin as a dash, but hangs on to its stem.
-    count, blot_at = cv2.connectedComponents(faint)
+    count, blots = cv2.connectedComponents(faint)
+    blot_at = np.asarray(blots, np.int32)
     has_stroke = np.bincount(blot_at[strokes > 0], minlength=count) > 0
     has_stroke[0] = False
     strokes = cv2.dilate(strokes, _block(1.5 * ink.letter_height, 1)) * has_stroke[blot_at]
