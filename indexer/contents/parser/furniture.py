@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import median
 
 from indexer.contents.parser import wording
@@ -24,6 +24,8 @@ def without_furniture(rows: list[Row]) -> list[Row]:
     rows = _until_another_list(rows[start:])
     edges = _edges(rows)
     heads = {rank for rank, row in enumerate(rows) if _is_a_head(row, above, rank in edges)}
+    with_folios = _with_roman_folios(rows)
+    heads |= {rank for rank, row in enumerate(rows) if not _has_leader(row) and _without_numbers(row) in with_folios}
     dropped = heads | _repeated_at_edges(rows, edges | _around(heads, len(rows))) | _in_margins(rows)
     return [row for rank, row in enumerate(rows) if rank not in dropped]
 
@@ -34,11 +36,31 @@ def _start(rows: list[Row]) -> int:
     for rank, row in enumerate(rows):
         if wording.is_heading(row.text) and not _has_leader(row):
             is_an_entry = entries and page_last(row.text)
-            return 0 if is_an_entry else rank + 1
+            sequel = [below for below in rows[rank + 1 : rank + 2] if _ends_the_heading(below)]
+            return 0 if is_an_entry else rank + 1 + len(sequel)
         entries += _EDGE_ROWS if _has_leader(row) else bool(page_last(row.text))
         if entries > _EDGE_ROWS:
             break
     return 0
+
+
+def _ends_the_heading(row: Row) -> bool:
+    return wording.may_end_a_heading(row.text) and not page_last(row.text)
+
+
+def _with_roman_folios(rows: list[Row]) -> set[str]:
+    """The words of the running heads that show by a Roman folio in the midst of Arabic pages."""
+    found = set()
+    arabic_pages = 0
+    for row in rows:
+        paged = page_last(row.text)
+        if paged and paged.page.isdigit():
+            arabic_pages += 1
+        elif arabic_pages > _EDGE_ROWS and not _has_leader(row) and not wording.is_outer_title(row.text):
+            ends = (row.text.split()[0], row.text.split()[-1])
+            if any(re.fullmatch(wording.ROMAN, end) for end in ends) and not numbering_of(row.text):
+                found.add(_without_numbers(row))
+    return found - {""}
 
 
 def _until_another_list(rows: list[Row]) -> list[Row]:
@@ -57,7 +79,7 @@ def _is_a_head(row: Row, above: set[str], is_at_an_edge: bool) -> bool:
         return False
     paged = page_last(row.text)
     if any(wording.is_heading(part) for part in {row.text, *re.split(r"[\t|•]", row.text)}):
-        return is_at_an_edge or not (paged and paged.page.isdigit()) and not numbering_of(row.text)
+        return is_at_an_edge or not ((paged and paged.page.isdigit()) or numbering_of(row.text))
     return _without_numbers(row) in above and (is_at_an_edge or not paged)
 
 
@@ -102,10 +124,12 @@ def _in_margins(rows: list[Row]) -> set[int]:
     for ranks in _sheets(rows):
         if len(ranks) <= 2 * _EDGE_ROWS:
             continue
-        steps = [rows[below].top - rows[above].top for above, below in zip(ranks, ranks[1:], strict=False)]
+        steps = [rows[below].top - rows[above].top for above, below in pairwise(ranks)]
         far = _FAR * median(step for step in steps if step > 0) if any(steps) else 0
         first, last = rows[ranks[0]], rows[ranks[-1]]
         if _is_running_head(first, steps[0] > far / 1.5, follows_entries=ranks[0] > 0) and has_pages:
+            found.add(ranks[0])
+        if has_pages and _interrupts(first, rows[ranks[1]]) and (ranks[0] == 0 or steps[0] > far / 1.5):
             found.add(ranks[0])
         if steps[-1] > far and (lone_number(last.text) or (has_pages and _is_running_foot(last))):
             found.add(ranks[-1])
@@ -119,6 +143,13 @@ def _is_running_head(row: Row, stands_apart: bool, follows_entries: bool) -> boo
     if paged := page_last(row.text):
         return follows_entries and not paged.page.isdigit() and not wording.is_outer_title(row.text)
     return stands_apart and bool(lone_number(row.text.partition(GAP)[0]))
+
+
+def _interrupts(row: Row, below: Row) -> bool:
+    """Whether a row with no number and no page comes in the midst of a chapter, as before `5.2.2`."""
+    numbering = numbering_of(below.text)
+    is_midway = numbering is not None and numbering.parts > 1 and not numbering.is_first
+    return is_midway and not (numbering_of(row.text) or page_last(row.text))
 
 
 def _is_running_foot(row: Row) -> bool:

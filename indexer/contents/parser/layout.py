@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from statistics import median
 
 from msgspec.structs import replace
@@ -127,7 +128,7 @@ def _middle(line: Line) -> float:
 def _row(runs: list[Line], column: int) -> Row:
     runs = sorted(runs, key=lambda run: run.left)
     text = tidy(runs[0].text)
-    for before, run in zip(runs, runs[1:], strict=False):
+    for before, run in pairwise(runs):
         stands_apart = run.left - before.right > _WIDE_GAP or (run is runs[-1] and run.text.strip().isdigit())
         text += (GAP if stands_apart else " ") + tidy(run.text)
     main = max(runs, key=lambda run: sum(map(str.isalpha, run.text)))

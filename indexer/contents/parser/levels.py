@@ -1,4 +1,4 @@
-"""Gives each entry its depth: it goes under the nearest open entry that labels, numbers, indents or type put above it."""
+"""Gives each entry its depth: under the nearest open entry that labels, numbers, indents or type put above it."""
 
 from collections import Counter
 
@@ -28,7 +28,11 @@ class _Look(Struct):
     lacks_leader: bool
     is_outer: bool
     """A preface, an index or the like."""
+    interrupts: bool
+    """It has no number, and the sections of a chapter go on after it."""
     gathers_appendices: bool
+    is_appendix: bool
+    """It is labelled so, or lettered after chapters whose sections are numbered `2.1`."""
 
 
 def depths(drafts: list[Draft]) -> list[int]:
@@ -50,13 +54,16 @@ def _looks(drafts: list[Draft]) -> list[_Look]:
     has_pages = 3 * sum(draft.page is not None for draft in drafts) > len(drafts)
     has_leaders = 2 * sum(any(row.has_leader for row in draft.rows) for draft in drafts) > len(drafts)
     outer = _outer_ranks(drafts)
+    appendices = _appendix_ranks(drafts)
     lefts = indents(drafts)
     looks = []
     for rank, (draft, numbering) in enumerate(zip(drafts, _numberings(drafts), strict=True)):
         row = draft.rows[0]
         words = draft.title[numbering.length :] if numbering else draft.title
         has_leader = any(row.has_leader for row in draft.rows)
-        is_heading = has_pages and not draft.page and not has_leader and rank + 1 < len(drafts)
+        below = drafts[rank + 1].numbering if rank + 1 < len(drafts) else None
+        interrupts = not numbering and below is not None and below.parts > 1 and not below.is_first
+        is_heading = has_pages and not (draft.page or has_leader or interrupts) and rank + 1 < len(drafts)
         is_centred = is_heading and lefts[rank] > lefts[rank + 1] + 4 * TOLERANCE
         looks.append(
             _Look(
@@ -69,6 +76,8 @@ def _looks(drafts: list[Draft]) -> list[_Look]:
                 is_bold=row.is_bold,
                 lacks_leader=has_leaders and not has_leader,
                 is_outer=rank in outer,
+                interrupts=interrupts,
+                is_appendix=rank in appendices,
                 gathers_appendices=key(draft.title).startswith(("annexe", "appendi")) and not numbering,
             )
         )
@@ -86,6 +95,17 @@ def _outer_ranks(drafts: list[Draft]) -> set[int]:
     # The last chapter may have its own conclusion, as the others do.
     after = {rank for rank in named if rank > chapters[-1] and titles[key(drafts[rank].title)] == 1}
     return after | {rank for rank in named if rank < chapters[0]}
+
+
+def _appendix_ranks(drafts: list[Draft]) -> set[int]:
+    styles = {rank: draft.numbering for rank, draft in enumerate(drafts) if draft.numbering}
+    in_figures = [rank for rank, numbering in styles.items() if numbering.number[:1].isdigit()]
+    has_decimals = any(styles[rank].parts > 1 for rank in in_figures)
+    return {
+        rank
+        for rank, numbering in styles.items()
+        if numbering.style == APPENDIX or (numbering.style == "A" and has_decimals and rank > in_figures[-1])
+    }
 
 
 def _numberings(drafts: list[Draft]) -> list[Numbering | None]:
@@ -141,13 +161,15 @@ def _distance(look: _Look, other: _Look) -> tuple[bool, bool, bool]:
 
 def _is_under(look: _Look, above: _Look, is_indented: bool) -> bool:
     """Whether an entry belongs inside an open one."""
+    if look.is_appendix:
+        return above.gathers_appendices
     if look.numbering and above.numbering:
         verdict = _is_under_by_number(look.numbering, above.numbering)
         if verdict is not None:
             return verdict
     if look.numbering and look.numbering.rank is not None and look.numbering.rank < _CHAPTER_RANK:
         return False
-    if _is_a_part(above) and not look.is_outer and not (look.numbering and look.numbering.style == APPENDIX):
+    if _is_a_part(above) and not look.is_outer:
         return True
     if is_indented and abs(look.indent - above.indent) >= TOLERANCE:
         # A title with no number is often set in line with the words of numbered ones.
@@ -160,11 +182,9 @@ def _is_under_by_number(numbering: Numbering, above: Numbering) -> bool | None:
     """What two numberings alone decide, or None."""
     if numbering.rank is not None and above.rank is not None:
         return numbering.rank > above.rank
-    if numbering.style == APPENDIX:
-        return False
     if numbering.parts > 1 or above.parts > 1:
         if numbering.parts == 1:
-            return None if numbering.rank is None and numbering.style[0] not in "1IA" else False
+            return None if numbering.rank is None and numbering.style not in ("1", "I") else False
         return numbering.parts > above.parts
     if above.rank is not None and numbering.style != BULLET:
         return True
@@ -181,15 +201,17 @@ def _is_under_by_look(look: _Look, above: _Look, is_indented: bool) -> bool:
     prominence = _prominence(look, above)
     if above.gathers_appendices and look.numbering:
         return True
+    if look.interrupts:
+        return True
     if look.is_outer or (look.is_heading and not look.numbering and prominence > 0):
         return False
     if look.numbering and above.numbering:
-        is_a_chapter = look.numbering.rank is not None or look.numbering.number == "A" and above.numbering.style == "1"
+        is_a_chapter = look.numbering.rank is not None
         if is_a_chapter or is_indented:
             return prominence < 0 or (above.numbering.style == "I" and prominence == 0)
         return prominence <= 0 and above.numbering.style != BULLET
     if look.numbering:
-        is_a_subdivision = look.numbering.parts > 1 or look.numbering.style == BULLET
+        is_a_subdivision = (look.numbering.parts > 1 and look.numbering.is_first) or look.numbering.style == BULLET
         return is_a_subdivision or above.is_heading or (prominence < 0 and not above.is_outer)
     if above.numbering and not is_indented:
         return prominence <= 0

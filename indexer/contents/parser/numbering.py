@@ -9,6 +9,7 @@ from indexer.contents.parser.wording import APPENDIX_LABELS, LABEL_RANKS, NUMBER
 APPENDIX = "appendix"
 BULLET = "bullet"
 _IN_FIGURES = re.compile(rf"\d+(?:e|er|re|ere|eme|nde?)?|(?:{ROMAN})(?:e|er|re)?|[a-z]+ieme")
+_ORDINAL = re.compile(r"\w+(?:e|er|re|nd)|first|third|\w+th|\w{4,}a")
 _WORD = r"(?:[Ss]ous-|SOUS-)?[^\W\d_]+|\d+(?:[^\W\d_]{1,3}\b)?|§"
 _TWO_WORDS = re.compile(rf"({_WORD})\.? ?(?:[nN][°º] ?)?((?<![^\W\d_])(?:{_WORD})|\d+)(?![\w'’])")
 _DECIMAL = re.compile(r"(?:\d{1,2}|[A-Z]|[IVX]+)(?:\.\d{1,2}|-\d(?=[.\- ]))+(?:\.[a-z]\b)?(?!\d)")
@@ -28,6 +29,11 @@ class Numbering(Struct, frozen=True):
     """For a label, the size of its division: 0 is the largest."""
     parts: int = 1
     """Three for `2.1.4`."""
+
+    @property
+    def is_first(self) -> bool:
+        """Whether it opens a list of figures, as `1` and `2.1` do."""
+        return re.split(r"[.-]", self.number)[-1] in ("0", "1")
 
 
 def numbering_of(title: str) -> Numbering | None:
@@ -66,8 +72,7 @@ def _labelled(title: str) -> Numbering | None:
             return Numbering(APPENDIX, found.end(), second)
         if first in LABEL_RANKS:
             return Numbering(f"label {LABEL_RANKS[first]}", found.end(), second, LABEL_RANKS[first])
-    is_ordinal = first not in ("un", "one") and not first.isdigit() and not found[1].isupper() or len(first) > 4
-    if second in LABEL_RANKS and _is_a_number(first) and (is_ordinal or first.endswith("e")):
+    if second in LABEL_RANKS and _ORDINAL.fullmatch(first) and _is_a_number(first):
         return Numbering(f"label {LABEL_RANKS[second]}", found.end(), first, LABEL_RANKS[second])
     return None
 

@@ -17,6 +17,7 @@ _LEADER_MARKS = " \t.·…_•‥⋯∙․\ufffd"
 _STRAY_MARKS = ",:;'`-–—|/*~=°"
 _LEADER = re.compile(r"[.·_•∙․\ufffd] ?[.·_•∙․\ufffd]|[…‥⋯]|---")
 _MISREAD_PAGE = re.compile(r"(?:(?<=\t)|(?<=\.\.)|(?<=\.\. ))(?=[lIOoS ]*\d)[\dlIOoS](?: ?[\dlIOoS]){1,2}$")
+_MISREAD_FIRST_PAGE = re.compile(r"P([\dlIOS]{1,3}) ?:")
 _MISREAD_DIGITS = str.maketrans("lIOoS", "11005", " ")
 _END_CHARACTERS = 24
 
@@ -78,6 +79,8 @@ def page_last(text: str) -> Paged | None:
 
 def page_first(text: str) -> Paged | None:
     """The number that opens a row and the title after it, if it opens with one."""
+    if misread := _MISREAD_FIRST_PAGE.match(text):
+        text = "P" + misread[1].translate(_MISREAD_DIGITS) + text[misread.end(1) :]
     found = _FIRST_NUMBER.match(text)
     if not found or re.match(r"\d+\.\d", text):
         return None

@@ -42,6 +42,7 @@ _NAMES = _TABLE["headings"] + _TABLE["brief_headings"]
 _HEADINGS = _unspaced(f"{name} {more}" for name in _NAMES for more in ["", *_TABLE["continued"]])
 _BRIEF_HEADINGS = _unspaced(_TABLE["brief_headings"])
 _OTHER_LISTS = _unspaced(_TABLE["other_lists"])
+_SEQUELS = tuple(f"{key(words)} " for words in _TABLE["heading_sequels"])
 _FURNITURE = _keys(_TABLE["furniture"])
 
 
@@ -53,6 +54,11 @@ def is_heading(text: str) -> bool:
 def is_brief_heading(text: str) -> bool:
     """Whether a line heads a table of which a book may also have a fuller one."""
     return _is_among(text, _BRIEF_HEADINGS)
+
+
+def may_end_a_heading(text: str) -> bool:
+    """Whether a line begins as the second line of a heading does, and not with the capital of a title."""
+    return key(text).startswith(_SEQUELS) and not text.split()[0].istitle()
 
 
 def heads_another_list(text: str) -> bool:
