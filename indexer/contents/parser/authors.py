@@ -54,7 +54,12 @@ def author_rows(rows: list[Row]) -> set[int]:
 
 def authors_come_first(rows: list[Row], authors: set[int]) -> bool:
     """Whether authors are printed over their titles, as the ends of sections and the spacing show."""
-    votes = 0
+    if not authors:
+        return False
+    # Read the wrong way, the first title or the last is left with no author.
+    before_all = rows[: min(authors)][-1:]
+    after_all = rows[max(authors) + 1 :][:1]
+    votes = sum(map(_may_be_signed, after_all)) - sum(map(_may_be_signed, before_all))
     spaces_above, spaces_below = [], []
     for rank in authors:
         row = rows[rank]
@@ -101,6 +106,10 @@ def _is_a_name(words: list[str]) -> bool:
 def _is_a_name_word(word: str) -> bool:
     found = _NAME_WORD.fullmatch(word)
     return found is not None and found[1].isupper() and word.lower() not in LINKING_WORDS - PARTICLES
+
+
+def _may_be_signed(row: Row) -> bool:
+    return not is_outer_title(row.text) and not (_is_a_label(row) and not row.page)
 
 
 def _is_a_label(row: Row) -> bool:

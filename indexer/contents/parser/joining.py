@@ -15,6 +15,9 @@ _SURE_CONFIDENCE = 0.9
 _FULL_SHARE = 0.8
 """Of the width of a column, what a row and the next word must fill for that word to have been pushed down."""
 _LEAST_FULL_CHARACTERS = 45
+_NARROWEST_COLUMN = 30
+"""In characters, where no column of pages shows the margin."""
+_NEAR = 2
 _OTHER_SIZE = 1.15
 _MOST_ROWS = 12
 _CUT_WORD = re.compile(r"[^\W\d_][-‐¬]$")
@@ -54,6 +57,8 @@ class _Habits:
             self.margins[row.block] = min(left, row.left), max(right, row.right)
             if numbering := numbering_of(row.text):
                 (self.paged if row.page else self.unpaged)[numbering.style] += 1
+        at_margin = [self.margins[row.block][1] - row.right < _NEAR for row in rows if row.page]
+        self.is_justified = 2 * sum(at_margin) > len(at_margin)
         numbered = self.paged.total() + self.unpaged.total()
         self.mostly_numbered = 5 * numbered > 2 * len(rows)
 
@@ -63,7 +68,8 @@ class _Habits:
         left, right = self.margins[row.block]
         reach = row.right + word * (row.right - row.left) / max(len(row.text), 1)
         is_long = len(row.text) >= _LEAST_FULL_CHARACTERS and len(row.text) + word >= _FULL_SHARE * self.longest
-        return is_long or (self.has_pages and reach - left >= _FULL_SHARE * (right - left))
+        shows_its_margin = self.is_justified or (self.has_pages and len(row.text) >= _NARROWEST_COLUMN)
+        return is_long or (shows_its_margin and reach - left >= _FULL_SHARE * (right - left))
 
     def expects_a_page(self, numbering: Numbering | None) -> bool:
         """Whether the titles numbered in this style mostly have their page on their first row."""

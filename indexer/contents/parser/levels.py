@@ -29,7 +29,7 @@ class _Look(Struct):
     is_outer: bool
     """A preface, an index or the like."""
     interrupts: bool
-    """It has no number, and the sections of a chapter go on after it."""
+    """It has no number or page, and the sections of a chapter go on after it."""
     gathers_appendices: bool
     is_appendix: bool
     """It is labelled so, or lettered after chapters whose sections are numbered `2.1`."""
@@ -62,7 +62,7 @@ def _looks(drafts: list[Draft]) -> list[_Look]:
         words = draft.title[numbering.length :] if numbering else draft.title
         has_leader = any(row.has_leader for row in draft.rows)
         below = drafts[rank + 1].numbering if rank + 1 < len(drafts) else None
-        interrupts = not numbering and below is not None and below.parts > 1 and not below.is_first
+        interrupts = not (numbering or draft.page) and below is not None and below.parts > 1 and not below.is_first
         is_heading = has_pages and not (draft.page or has_leader or interrupts) and rank + 1 < len(drafts)
         is_centred = is_heading and lefts[rank] > lefts[rank + 1] + 4 * TOLERANCE
         looks.append(
