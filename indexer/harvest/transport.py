@@ -1,7 +1,8 @@
-"""One OAI-PMH request to a repository: asked again after a temporary failure, then parsed and checked."""
+"""One request to another library's server, by OAI-PMH or SRU: asked again after a temporary failure, then parsed."""
 
 import re
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
 from time import sleep
@@ -35,7 +36,7 @@ class FeedError(InputError):
         self.code = code
 
 
-class _TemporaryFailure(Exception):
+class TemporaryFailure(Exception):
     """A failure that another attempt may not meet."""
 
     def __init__(self, cause: str, wait: float = 0) -> None:
@@ -60,13 +61,20 @@ def base_url(url: str) -> str:
 
 def ask(url: str, arguments: dict[str, str]) -> etree._Element:
     """The root element of the repository's response. Any failure, the protocol's included, is a `FeedError`."""
+    return ask_patiently(url, arguments, _parsed, _USER_AGENT)
+
+
+def ask_patiently(
+    url: str, arguments: dict[str, str], parse: Callable[[str, bytes], etree._Element], user_agent: str
+) -> etree._Element:
+    """What `parse` makes of the server's address and its response. Like the network, it may fail temporarily."""
     separator = "&" if "?" in url else "?"
     address = url + separator + urlencode(arguments, quote_via=quote)
     attempt = 1
     while True:
         try:
-            return _parsed(url, _download(url, address))
-        except _TemporaryFailure as failure:
+            return parse(url, _download(url, address, user_agent))
+        except TemporaryFailure as failure:
             if failure.wait > MAX_WAIT:
                 cause = _("the server asks to wait %(seconds)s seconds; try again later", seconds=int(failure.wait))
                 raise FeedError(url, cause) from failure
@@ -76,9 +84,9 @@ def ask(url: str, arguments: dict[str, str]) -> etree._Element:
             attempt += 1
 
 
-def _download(url: str, address: str) -> bytes:
+def _download(url: str, address: str, user_agent: str) -> bytes:
     """The body of a successful response. `url` names the repository in messages, and `address` is what is asked."""
-    policy = http.Policy(_USER_AGENT, MAX_BYTES, _MAX_SILENCE, _MAX_REDIRECTS, use_proxies=True)
+    policy = http.Policy(user_agent, MAX_BYTES, _MAX_SILENCE, _MAX_REDIRECTS, use_proxies=True)
     try:
         response = http.get(address, policy, deadline=time.monotonic() + _MAX_DURATION)
     except http.TooLarge as error:
@@ -88,11 +96,11 @@ def _download(url: str, address: str) -> bytes:
     except http.ConnectionFailed as error:
         if error.is_permanent:
             raise FeedError(url, str(error)) from error
-        raise _TemporaryFailure(str(error)) from error
+        raise TemporaryFailure(str(error)) from error
     if 200 <= response.status < 300:
         return response.body
     if response.status in _TEMPORARY_STATUSES:
-        raise _TemporaryFailure(f"HTTP {response.status}", _retry_after(response.headers.get("Retry-After", "")))
+        raise TemporaryFailure(f"HTTP {response.status}", _retry_after(response.headers.get("Retry-After", "")))
     if 400 <= response.status < 500:
         _raise_protocol_error(url, response.body)
     raise FeedError(url, f"HTTP {response.status}")
@@ -105,7 +113,7 @@ def _raise_protocol_error(url: str, body: bytes) -> None:
     except FeedError as error:
         if error.code:
             raise
-    except _TemporaryFailure:
+    except TemporaryFailure:
         return
 
 
@@ -119,10 +127,8 @@ def _retry_after(value: str) -> float:
         return 0
 
 
-def _parsed(url: str, data: bytes) -> etree._Element:
-    not_oai = FeedError(url, _("the response is not OAI-PMH 2.0"))
-    if data and b"OAI-PMH" not in data:
-        raise not_oai
+def parse_xml(url: str, data: bytes) -> etree._Element:
+    """The root element of a response, which may not declare a document type."""
     root_tag = re.search(rb"<[A-Za-z]", data)
     prologue = data[: root_tag.end()] if root_tag else data
     if re.search(rb"<!(?:DOCTYPE|ENTITY)", prologue):
@@ -130,9 +136,16 @@ def _parsed(url: str, data: bytes) -> etree._Element:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         # Library systems let through control characters that XML forbids. One must not cost the whole harvest.
-        root = etree.fromstring(_CONTROLS.sub(b" ", data).lstrip(), parser)
+        return etree.fromstring(_CONTROLS.sub(b" ", data).lstrip(), parser)
     except etree.XMLSyntaxError as error:  # Often a response that was cut short.
-        raise _TemporaryFailure(str(notice("malformed_xml", cause=error.msg))) from error
+        raise TemporaryFailure(str(notice("malformed_xml", cause=error.msg))) from error
+
+
+def _parsed(url: str, data: bytes) -> etree._Element:
+    not_oai = FeedError(url, _("the response is not OAI-PMH 2.0"))
+    if data and b"OAI-PMH" not in data:
+        raise not_oai
+    root = parse_xml(url, data)
     if root.tag != f"{OAI}OAI-PMH" or root.getroottree().docinfo.internalDTD is not None:
         raise not_oai
     if (refusal := root.find(f"{OAI}error")) is not None:

@@ -33,6 +33,7 @@ _BINARY = (
 )
 _HTML = re.compile(r"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*>\s*)?<(?:!doctype\s+html|html|head|body)\b")
 _SKOS = re.compile(r"(?m)^[ \t]*@prefix\s|skos/core#")
+_ONIX = re.compile(rb"(?i)<(?:[\w.-]{1,40}:)?ONIXMessage[\s>]")
 _ID = re.compile(r"(?:=?001\s+)?(?=\D*\d)[\w./-]{1,40}")
 
 
@@ -64,6 +65,8 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
         raise NotMarc(notice("empty_file"))
     if wide and iso2709.sniff(text.encode()):
         return "iso2709"
+    if is_onix(head):
+        raise NotMarc(notice("onix_not_marc"))
     if _HTML.match(text):
         raise NotMarc(notice("web_page_not_marc"))
     for container in ("xml", "aleph", "json", "text"):
@@ -78,6 +81,12 @@ def container_of(head: bytes, encoding: str | None = None) -> str:
     if _is_table(text):
         raise NotMarc(notice("table_without_header"))
     raise NotMarc(notice("not_marc"))
+
+
+def is_onix(head: bytes) -> bool:
+    """Whether a file that starts with these bytes is a publisher's ONIX message."""
+    narrow = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return narrow.startswith(b"<") and bool(_ONIX.search(narrow))
 
 
 def wide_encoding(head: bytes) -> str | None:

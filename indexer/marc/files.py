@@ -40,7 +40,7 @@ def read_records(
             else:
                 number = 0
                 try:
-                    for item in _read(member, options):
+                    for item in read_member(member, options):
                         if progress and total % 200 == 0:
                             progress(unpacker.done)
                         if held:
@@ -62,7 +62,8 @@ def read_records(
     yield from held
 
 
-def _read(member: Member, options: ReadOptions) -> Iterator[Reading | Rejection]:
+def read_member(member: Member, options: ReadOptions) -> Iterator[Reading | Rejection]:
+    """The records of one plain file. Raises `NotMarc`, before reading any of it, if it is something else."""
     if options.container == "table" or (not options.container and table.sniff(member.head, options)):
         return table.read(member.stream, member.name, options)
     container = options.container or container_of(member.head, options.encoding)

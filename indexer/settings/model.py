@@ -134,6 +134,18 @@ class Check(Section, frozen=True):
     off: tuple[str, ...]
 
 
+class Lookup(Section, frozen=True):
+    """`[lookup]`: the SRU server that is asked for tables of contents, and how often."""
+
+    url: Annotated[str, Meta(pattern=rf"^(https?://{HOST}([/?][!-~]*)?)?\Z")]
+    index: Annotated[str, Meta(pattern=r"^[A-Za-z][\w.]*\Z")]
+    schema: Annotated[str, Meta(pattern=r"^\S+\Z")]
+    version: Literal["1.1", "1.2"]
+    credit: str
+    pause_seconds: Annotated[float, Meta(ge=0, le=3600)]
+    retry_days: Annotated[int, Meta(ge=0)]
+
+
 class Cluster(Section, frozen=True):
     """`[opensearch]`: how to reach the cluster, and how its indices are laid out."""
 
@@ -167,6 +179,7 @@ class Settings(Section, frozen=True):
     server: Server
     oai: Oai
     api: Api
+    lookup: Lookup
     weights: dict[str, Annotated[float, Meta(ge=0, le=1000)]]
     codes: dict[str, dict[str, str]]
     columns: dict[str, str]

@@ -1,0 +1,1 @@
+"""Gives many books their tables of contents at once: from files, from other libraries and from publishers."""
