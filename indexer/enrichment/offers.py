@@ -5,6 +5,7 @@ from functools import cache
 
 from msgspec import Struct
 
+from indexer.contents.books import isbn_key
 from indexer.contents.model import Table, TableEntry
 from indexer.contents.onix import Product
 from indexer.contents.reading import read_pasted
@@ -14,7 +15,6 @@ from indexer.mapping.profile import load_profiles
 from indexer.marc.flavour import flavour
 from indexer.marc.record import MarcRecord
 from indexer.source import Source
-from indexer.text.identifiers import spellings
 from indexer.text.keys import heading_key
 
 
@@ -35,8 +35,7 @@ class Offer(Struct, omit_defaults=True):
 
 def long_isbns(numbers: Iterable[str]) -> list[str]:
     """Those of the numbers that are ISBNs, in thirteen digits and without repeats."""
-    spelt = (spelling for number in numbers for spelling in spellings(number))
-    return list(dict.fromkeys(one for one in spelt if len(one) == 13 and one.startswith(("978", "979"))))
+    return list(dict.fromkeys(filter(None, map(isbn_key, numbers))))
 
 
 def work_key(description: Description) -> str:
