@@ -49,6 +49,8 @@ _SUMMARY_TYPES_IN_3 = ("03", "30", "02")
 """In code list 153, best first: the description, the abstract and the short description."""
 _RESTRICTED = "01"
 """In code list 154, the audience of a text that must not be published."""
+_RUN_IN_SEPARATORS = (".- ", "--", "•", " * ", " | ", "; ", " – ", " - ")
+"""What parts the entries of a table given as one paragraph, the surest first."""
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _COMMENT = r"!--(?:[^<]|<(?!!--)){0,60000}?-->"
@@ -137,7 +139,7 @@ def _product(product: etree._Element, place: Place) -> Product:
         place,
         isbns=list(dict.fromkeys(filter(None, isbns))),
         title=_title(product),
-        table_lines=_lines(in_3.get(_TABLE_TYPE)) or _lines(in_2.get(_TABLE_TYPE)),
+        table_lines=_one_entry_a_line(_lines(in_3.get(_TABLE_TYPE)) or _lines(in_2.get(_TABLE_TYPE))),
         content_items=_content_items(product),
         summary=" ".join(" ".join(summary).split()),
     )
@@ -164,6 +166,15 @@ def _lines(text: etree._Element | None) -> list[str]:
     if len(text):
         return plain_lines(etree.tostring(text, encoding="unicode", with_tail=False))
     return plain_lines(text.text or "")
+
+
+def _one_entry_a_line(lines: list[str]) -> list[str]:
+    """The lines of a table, or its entries if it is run together as one paragraph."""
+    if len(lines) == 1:
+        for separator in _RUN_IN_SEPARATORS:
+            if lines[0].count(separator) > 1:
+                return [entry.strip() for entry in lines[0].split(separator) if entry.strip()]
+    return lines
 
 
 def _title(element: etree._Element) -> str:

@@ -22,7 +22,7 @@ from indexer.marc.files import read_member
 from indexer.marc.reading import Reading, ReadOptions, Rejection
 from indexer.support.errors import InputError, SommaireError, message_of
 from indexer.support.notices import notice
-from indexer.text.identifiers import NUMBER
+from indexer.text.identifiers import NUMBER, compact
 
 _PAGE_NUMBER = re.compile(r"(?i)(?:[-_. ]+(?:p|page)?[-_. ]?\d{1,3}| ?\(\d{1,3}\))$")
 
@@ -114,7 +114,7 @@ class Gatherer:
         path = PurePath(name)
         stems = [path.stem, _PAGE_NUMBER.sub("", path.stem)]
         for text in (*stems, path.parent.name):
-            if isbns := _valid_isbns(text):
+            if isbns := _isbns_in(text):
                 is_also_an_id = text in self._books.by_id and isbns[0] not in self._books.by_isbn
                 return Offer(name, record_id=text) if is_also_an_id else Offer(name, isbns=isbns[:1])
         return next((Offer(name, record_id=stem) for stem in stems if stem in self._books.by_id), None)
@@ -151,11 +151,12 @@ def _is_marc(member: Member) -> bool:
         return False
 
 
-def _valid_isbns(name: str) -> list[str]:
-    """The ISBNs in a file's name. The check digit must be right, since many numbers have ten digits."""
+def _isbns_in(name: str) -> list[str]:
+    """The ISBNs in a file's name. In ten digits the check digit must be right, since many numbers have ten."""
     from stdnum import isbn
 
-    return long_isbns(filter(isbn.is_valid, NUMBER.findall(name.replace("_", "/"))))
+    numbers = [compact(number) for number in NUMBER.findall(name.replace("_", "/"))]
+    return long_isbns(number for number in numbers if len(number) == 13 or isbn.is_valid(number))
 
 
 def _page_order(path: Path) -> list[int]:

@@ -35,7 +35,7 @@ class Orders(Struct):
     """Who asks."""
 
 
-def import_contents(folder: Path, settings: Settings, orders: Orders, progress: Progress = quiet) -> ImportReport:
+def import_tables(folder: Path, settings: Settings, orders: Orders, progress: Progress = quiet) -> ImportReport:
     """Gives the catalogue's books the tables and the missing summaries that the sources offer, in one generation."""
     if orders.lookup and not settings.lookup.url:
         raise ConfigError(_("To look books up, give an SRU address as lookup.url in --config."))

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from indexer.enrichment.report import LABELS, ImportReport
-from indexer.enrichment.run import Orders, import_contents
+from indexer.enrichment.run import Orders, import_tables
 from indexer.settings.model import Settings
 from indexer.support.i18n import _
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
@@ -24,7 +24,7 @@ SHOWN_LINES = 10
 @click.option("--credit", default="", metavar="TEXT", help="The source and licence to show with what the files give.")
 @catalogue_options
 @json_option
-def import_(
+def import_contents(
     paths: tuple[Path, ...],
     lookup: bool,
     limit: int | None,
@@ -42,7 +42,7 @@ def import_(
         raise click.UsageError(_("--limit goes with --lookup."))
     orders = Orders([str(path) for path in paths], lookup, limit, replace, credit, by=_user())
     with progress_bar() as progress:
-        report = import_contents(folder, settings, orders, progress)
+        report = import_tables(folder, settings, orders, progress)
     if as_json:
         print_json(report)
     else:

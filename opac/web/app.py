@@ -27,7 +27,7 @@ from opac.web.site import (
     theme,
     urls,
 )
-from opac.web.staff import area, check, manual, password, setup
+from opac.web.staff import area, check, contents_import, manual, password, setup
 from opac.web.staff.jobs import Jobs
 
 
@@ -70,6 +70,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
     app.register_blueprint(check.blueprint)
     app.register_blueprint(lab.blueprint)
     app.register_blueprint(setup.blueprint)
+    app.register_blueprint(contents_import.blueprint)
     app.register_blueprint(manual.blueprint)
     app.register_blueprint(password.blueprint)
     app.register_blueprint(first_account.blueprint)

@@ -95,7 +95,11 @@ class Runner(ABC):
         """Waits for the cancel mark, so that even a stage that tells no progress is stopped."""
         while not self.slot.cancel_mark(self.job).exists():
             time.sleep(TICK_SECONDS)
-        signal.raise_signal(signal.SIGINT)
+        main_thread = threading.main_thread().ident
+        if main_thread and hasattr(signal, "pthread_kill"):  # Only this wakes a job that sleeps or awaits a server.
+            signal.pthread_kill(main_thread, signal.SIGINT)
+        else:
+            signal.raise_signal(signal.SIGINT)
 
     def _stop(self) -> None:
         if self.stoppable:

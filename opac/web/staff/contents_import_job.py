@@ -12,7 +12,7 @@ from typing import IO
 import msgspec
 
 from indexer.enrichment.report import ImportReport
-from indexer.enrichment.run import Orders, import_contents
+from indexer.enrichment.run import Orders, import_tables
 from indexer.generations.runs.report import Stage
 from indexer.settings.model import Settings
 from indexer.support.durable import write_durably
@@ -97,7 +97,7 @@ class ImportRunner(Runner):
     def work(self) -> None:
         orders = msgspec.structs.replace(self._given.orders, paths=[os.curdir] if self.job.files else [])
         with chdir(self._slot.uploads):  # So that the report names the files as they were sent.
-            report = import_contents(self._slot.catalogue, self._given.settings, orders, self._progress)
+            report = import_tables(self._slot.catalogue, self._given.settings, orders, self._progress)
         self._slot.save_report(self.job, report)
 
     def conclude(self) -> None:

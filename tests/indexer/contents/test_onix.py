@@ -63,6 +63,12 @@ def test_a_malformed_product_costs_no_other():
     assert (bad.cause.kind, good.isbns, cut.cause.kind) == ("malformed_xml", [ISBN], "file_cut_short")
 
 
+@pytest.mark.parametrize("text", ["Feu.- Lave ; cendres.- Gaz", "Feu -- Lave ; cendres -- Gaz"])
+def test_a_table_in_one_paragraph_is_parted(text):
+    [product] = products(f"<product><othertext><d102>04</d102><d104>{text}</d104></othertext></product>")
+    assert product.table_lines == ["Feu", "Lave ; cendres", "Gaz"]
+
+
 def test_content_items_make_a_tree():
     item = (
         "<contentitem><b284>{}</b284><textitem><b286>{}</b286></textitem><title><b203>{}</b203></title>{}</contentitem>"

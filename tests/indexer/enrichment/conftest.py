@@ -1,7 +1,7 @@
 import pytest
 from msgspec.structs import replace
 
-from indexer.enrichment.run import Orders, import_contents
+from indexer.enrichment.run import Orders, import_tables
 from indexer.generations.changes import contents
 from indexer.settings.model import load_settings
 from tests.conftest import Shelf
@@ -41,7 +41,7 @@ class Library:
         self.settings = replace(self.settings, lookup=lookup)
 
     def take(self, *paths, **orders):
-        return import_contents(self.folder, self.settings, Orders(list(map(str, paths)), **orders))
+        return import_tables(self.folder, self.settings, Orders(list(map(str, paths)), **orders))
 
     def addition(self, record_id):
         return contents.addition_of(self.folder, self.settings, record_id)

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from indexer.contents.additions import Addition
 from indexer.contents.model import Table, TableEntry
-from indexer.enrichment.run import Orders, import_contents
+from indexer.enrichment.run import Orders, import_tables
 from indexer.generations.changes import contents
 from indexer.support.errors import InputError
 from opac.cli import main
@@ -101,7 +101,7 @@ def test_a_correction_made_during_the_import_is_kept(library, folder):
             contents.add(library.folder, library.settings, {"volcans": CORRECTED})
 
     orders = Orders([str(folder({"volcans.txt": TABLE}))])
-    report = import_contents(library.folder, library.settings, orders, correct)
+    report = import_tables(library.folder, library.settings, orders, correct)
     assert outcomes(report) == {"kept_librarian": ["volcans"]}
 
 

@@ -33,7 +33,7 @@ def test_a_cancelled_look_up_publishes_what_it_found(build):
         return answer(VOLCANS)(environ, start_response)
 
     with serving(slow_server) as url:
-        desk = Desk(build(RECORDS, config=f'[lookup]\nurl = "{url}"\npause_seconds = 3000\n'))
+        desk = Desk(build(RECORDS, config=f'[lookup]\nurl = "{url}"\npause_seconds = 100\n'))
         page = desk.get(PAGE).press("Look up the books")
         wait_for(lambda: ImportSlot(desk.folder).current().done == 1)
         page.press("Cancel the run")
