@@ -20,7 +20,6 @@ _UNREAD = {
     "BMP": rb"BM....\x00{4}",
 }
 _PDF_HEADER_WITHIN = 1024
-MAX_MEGABYTES = 100
 
 
 def _format_of(first_bytes: bytes, signatures: dict[str, bytes]) -> str | None:
@@ -47,7 +46,7 @@ def is_pdf(path: Path) -> bool:
 
 
 def refuse_unreadable(path: Path) -> None:
-    """Raises `InputError` unless a file is a PDF, or a picture of a format and a weight that are read."""
+    """Raises `InputError` unless a file is a PDF, or a picture of a format that is read."""
     if is_pdf(path):
         return
     first_bytes = _first_bytes(path)
@@ -56,5 +55,3 @@ def refuse_unreadable(path: Path) -> None:
         raise InputError(notice("picture_heic", file=path.name))
     if unread or not is_picture(first_bytes):
         raise InputError(notice("picture_format", file=path.name))
-    if path.stat().st_size > MAX_MEGABYTES * 1_000_000:
-        raise InputError(notice("picture_too_heavy", file=path.name, limit=MAX_MEGABYTES))

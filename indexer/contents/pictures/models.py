@@ -28,6 +28,8 @@ _PACKAGED = {
     "Det": "PP-OCRv6_det_small.onnx",
     "Rec": "PP-OCRv6_rec_small.onnx",
 }
+_LOOKALIKES = str.maketrans("一。、《》", "—.,«»")
+"""The model also knows Chinese, and may take a Latin sign for one of these."""
 
 Boxes = NDArray[np.float32]
 """For each run of text, the x and y of its four corners, clockwise from the top left."""
@@ -84,6 +86,8 @@ def read_strip(strip: Pixels) -> Reading:
 def _tidied(text: str) -> str:
     """The text without the model's quirks: Chinese forms of Latin signs, and both apostrophes when it hesitates."""
     text = re.sub("[\uff01-\uff5e\u2160-\u217f]", lambda sign: unicodedata.normalize("NFKC", sign[0]), text)
+    if not re.search("[\u4e01-\u9fff\u3040-\u30ff]", text):
+        text = text.translate(_LOOKALIKES)
     return " ".join(unicodedata.normalize("NFC", re.sub("['’]{2}", "’", text)).split())
 
 

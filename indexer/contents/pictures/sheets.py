@@ -10,12 +10,16 @@ import pypdfium2
 from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
+from indexer.contents.limits import MAX_FILES
+from indexer.contents.pdf.document import PDFIUM_LOCK
 from indexer.contents.pictures.formats import SIGNATURES, is_pdf
 from indexer.support.errors import InputError
 from indexer.support.notices import notice
 
-MAX_SHEETS = 20
-MAX_MEGAPIXELS = 120
+MAX_SHEETS = MAX_FILES
+MAX_MEGAPIXELS = 50
+MAX_JPEG_MEGAPIXELS = 120
+"""A JPEG is decoded straight to grey, at a fraction of its size, and so takes far less memory."""
 LONGEST_SIDE = 2800
 """In pixels: 240 dots an inch on A4, which is enough for the accents of small print."""
 
@@ -47,7 +51,7 @@ def _count_pages(picture: Image.Image) -> int:
 @contextmanager
 def _opened_pdf(path: Path) -> Iterator[pypdfium2.PdfDocument]:
     try:
-        with closing(pypdfium2.PdfDocument(path)) as document:
+        with PDFIUM_LOCK, closing(pypdfium2.PdfDocument(path)) as document:
             yield document
     except pypdfium2.PdfiumError as error:
         raise InputError(notice("picture_damaged", file=path.name, cause=error)) from error
@@ -73,6 +77,7 @@ def _pdf_sheets(path: Path) -> Iterator[Pixels]:
         for page in document:
             bitmap = page.render(scale=LONGEST_SIDE / max(page.get_size()), grayscale=True)
             yield np.array(bitmap.to_pil().convert("L"))
+            bitmap.close()
             page.close()
 
 
@@ -80,10 +85,10 @@ def _picture_sheets(path: Path) -> Iterator[Pixels]:
     with _opened_picture(path) as picture:
         for page in range(_count_pages(picture)):
             picture.seek(page)
-            if picture.width * picture.height > MAX_MEGAPIXELS * 1_000_000:
-                raise InputError(notice("picture_too_large", file=path.name, limit=MAX_MEGAPIXELS))
+            limit = MAX_JPEG_MEGAPIXELS if picture.format in ("JPEG", "MPO") else MAX_MEGAPIXELS
+            if picture.width * picture.height > limit * 1_000_000:
+                raise InputError(notice("picture_too_large", file=path.name, limit=limit))
             scale = min(1, LONGEST_SIDE / max(picture.size))
-            # A JPEG is then decoded straight to grey, at a fraction of its size.
             picture.draft("L", (max(1, int(picture.width * scale)), max(1, int(picture.height * scale))))
             grey = _grey(ImageOps.exif_transpose(picture))
             grey.thumbnail((LONGEST_SIDE, LONGEST_SIDE))

@@ -51,7 +51,7 @@ def _tilt(boxes: Boxes) -> float:
 
 
 def upright(sheet: Pixels, boxes: Boxes) -> Pixels:
-    """The part of a sheet that holds these boxes of text, turned so that it reads from left to right."""
+    """The band of a sheet that holds these boxes of text, turned so that it reads from left to right."""
     turn = cv2.getRotationMatrix2D((0, 0), _tilt(boxes), 1)
     corners = cv2.transform(boxes, turn).reshape(-1, 2)
     whole = cv2.transform(np.array([[(x, y) for x in (0, sheet.shape[1]) for y in (0, sheet.shape[0])]], float), turn)

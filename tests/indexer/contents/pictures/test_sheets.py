@@ -5,7 +5,7 @@ import pytest
 from PIL import ExifTags, Image, ImageOps
 
 from indexer.contents import pictures
-from indexer.contents.pictures import formats, models, sheets
+from indexer.contents.pictures import models, sheets
 from indexer.support.errors import InputError
 from tests.pictures import printed_page
 
@@ -97,17 +97,10 @@ def test_the_pages_of_all_the_files_count_towards_the_limit(tmp_path, page):
     assert kind == "too_many_pictures" and "21" in message
 
 
-@pytest.mark.parametrize("side", [11_000, 14_000])
+@pytest.mark.parametrize("side", [7_100, 14_000])
 def test_too_many_pixels_are_refused(tmp_path, side):
     Image.new("1", (side, side)).save(tmp_path / "huge.png")
     assert refusal(tmp_path / "huge.png")[0] == "picture_too_large"
-
-
-def test_too_heavy_a_file_is_refused(tmp_path, page):
-    page.save(tmp_path / "heavy.jpg")
-    with (tmp_path / "heavy.jpg").open("ab") as file:
-        file.truncate(formats.MAX_MEGABYTES * 1_000_000 + 1)
-    assert refusal(tmp_path / "heavy.jpg")[0] == "picture_too_heavy"
 
 
 def test_without_the_extra_the_message_says_how_to_get_it(tmp_path, page, monkeypatch):
