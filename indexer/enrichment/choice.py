@@ -20,7 +20,7 @@ class Choice:
     def __init__(self, index: Index, earlier: dict[str, Addition], report: ImportReport, by: str, force: bool) -> None:
         """`earlier` has the library's additions so far. `force` lets a librarian's table be replaced."""
         self.additions: dict[str, Addition] = {}
-        self._index = index
+        self._checker = contents.Checker(index)
         self._earlier = earlier
         self._report = report
         self._by = by
@@ -36,7 +36,7 @@ class Choice:
         if takes_table or takes_summary:
             addition = self._merged(before, offer, takes_table, takes_summary)
             try:
-                contents.check(self._index, book.id, addition)
+                self._checker.check(book.id, addition)
             except InputError as error:
                 self._report.note("unreadable", offer.source, book.id, book.title, message_of(error))
                 return
@@ -61,7 +61,7 @@ class Choice:
             return "unchanged"
         if not earlier.imported and not self._force:
             return "kept_librarian"
-        if not earlier.overrides and contents.has_own_table(self._index, book.id):
+        if not earlier.overrides and self._checker.has_own_table(book.id):
             return "kept_export"
         return "replaced"
 

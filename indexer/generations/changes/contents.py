@@ -99,16 +99,30 @@ def discard(folder: Path, settings: Settings, key: str, *, wait: float = WAIT) -
     return _published(folder, settings, wait)
 
 
+class Checker:
+    """`check` and `has_own_table` for many records of one generation, whose profiles are read only once."""
+
+    def __init__(self, index: Index) -> None:
+        self._records = _records(index)
+
+    def check(self, record_id: str, addition: Addition) -> None:
+        """Raise `InputError` if this addition cannot be given to this record."""
+        _checked(self._records, record_id, addition)
+
+    def has_own_table(self, record_id: str) -> bool:
+        """Whether the export gives this record a table."""
+        source = self._records.get(record_id)
+        return bool(source and self._records.enricher(source).has_table(source))
+
+
 def check(index: Index, record_id: str, addition: Addition) -> None:
     """Raise `InputError` if this addition cannot be given to this record."""
-    _checked(_records(index), record_id, addition)
+    Checker(index).check(record_id, addition)
 
 
 def has_own_table(index: Index, record_id: str) -> bool:
     """Whether the export gives this record a table, which wins over an addition that does not override it."""
-    records = _records(index)
-    source = records.get(record_id)
-    return bool(source and records.enricher(source).has_table(source))
+    return Checker(index).has_own_table(record_id)
 
 
 def addition_of(folder: Path, settings: Settings, record_id: str) -> Addition | None:
