@@ -24,9 +24,11 @@ class Book(Struct, frozen=True, omit_defaults=True):
     isbns: tuple[str, ...] = ()
     """As `isbn_key` spells them, in order."""
     volume: str = ""
-    """Its number in a set or, failing that, in a collection."""
+    """Its number in a set, beside its ISBN or, failing those, in a collection."""
     author: str = ""
     year: str = ""
+    kind: str = "a"
+    """Position 6 of the leader, which tells a text from its recording."""
 
 
 class Home(Struct, frozen=True, omit_defaults=True):
@@ -93,7 +95,7 @@ def _likeness_with_isbn(home: Home, book: Book, has_same_number: bool) -> Likene
 
 def _is_described_alike(known: Book, book: Book) -> bool:
     """Whether the descriptions agree well enough to do without an ISBN."""
-    if known.author != book.author or _differ(known.year, book.year):
+    if (known.author, known.kind) != (book.author, book.kind) or _differ(known.year, book.year):
         return False
     if words(known.title) == words(book.title):
         return bool(words(known.title))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from indexer.engine import open_store
 from indexer.engine.manifest import Origin
-from indexer.generations.building.build import running
+from indexer.generations.changes.partial import changing
 from indexer.generations.changes.rebuild import publish_whole, spool_sources
 from indexer.generations.intake import vocabularies
 from indexer.generations.runs.report import Progress, Report, quiet
@@ -101,7 +101,7 @@ def _harvested_count(origin: Origin) -> int:
 
 def _publish(folder: Path, settings: Settings, given: vocabularies.Input, taken: Report, progress: Progress) -> Report:
     """Indexes the catalogue again, by its own mapping, with this vocabulary. `taken` has the harvest's counts."""
-    with running(folder, settings, "reindex", [Path(given.origin.name)], progress) as build:
+    with changing(folder, settings, "reindex", [Path(given.origin.name)], progress) as build:
         assert build.live
         live, report = build.live, build.report
         report.include(taken)

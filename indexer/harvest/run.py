@@ -5,7 +5,8 @@ from urllib.parse import urlsplit
 
 from indexer.engine import open_store
 from indexer.engine.interface import Index
-from indexer.generations.building.build import Build, running
+from indexer.generations.building.build import Build
+from indexer.generations.changes.partial import changing
 from indexer.generations.changes.rebuild import publish_whole
 from indexer.generations.changes.update import publish_changes
 from indexer.generations.intake.records import IntakeOptions
@@ -43,7 +44,7 @@ def harvest(
     store = open_store(folder, settings)
     with advising(store):
         updating = store.current() is not None and not store.open().manifest.sample
-    with running(folder, settings, "update" if updating else "index", [Path(urlsplit(url).netloc)], progress) as build:
+    with changing(folder, settings, "update" if updating else "index", [Path(urlsplit(url).netloc)], progress) as build:
         base = _index_to_update(build, updating)
         state = states.load(folder)
         feed = Feed(url)

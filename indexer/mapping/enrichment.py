@@ -35,6 +35,9 @@ class Enricher:
     def __init__(self, profile: Profile) -> None:
         self._profile = profile
         self._isbn_codes = self._codes("identifier", "take", code="isbn")
+        self._qualifier_codes = self._codes("identifier", "qualifier", code="isbn")
+        self._title_codes = {tag: rule.take for tag, rule in profile.title_rules.items()}
+        self._responsibility_codes = {tag: rule.by for tag, rule in profile.title_rules.items()}
         self._set_codes = self._codes("series", "volume", code="set")
         self._collection_codes = self._codes("series", "volume")
         self._name_tags = self._tags("name")
@@ -55,17 +58,23 @@ class Enricher:
     def book(self, source: Source) -> Book:
         """The book that a record describes."""
         fields = source.fields
-        title_codes = {tag: rule.take for tag, rule in self._profile.title_rules.items()}
-        volumes = _values(fields, self._set_codes) or _values(fields, self._collection_codes)
         names = _values(tagged(fields, self._name_tags)[:1], dict.fromkeys(self._name_tags, "a"))
-        years = (_YEAR.search(text) for _tag, data in tagged(fields, self._publication_tags) for _, text in split(data))
+        publication = (text for _tag, data in tagged(fields, self._publication_tags) for _code, text in split(data))
+        year = _YEAR.search(" ".join(publication))
         return Book(
-            title=without_at(" ".join(_values(fields, title_codes))),
+            title=without_at(" ".join(_values(fields, self._title_codes))),
             isbns=self.isbns(source),
-            volume=str(volume_number(volumes[0]) or " ".join(words(volumes[0]))) if volumes else "",
-            author=" ".join(words(" ".join(names))),
-            year=next((year[0] for year in years if year), ""),
+            volume=self._volume(fields),
+            author=" ".join(words(" ".join(names or _values(fields, self._responsibility_codes)[:1]))),
+            year=year[0] if year else "",
+            kind=source.leader[6:7],
         )
+
+    def _volume(self, fields: Packed) -> str:
+        """A record's `Book.volume`: a number or, if its designation has none, its words."""
+        numbered_qualifiers = [text for text in _values(fields, self._qualifier_codes) if volume_number(text)]
+        volumes = _values(fields, self._set_codes) or numbered_qualifiers or _values(fields, self._collection_codes)
+        return str(volume_number(volumes[0]) or " ".join(words(volumes[0]))) if volumes else ""
 
     def has_table(self, source: Source) -> bool:
         """Whether the export gives a record a table of contents, or a note of its contents."""

@@ -18,7 +18,7 @@ import msgspec
 from indexer.contents import additions
 from indexer.engine import format1, open_store
 from indexer.engine.manifest import Origin
-from indexer.generations.building.build import running
+from indexer.generations.changes.partial import changing
 from indexer.generations.changes.rebuild import publish_whole, spool_sources
 from indexer.generations.intake import vocabularies
 from indexer.generations.runs.report import Progress, Report, quiet
@@ -161,7 +161,7 @@ def restore(folder: Path, settings: Settings, file: Path, *, force: bool = False
                 vocabularies.Input(origin, _read_lines(archive, f"vocabulary{number}.jsonl", Concept | StatedReference))
                 for number, origin in enumerate(about.vocabularies)
             ]
-            with running(folder, settings, "restore", [file], progress, force) as build:
+            with changing(folder, settings, "restore", [file], progress, force) as build:
                 if additions.FILE in archive.namelist():
                     build.additions = additions.AdditionsFile(Path(scratch))
                 spool_sources(build, _read_lines(archive, "records.jsonl", Source), about.records, profiles)
