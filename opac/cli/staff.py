@@ -22,7 +22,7 @@ def staff() -> None:
 @click.option(
     "--role",
     type=click.Choice(get_args(Role)),
-    help="A judge works in the lab, and cannot change what patrons see.  [default: manager, or unchanged]",
+    help="A contributor only adds tables of contents. A judge works in the lab.  [default: manager, or unchanged]",
 )
 @catalogue_options
 def add(name: str, role: Role | None, folder: Path, settings: Settings) -> None:
@@ -32,7 +32,7 @@ def add(name: str, role: Role | None, folder: Path, settings: Settings) -> None:
     else:
         password = sys.stdin.readline().rstrip("\r\n")
     if Accounts(folder).add(name, password, role):
-        say(_("The account “%(name)s” is created. Log in at /lab.", name=name))
+        say(_("The account “%(name)s” is created. Log in at /staff.", name=name))
     else:
         say(_("The password of “%(name)s” is changed, and its sessions are ended.", name=name))
 

@@ -20,8 +20,8 @@ from indexer.support.errors import CatalogueError, SommaireError
 from indexer.support.i18n import _
 from opac.database import Database, statements
 
-Role = Literal["manager", "judge"]
-"""A judge works in the lab. A manager may also change what patrons see, and the accounts."""
+Role = Literal["manager", "judge", "contributor"]
+"""A contributor adds tables of contents, and a judge works in the lab. A manager may do everything."""
 
 MIN_PASSWORD = 10
 MAX_PASSWORD = 1000

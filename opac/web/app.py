@@ -27,7 +27,7 @@ from opac.web.site import (
     theme,
     urls,
 )
-from opac.web.staff import area, check, contents_import, manual, password, setup
+from opac.web.staff import area, check, contents, contents_import, manual, password, setup
 from opac.web.staff.jobs import Jobs
 
 
@@ -67,6 +67,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
     app.register_blueprint(oai.blueprint)
     app.register_blueprint(sru.blueprint)
     app.register_blueprint(health.blueprint)
+    contents.install(app)
     app.register_blueprint(check.blueprint)
     app.register_blueprint(lab.blueprint)
     app.register_blueprint(setup.blueprint)

@@ -3,14 +3,15 @@
 A staff area lives under /staff or /lab, calls `guard(blueprint, label, endpoint)` and extends `staff/layout.html`.
 Its views find the account's name in `g.staff`, and its forms call the `csrf()` macro of `staff/forms.html` (see
 `opac.web.site.forms`).
-A view that changes what patrons see is `@managers_only`, and `action()` shows its button to no judge.
+An area is open to managers and judges, unless `guard` is given other `roles`.
+A view that changes what patrons see is `@managers_only`, and `action()` shows its button to managers alone.
 """
 
 import re
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import wraps
-from typing import ParamSpec
+from typing import ParamSpec, get_args
 
 from flask import (
     Blueprint,
@@ -30,7 +31,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from indexer.support.i18n import _, language
-from opac.library.accounts import THROTTLE_SECONDS, AccountError, Throttled
+from opac.library.accounts import THROTTLE_SECONDS, AccountError, Role, Throttled
 from opac.web.site import forms
 from opac.web.site.context import site
 from opac.web.site.sessions import PREFIXES, StaffSessions, accounts
@@ -41,6 +42,7 @@ MAX_LOGIN_BYTES = 64 * 1024
 MAX_UPLOAD_BYTES = 32 * 1024 * 1024
 MAX_STRANGER_BYTES = 4 * 1024 * 1024
 """How much of a form is read, to keep it, from a browser that shows no sign of an earlier login."""
+EVERY_ROLE: tuple[Role, ...] = get_args(Role)
 
 blueprint = Blueprint("login", __name__, url_prefix="/staff")
 
@@ -64,14 +66,16 @@ def guard(
     label: str | None,
     endpoint: str,
     max_bytes: int | Callable[[], int] = MAX_UPLOAD_BYTES,
-    managers: bool = False,
+    roles: Collection[Role] = ("manager", "judge"),
 ) -> None:
-    """Require a login and a CSRF token throughout a blueprint, whose first page a label puts in the navigation."""
-    entry = {endpoint: (label, managers)} if label else {}
+    """Require a login in one of the roles, and a CSRF token, throughout a blueprint.
+
+    A label puts its first page in the navigation.
+    """
+    entry = {endpoint: (label, roles)} if label else {}
     area.record_once(lambda state: state.app.extensions.setdefault("staff_areas", {}).update(entry))
     area.before_request(lambda: refuse_unless_allowed(max_bytes() if callable(max_bytes) else max_bytes))
-    if managers:
-        area.before_request(refuse_judges)
+    area.before_request(lambda: _refuse_other_roles(roles))
     forms.watch(area)
     area.after_request(keep_private)
 
@@ -86,20 +90,34 @@ def may_manage() -> bool:
     return bool(g.get("role") == "manager")
 
 
-def refuse_judges() -> Response | None:
+def refuse_unless_manager() -> Response | None:
     """A 403 page, or None if the account that is logged in is a manager's."""
-    if may_manage():
+    return None if may_manage() else _forbidden()
+
+
+def _refuse_other_roles(roles: Collection[Role]) -> ResponseReturnValue | None:
+    """The refusal of an account that has none of the roles. At the staff pages' entrance, it is led to its own."""
+    if g.role in roles:
         return None
-    message = _("Your account may judge in the lab, but not change what patrons see. Nothing was changed.")
+    if request.path == "/staff" and request.method == "GET":
+        return redirect(destination(), 303)
+    return _forbidden()
+
+
+def _forbidden() -> Response:
+    if g.get("role") == "contributor":
+        message = _("Your account may add tables of contents, and nothing else. Nothing was changed.")
+    else:
+        message = _("Your account may judge in the lab, but not change what patrons see. Nothing was changed.")
     return notice(403, _("This is for a manager to do"), message)
 
 
 def managers_only(view: Callable[P, ResponseReturnValue]) -> Callable[P, ResponseReturnValue]:
-    """A decorator that keeps judges out of a view of a guarded blueprint. It goes below the route's decorator."""
+    """A decorator that keeps a view of a guarded blueprint for managers. It goes below the route's decorator."""
 
     @wraps(view)
     def checked(*args: P.args, **kwargs: P.kwargs) -> ResponseReturnValue:
-        return refuse_judges() or view(*args, **kwargs)
+        return refuse_unless_manager() or view(*args, **kwargs)
 
     vars(checked)["managers_only"] = True  # For `offers.may_post`.
     return checked
@@ -112,7 +130,7 @@ def notice(status: int, title: str, message: str) -> Response:
 
 def _areas() -> dict[str, str]:
     areas = current_app.extensions.get("staff_areas", {})
-    return {endpoint: label for endpoint, (label, managers) in areas.items() if may_manage() or not managers}
+    return {endpoint: label for endpoint, (label, roles) in areas.items() if g.get("role") in roles}
 
 
 def _csrf_token() -> str:
@@ -149,11 +167,17 @@ def _unusable_notice() -> Response:
     return notice(503, _("Staff pages are closed"), message)
 
 
-def _refuse_if_anonymous(max_bytes: int) -> ResponseReturnValue | None:
-    """A redirection to the login form, or None after noting the account in `g.staff` and `g.role`."""
+def _identify() -> bool:
+    """Whether the session is an account's, which is then noted in `g.staff` and `g.role`."""
     g.staff = accounts().session_owner(session.get("token", ""))
     if g.staff:
         g.role = accounts().roles().get(g.staff)
+    return bool(g.staff)
+
+
+def _refuse_if_anonymous(max_bytes: int) -> ResponseReturnValue | None:
+    """A redirection to the login form, or None if an account is logged in."""
+    if _identify():
         return None
     wanted = request.full_path.rstrip("?") if request.method == "GET" else _keep_form(max_bytes)
     return redirect(url_for("login.form", next=wanted), 303)
@@ -222,7 +246,7 @@ def destination() -> str:
 def form() -> ResponseReturnValue:
     """The login form. A right password opens a session, and leads to the page that was asked for."""
     if request.method != "POST":
-        if accounts().session_owner(session.get("token", "")):
+        if _identify():
             return redirect(destination(), 303)
         return render_template("staff/login.html")
     name, password = request.form.get("name", ""), request.form.get("password", "")
@@ -234,6 +258,7 @@ def form() -> ResponseReturnValue:
         return render_template("staff/login.html", error=_("The name or the password is wrong.")), 403
     session.clear()
     session["token"] = token
+    _identify()
     return redirect(destination(), 303)
 
 

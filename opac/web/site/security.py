@@ -25,12 +25,22 @@ def install(app: Flask) -> None:
         return response
 
 
+def allow_local_pictures(response: Response) -> Response:
+    """Let a page show the pictures that its user has just chosen, from the browser's own memory."""
+    response.headers["Content-Security-Policy"] = _written(POLICY | {"img-src": "'self' blob:"})
+    return response
+
+
+def _written(policy: dict[str, str]) -> str:
+    return "; ".join(f"{name} {sources}" for name, sources in policy.items())
+
+
 def _headers(settings: Settings) -> dict[str, str]:
     policy = dict(POLICY)
     if origins := covers.origins(settings.covers):
         policy["img-src"] = " ".join(("'self'", *origins))
     return {
-        "Content-Security-Policy": "; ".join(f"{name} {sources}" for name, sources in policy.items()),
+        "Content-Security-Policy": _written(policy),
         "X-Content-Type-Options": "nosniff",
         "Referrer-Policy": "same-origin",
     }

@@ -10,7 +10,7 @@ from indexer.support.errors import SommaireError
 from indexer.support.i18n import N_, _, language
 from opac.web.site import counting
 from opac.web.site.context import site
-from opac.web.site.login import guard, notice, refuse_judges
+from opac.web.site.login import guard, notice, refuse_unless_manager
 from opac.web.staff import columns, indexing, misses, references, runs, trials
 from opac.web.staff.jobs import UPLOAD_PATH
 
@@ -31,7 +31,7 @@ guard(blueprint, N_("Administration"), "staff.runs.status", lambda: site().setti
 
 @blueprint.before_request
 def _only_managers_change() -> Response | None:
-    return None if request.method in ("GET", "HEAD", "OPTIONS") else refuse_judges()
+    return None if request.method in ("GET", "HEAD", "OPTIONS") else refuse_unless_manager()
 
 
 def install(app: Flask) -> None:

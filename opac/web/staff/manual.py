@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from indexer.support.i18n import N_, language
 from indexer.support.resources import DOCS
-from opac.web.site.login import guard
+from opac.web.site.login import EVERY_ROLE, guard
 
 if TYPE_CHECKING:
     from markdown_it.token import Token
@@ -23,7 +23,7 @@ GUIDES = {
 }
 
 blueprint = Blueprint("manual", __name__, url_prefix="/staff/manual")
-guard(blueprint, N_("Help"), "manual.first")
+guard(blueprint, N_("Help"), "manual.first", roles=EVERY_ROLE)
 
 
 def anchor(heading: str) -> str:

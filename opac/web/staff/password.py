@@ -6,11 +6,11 @@ from flask.typing import ResponseReturnValue
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import _
 from opac.library.accounts import MIN_PASSWORD, AccountError
-from opac.web.site.login import MAX_LOGIN_BYTES, guard
+from opac.web.site.login import EVERY_ROLE, MAX_LOGIN_BYTES, guard
 from opac.web.site.sessions import accounts
 
 blueprint = Blueprint("password", __name__, url_prefix="/staff/password")
-guard(blueprint, None, "password.page", MAX_LOGIN_BYTES)
+guard(blueprint, None, "password.page", MAX_LOGIN_BYTES, EVERY_ROLE)
 
 
 def new_password() -> str:

@@ -13,7 +13,7 @@ from opac.web.staff import appearance, labels, people, vocabularies
 blueprint = Blueprint("setup", __name__, url_prefix="/staff/settings")
 for pages in (appearance, labels, vocabularies, people):
     blueprint.register_blueprint(pages.blueprint)
-guard(blueprint, N_("Settings"), "setup.appearance.page", managers=True)
+guard(blueprint, N_("Settings"), "setup.appearance.page", roles=("manager",))
 
 
 @blueprint.app_template_global()
