@@ -1,5 +1,6 @@
 """Takes the manual's pictures again, from the sample catalogue: `python -m tests.screenshots`."""
 
+import io
 import re
 import shutil
 import tempfile
@@ -10,8 +11,22 @@ from playwright.sync_api import sync_playwright
 from indexer.support.resources import DOCS
 from opac.demo import SAMPLE
 from tests.opac.web.conftest import serving
+from tests.pictures import photograph, printed_page
 
 PASSWORD = "un mot de passe"
+TABLE = [
+    ("1. La Terre en colère", "7"),
+    ("  1.1 D’où vient le magma", "9"),
+    ("  1.2 Les nuées ardentes", "14"),
+    ("  1.3 Laves, cendres et bombes", "21"),
+    ("2. Vivre au pied d’un volcan", "33"),
+    ("  2.1 Des terres fertiles", "35"),
+    ("  2.2 Prévoir les éruptions", "42"),
+    ("3. Les volcans de France", "57"),
+    ("  3.1 La chaîne des Puys", "59"),
+    ("  3.2 Le piton de la Fournaise", "68"),
+    ("Glossaire", "81"),
+]
 
 
 def visit(page, first_link):
@@ -40,6 +55,15 @@ def visit(page, first_link):
     press("Enregistrer les réglages")
     page.goto("/search?q=soir")
     shot("search", 660)
+    page.goto("/staff/contents?q=volcans")
+    page.locator(".books a").first.click()
+    photo = io.BytesIO()
+    photograph(printed_page(TABLE)).save(photo, "JPEG")
+    camera = page.get_by_label("Photographier une page")
+    camera.set_input_files({"name": "photo.jpg", "mimeType": "image/jpeg", "buffer": photo.getvalue()})
+    press("Lire le sommaire")
+    page.locator("#preview .tree").wait_for(timeout=120_000)
+    shot("contents", 660)
     page.goto("/staff")
     follow("Renvois")
     lines = "Biclous voir Bicyclettes\nAutomobiles (employé pour autos, bagnoles)\nBicyclettes voir aussi Cyclisme"

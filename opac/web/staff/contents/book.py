@@ -133,7 +133,8 @@ def publish() -> ResponseReturnValue:
 def remove() -> ResponseReturnValue:
     """Take back the book's added table."""
     record = record_or_404(None)
-    forms.ask_first(_("Take back the table of “%(title)s”? Its text is deleted.", title=record.title), _("Take back"))
+    question = _("Take back the table of “%(title)s”? Its text is deleted.", title=record.title)
+    forms.ask_first(question, _("Take the table back"))
     return start("remove", Orders(site().settings, record.id))
 
 
