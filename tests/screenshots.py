@@ -55,7 +55,7 @@ def visit(page, first_link):
     press("Enregistrer les réglages")
     page.goto("/search?q=soir")
     shot("search", 660)
-    page.goto("/staff/contents?q=volcans")
+    page.goto("/staff/contents/worklist")
     page.locator(".books a").first.click()
     photo = io.BytesIO()
     photograph(printed_page(TABLE)).save(photo, "JPEG")

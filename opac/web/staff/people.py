@@ -10,7 +10,11 @@ from opac.web.site.sessions import accounts
 from opac.web.staff.password import change_password, new_password
 
 ROLES: dict[Role, str] = {"judge": N_("Judge"), "contributor": N_("Contributor of contents"), "manager": N_("Manager")}
-ROLE_BUTTONS: dict[Role, str] = {"judge": N_("Make a judge"), "contributor": N_("Make a contributor"), "manager": N_("Make a manager")}
+ROLE_BUTTONS: dict[Role, str] = {
+    "judge": N_("Make a judge"),
+    "contributor": N_("Make a contributor"),
+    "manager": N_("Make a manager"),
+}
 
 blueprint = Blueprint("people", __name__, url_prefix="/accounts")
 
@@ -18,7 +22,9 @@ blueprint = Blueprint("people", __name__, url_prefix="/accounts")
 @blueprint.get("")
 def page() -> str:
     """The list of accounts, with the forms that change them."""
-    return render_template("staff/people.html", accounts=accounts().roles(), ROLES=ROLES, ROLE_BUTTONS=ROLE_BUTTONS, least=MIN_PASSWORD)
+    return render_template(
+        "staff/people.html", accounts=accounts().roles(), ROLES=ROLES, ROLE_BUTTONS=ROLE_BUTTONS, least=MIN_PASSWORD
+    )
 
 
 def _done(message: str) -> ResponseReturnValue:

@@ -99,7 +99,7 @@ def discard() -> ResponseReturnValue:
 @blueprint.get("/export")
 @managers_only
 def export() -> ResponseReturnValue:
-    """The enriched records, whole and so with their staff data. If some are too long for ISO 2709, a zip of two files."""
+    """The enriched records, with their staff data. If some are too long for ISO 2709, a zip of both formats."""
     from indexer.generations.changes.giving_back import give_back
 
     container: Literal["iso2709", "marcxml"] = "marcxml" if request.args.get("format") == "marcxml" else "iso2709"

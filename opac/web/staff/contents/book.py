@@ -119,6 +119,7 @@ def publish() -> ResponseReturnValue:
         by=g.staff,
         origin=request.form.get("origin", "")[:MAX_ORIGIN],
         overrides="overrides" in request.form,
+        imported=False,
     )
     if not addition.tables:
         raise InputError(_("The table is empty. Read a picture or a file, or type it."))

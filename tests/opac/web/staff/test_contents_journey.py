@@ -93,4 +93,6 @@ def test_the_editor_marks_doubts_indents_and_adds_volumes(phone, folder):
     phone.get_by_label("Sommaire collé").fill(PRINTED)
     phone.get_by_role("button", name="Lire le sommaire").click()
     expect(phone.locator("#preview h3")).to_have_text("Tome 2")
-    assert phone.get_by_label("Corriger le sommaire").input_value().startswith("La lave ..... 3\n  Le magma\n= Tome 2\n1")
+    assert (
+        phone.get_by_label("Corriger le sommaire").input_value().startswith("La lave ..... 3\n  Le magma\n= Tome 2\n1")
+    )
