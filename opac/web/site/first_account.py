@@ -2,7 +2,7 @@
 
 import secrets
 
-from flask import Blueprint, Flask, current_app, redirect, render_template, request
+from flask import Blueprint, Flask, current_app, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from indexer.support.i18n import _
@@ -40,6 +40,7 @@ def form() -> ResponseReturnValue:
                 raise AccountError(_("The two passwords differ."))
             accounts().add(name, password, "manager", invitation=key)
             token = accounts().log_in(name, password, request.remote_addr or "")
+            g.role = "manager"
             return begin_session(token or "", redirect(login.destination(), 303))
     except AccountError as problem:
         error = problem

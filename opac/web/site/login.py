@@ -9,7 +9,7 @@ A view that changes what patrons see is `@managers_only`, and `action()` shows i
 
 import re
 import secrets
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, get_args
 
@@ -66,7 +66,7 @@ def guard(
     label: str | None,
     endpoint: str,
     max_bytes: int | Callable[[], int] = MAX_UPLOAD_BYTES,
-    roles: Collection[Role] = ("manager", "judge"),
+    roles: tuple[Role, ...] = ("manager", "judge"),
 ) -> None:
     """Require a login in one of the roles, and a CSRF token, throughout a blueprint.
 
@@ -95,7 +95,7 @@ def refuse_unless_manager() -> Response | None:
     return None if may_manage() else _forbidden()
 
 
-def _refuse_other_roles(roles: Collection[Role]) -> ResponseReturnValue | None:
+def _refuse_other_roles(roles: tuple[Role, ...]) -> ResponseReturnValue | None:
     """The refusal of an account that has none of the roles. At the staff pages' entrance, it is led to its own."""
     if g.role in roles:
         return None

@@ -50,7 +50,7 @@ def test_a_contributor_may_add_tables_and_do_nothing_else(desk):
     for rule in bob.client.application.url_map.iter_rules():
         if re.match("/(staff|lab)", rule.rule) and not re.fullmatch("/staff(/login|/logout|/welcome)?", rule.rule):
             for method in rule.methods & {"GET", "POST"}:
-                url = re.sub(r"<[^>]+>", "1", rule.rule)
+                url = re.sub(r"<(?:any\(\W?(\w[\w.]*))?[^>]*>", lambda found: found[1] or "1", rule.rule)
                 if "and nothing else" not in bob.client.open(url, method=method, data={"csrf_token": token}).text:
                     allowed.add(rule.endpoint)
     areas = {name.rpartition(".")[0] for name in allowed}

@@ -15,7 +15,7 @@ PAGES = (
     [("1. La Terre en colère", "7"), ("  1.1 Le magma", "9"), ("  1.2 Les nuées ardentes", "14")],
     [("2. Vivre avec un volcan", "33"), ("  2.1 Des terres fertiles", "35"), ("  2.2 Les geysers", "42")],
 )
-PATIENCE = 120_000
+PATIENCE = 60_000
 
 
 @pytest.fixture
