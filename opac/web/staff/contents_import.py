@@ -17,7 +17,13 @@ from opac.web.staff.runs import STAGES
 MAX_CREDIT_CHARACTERS = 200
 
 blueprint = Blueprint("contents_import", __name__, url_prefix="/staff/contents-import")
-guard(blueprint, None, "contents_import.page", lambda: site().settings.staff.max_upload_megabytes << 20, managers=True)
+guard(
+    blueprint,
+    None,
+    "contents_import.page",
+    lambda: site().settings.staff.max_upload_megabytes << 20,
+    roles=("manager",),
+)
 
 
 @blueprint.errorhandler(SommaireError)

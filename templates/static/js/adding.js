@@ -105,7 +105,7 @@ async function freshToken() {
   return page.querySelector("[name=csrf_token]")?.value ?? "";
 }
 
-function show(page, files) {
+async function show(page, files) {
   const adds = outline.value.trim() && source.elements.merging.value === "after";
   const { origin } = editor.elements;
   const earlier = adds ? `${outline.value.trimEnd()}\n` : "";
@@ -117,6 +117,7 @@ function show(page, files) {
   pictures.replaceChildren(...(adds ? pictures.children : []), ...files.filter(isPicture).map(pictureOf));
   pictures.hidden = !pictures.children.length;
   changed();
+  await Promise.allSettled([...pictures.children].map((picture) => picture.decode())); // They push the editor down.
   editor.querySelector("h2").focus({ preventScroll: true });
   byId("correcting").scrollIntoView();
 }
@@ -128,13 +129,14 @@ source.addEventListener("submit", async (event) => {
   const files = chosen;
   button.disabled = true;
   tell(words.reading, "warning");
+  byId("told").scrollIntoView({ block: "center" });
   try {
     const page = await read(files);
     choose(chosen.filter((file) => !files.includes(file)));
     if (!files.length) source.elements.pasted.value = "";
     source.elements.volume.value = "";
     tell(words.read);
-    show(page, files);
+    await show(page, files);
   } catch (error) {
     tell(error.message, "error");
   }

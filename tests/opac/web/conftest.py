@@ -112,7 +112,8 @@ def tab(browser, server):
         tab = contexts[-1].new_page()
         tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
         tab.on("pageerror", lambda error: faults.append(str(error)))
-        tab.on("request", lambda request: request.url.startswith(server) or faults.append(request.url))
+        own = (server, f"blob:{server}")  # A blob is in the page's own memory.
+        tab.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         return tab
 
     yield open_tab

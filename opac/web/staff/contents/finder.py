@@ -3,11 +3,13 @@
 from functools import lru_cache
 from pathlib import Path
 
+from babel.numbers import format_percent
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.contents.books import isbn_key
 from indexer.engine.query import Keys
+from indexer.support.i18n import language
 from opac.search.browse.worklist import Coverage, Location, coverage, coverage_by_location, lacking_a_table
 from opac.search.request.state import MAX_QUERY_LENGTH, SearchState
 from opac.search.results.answer import Hit
@@ -18,6 +20,12 @@ from opac.web.site.urls import with_params
 PAGE_SIZE = 25
 
 blueprint = Blueprint("finder", __name__)
+
+
+@blueprint.app_template_filter()
+def share_in_percent(share: float) -> str:
+    """A share as a percentage, to one decimal since the first tables weigh little."""
+    return format_percent(round(share, 3), locale=language.get(), decimal_quantization=False)
 
 
 @blueprint.get("")
