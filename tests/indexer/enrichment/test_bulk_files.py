@@ -113,6 +113,8 @@ def test_the_isbn_of_a_set_gives_no_volume_anothers_table(build, folder):
     donors = volume(3, "9780306406157", "359 1# $bRome\n") + volume(2, ABEILLES, "359 1# $bAthènes\n")
     report = library.take(folder({"donors.txt": donors, f"{VOLCANS}.txt": TABLE}))
     assert (outcomes(report)["added"], report.counts["ambiguous"]) == (["t2"], 2)
+    first_volume_only = Library(build(volume(1, BANQUE)))
+    assert outcomes(first_volume_only.take(folder({}) / "donors.txt")).keys() == {"ambiguous"}
 
 
 def test_a_missing_path_changes_nothing(library, folder):

@@ -88,7 +88,7 @@ def test_another_sommaire_gives_tables_and_its_misses_are_remembered(library, bu
 
 
 @pytest.mark.skipif(not shutil.which("yaz-ztest"), reason="needs YAZ")
-def test_yaz_is_understood_and_its_records_of_other_books_are_ignored(library):
+def test_yaz_is_understood(library):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
 
@@ -117,6 +117,11 @@ def test_the_request_and_the_responses_are_the_sudocs(library, script):
         "recordPacking": "xml",
         "maximumRecords": "10",
     }
+
+
+def test_a_record_without_the_isbn_gives_nothing(library, script):
+    script.append(answer("none"))
+    assert outcomes(library.take(lookup=True, limit=1)) == {"no_table": ["volcans"]}
 
 
 def test_the_sudoc_is_credited_as_its_licence_asks(library):
@@ -165,7 +170,8 @@ def test_a_table_that_was_taken_back_does_not_return_at_the_next_look_up(library
     script += [answer(VOLCANS), answer()]
     library.take(lookup=True)
     contents.remove(library.folder, library.settings, ["volcans"])
-    assert library.take(lookup=True).asked == 0
+    assert outcomes(library.take(lookup=True)) == {}
+    assert len(library.requests) == 2
 
 
 @pytest.mark.parametrize(("text", "error"), [('{"format": 2}', NewerFormat), ("{", CatalogueError)])
