@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
-from indexer.contents.pictures import recognise
+from indexer.contents.pictures import recognise, recognition
+from indexer.contents.pictures.models import find_text
 from tests.pictures import photograph, printed_page
 
 ROWS = [
@@ -75,9 +76,20 @@ def test_a_margin_seen_at_an_angle_does_not_pass_for_indentation(tmp_path):
     assert lefts - lefts[0] == pytest.approx([0, 38, 38] * 4, abs=6)
 
 
-def test_a_column_of_lone_digits_is_read_whole(tmp_path):
-    rows = [("Les nuées ardentes", digit) for digit in "11111177"]
-    assert texts(read(tmp_path, photograph(printed_page(rows, scale=1.8)))) == printed(rows)
+@pytest.mark.parametrize("found_as_a_column", [False, True])
+def test_lone_digits_are_read_when_the_model_misses_them(tmp_path, monkeypatch, found_as_a_column):
+    """It does on blurred photos, but not reliably: here its boxes are spoilt as it spoils them."""
+
+    def find_badly(sheet, scale):
+        boxes = find_text(sheet, scale)
+        is_digit = boxes[:, 0, 0] > sheet.shape[1] * 0.8
+        (left, top), (right, bottom) = boxes[is_digit].min(axis=(0, 1)), boxes[is_digit].max(axis=(0, 1))
+        column = np.float32([[(left, top), (right, top), (right, bottom), (left, bottom)]])
+        return np.concatenate([boxes[~is_digit], column]) if found_as_a_column else boxes[~is_digit]
+
+    monkeypatch.setattr(recognition, "find_text", find_badly)
+    rows = [("Les nuées ardentes", digit) for digit in "1578"]
+    assert texts(read(tmp_path, printed_page(rows))) == printed(rows)
 
 
 def test_a_wide_gap_parts_a_line_and_dots_that_are_no_leaders_stay(tmp_path):
