@@ -9,6 +9,8 @@ MAX_TEXT_BYTES = 1 << 20
 MAX_NAVIGATION_BYTES = 4 << 20
 """Each of the XML files that lead to the table of an EPUB, once unpacked."""
 MAX_LINES = 10_000
+MAX_RUNS = 20_000
+"""The pieces into which wide spaces part the lines of a text."""
 MAX_LINE_CHARACTERS = 2_000
 MAX_ENTRIES = 5_000
 FRONT_PAGES = 30

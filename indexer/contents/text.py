@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from indexer.contents.limits import MAX_LINE_CHARACTERS, MAX_LINES, MAX_TEXT_BYTES
+from indexer.contents.limits import MAX_LINE_CHARACTERS, MAX_LINES, MAX_RUNS, MAX_TEXT_BYTES
 from indexer.contents.model import Line
 from indexer.support.errors import InputError
 from indexer.support.notices import notice
@@ -59,4 +59,6 @@ def text_lines(text: str) -> list[Line]:
             top += _LINE_HEIGHT
             for run in _RUN.finditer(part.replace("\t", "    ")):
                 lines.append(Line(run[0], run.start(), run.end(), top, top + _LINE_HEIGHT, sheet))
+        if len(lines) > MAX_RUNS:
+            raise InputError(notice("printed_too_many_runs", limit=MAX_RUNS))
     return lines

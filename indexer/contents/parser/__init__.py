@@ -1,7 +1,8 @@
 """The one parser of printed tables: positioned lines, from a text, a PDF or a picture, become a tree of entries.
 
 `layout` puts lines in rows, column by column. `furniture` drops the rows that are not entries. `pages` takes the page
-numbers off the rest. `joining` makes entries of wrapped rows and their `authors`. `levels` nests them.
+numbers off the rest. `joining` makes entries of wrapped rows and their `authors`. `levels` nests them
+by their `looks`.
 """
 
 from collections.abc import Sequence

@@ -28,7 +28,8 @@ _WIDER = 1.2
 
 def names_people(text: str) -> bool:
     """Whether a text is one or more names of people, perhaps after `par`."""
-    names = [name.split() for name in _BETWEEN.split(_AFFILIATION.sub("", without_by(text))) if name.strip()]
+    bare = _AFFILIATION.sub("", without_by(text)).removesuffix(":")
+    names = [name.split() for name in _BETWEEN.split(bare) if name.strip()]
     return bool(names) and all(map(_is_a_name, names)) and not is_outer_title(text)
 
 
@@ -44,6 +45,9 @@ def author_rows(rows: list[Row]) -> set[int]:
     Capitals alone prove little, so the table must have several such rows, each sharing one page with a title.
     """
     named = {rank for rank, row in enumerate(rows) if names_people(row.text) and not _is_a_label(row)}
+    in_capitals = {rank for rank in named if rows[rank].text.isupper()}
+    if 2 * len(in_capitals) < len(named):  # Among names in lower case, these are headings.
+        named -= in_capitals
     announced = {rank for rank in named if _OPENS_WITH_BY.match(rows[rank].text)}
     paired = {rank for rank in named if _shares_a_page(rows, rank)}
     pages = sum(row.page is not None for row in rows)
@@ -53,30 +57,22 @@ def author_rows(rows: list[Row]) -> set[int]:
 
 
 def authors_come_first(rows: list[Row], authors: set[int]) -> bool:
-    """Whether authors are printed over their titles, as the ends of sections and the spacing show."""
-    if not authors:
+    """Whether authors are printed over their titles, as the spacing shows, or else the ends of sections."""
+    if not authors or any(_OPENS_WITH_BY.match(rows[rank].text) for rank in authors):
         return False
+    inner = [rank for rank in authors if 0 < rank < len(rows) - 1 and rows[rank - 1].block == rows[rank + 1].block]
+    if inner:
+        space_above = median(rows[rank].top - rows[rank - 1].top for rank in inner)
+        space_below = median(rows[rank + 1].top - rows[rank].top for rank in inner)
+        if max(space_above, space_below) > _WIDER * min(space_above, space_below):
+            return space_above > space_below
     # Read the wrong way, the first title or the last is left with no author.
     before_all = rows[: min(authors)][-1:]
     after_all = rows[max(authors) + 1 :][:1]
     votes = sum(map(_may_be_signed, after_all)) - sum(map(_may_be_signed, before_all))
-    spaces_above, spaces_below = [], []
     for rank in authors:
-        row = rows[rank]
-        if _OPENS_WITH_BY.match(row.text):
-            return False
-        above = rows[rank - 1] if rank else None
-        below = rows[rank + 1] if rank + 1 < len(rows) else None
-        votes += above is None or (_is_a_label(above) and not above.page) or bool(above.page and row.page)
-        votes -= below is None or (_is_a_label(below) and not below.page) or bool(below.page and row.page)
-        votes += row.text.endswith(":")
-        if above and below and above.block == below.block:
-            spaces_above.append(row.top - above.top)
-            spaces_below.append(below.top - row.top)
-    if spaces_above and median(spaces_above) > _WIDER * median(spaces_below):
-        return True
-    if spaces_above and median(spaces_below) > _WIDER * median(spaces_above):
-        return False
+        votes += _has_no_title_at(rows, rank - 1, rows[rank]) + rows[rank].text.endswith(":")
+        votes -= _has_no_title_at(rows, rank + 1, rows[rank])
     return votes > 0
 
 
@@ -99,13 +95,20 @@ def author_before(title: str) -> tuple[str, str] | None:
 def _is_a_name(words: list[str]) -> bool:
     if not words or words[0].lower() in LINKING_WORDS or words[0].startswith(("L'", "L’")):
         return False
-    proper = [word.rstrip(":") for word in words if word not in PARTICLES and word != ":"]
+    proper = [word for word in words if word not in PARTICLES]
     return 2 <= len(proper) <= _MOST_NAME_WORDS and words[-1] not in PARTICLES and all(map(_is_a_name_word, proper))
 
 
 def _is_a_name_word(word: str) -> bool:
     found = _NAME_WORD.fullmatch(word)
     return found is not None and found[1].isupper() and word.lower() not in LINKING_WORDS - PARTICLES
+
+
+def _has_no_title_at(rows: list[Row], rank: int, author: Row) -> bool:
+    """Whether the row of this rank is missing, is a heading, or has a page other than the author's."""
+    if not 0 <= rank < len(rows):
+        return True
+    return bool(author.page) if rows[rank].page else _is_a_label(rows[rank])
 
 
 def _may_be_signed(row: Row) -> bool:

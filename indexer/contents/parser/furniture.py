@@ -148,7 +148,7 @@ def _is_running_head(row: Row, stands_apart: bool, follows_entries: bool) -> boo
 def _interrupts(row: Row, below: Row) -> bool:
     """Whether a row with no number and no page comes in the midst of a chapter, as before `5.2.2`."""
     numbering = numbering_of(below.text)
-    is_midway = numbering is not None and numbering.parts > 1 and not numbering.is_first
+    is_midway = numbering is not None and numbering.is_midway
     return is_midway and not (numbering_of(row.text) or page_last(row.text))
 
 

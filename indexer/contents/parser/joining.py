@@ -4,12 +4,13 @@ import re
 from collections import Counter
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from indexer.contents.model import TableEntry
 from indexer.contents.parser import authors
 from indexer.contents.parser.numbering import BULLET, Numbering, is_only_a_number, numbering_of
 from indexer.contents.parser.rows import Row
-from indexer.contents.parser.wording import LINKING_WORDS, is_outer_title
+from indexer.contents.parser.wording import LABEL_RANKS, LINKING_WORDS, is_outer_title, key
 
 _SURE_CONFIDENCE = 0.9
 _FULL_SHARE = 0.8
@@ -20,6 +21,7 @@ _NARROWEST_COLUMN = 30
 _NEAR = 2
 _OTHER_SIZE = 1.15
 _MOST_ROWS = 12
+_DITTO = re.compile(r"[—–»] (?:[IVXL]+|\d+)\.")
 _CUT_WORD = re.compile(r"[^\W\d_][-‐¬]$")
 
 
@@ -32,6 +34,11 @@ class Draft(Struct):
     page: str | None = None
     author: str = ""
     is_doubtful: bool = False
+
+    @property
+    def has_leader(self) -> bool:
+        """Whether dots lead from it to its page."""
+        return any(row.has_leader for row in self.rows)
 
     def entry(self) -> TableEntry:
         """The finished entry, with no children yet."""
@@ -71,6 +78,12 @@ class _Habits:
         shows_its_margin = self.is_justified or (self.has_pages and len(row.text) >= _NARROWEST_COLUMN)
         return is_long or (shows_its_margin and reach - left >= _FULL_SHARE * (right - left))
 
+    def never_has_a_page(self, numbering: Numbering | None) -> bool:
+        """Whether this is a label that the table always prints without a page, as it may its parts."""
+        if numbering is None or numbering.rank is None:
+            return False
+        return self.unpaged[numbering.style] > 1 and not self.paged[numbering.style] and not self.is_justified
+
     def expects_a_page(self, numbering: Numbering | None) -> bool:
         """Whether the titles numbered in this style mostly have their page on their first row."""
         return numbering is not None and self.paged[numbering.style] >= self.unpaged[numbering.style]
@@ -80,6 +93,7 @@ def drafts_of(rows: list[Row]) -> list[Draft]:
     """The entries that the rows make, in order."""
     if not rows:
         return []
+    rows = _without_dittos(rows)
     habits = _Habits(rows)
     author_ranks = authors.author_rows(rows)
     authors_first = authors.authors_come_first(rows, author_ranks)
@@ -87,11 +101,11 @@ def drafts_of(rows: list[Row]) -> list[Draft]:
     for rank, row in enumerate(rows):
         last = drafts[-1] if drafts else None
         if rank in author_ranks:
-            if last is None or (authors_first and last.title) or (last.page and row.page):
+            if last is None or _opens_an_entry(last, row, authors_first):
                 last = Draft([], "", None)
                 drafts.append(last)
             last.author = _joined(last.author, row.text)
-        elif last and _continues(last, row, habits, is_closed=bool(last.author) and not authors_first):
+        elif last and _continues(last, row, habits, is_closed=_is_signed(last, authors_first)):
             last.title = _joined(last.title, row.text)
         else:
             last = Draft([], row.text, None)
@@ -100,6 +114,31 @@ def drafts_of(rows: list[Row]) -> list[Draft]:
         last.page = last.page or row.page
         last.numbering = numbering_of(last.title)
     return _finished(drafts, habits)
+
+
+def _without_dittos(rows: list[Row]) -> list[Row]:
+    """The rows with the last label written out where a dash repeats it, as in `— II. Les Romains`."""
+    written = []
+    label = ""
+    for row in rows:
+        numbering = numbering_of(row.text)
+        if numbering and numbering.rank is not None:
+            first_word = row.text.split()[0]
+            label = first_word if key(first_word) in LABEL_RANKS else ""
+        written.append(replace(row, text=label + row.text[1:]) if label and _DITTO.match(row.text) else row)
+    return written
+
+
+def _is_signed(draft: Draft, authors_first: bool) -> bool:
+    """Whether an entry has ended with its author."""
+    return bool(draft.author) and not authors_first
+
+
+def _opens_an_entry(last: Draft, author: Row, authors_first: bool) -> bool:
+    """Whether a row of authors belongs to the title below it. An editorial is signed under its title in any table."""
+    if author.page and last.page:
+        return True
+    return authors_first and bool(last.title) and not (author.page and is_outer_title(last.title))
 
 
 def _continues(draft: Draft, row: Row, habits: _Habits, is_closed: bool) -> bool:
@@ -130,6 +169,8 @@ def _is_wrapped(draft: Draft, row: Row, habits: _Habits) -> bool:
         return False
     if not habits.has_pages:
         return bool(draft.numbering) and habits.mostly_numbered and _is_a_subtitle(draft, row)
+    if habits.never_has_a_page(draft.numbering) and len(above.text) < _LEAST_FULL_CHARACTERS:
+        return False
     if is_outer_title(row.text) and not habits.is_full(above, row):
         return False
     return habits.is_full(above, row) or habits.expects_a_page(draft.numbering) or row.text[0] in "(«“"

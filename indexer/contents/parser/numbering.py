@@ -35,6 +35,11 @@ class Numbering(Struct, frozen=True):
         """Whether it opens a list of figures, as `1` and `2.1` do."""
         return re.split(r"[.-]", self.number)[-1] in ("0", "1")
 
+    @property
+    def is_midway(self) -> bool:
+        """Whether it carries on the sections of a chapter, as `5.2` does."""
+        return self.parts > 1 and not self.is_first
+
 
 def numbering_of(title: str) -> Numbering | None:
     """The numbering that opens a title, if any. A lone `I`, `V` or `X` is taken for a Roman number."""

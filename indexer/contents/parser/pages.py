@@ -32,7 +32,7 @@ def _parted(row: Row, paged: Paged | None, is_in_order: bool) -> Row:
     return replace(
         row,
         text=title.replace(GAP, " ").strip(),
-        page=paged.page if paged else None,
+        page=(paged.page.lstrip("0") or "0") if paged else None,
         has_leader=has_leader,
         is_doubtful=not is_in_order if paged else has_leader,
     )
@@ -81,18 +81,25 @@ def _pages_come_first(first: list[Paged | None], last: list[Paged | None]) -> bo
 def _plausible(candidates: list[Paged | None]) -> list[Paged | None]:
     """The numbers that are pages, and None for those that end a title, as in `Louis XIV` or `La crise de 1929`."""
     candidates = [paged if paged and (paged.is_set_apart or _may_be_a_page(paged)) else None for paged in candidates]
-    found = [paged for paged in candidates if paged]
-    has_pages = len(found) >= _PAGED_SHARE * len(candidates) or any(paged.is_set_apart for paged in found)
-    has_years_only = all((_value(paged) or 0) >= _FIRST_YEAR and not paged.is_set_apart for paged in found)
+    has_pages = _has_pages(candidates)
     kept: list[Paged | None] = []
     in_front_matter = True
     for paged, is_in_order in zip(candidates, _in_order(candidates), strict=True):
         if paged and not paged.is_set_apart:
             fits = is_in_order if _value(paged) is not None else in_front_matter
-            paged = paged if fits and has_pages and not has_years_only else None
+            paged = paged if fits and has_pages else None
         in_front_matter = in_front_matter and not (paged and _value(paged) is not None)
         kept.append(paged)
     return kept
+
+
+def _has_pages(candidates: list[Paged | None]) -> bool:
+    """Whether a table gives pages at all: some are set apart, or many rows end in a number that is not a year."""
+    found = [paged for paged in candidates if paged]
+    if any(paged.is_set_apart for paged in found):
+        return True
+    has_years_only = all((_value(paged) or 0) >= _FIRST_YEAR for paged in found)
+    return len(found) >= _PAGED_SHARE * len(candidates) and not has_years_only
 
 
 def _may_be_a_page(paged: Paged) -> bool:

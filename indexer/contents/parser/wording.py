@@ -76,6 +76,11 @@ def is_outer_title(title: str) -> bool:
     return f"{key(title)} ".startswith(_OUTER_TITLES)
 
 
+def gathers_appendices(title: str) -> bool:
+    """Whether a title begins with the word for appendices."""
+    return key(title).partition(" ")[0].removesuffix("s") in APPENDIX_LABELS
+
+
 def _is_among(text: str, names: list[str]) -> bool:
     """Spaces are ignored, since headings are often letter-spaced."""
     words = key(text)

@@ -95,14 +95,9 @@ def _middle(numbers: list[int]) -> int:
 
 def _page(text: str) -> _Page:
     lines = [line.strip() for line in text.splitlines() if line.strip()]
-    # A heading may be drawn last.
-    short = [line for line in lines[:_TOP_LINES] + lines[-_TOP_LINES:] if len(line) <= _LONGEST_HEADING]
+    heading = _heading(lines)
     last = [paged for line in lines if not _INDEX_LINE.search(line[-8:]) and (paged := page_last(line))]
-    first = [paged for line in lines if (paged := page_first(line))]
-    lone = [number for line in lines if (number := lone_number(line))]
-    heading = next((line for line in short if wording.is_heading(line) and ".." not in line), None)
-    ways = [[paged.page for paged in last], [paged.page for paged in first if heading or paged.is_set_apart]]
-    pages = max(*ways, lone if heading else [], key=len)
+    pages = max([paged.page for paged in last], _other_pages(lines, heading is not None), key=len)
     return _Page(
         heading,
         is_another_list=any(wording.heads_another_list(line) and not page_last(line) for line in lines[:2]),
@@ -111,3 +106,18 @@ def _page(text: str) -> _Page:
         leaders=sum(paged.has_leader for paged in last),
         numbered=sum(numbering_of(line) is not None for line in lines),
     )
+
+
+def _heading(lines: list[str]) -> str | None:
+    """The line that heads a table, which may be drawn first or last."""
+    for line in lines[:_TOP_LINES] + lines[-_TOP_LINES:]:
+        if len(line) <= _LONGEST_HEADING and ".." not in line and wording.is_heading(line):
+            return line
+    return None
+
+
+def _other_pages(lines: list[str], has_heading: bool) -> list[str]:
+    """The pages that come before their titles, or on lines of their own. Bare numbers count only under a heading."""
+    first = [paged.page for line in lines if (paged := page_first(line)) and (has_heading or paged.is_set_apart)]
+    lone = [number for line in lines if has_heading and (number := lone_number(line))]
+    return max(first, lone, key=len)

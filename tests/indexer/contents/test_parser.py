@@ -172,6 +172,20 @@ LAYOUTS = {
         "Chapitre 1. Le blé ..... 3\n  Semer ..... 4\n  Conclusion ..... 8\n"
         "Chapitre 2. Le pain ..... 9\n  Pétrir ..... 10\n  Conclusion ..... 12\nIndex ..... 15",
     ),
+    "a dash that repeats a label": (
+        "CHAPITRE Ier. Les Gaulois ..... 1\n   —   II. Les Romains ..... 015",
+        "CHAPITRE Ier. Les Gaulois ..... 1\nCHAPITRE II. Les Romains ..... 15",
+    ),
+    "exercises beside the sections": (
+        "1 Nombres 3\n1.1 Entiers 3\nExercices 9\n2 Suites 11\n100 ans de calcul 12\n2.1 Limites 13\nExercices 19",
+        "1 Nombres ..... 3\n  1.1 Entiers ..... 3\n  Exercices ..... 9\n"
+        "2 Suites ..... 11\n  100 ans de calcul ..... 12\n  2.1 Limites ..... 13\n  Exercices ..... 19",
+    ),
+    "a journal": (
+        "Éditorial\nJean Roy 3\nGRAND DOSSIER\nAnne Morel\nLe sel 7\nLuc Rey\nLa Loire 21\nVARIA\nLéa Petit\nBrest 40",
+        "Éditorial // Jean Roy ..... 3\nGRAND DOSSIER\n  Le sel // Anne Morel ..... 7\n"
+        "  La Loire // Luc Rey ..... 21\nVARIA\n  Brest // Léa Petit ..... 40",
+    ),
     "no pages": ("Le blé\n  Semer\n  Faucher\nLe pain", "Le blé\n  Semer\n  Faucher\nLe pain"),
 }
 

@@ -128,6 +128,7 @@ def test_texts_in_any_character_set_are_the_pages_of_one_table(tmp_path, encodin
         (lambda path: path.write_text("<?xml version='1.0'?><a/>"), "printed_unknown_kind"),
         (lambda path: path.write_text("a" * (limits.MAX_TEXT_BYTES + 1)), "printed_too_large"),
         (lambda path: path.write_text("a" * (limits.MAX_LINE_CHARACTERS + 1)), "printed_line_too_long"),
+        (lambda path: path.write_text("a\tb\tc\n" * (limits.MAX_RUNS // 2 - 1)), "printed_too_many_runs"),
         (lambda path: path.write_text("\n" * limits.MAX_LINES), "printed_too_many_lines"),
         (lambda path: path.write_text("Le blé ..... 3\n" * (limits.MAX_ENTRIES + 1)), "printed_too_many_entries"),
         (
