@@ -2,7 +2,6 @@
 
 import getpass
 import importlib
-import importlib.util
 from datetime import datetime
 from pathlib import Path
 
@@ -40,8 +39,6 @@ class _Subcommands(click.Group):
         if cmd_name not in _ELSEWHERE:
             return self.commands.get(cmd_name)
         module, name = _ELSEWHERE[cmd_name]
-        if not importlib.util.find_spec(module):
-            return None
         command: click.Command = getattr(importlib.import_module(module), name)
         translate_help(command)
         return command
