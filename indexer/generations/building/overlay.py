@@ -53,7 +53,12 @@ def lay_additions(
     orphans = homes.keys() - placed.values()
     if base:  # A partial update answers only for those that it makes.
         orphans &= {laid.key for laid in before.values()}
-    if orphans:
-        build.report.warn("", notice("orphan_additions", count=len(orphans)))
+    _warn_of_losses(build, len(orphans))
+
+
+def _warn_of_losses(build: Build, orphan_count: int) -> None:
+    """Tell of the additions that are no longer shown, though nobody took them back."""
+    if orphan_count:
+        build.report.warn("", notice("orphan_additions", count=orphan_count))
     if build.live and build.live.manifest.additions and not build.additions.path.exists():
         build.report.warn("", notice("additions_missing", file=build.additions.path))
