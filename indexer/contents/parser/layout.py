@@ -63,12 +63,15 @@ def _in_columns(lines: list[Line], column: int) -> list[Row]:
 def _gutter(lines: list[Line]) -> float | None:
     """Where the second column starts, if each side is a table by itself, and not just labels, authors or pages."""
     best = None
-    most_entries = 0
+    best_merit = 0
     for gutter in _free_verticals(lines)[:_MOST_GUTTERS_TRIED]:
-        left = _whole_entries(_rows([line for line in lines if line.right <= gutter], 0))
-        right = _whole_entries(_rows([line for line in lines if line.left >= gutter], 0))
-        if left and right and left + right > most_entries:
-            best, most_entries = gutter, left + right
+        left = _rows([line for line in lines if line.right <= gutter], 0)
+        right = _rows([line for line in lines if line.left >= gutter], 0)
+        counts = _whole_entries(left), _whole_entries(right)
+        # A column of pages belongs to the titles on its left.
+        merit = sum(counts) + sum(bool(page_last(row.text)) for row in left)
+        if all(counts) and merit > best_merit:
+            best, best_merit = gutter, merit
     return best
 
 

@@ -139,6 +139,10 @@ LAYOUTS = {
         "1 Le blé ..... 3\n  Semer ..... 4\n  Faucher ..... 8\n2 Le pain ..... 12\n  Pétrir ..... 13\n"
         "3 La brioche ..... 20",
     ),
+    "two columns without leaders": (
+        "1. Le blé        3    3. Le four      12\n2. Le pain       8    4. La mie       20",
+        "1. Le blé ..... 3\n2. Le pain ..... 8\n3. Le four ..... 12\n4. La mie ..... 20",
+    ),
     "labels set apart are no column": (
         "Chapitre 1     Le blé     3\nChapitre 2     Le pain    9\nChapitre 3     Le four    14",
         "Chapitre 1 Le blé ..... 3\nChapitre 2 Le pain ..... 9\nChapitre 3 Le four ..... 14",
