@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from indexer.engine import open_store
 from indexer.enrichment.books import Books
@@ -17,7 +17,7 @@ from indexer.generations.changes import contents
 from indexer.generations.runs.report import Progress, quiet
 from indexer.settings.model import Settings
 from indexer.support.errors import ConfigError
-from indexer.support.i18n import _
+from indexer.support.i18n import _, speaking
 
 
 class Orders(Struct):
@@ -72,8 +72,18 @@ def _publish(
     choice = Choice(index, contents.additions_by_record(folder, settings), report, orders.by, orders.replace)
     for offer in offers:
         for book in books.match(offer, report):
-            choice.consider(offer, book)
+            choice.consider(_with_credit_worded(offer, settings), book)
     if choice.additions:
         outcome = contents.add(folder, settings, choice.additions, progress=progress)
         report.generation = outcome.generation if outcome.published else None
         report.waiting = not outcome.published
+
+
+def _with_credit_worded(offer: Offer, settings: Settings) -> Offer:
+    """The offer, with its credit as a note that stands alone in a record, in the library's language."""
+    if not offer.credit:
+        return offer
+    with speaking(settings.library.language):
+        if offer.tables:
+            return structs.replace(offer, credit=_("Source of the contents: %(source)s", source=offer.credit))
+        return structs.replace(offer, credit=_("Source of the summary: %(source)s", source=offer.credit))

@@ -65,7 +65,8 @@ def test_records_give_only_a_table_and_a_missing_summary(library, folder):
     }
     volcans, banque = library.addition("volcans"), library.addition("banque")
     assert volcans.tables == [Table([TableEntry("Etna", "5", children=[TableEntry("Lave", "6")])], "Tome 1")]
-    assert (volcans.summary, volcans.credit, banque.summary) == ("Du feu.", "BM de Lille", "")
+    assert (volcans.summary, banque.summary) == ("Du feu.", "")
+    assert volcans.credit == "Source du sommaire\xa0: BM de Lille"
     assert banque.tables[0].entries[0] == TableEntry("Risk", info="Shelagh")
     assert library.found("géologie") == []
 
