@@ -70,6 +70,7 @@ def test_from_a_photo_to_a_patron_finding_the_chapter(phone, tab, folder):
     patron.goto("/search?q=nuées+ardentes")
     expect(patron.locator(".hit")).to_contain_text(["Les volcans"])
     expect(patron.locator(".hit")).to_contain_text(["p. 14"])
+    Accounts(folder).set_role("bob", "manager")  # Who is also shown the export.
     for address in ("?q=volcans", "/worklist", "/locations", "/added", "/orphans", "/book?id=j"):
         phone.goto(f"/staff/contents{address}")
         audit_on_a_phone(phone)
