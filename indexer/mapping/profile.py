@@ -93,6 +93,8 @@ class System(Struct, forbid_unknown_fields=True):
     hidden: dict[str, str] = field(default_factory=dict)
     ties: str = ""
     number: dict[str, str] = field(default_factory=dict)
+    copy_number: str = ""
+    restricted: dict[str, str] = field(default_factory=dict)
     fields: dict[str, tuple[Rule, ...]] = field(default_factory=dict)
 
 
@@ -153,9 +155,14 @@ class Profile(Struct, forbid_unknown_fields=True, dict=True):
     @cached_property
     def layouts(self) -> dict[str, "Profile"]:
         """By system, the profile with that system's rules. Under the empty name, the profile alone."""
-        return {"": self} | {
-            name: structs.replace(self, fields=self.fields | system.fields) for name, system in self.systems.items()
-        }
+        return {"": self} | {name: self._layout(system) for name, system in self.systems.items()}
+
+    def _layout(self, system: System) -> "Profile":
+        """A system's rules for a tag replace the profile's, unless they end with `stop`: then they only come first."""
+        fields = dict(self.fields)
+        for tag, rules in system.fields.items():
+            fields[tag] = rules + self.fields.get(tag, ()) if rules and rules[-1].stop else rules
+        return structs.replace(self, fields=fields)
 
     @cached_property
     def copy_tags(self) -> frozenset[str]:
@@ -328,6 +335,8 @@ def _profile(name: str, table: dict[str, Any]) -> Profile:
         for patterns in (system.recognise, system.hints, system.suppressed, system.hidden, system.number):
             for pattern in patterns.values():
                 _check_pattern(pattern, f"{name}.systems.{key}")
+        for pattern in system.restricted.values():
+            _check_pattern(pattern, f"{name}.systems.{key}")
         for rule in (rule for rules in system.fields.values() for rule in rules):
             _check(rule, profile, f"{name}.systems.{key}")
     return profile
