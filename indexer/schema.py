@@ -113,6 +113,7 @@ _COLUMNS = (
     IndexColumn("forename", keyed="labelled"),  # People, by forename then surname.
     IndexColumn("call_number"),
     IndexColumn("copy"),  # A `copy_key`: a branch, and a status that a copy has there.
+    IndexColumn("tie"),  # A kind of tie, then a number or the title of the record at its other end.
     IndexColumn("sequence"),  # A `sequence_key`, then the number of the volume.
     *map(IndexColumn, ("exact_title", "number", "volume", "shelf", "added", "epoch", "sort_title", "sort_author")),
 )

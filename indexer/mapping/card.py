@@ -2,7 +2,7 @@
 
 import msgspec
 
-from indexer.mapping.description import Copy
+from indexer.mapping.description import Copy, Relation
 
 
 class Card(msgspec.Struct, array_like=True, gc=False):
@@ -34,6 +34,9 @@ class Card(msgspec.Struct, array_like=True, gc=False):
     copies: list[tuple[str, str, int]] | None = None
     """Each distinct copy: its branch, its status, and which of the call numbers is its own. Earlier releases wrote
     cards without them."""
+    numbers: list[str] = []
+    """The keys by which other records may name it."""
+    ties: list[Relation] = []
 
     def listed_copies(self) -> list[Copy] | None:
         """The copies, each with its branch, call number and status, or None if the card is too old to say."""

@@ -3,10 +3,12 @@
 import re
 
 from indexer.contents.fields import LEVELS
+from indexer.mapping import notes
 from indexer.mapping.cleaning import Subfields, joined, split, trimmed, web_address, without_at
-from indexer.mapping.description import Contents, Description, Entry, Part
+from indexer.mapping.description import Contents, Description, Entry, Part, Relation
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.profile import Profile, Rule
+from indexer.mapping.ties import PART
 from indexer.mapping.titles import unembedded
 from indexer.support.i18n import N_
 from indexer.text.tables import CHAPTER_WORDS
@@ -33,6 +35,29 @@ def _table(sheet: Worksheet, field: Field, volume: str | None, continues: bool) 
 def _names_a_work(text: str) -> bool:
     """Whether an entry is a work of its own: it does not open like a chapter."""
     return next((term for term in words(text[:40]) if not term.isdigit()), "") not in CHAPTER_WORDS
+
+
+def _has_tracks(sheet: Worksheet) -> bool:
+    return sheet.description.type in notes.PRACTICE["types_with_tracks"]
+
+
+def _has_durations(sheet: Worksheet) -> bool:
+    return sheet.description.type in notes.PRACTICE["types_with_durations"]
+
+
+def _one_entry_a_subfield(subfields: Subfields, entry_codes: str) -> Subfields:
+    """A note's subfields without its opening. If the whole note is in one `$a`, each entry gets its own."""
+    texts = [text for code, text in subfields if code in entry_codes]
+    is_running_text = len(texts) == 1 and "--" not in texts[0]
+    separated: Subfields = []
+    for code, text in subfields:
+        if code == "a" and not separated:
+            text = notes.without_opening(text)
+        if code == "a" and is_running_text:
+            separated += [(code, entry) for entry in notes.entries(text)]
+        elif text:
+            separated.append((code, text))
+    return separated
 
 
 def _pages_come_first(subfields: Subfields) -> bool:
@@ -63,6 +88,8 @@ class _ContentsReader:
         self._subfields = [(code.lower(), text) for code, text in field.subfields]
         # Indicators are often wrong, so the subfields decide whether the field is structured.
         self._structured = any(code in LEVELS for code, _text in self._subfields)
+        if not self._structured:
+            self._subfields = _one_entry_a_subfield(self._subfields, "a")
         self._table: Contents | None = None
         self._volume: str | None = None
         self._page_of_next: str | None = None
@@ -98,9 +125,13 @@ class _ContentsReader:
             self._table = _table(self._sheet, self._field, self._volume, continues=self._structured)
             self._open = _open_entries(self._table)
         level = 0 if code == "a" else LEVELS.index(code)
+        untimed, duration = notes.duration_apart(text) if _has_durations(self._sheet) else (text, None)
+        if duration and untimed and "p" not in dict(self._subfields):
+            text, self._page_of_next = untimed, duration
         title = trimmed(without_at(text), full_stop=code == "a") or text
         entry = Entry(title, self._page_of_next, level=level)
-        entry.work = not self._structured and code in self._field.rule.works and _names_a_work(text)
+        lists_works = not self._structured and code in self._field.rule.works
+        entry.work = (lists_works or _has_tracks(self._sheet)) and _names_a_work(text)
         self._page_of_next = None
         while self._open and self._open[-1].level >= level:
             self._open.pop()
@@ -131,7 +162,7 @@ def _open_entries(table: Contents) -> list[Entry]:
 
 def contents_note(sheet: Worksheet, field: Field) -> None:
     """Add the entries of a MARC 21 505 to the record's table of contents."""
-    entries = [entry for subfields in _note_parts(field) if (entry := _note_entry(field, subfields))]
+    entries = [entry for subfields in _note_parts(field) if (entry := _note_entry(sheet, field, subfields))]
     if entries:
         _table(sheet, field, None, continues=True).entries += entries
 
@@ -139,7 +170,7 @@ def contents_note(sheet: Worksheet, field: Field) -> None:
 def _note_parts(field: Field) -> list[Subfields]:
     """A 505's subfields, part by part. A part ends at `--`, or where a second title begins."""
     parts: list[Subfields] = [[]]
-    for code, text in field.taken("atrg"):
+    for code, text in _one_entry_a_subfield(field.taken("atrg"), _NOTE_TITLES):
         if code in _NOTE_TITLES and any(earlier in _NOTE_TITLES for earlier, _text in parts[-1]):
             parts.append([])
         for place, piece in enumerate(_DASHES.split(text)):
@@ -150,16 +181,26 @@ def _note_parts(field: Field) -> list[Subfields]:
     return [subfields for subfields in parts if subfields]
 
 
-def _note_entry(field: Field, subfields: Subfields) -> Entry | None:
+def _duration_apart(subfields: Subfields) -> tuple[Subfields, str | None]:
+    """The subfields of one entry without its duration, and the duration. An entry with several keeps them."""
+    parted = [(code, *notes.duration_apart(text)) for code, text in subfields]
+    durations = [duration for _code, _text, duration in parted if duration]
+    untimed = [(code, text) for code, text, _duration in parted if text.strip(" .;")]
+    return (untimed, durations[0]) if len(durations) == 1 and untimed else (subfields, None)
+
+
+def _note_entry(sheet: Worksheet, field: Field, subfields: Subfields) -> Entry | None:
     """The entry for one part of a 505, where `$r` is the author. An author alone stands as the title."""
-    title = field.trim(joined([(code, text) for code, text in subfields if code != "r"], {}))
+    subfields, duration = _duration_apart(subfields) if _has_durations(sheet) else (subfields, None)
+    title = field.trim(joined([(code, text.removesuffix(" /")) for code, text in subfields if code != "r"], {}))
     author = field.trim(joined([(code, text) for code, text in subfields if code == "r"], {"r": " ; "}))
     if not title and not author:
         return None
-    is_work = any(code in field.rule.works and _names_a_work(text) for code, text in subfields)
+    work_codes = _NOTE_TITLES if _has_tracks(sheet) else field.rule.works
+    is_work = any(code in work_codes and _names_a_work(text) for code, text in subfields)
     if title and author:
-        return Entry(title, info=author, work=is_work)
-    return Entry(title or author, work=is_work)
+        return Entry(title, duration, info=author, work=is_work)
+    return Entry(title or author, duration, work=is_work)
 
 
 def part(sheet: Worksheet, field: Field) -> None:
@@ -171,15 +212,21 @@ def part(sheet: Worksheet, field: Field) -> None:
             # Some systems put the title in $a.
             title, authors = authors[0], []
         parts = sheet.description.parts
+        title = without_at(title)
+        numbers = piece.all(field.rule.link)
+        tie = Relation("", title, "", numbers, PART, title) if numbers else None
+        if tie:
+            sheet.description.ties.append(tie)
         if title:
-            parts.append(Part(without_at(title), " ; ".join(piece.all(field.rule.by)), authors))
+            parts.append(Part(title, " ; ".join(piece.all(field.rule.by)), authors, tie=tie))
         elif parts:
             parts[-1].authors += authors
 
 
 def _sub_records(field: Field) -> list[Field]:
-    """A field for each part that this one embeds. Each opens with its 200."""
-    first, *others = re.split(r"(?=\x1f1200)", field.data)
+    """A field for each part that this one embeds. Each opens with its 001, or else with its 200."""
+    opening = "001" if field.data.startswith("\x1f1001", 2) else "200"
+    first, *others = re.split(rf"(?=\x1f1{opening})", field.data)
     if len(others) < 2:
         return [field]
     return [Field(data, [], field.rule, field.profile) for data in (first + others[0], *others[1:])]
@@ -190,7 +237,11 @@ def number_entries(description: Description) -> None:
     entries = description.contents_entries()
     # Some records list their tracks twice, as contents and as parts.
     listed = {entry.title for entry in entries}
-    description.parts = [p for p in description.parts if p.title not in listed or p.responsibility or p.authors]
+    description.parts = [
+        part
+        for part in description.parts
+        if part.title not in listed or part.responsibility or part.authors or part.tie
+    ]
     numbered: list[Entry | Part] = [*entries, *description.parts]
     for number, entry in enumerate(numbered, 1):
         entry.number = number

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from msgspec import structs
 
-from indexer.mapping import contents, copies, details, headings, titles
+from indexer.mapping import contents, copies, details, headings, ties, titles
 from indexer.mapping.cleaning import split
 from indexer.mapping.description import Description, Heading, Name
 from indexer.mapping.field import Field, Worksheet, meant_tag
@@ -45,7 +45,9 @@ ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "number": details.number,
     "link": details.link,
     "cover": details.link,
-    "relation": details.relation,
+    "relation": ties.relation,
+    "with_note": ties.with_note,
+    "agency": ties.agency,
     "item": copies.copy,
     "holdings": copies.holdings,
     "captions": copies.captions,

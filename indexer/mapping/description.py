@@ -26,6 +26,7 @@ class Title(Struct):
     """What its editions have in common: the title alone, with the number and name of its part."""
     volume: int | None = None
     """The number of its part."""
+    subtitles: list[str] = field(default_factory=list)
 
 
 class Entry(Struct):
@@ -70,6 +71,8 @@ class Part(Struct):
     authors: list[str] = field(default_factory=list)
     number: int = 0
     """Continues the numbers of the contents entries, with the same kind of anchor."""
+    tie: "Relation | None" = None
+    """The link to its own record, if the field gives a number."""
 
 
 class Name(Struct):
@@ -163,7 +166,11 @@ class Relation(Struct):
     numbers: list[str] = field(default_factory=list)
     """Record numbers, ISBNs and ISSNs that may identify it in this catalogue."""
     code: str = ""
-    """`host` for the document that this one is part of."""
+    """`host` for the document that this one is part of, `part` for the reverse, `bound` for one in the same volume."""
+    proper: str = ""
+    """Its title alone, without an issue or pages."""
+    place: str = ""
+    """Where in a host: the issue and the pages."""
 
 
 class Copy(Struct):
@@ -219,6 +226,8 @@ class Description(Struct):
     links: list[Link] = field(default_factory=list)
     cover: str | None = None
     relations: list[Relation] = field(default_factory=list)
+    ties: list[Relation] = field(default_factory=list)
+    """Its links to hosts, parts and bound works, those with a number and no title included."""
     items: list[Copy] = field(default_factory=list)
     """Its copies, under the name that they have in JSON."""
     facets: dict[str, list[str]] = field(default_factory=dict)

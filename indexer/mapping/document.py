@@ -11,9 +11,10 @@ from indexer.engine.interface import Document
 from indexer.mapping.card import Card, encode_card
 from indexer.mapping.copies import copy_key, location_key, shelf_place
 from indexer.mapping.description import SUBDIVISION, Description, Title
+from indexer.mapping.ties import keys_of, own_numbers
 from indexer.mapping.works import volume_key, volumes, work_key
 from indexer.schema import COLUMNS, labelled
-from indexer.text.identifiers import record_number, spellings
+from indexer.text.identifiers import spellings
 from indexer.text.keys import (
     LABEL,
     QUALIFIER,
@@ -192,7 +193,8 @@ def _columns(description: Description, numbered: list[tuple[str, int]]) -> _Valu
         "year": [f"{description.year:04}"] if description.year else [],
         "added": [description.added] if description.added else [],
         "toc": ["yes"] if description.contents or description.parts else [],
-        "number": [key for key in map(record_number, (description.id, *description.numbers)) if key],
+        "number": own_numbers(description),
+        "tie": [key for tie in description.ties for key in keys_of(tie)],
         "work": [work_key(description)],
         "exact_title": _exact_title_keys(description),
     }
@@ -303,6 +305,8 @@ def _card(description: Description, fields: _Values, columns: _Values) -> Card:
         other_call_numbers=other_call_numbers,
         system_number=description.system_number,
         copies=list(dict.fromkeys(copies)),
+        numbers=columns["number"],
+        ties=description.ties,
     )
 
 

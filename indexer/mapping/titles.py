@@ -17,8 +17,8 @@ _BY_MARKS = {"f": " ; ", "g": " ; "}
 _TITLE_TAGS = ("200", "225", "500", "530")
 _PLAIN_TITLE_CODES = {"a": "t", "e": "o", "f": "f", "g": "g", "h": "h", "i": "i"}
 """For each subfield of an embedded title, the plain subfield of a linking field."""
-_PLAIN_NUMBER_CODES = {"010": "y", "011": "x"}
-"""For an embedded ISBN or ISSN, the plain subfield of a linking field."""
+_PLAIN_NUMBER_CODES = {"010": "y", "011": "x", "035": "0"}
+"""For an embedded ISBN, ISSN or record number, the plain subfield of a linking field."""
 
 
 @cache
@@ -66,7 +66,10 @@ def read_title(sheet: Worksheet, field: Field) -> Title | None:
     browse = not rule.hidden and (not rule.browse or re.match(rule.browse, field.data) is not None)
     work = " ".join([proper, *field.all(rule.volume)]) if rule.volume else proper
     volume = volume_number(field.first(rule.volume[:1])) if rule.volume else None
-    return Title(text, filing, proper, rule.label, rule.hidden, browse, work, volume) if text else None
+    if not text:
+        return None
+    subtitles = field.all(rule.qualifier) if rule.role == "title" else []
+    return Title(text, filing, proper, rule.label, rule.hidden, browse, work, volume, subtitles)
 
 
 def title(sheet: Worksheet, field: Field) -> None:

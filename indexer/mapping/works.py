@@ -4,6 +4,8 @@ import re
 from functools import lru_cache
 
 from indexer.mapping.description import Description
+from indexer.mapping.notes import PRACTICE
+from indexer.mapping.ties import HOST
 from indexer.text.keys import filing_key, title_key
 from indexer.text.numerals import NUMBERING, volume_number
 from indexer.text.tables import GENERIC_TITLES, SMALL_WORDS, VOLUME_WORDS, without_article
@@ -16,6 +18,10 @@ _ANNOUNCED = re.compile(
     rf"(?i:{'|'.join(sorted(VOLUME_WORDS))})(?:[.°]? ?([0-9]{{1,4}})|[.°]? ([IVXL]+))\b"
 )
 _TRAILING = re.compile(r"[.,:-] ([0-9]{1,3})$")
+_EMPTY_WORDS = SMALL_WORDS.union(PRACTICE["subtitles"]["empty_words"].split())
+_EMPTY_OPENINGS = tuple(f"{opening} " for opening in PRACTICE["subtitles"]["empty_openings"])
+_COUNTED = ("acte", "actes", "act", "acts", "e", "ed", "edition")
+"""A number before one of these tells no more than the word does."""
 
 
 def volume_key(volume: str) -> str:
@@ -54,6 +60,8 @@ def volumes(description: Description) -> list[tuple[str, int]]:
 
 def work_key(description: Description) -> str:
     """The key that editions and translations of a work share: a uniform title, or else a title and a first author."""
+    if _is_placed_in_a_host(description):
+        return f"#{description.id}"
     author = next((name.text.partition(" (")[0] for name in description.names if name.main), "")
     if len(description.uniform_titles) == 1 and not _is_generic(
         terms := without_article(words(description.uniform_titles[0].work))
@@ -70,6 +78,30 @@ def work_key(description: Description) -> str:
     return f"{title_key(terms)} {_first_words(author)}".strip()
 
 
+def _is_placed_in_a_host(description: Description) -> bool:
+    """Whether the record is an article: a column has the same title and author in every issue."""
+    return description.type == "article" or any(tie.code == HOST and tie.place for tie in description.ties)
+
+
+def _telling_subtitle(description: Description) -> list[str]:
+    """The words of the subtitle that tell this work from others of its title: *Corse*, and not *roman*."""
+    year = description.year
+    # A guide is dated in its subtitle, and next year's is another edition of it.
+    own_years = {str(year + gap) for gap in range(-1, 3)} if year else set()
+    telling = []
+    for subtitle in " : ".join(description.titles[0].subtitles).split(" : "):
+        volume = _ANNOUNCED.search(f" {subtitle}")
+        terms = words(subtitle[: volume.start()] if volume else subtitle)
+        if not f"{' '.join(terms)} ".startswith(_EMPTY_OPENINGS):
+            for term, following in zip(terms, [*terms[1:], ""], strict=False):
+                is_count = term[0].isdigit() and following in _COUNTED
+                if term not in _EMPTY_WORDS and term not in own_years and not is_count:
+                    telling.append(term)
+        if volume:  # What follows is the volume's own title, and its number tells enough.
+            break
+    return telling
+
+
 def _is_generic(terms: list[str]) -> bool:
     return len(terms) < 3 and " ".join(terms) in GENERIC_TITLES
 
@@ -77,7 +109,9 @@ def _is_generic(terms: list[str]) -> bool:
 def _distinctive_title(description: Description) -> list[str]:
     title = description.titles[0]
     terms, own = without_article(words(title.work)), title_volume(description)
+    subtitle = _telling_subtitle(description) if title.subtitles else []
     if _is_generic(terms):
+        subtitle = []
         terms = (
             without_article(words(title.text)) + words(description.publishers[0] if description.publishers else "")[:2]
         )
@@ -88,4 +122,4 @@ def _distinctive_title(description: Description) -> list[str]:
         whole = set(words(_QUALIFIER.sub("", series.title))) - SMALL_WORDS
         if whole == named or (series.code == "set" and (whole <= named or named <= whole)):
             terms.append(str(volume_number(series.volume) or series.volume))
-    return terms
+    return terms + subtitle

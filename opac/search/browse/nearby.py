@@ -3,49 +3,21 @@
 import math
 from typing import TYPE_CHECKING
 
-from indexer.engine.query import All, Boost, Either, Keys, Query, Retrieval, Sort, Word
+from indexer.engine.query import All, Boost, Either, Keys, Query, Retrieval, Sort
 from indexer.mapping.card import decode_card
 from indexer.mapping.copies import location_key, shelf_place
 from indexer.schema import column_key
-from indexer.text.identifiers import NUMBER, record_number, spellings
-from indexer.text.keys import QUALIFIER, title_key
-from indexer.text.words import words
 from opac.search.request.state import SearchState
 from opac.search.results.answer import Hit
 from opac.search.results.hits import plain_hit
+from opac.search.results.links import Links
 from opac.search.searcher import Searcher
 
 if TYPE_CHECKING:
-    from indexer.mapping.description import Description, Relation
+    from indexer.mapping.description import Description
 
-MAX_RELATIONS = 40
 SHELVED_BY_LOCATION = 3
 """The first `schema.ANALYSIS` whose `shelf` keys open with the location."""
-
-
-def relation_targets(searcher: Searcher, record: "Description") -> list[str | None]:
-    """For each of the record's relations, the id of the record meant, if the catalogue has it."""
-    targets = [_target(searcher, record, relation) for relation in record.relations[:MAX_RELATIONS]]
-    return targets + [None] * (len(record.relations) - len(targets))
-
-
-def _target(searcher: Searcher, record: "Description", relation: "Relation") -> str | None:
-    """The id of the record that a relation means: by standard number, record number, or title and author."""
-    title = title_key(words(relation.title))
-    titled = Keys("exact_title", (f"{title}{QUALIFIER}title", f"{title}{QUALIFIER}title~"))
-    numbers = tuple(filter(None, map(record_number, relation.numbers)))
-    standard = [s for number in relation.numbers if NUMBER.fullmatch(number) for s in spellings(number)]
-    tries: list[Query] = [Either(tuple(Word(number, (("identifier", 1.0),)) for number in standard))]
-    # A short number may be another system's, so then the title must agree too.
-    sure = tuple(number for number in numbers if len(number) >= 8)
-    tries += [Keys("number", sure), All((Keys("number", numbers), titled))]
-    if names := words(relation.author or next(iter(record.authors), ""))[:1]:
-        tries.append(All((titled, Word(names[0], (("author", 1.0), ("contributor", 1.0))))))
-    for query in tries:
-        hits = searcher.index.search(Retrieval(All((query,), excluded=(Keys("id", (record.id,)),)), limit=1)).hits
-        if hits:
-            return decode_card(hits[0].data).id
-    return None
 
 
 def editions(searcher: Searcher, record: "Description", limit: int) -> list[Hit]:
@@ -91,7 +63,7 @@ def shelf(searcher: Searcher, record: "Description", reach: int) -> list[Hit]:
         card = decode_card(found.data)
         if start or _location_of(searcher, card.id) == location:
             card.copies = card.copies and card.copies[:1]
-            hits.append(plain_hit(found, card, SearchState()))
+            hits.append(plain_hit(found, card, SearchState(), Links(index)))
     return hits
 
 

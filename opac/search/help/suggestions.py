@@ -21,6 +21,7 @@ from opac.search.results.answer import Hit, Match
 from opac.search.results.explain import MAX_MATCHES, Explainer
 from opac.search.results.hits import missing_words, plain_hit
 from opac.search.results.likeness import entry_elements
+from opac.search.results.links import Links
 from opac.search.results.listing import NOTHING, Listing
 
 MAX_SUGGESTIONS = 5
@@ -164,7 +165,7 @@ def _hits(listing: Listing, offer: Offer, earlier: list[Hit]) -> list[Hit]:
     hits = []
     for found in listing.index.search(asked).hits:
         card = decode_card(found.data)
-        hit = plain_hit(found, card, listing.state)
+        hit = plain_hit(found, card, listing.state, Links(listing.index))
         hit.editions = 1
         hit.related = True
         hit.missing = missing_words(plan, found)

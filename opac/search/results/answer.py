@@ -25,6 +25,15 @@ class Match(Struct):
     `author` or the `series` of a title that is not held."""
 
 
+class Host(Struct):
+    """The record whose copies hold a part: an article's issue, the first work of a bound volume."""
+
+    id: str
+    title: str
+    isbn: str | None
+    system_number: str
+
+
 class Hit(Struct):
     id: str
     title: str
@@ -56,6 +65,8 @@ class Hit(Struct):
     has_copies: bool = False
     system_number: str = ""
     """The library system's own number for the record, where it is not the id."""
+    host: Host | None = None
+    """For a part with no copy of its own, the record whose copy is given."""
 
 
 class FacetValue(Struct, gc=False):

@@ -7,10 +7,11 @@ from indexer.mapping.card import Card, decode_card
 from indexer.mapping.description import Copy
 from opac.search.ranking.plan import Plan
 from opac.search.request.state import SearchState
-from opac.search.results.answer import Hit
-from opac.search.results.copies import wanted_copy
+from opac.search.results.answer import Hit, Host
+from opac.search.results.copies import WantedCopy, wanted_copy
 from opac.search.results.explain import MAX_MATCHES, Explainer
 from opac.search.results.likeness import Likeness
+from opac.search.results.links import Links
 from opac.search.results.listing import Listing
 
 
@@ -19,7 +20,8 @@ def plain_hits(
 ) -> list[Hit]:
     """The first records of an engine query, unexplained."""
     answer = index.search(Retrieval(query, sort=sort, limit=limit, collapse=collapse))
-    return [plain_hit(found, decode_card(found.data), SearchState()) for found in answer.hits]
+    links = Links(index)
+    return [plain_hit(found, decode_card(found.data), SearchState(), links) for found in answer.hits]
 
 
 def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) -> list[Hit]:
@@ -27,10 +29,12 @@ def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) 
     explainer = Explainer(listing.plan.clauses, roots=listing.is_wider)
     related = listing.related
     wanted = wanted_copy(listing.state, listing.plan.matching)
+    links = Links(listing.index)
     hits = []
     for found in answer.hits:
         card = decode_card(found.data)
         hit = _hit(found, card, wanted.best(_copies(listing.lookups.generation, card)))
+        _show_hosts_copy(hit, links.holder(card), wanted)
         hit.matches = explainer.matches(card)
         hit.related = related is not None and card.id in related.scores
         if not related or card.id not in related.complete:
@@ -61,10 +65,23 @@ def _copies(generation: Generation, card: Card) -> list[Copy]:
     return generation.describe(source).items if source else []
 
 
-def plain_hit(found: Found, card: Card, state: SearchState) -> Hit:
+def plain_hit(found: Found, card: Card, state: SearchState, links: Links) -> Hit:
     """A hit with no reason given yet, and with its best copy as far as the card tells."""
     copies = card.listed_copies()
-    return _hit(found, card, wanted_copy(state).best(_surmised_copies(card) if copies is None else copies))
+    wanted = wanted_copy(state)
+    hit = _hit(found, card, wanted.best(_surmised_copies(card) if copies is None else copies))
+    _show_hosts_copy(hit, links.holder(card), wanted)
+    return hit
+
+
+def _show_hosts_copy(hit: Hit, host: Card | None, wanted: WantedCopy) -> None:
+    """Give a part's hit the best copy of the record that holds it, if one does."""
+    if host and (best := wanted.best(host.listed_copies() or ())):
+        hit.host = Host(host.id, host.title, host.isbn, host.system_number)
+        hit.library = best.library
+        hit.call_number = best.call_number
+        hit.status = best.status
+        hit.has_copies = True
 
 
 def _surmised_copies(card: Card) -> list[Copy]:

@@ -6,7 +6,8 @@ from flask import Blueprint, render_template
 
 from indexer.mapping.public import public_record
 from indexer.vocabulary.names import bare_name
-from opac.search.browse.nearby import editions, relation_targets, shelf, similar
+from opac.search.browse.nearby import editions, shelf, similar
+from opac.search.browse.relatives import relatives
 from opac.web.public.contents import ContentsTree
 from opac.web.public.marking import marker
 from opac.web.public.trail import trail
@@ -33,7 +34,7 @@ def record(record_id: str | None = None) -> str:
         record=description,
         mark=mark,
         tree=ContentsTree(description.contents, mark),
-        targets=relation_targets(searcher(), description),
+        relatives=relatives(searcher(), description),
         trail=trail(listing, description.id),
         shown=RELATED_SHOWN,
         editions=editions(searcher(), description, RELATED_SHOWN + 1),
