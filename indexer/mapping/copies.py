@@ -59,7 +59,8 @@ def read_copy(field: Field) -> Copy:
     due = iso_date(field.first(rule.due)) if status == "on_loan" else ""
     place = field.first(rule.library), field.first(rule.location)
     call_number = field.text() or field.first(rule.otherwise)
-    return Copy(*place, call_number, status, due, field.first(rule.volume), _note(field))
+    volume = ", ".join(dict.fromkeys(filter(None, map(field.first, rule.volume)))) if rule.volume else ""
+    return Copy(*place, call_number, status, due, volume, _note(field))
 
 
 def copy(sheet: Worksheet, field: Field) -> None:
@@ -72,8 +73,9 @@ def copy(sheet: Worksheet, field: Field) -> None:
 
 
 def holdings(sheet: Worksheet, field: Field) -> None:
-    """Add a serial's run that is stated in words."""
-    _add_run(sheet, field, " ".join(field.all(field.rule.take)))
+    """Add a serial's run that is stated in words, after the rule's `value`."""
+    text = " ".join(field.all(field.rule.take))
+    _add_run(sheet, field, field.rule.value + text if text else "")
 
 
 def captions(sheet: Worksheet, field: Field) -> None:

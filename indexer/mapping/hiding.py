@@ -42,6 +42,11 @@ def copies_in(fields: Packed, profile: Profile) -> list[Copy]:
     return [one.copy for one in _of_lowest_rank(_copy_fields(fields, profile))]
 
 
+def fields_of_copies(fields: Packed, profile: Profile) -> list[tuple[str, Field]]:
+    """The fields from which `copies_in` reads its copies, each after its tag."""
+    return [(fields[one.position][0], one.field) for one in _of_lowest_rank(_copy_fields(fields, profile))]
+
+
 def _read_as(roles: tuple[str, ...], fields: Packed, profile: Profile) -> Iterator[tuple[int, Field]]:
     """Each field that a rule with one of these roles reads, after its position."""
     for position, (tag, data) in enumerate(fields):
@@ -94,7 +99,7 @@ def _runs_held_at(gone: set[int], fields: Packed, profile: Profile) -> set[int]:
     runs = set()
     for position, field in _read_as(_RUN_ROLES, fields, profile):
         number = link_number(field)
-        last_place = max((place for place, _field in places if place < position), default=None)
+        last_place = max((place for place, _field in places if place <= position), default=None)
         if number in gone_numbers if len(number) >= MIN_TIE else last_place in gone:
             runs.add(position)
     return runs

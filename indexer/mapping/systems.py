@@ -1,15 +1,26 @@
 """Which library system wrote a record, and what that system or the library keeps from the public."""
 
 import re
+from typing import NamedTuple
 
+from indexer.mapping.copies import read_copy
 from indexer.mapping.description import Copy
-from indexer.mapping.hiding import copies_in, without_hidden_copies
-from indexer.mapping.profile import Profile
+from indexer.mapping.hiding import copies_in, fields_of_copies, without_hidden_copies
+from indexer.mapping.profile import Profile, System
 from indexer.marc.record import Packed, subfields, tagged
 from indexer.source import Source
 
 _HOLDINGS_TAGS = ("852", "853", "854", "855", "856", "863", "864", "865", "866", "867", "868")
 """What a title takes from its holdings records."""
+
+
+class ExportedCopy(NamedTuple):
+    """A copy, with what its field says that is not shown but helps to read a live service's answer."""
+
+    copy: Copy
+    number: str = ""
+    """The library system's number for it, or its barcode."""
+    restricted: bool = False
 
 
 class Layout:
@@ -38,6 +49,17 @@ class Layout:
         """The copies that the system or the library hides. Never to be shown."""
         kept = set(self.fields)
         return copies_in([field for field in self._every_field if field not in kept], self.profile)
+
+    def single_copies(self, with_hidden: bool = False) -> list[ExportedCopy]:
+        """The copies that may circulate. A field that names volumes and has no status states a run, and is left out."""
+        system = self.profile.systems.get(self.name) or System()
+        copies = []
+        for tag, field in fields_of_copies(self._every_field if with_hidden else self.fields, self.profile):
+            copy = read_copy(field)
+            if field.rule.status or not copy.holdings:
+                restricted = _fits(system.restricted, tag, field.data)
+                copies.append(ExportedCopy(copy, field.first(system.copy_number), restricted))
+        return copies
 
     def _apply_hiding(self, profile: Profile, name: str) -> None:
         """Drop the fields that one system hides. The record is suppressed if it says so, or if no copy is left."""

@@ -1,28 +1,34 @@
-"""All that is kept of a service's answer, and how it is laid over the export's copies."""
+"""All that is kept of a service's answer."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from msgspec.structs import asdict, replace
-
-from indexer.mapping.description import Copy
 from indexer.settings.model import read_toml
 from indexer.support.resources import CONFIG
 from indexer.text.words import fold
+
+NOT_FOR_LOAN = "not_for_loan"
+"""The status of a copy that may be for use in the library, or on order: the service does not say which."""
 
 
 class LiveCopy(NamedTuple):
     """A copy as the library system says it is now. It has no room for a note, where a borrower might be named."""
 
     status: str
-    """A code of the `availability` table, or empty when the service's word is not recognised."""
+    """A code of the `availability` table, `NOT_FOR_LOAN`, or empty when the service's word is not recognised."""
     due: str = ""
     library: str = ""
     location: str = ""
     call_number: str = ""
+    volume: str = ""
+    """Its issue or its volume."""
+    number: str = ""
+    """The library system's number for it, or its barcode. Never shown."""
+    may_be_restricted: bool = False
+    """The service would call it available even if its use were restricted."""
 
 
 LiveCopies = dict[str, list[LiveCopy]]
@@ -53,48 +59,23 @@ def iso_day(text: object) -> str:
         return ""
 
 
-def koha_status(out_of_use: Sequence[object], on_loan: object, not_for_loan: object) -> str:
+def koha_status(out_of_use: Sequence[object], on_loan: object, not_for_loan: object, restricted: object) -> str:
     """A copy's status from Koha's columns. `out_of_use` holds lost, withdrawn and damaged, any of them missing."""
-    if any(flag not in (None, "", "0", 0) for flag in out_of_use):
+    if any(map(_is_set, out_of_use)):
         return "unavailable"
     if on_loan and on_loan != "0000-00-00":
         return "on_loan"
     if re.fullmatch(r"-?[1-9]\d*", code := str(not_for_loan)):
         return "unavailable" if code.startswith("-") else "reference"
+    if _is_set(restricted):
+        return "reference"
     return "available" if not_for_loan in ("0", 0) else ""
 
 
-def laid_over(exported: Sequence[Copy], copies: Sequence[LiveCopy], library_name: Callable[[str], str]) -> list[Copy]:
-    """The service's copies, then the export's statements of serial holdings.
-
-    What the service leaves out of a copy is taken from the exported ones that it may be, if they agree.
-    """
-    single = [copy for copy in exported if not copy.holdings]
-    statements = [replace(copy, status="", due="") for copy in exported if copy.holdings]
-    return [_completed(live, single, library_name) for live in copies] + statements
+def _is_set(flag: object) -> bool:
+    return flag not in (None, "", "0", 0)
 
 
-def _completed(live: LiveCopy, exported: Sequence[Copy], library_name: Callable[[str], str]) -> Copy:
-    """A live copy, with what the service left out taken from the export. Its status is the service's alone."""
-    values = _agreed_values(_candidates(live, exported, library_name))
-    values |= {name: value for name, value in live._asdict().items() if value}
-    values["status"] = live.status
-    values["due"] = live.due if live.status == "on_loan" else ""
-    return Copy(**values)
-
-
-def _candidates(live: LiveCopy, exported: Sequence[Copy], library_name: Callable[[str], str]) -> list[Copy]:
-    """The exported copies that a live one may be, by its library and its call number."""
-    library = fold(live.library)
-    candidates = [copy for copy in exported if library in ("", fold(copy.library), fold(library_name(copy.library)))]
-    if not candidates:  # Another library's section and notes would mislead.
-        candidates = [Copy(call_number=copy.call_number) for copy in exported]
-    return [copy for copy in candidates if live.call_number in ("", copy.call_number)]
-
-
-def _agreed_values(copies: Sequence[Copy]) -> dict[str, Any]:
-    """The attributes on which all these copies agree."""
-    if not copies:
-        return {}
-    first = asdict(copies[0])
-    return {name: value for name, value in first.items() if all(getattr(copy, name) == value for copy in copies)}
+def volume_of(*parts: str | None) -> str:
+    """A copy's issue and volume as one text, as the mapping writes them."""
+    return ", ".join(dict.fromkeys(filter(None, parts)))

@@ -12,6 +12,8 @@ from opac.availability.markup import Element, parse, text
 
 SERVICES = {"loan": "available", "presentation": "reference", "openaccess": "online", "remote": "online"}
 """The status of a copy that offers each, the best first."""
+_SHORT_DELAY = re.compile(r"(P(0+D)?(T.*)?|unknown)?")
+"""None, hours, or one that is not known: a trip to the stacks. Some servers offer a lent copy with a delay of weeks."""
 
 
 class _Place(Struct, frozen=True):
@@ -79,8 +81,7 @@ def _from_xml(body: bytes) -> list[_Document]:
 
 
 def _copy(item: _Item) -> LiveCopy:
-    # Some servers call a lent copy available for loan, with a delay of weeks. Hours are a trip to the stacks.
-    offered = {service.name for service in item.available if re.fullmatch(r"(P(0+D)?(T.*)?)?", service.delay)}
+    offered = {service.name for service in item.available if _SHORT_DELAY.fullmatch(service.delay)}
     refused = [service for service in item.unavailable if service.name in ("loan", "presentation")]
     due = min(filter(None, (iso_day(service.expected) for service in refused)), default="")
     offered -= {service.name for service in refused}

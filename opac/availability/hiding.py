@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from indexer.mapping.description import Copy
 from indexer.mapping.profile import Hide
 from indexer.text.words import fold
-from opac.availability.copies import LiveCopy
+from opac.availability.copies import NOT_FOR_LOAN, LiveCopy
 
 Label = Callable[[str, str], str]
 """Gives the name of a code in a table. A service may use either."""
@@ -21,7 +21,7 @@ def public_copies(
     Empty if one of them cannot be told from a hidden copy: the page then keeps the export's statuses.
     """
     allowed = [copy for copy in live if not _in_hidden_place(copy, hide, label)]
-    allowed = [copy for copy in allowed if copy.status not in hide.availability]
+    allowed = [copy for copy in allowed if not _has_hidden_status(copy, hide)]
     return _told_apart(allowed, visible, hidden, hide, label) if hidden else allowed
 
 
@@ -46,6 +46,11 @@ def _told_apart(
         elif not (told_by_status and copy.status == "unavailable"):
             return []
     return kept
+
+
+def _has_hidden_status(copy: LiveCopy, hide: Hide) -> bool:
+    possible = ("reference", "unavailable") if copy.status == NOT_FOR_LOAN else (copy.status,)
+    return any(status in hide.availability for status in possible)
 
 
 def _names(text: str, table: str, code: str, label: Label) -> bool:

@@ -23,6 +23,8 @@ class _Item(msgspec.Struct):
     lost_status: Flag = None
     damaged_status: Flag = None
     withdrawn: Flag = None
+    restricted_status: Flag = None
+    serial_issue_number: str | None = None
 
 
 def read(body: bytes) -> list[LiveCopy]:
@@ -37,11 +39,14 @@ def read(body: bytes) -> list[LiveCopy]:
                 (item.lost_status, item.damaged_status, item.withdrawn),
                 item.checked_out_date,
                 item.effective_not_for_loan_status or item.not_for_loan_status,
+                item.restricted_status,
             ),
             iso_day(item.checked_out_date),
             item.holding_library_id or item.home_library_id or "",
             item.location or "",
             item.callnumber or "",
+            item.serial_issue_number or "",
+            str(item.item_id),
         )
         for item in items
     ]

@@ -59,10 +59,18 @@ class Service(ABC):
 class IlsDi(Service):
     """ILS-DI with its parameters in the query: GetAvailability, unless the address names GetRecords."""
 
+    takes_language = True
+    """A recent Koha translates its statuses unless asked for English. An older one refuses to be asked."""
+
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
         parameters = {"id": " ".join(numbers)}
         if self.parameters.get("service") != "GetRecords":
-            parameters |= {"service": "GetAvailability", "id_type": "bib", "language": "en"}
+            parameters |= {"service": "GetAvailability", "id_type": "bib"}
+            if self.takes_language:
+                try:
+                    return ilsdi.read(_content(get(self.url(**parameters, language="en"), deadline)))
+                except ilsdi.IllegalParameter:
+                    self.takes_language = False
         return ilsdi.read(_content(get(self.url(**parameters), deadline)))
 
 
@@ -73,10 +81,13 @@ class KohaIlsDi(IlsDi):
 
 
 class Nanook(Service):
-    """Nanook's ILS-DI, with its parameters in the path."""
+    """Nanook's ILS-DI, with its parameters in the path. It is asked for one record at a time, as Bokeh asks it."""
+
+    batch = 1
 
     def ask(self, numbers: Sequence[str], deadline: float) -> LiveCopies:
-        url = self.url("/service/GetRecords/id/" + "+".join(map(quote, numbers)))
+        [number] = numbers
+        url = self.url(f"/service/GetRecords/id/{quote(number)}")
         return ilsdi.read(_content(get(url, deadline)))
 
 
@@ -122,6 +133,6 @@ def service_at(url: str) -> Service:
         return KohaIlsDi(url)
     if re.search(r"(^|&)service=Get(Records|Availability)(&|$)", address.query):
         return IlsDi(url)
-    if path.endswith("/ilsdi"):
+    if re.search(r"/ilsdi(/[^/]+)?$", path):  # It may end with the name of a database.
         return Nanook(url)
     return KohaRest(url) if path.endswith("/api/v1") else Daia(url)

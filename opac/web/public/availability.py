@@ -10,8 +10,9 @@ from indexer.mapping.systems import Layout
 from indexer.settings.model import Settings
 from indexer.text.words import fold
 from opac.availability.circulation import Circulation
-from opac.availability.copies import LiveCopy, laid_over
+from opac.availability.copies import LiveCopy
 from opac.availability.hiding import public_copies
+from opac.availability.overlay import laid_over, settled, stated_runs
 from opac.search.results.copies import WantedCopy, wanted_copy
 from opac.web.site import scheduling
 from opac.web.site.context import page_searcher, search_state, searcher
@@ -37,8 +38,9 @@ def install(app: Flask, settings: Settings) -> None:
         records = [record for record in map(searcher().record, ids) if record]
         with scheduling.waiting() as allowed:
             found = circulation.copies(map(_number, records)) if allowed else {}
-        answered = [(record, _public(record, found[_number(record)])) for record in records if _number(record) in found]
-        response = jsonify({record.id: _pieces(record, copies, wanted) for record, copies in answered if copies})
+        answered = [record for record in records if _number(record) in found]
+        pieces = {record.id: _pieces(record, found[_number(record)], wanted) for record in answered}
+        response = jsonify({record_id: shown for record_id, shown in pieces.items() if shown})
         response.cache_control.no_store = True
         return response
 
@@ -47,13 +49,17 @@ def _number(record: Description) -> str:
     return record.system_number or record.id
 
 
-def _public(record: Description, copies: list[LiveCopy]) -> list[LiveCopy]:
-    """A record's live copies, without those that are hidden."""
+def _layout(record: Description) -> Layout:
     generation = searcher().generation
     source = generation.source(record.id)
     assert source
-    layout = Layout(source, generation.profiles[source.profile])
-    return public_copies(copies, record.items, layout.hidden_copies(), layout.profile.hide, searcher().label)
+    return Layout(source, generation.profiles[source.profile])
+
+
+def _public(record: Description, layout: Layout, copies: list[LiveCopy]) -> list[LiveCopy]:
+    """A record's live copies with their precise statuses, without those that are hidden."""
+    precise = settled(layout.single_copies(with_hidden=True), copies, _branch_name)
+    return public_copies(precise, record.items, layout.hidden_copies(), layout.profile.hide, searcher().label)
 
 
 def _catalogue_day() -> str:
@@ -75,15 +81,21 @@ def _wanted_copy() -> WantedCopy:
     return wanted_copy(state, page_searcher().plan(state).matching)
 
 
-def _pieces(record: Description, copies: list[LiveCopy], wanted: WantedCopy) -> dict[str, str]:
-    """The best of a record's live copies and, if the page asks for them, the table of them all."""
+def _pieces(record: Description, answer: list[LiveCopy], wanted: WantedCopy) -> dict[str, str]:
+    """The best of a record's live copies and, if the page asks for them, their table. Empty if none is public."""
+    layout = _layout(record)
+    copies = _public(record, layout, answer)
+    if not copies:
+        return {}
     # A service may give a branch's name where the export has its code.
     codes = {fold(name): copy.library for copy in record.items for name in (_branch_name(copy.library), copy.library)}
     coded = [copy._replace(library=codes.get(fold(copy.library), copy.library)) for copy in copies]
-    items = laid_over(record.items, coded, _branch_name)
+    exported = layout.single_copies()
+    items = laid_over(exported, coded, _branch_name)
     summary = get_template_attribute("macros/availability.html", "live_copy")
-    pieces = {"summary": str(summary(wanted.best(items[: len(copies)])))}
+    pieces = {"summary": str(summary(wanted.best(items)))}
     if "copies" in request.args:
+        items += stated_runs(record.items, exported)
         pieces["copies"] = render_template("record/holdings.html", record=replace(record, items=items), live=True)
     return pieces
 

@@ -31,11 +31,51 @@ def described(name, *lines, leader="00000nam", **more):
         ("unimarc", ["996 $kX$vM$xS$1Disponible$31"], Copy("M", "S", "X")),
         ("unimarc", ["996 $kX$vM$xS$1Document en bon état$30"], Copy("M", "S", "X", "reference")),
         ("unimarc", ["995 $kX$n20990301$op"], Copy("", "", "X", "available")),
+        ("unimarc", ["995 $aOwner"], Copy("Owner")),
+        ("unimarc", ["995 $aOwner$bM$vno 3$lvol. 2"], Copy("M", holdings="no 3, vol. 2")),
+        ("unimarc", ["995 $91$kX$o0$31"], Copy("", "", "X", "reference")),
+        ("unimarc", ["995 $kX$2[DISPO][Disponible][0][1][]$81$92"], Copy("1", "2", "X", "available")),
+        (
+            "unimarc",
+            ["950 $9id:4$aM$b1990-$cS$fX$i1993$jStaff"],
+            Copy("M", "S", "X", holdings="1990- ; lacunes : 1993"),
+        ),
         ("unimarc", ["930 $5123456789:1$bM", "955 $5123456789:1$r1952-"], Copy("M", holdings="1952-")),
     ],
 )
 def test_each_layout_gives_its_copy(name, lines, item):
     assert described(name, *lines).items == [item]
+
+
+@pytest.mark.parametrize(
+    ("doing", "lending", "status"),
+    [
+        ("En rayon", "p", "available"),
+        ("En prêt", "p", "on_loan"),
+        ("En rayon", "c", "reference"),
+        ("En commande", "p", "unavailable"),
+        ("En rayon", "d", "unavailable"),
+        ("En animation", "p", ""),
+    ],
+)
+def test_nanook_gives_a_status_in_brackets(doing, lending, status):
+    field = f"995 $aM$kX$o{lending}$2[DISPO][Disponible][0][1][{doing}]$81$92"
+    assert described("unimarc", field).items == [Copy("M", "2", "X", status)]
+
+
+@pytest.mark.parametrize(
+    ("own_title", "areas"), [("Notice de bulletin", []), ("Les îles, mai 2004", ["Les îles, mai 2004"])]
+)
+def test_an_issue_from_pmb_is_named_after_its_serial(own_title, areas):
+    issue = described("unimarc", f"200 $a{own_title}$dArticle_expl_bulletin$hMarées$i27", "995 $kP", leader="00000naa")
+    assert (issue.title, issue.type) == ("Marées, 27", "serial")
+    assert [area.text for area in issue.areas] == areas
+    assert issue.items == [Copy(call_number="P")]
+
+
+def test_other_titles_from_pmb_are_read_as_usual():
+    article = described("unimarc", "200 $aMarées$dTides", "996 $kX$vM", leader="00000naa")
+    assert (article.title, article.type, article.areas) == ("Marées = Tides", "article", [])
 
 
 def test_a_layout_can_be_forced():
@@ -45,6 +85,7 @@ def test_a_layout_can_be_forced():
 def test_only_koha_has_its_number_in_999():
     assert described("marc21", "999 $c51$d51").system_number == "51"
     assert described("unimarc", "090 $a7$98", "995 $91$kX").system_number == "8"
+    assert described("unimarc", "090 $a7", "995 $91$kX").system_number == ""
     assert described("marc21", "999 $aX$wLC$c1$lS$mM").system_number == ""
 
 

@@ -46,6 +46,7 @@ def test_koha_suppresses_a_unimarc_record_by_955(lines, suppressed):
         ("unimarc", "location:S", ["995 $bM$eA$kOPEN"], ["995 $bM$eS$kSECRET"]),
         ("unimarc", "location:Réserve", ["995 $kOPEN"], ["995 $e Re\u0301serve $kSECRET"]),
         ("unimarc", "library:B", ["995 $bM$kOPEN"], ["995 $bB$kSECRET"]),
+        ("unimarc", "library:B", ["950 $9id:1$aM$fOPEN$b1950-"], ["950 $9id:2$aB$bSECRET"]),
         ("unimarc", "availability:unavailable", ["995 $kOPEN$o0"], ["995 $kSECRET$o-1"]),
         ("unimarc", "status:unimarc/koha/o/3", ["995 $kOPEN$o33"], ["995 $kSECRET$21$o3"]),
         ("marc21", "status:marc21/koha/1/1", ["952 $aM$oOPEN$10"], ["952 $aM$oSECRET$11"]),

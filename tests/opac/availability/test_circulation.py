@@ -3,10 +3,9 @@ import time
 
 import pytest
 
-from indexer.mapping.description import Copy
 from opac.availability import circulation, services
 from opac.availability.circulation import Circulation
-from opac.availability.copies import LiveCopy, laid_over
+from opac.availability.copies import NOT_FOR_LOAN, LiveCopy
 
 DUE = "2031-03-04"
 GOOD = "<GetRecords><record><bibId>1</bibId><items><item><available>1</available></item></items></record></GetRecords>"
@@ -28,8 +27,34 @@ def test_koha_get_availability(system):
         f'<collection xmlns="urn:x"><record><bibliographic id="1"/>{tags(items=items)}</record></collection>'
     )
     found = statuses(system, "/ilsdi.pl", ["1", "2", "3x", "4 5"])
-    assert found == ["available", "on_loan", "reference", "unavailable", "", ""]
+    assert found == ["available", "on_loan", NOT_FOR_LOAN, "unavailable", "", ""]
     assert system.asked == ["/ilsdi.pl?id=1+2&service=GetAvailability&id_type=bib&language=en"]
+
+
+def test_an_older_koha_is_no_longer_asked_for_a_language(system):
+    item = tags(item=tags(simpleavailability=tags(availabilitystatus="available")))
+    answer = tags(collection=tags(record='<bibliographic id="1"/>' + tags(items=item)))
+    refusal = tags(GetAvailability=tags(code="IllegalParameter", message="The parameter language is illegal."))
+    system.answer = lambda path: refusal if "language" in path else answer
+    live = Circulation(system.url + "/ilsdi.pl")
+    assert [copy.status for copy in live.copies(["1"])["1"]] == ["available"]
+    live.copies(["2"])
+    assert ["language" in path for path in system.asked] == [True, False, False]
+
+
+def test_a_restricted_copy_is_for_use_in_the_library(system):
+    rows = [{"item_id": 1, "not_for_loan_status": 0, "restricted_status": flag} for flag in (1, 0, None)]
+    system.answer = json.dumps(rows)
+    assert statuses(system, "/api/v1") == ["reference", "available", "available"]
+    items = "".join(tags(item=tags(notforloan=0, restricted=flag)) for flag in (1, 0))
+    system.answer = tags(GetRecords=tags(record=tags(biblionumber=1, items=items)))
+    assert statuses(system, "/ilsdi.pl?service=GetRecords") == ["reference", "available"]
+
+
+def test_a_daia_service_with_an_unknown_delay_is_available(system):
+    items = [{"available": [{"service": service, "delay": "unknown"}]} for service in ("loan", "presentation")]
+    system.answer = json.dumps({"document": [{"id": "1", "item": items}]})
+    assert statuses(system, "/daia") == ["available", "reference"]
 
 
 def test_koha_get_records_keeps_no_borrower(system):
@@ -43,19 +68,20 @@ def test_koha_get_records_keeps_no_borrower(system):
     assert Circulation(system.url + "/ilsdi.pl?service=GetRecords").copies(["1"]) == {"1": expected}
 
 
-def test_nanook(system):
+@pytest.mark.parametrize("address", ["/n/ilsdi/", "/n/ilsdi/annecy"])
+def test_nanook(system, address):
     rows = [(1, 1, ""), (0, 1, DUE), (0, 1, ""), ("InTransit", 1, ""), ("Novel", 1, ""), (1, 0, "")]
     items = "".join(tags(item=tags(available=a, visible=v, dueDate=d)) for a, v, d in rows)
     system.answer = tags(GetRecords=tags(record=tags(bibId=1, items=items)))
-    assert statuses(system, "/n/ilsdi/", ["1", "2", "../x"]) == ["available", "on_loan", *["unavailable"] * 2, ""]
-    assert system.asked == ["/n/ilsdi/service/GetRecords/id/1+2"]
+    assert statuses(system, address, ["1", "2", "../x"]) == ["available", "on_loan", *["unavailable"] * 2, ""]
+    assert sorted(system.asked) == [f"{address.rstrip('/')}/service/GetRecords/id/{number}" for number in "12"]
 
 
 def test_biblixnet(system):
-    words = ("Disponible", "Sorti", "Bientôt disponible")
+    words = ("Disponible", "Sorti", "Bientôt disponible", "Exclu du prêt")
     fields = "".join(f'<datafield tag="995"><subfield code="o">{word}</subfield></datafield>' for word in words)
     system.answer = tags(collection=tags(record=f'<bibliographic id="1">{tags(record=fields)}</bibliographic>'))
-    assert statuses(system, "/ws?service=GetRecords") == ["available", "on_loan", ""]
+    assert statuses(system, "/ws?service=GetRecords") == ["available", "on_loan", "", "reference"]
 
 
 def test_koha_rest(system):
@@ -131,13 +157,3 @@ def test_answers_are_cached_for_a_while_and_use_no_proxy(system, monkeypatch):
     monkeypatch.setattr(circulation, "CACHE_SECONDS", 0)
     live.copies(["1"])
     assert system.asked == [f"/ilsdi/service/GetRecords/id/{number}" for number in "211"]
-
-
-def test_the_export_completes_a_copy_but_lends_it_no_status():
-    exported = [Copy("A", "J", "R 1", "on_loan", DUE), Copy("B", "K", "R 2", "available"), Copy(holdings="1990-")]
-    found = laid_over(
-        exported, [LiveCopy("available", library="a"), LiveCopy("", library="B"), LiveCopy("on_loan")], str
-    )
-    assert found == [Copy("a", "J", "R 1", "available"), Copy("B", "K", "R 2"), Copy(status="on_loan"), exported[2]]
-    elsewhere = laid_over(exported[:1], [LiveCopy("available", library="C")], str)
-    assert elsewhere == [Copy("C", "", "R 1", "available")]
