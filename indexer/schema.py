@@ -88,6 +88,7 @@ _FIELDS = (
 # In the order of the sidebar.
 _COLUMNS = (
     IndexColumn("type", N_("Type of document"), codes="type", derived=True, cql=("dc.type",)),
+    IndexColumn("carrier", N_("Carrier"), codes="carrier"),
     IndexColumn("availability", N_("Availability"), codes="availability"),
     IndexColumn("library", N_("Library"), codes="library", derived=True),
     IndexColumn("subject", N_("Subject"), "heading", derived=True),
@@ -111,6 +112,7 @@ _COLUMNS = (
     IndexColumn("id", keyed="labelled"),
     IndexColumn("subject_word", keyed="labelled"),
     IndexColumn("forename", keyed="labelled"),  # People, by forename then surname.
+    IndexColumn("span"),  # A serial's last year, a hyphen, and its first.
     IndexColumn("call_number"),
     IndexColumn("copy"),  # A `copy_key`: a branch, and a status that a copy has there.
     IndexColumn("tie"),  # A kind of tie, then a number or the title of the record at its other end.

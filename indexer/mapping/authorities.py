@@ -1,12 +1,14 @@
 """UNIMARC and MARC 21 authority records."""
 
+import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec import Struct
 
-from indexer.mapping.cleaning import split
+from indexer.mapping.cleaning import split, unescaped
 from indexer.mapping.field import Field
 from indexer.mapping.headings import read_heading
 from indexer.mapping.profile import Profile
@@ -29,6 +31,16 @@ class _Format(Struct, forbid_unknown_fields=True):
     numbers: list[str]
     headings: dict[str, str]
     identities: str
+    script: str = ""
+    language: str = ""
+
+
+class _Heading(NamedTuple):
+    """One heading of an authority record: its own, a rejected or translated form, or a related one."""
+
+    tag: str
+    text: str
+    field: Field
 
 
 @cache
@@ -51,7 +63,9 @@ def read_authorities(path: Path, profiles: dict[str, Profile]) -> Iterator[Asser
 def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> Concept | None:
     """An authority record's concept, or None if it has no heading. Headings are punctuated as subject fields are."""
     form, concept = _formats()[name], Concept("", id=record.first("001").strip(), where=where)
-    for tag, data in record.packed:
+    headings: list[_Heading] = []
+    for tag, stored in record.packed:
+        data = unescaped(stored) if "&" in stored or "<U+" in stored else stored
         if tag in form.numbers:
             concept.numbers += [text for code, text in split(data) if code == "a"] if tag >= "010" else [data]
         elif tag in form.notes:
@@ -60,11 +74,45 @@ def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> C
             rules = [r for r in profile.fields.get(form.headings[tag[1:]], ()) if r.role in ("subject", "genre")]
             field = Field(data, split(data), rules[0], profile) if rules else None
             if field and (heading := read_heading(field)):
-                if tag[0] == form.preferred and not concept.label:
-                    concept.label, concept.kind = heading.text, field.rule.kind
-                else:
-                    _relate(concept, tag, heading.text, field, form)
-    return concept if concept.label else None
+                headings.append(_Heading(tag, heading.text, field))
+    preferred = _preferred(headings, form)
+    if not preferred:
+        return None
+    concept.label, concept.kind = preferred.text, preferred.field.rule.kind
+    for other in headings:
+        if other is not preferred:
+            _relate(concept, other.tag, other.text, other.field, form)
+    return concept
+
+
+def _preferred(headings: list[_Heading], form: _Format) -> _Heading | None:
+    """Of a record's own headings, the first in the script of cataloguing, and if possible in its language."""
+    own = [heading for heading in headings if heading.tag[0] == form.preferred]
+    if not own:
+        return None
+    if all(heading.field.first(form.script) and _in_other_script(heading, form) for heading in own):
+        own += [heading for heading in headings if heading.tag == f"7{own[0].tag[1:]}"]
+    return min(own, key=lambda heading: (_in_other_script(heading, form), _language_rank(heading, form)))
+
+
+def _in_other_script(heading: _Heading, form: _Format) -> bool:
+    """Whether a heading is in another script than its catalogue, which is in Latin unless the heading says."""
+    scripts = heading.field.first(form.script)
+    of_catalogue, of_heading = scripts[:2], scripts[4:6]
+    if of_heading.isalpha() and of_catalogue.isalpha():
+        return of_heading != of_catalogue
+    letters = (char for char in heading.text if unicodedata.category(char) in ("Lu", "Ll", "Lo"))
+    is_latin = unicodedata.name(next(letters, "a"), "").startswith("LATIN")
+    return not is_latin
+
+
+def _language_rank(heading: _Heading, form: _Format) -> int:
+    """0 for a heading in the language of cataloguing, 1 if it does not say, 2 for one in another language."""
+    languages = heading.field.first(form.language)
+    of_catalogue, of_heading = languages[:3], languages[3:6]
+    if not of_heading.isalpha():
+        return 1
+    return 0 if of_heading == of_catalogue else 2
 
 
 def _relate(concept: Concept, tag: str, label: str, field: Field, form: _Format) -> None:

@@ -37,6 +37,7 @@ class Card(msgspec.Struct, array_like=True, gc=False):
     numbers: list[str] = []
     """The keys by which other records may name it."""
     ties: list[Relation] = []
+    last_year: int | None = None
 
     def listed_copies(self) -> list[Copy] | None:
         """The copies, each with its branch, call number and status, or None if the card is too old to say."""

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from html import unescape
+from html.entities import html5
 
 from indexer.compiled import compiled_if_available
 from indexer.text.words import Memo
@@ -21,6 +23,9 @@ _ABBREVIATION = re.compile(
 _is_abbreviation = Memo[str, bool](lambda ending: bool(_ABBREVIATION.search(ending)), 20_000).__getitem__
 _AS_SPACES = str.maketrans("\t\n\r\x0b\x0c", "     ")
 _SPACES = re.compile("  +")
+_ESCAPE = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});|<U\+([0-9A-Fa-f]{4,8})>")
+_MAX_ESCAPINGS = 3
+"""How many times a text may have been escaped: `&amp;lt;U+00B0&amp;gt;` is a degree sign."""
 _URL = re.compile(r"https?://[^\s/?#<>\"][^<>\"]*", re.IGNORECASE)
 
 
@@ -38,6 +43,20 @@ def split(data: str, keep_marks: bool = False) -> Subfields:
     if "  " in data[2:]:
         data = data[:2] + _SPACES.sub(" ", data[2:])
     return [(part[0], text) for part in data.split("\x1f")[1:] if (text := part[1:].strip())]
+
+
+def unescaped(data: str) -> str:
+    """A field with the characters that a program left as `&eacute;`, `&#233;` or `<U+00E9>`."""
+    for _round in range(_MAX_ESCAPINGS):
+        data = _ESCAPE.sub(_escaped_character, data)
+    return data
+
+
+def _escaped_character(escape: re.Match[str]) -> str:
+    """What an escape stands for. `unescape` drops the delimiters of MARC, so none can open a subfield."""
+    if escape[1]:
+        return unescape(f"&#x{escape[1]};")
+    return unescape(escape[0]) if escape[0][1] == "#" else html5.get(escape[0][1:], escape[0])
 
 
 def _mark(data: str) -> str:

@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 
 from msgspec import structs
 
-from indexer.mapping import contents, copies, details, headings, ties, titles
-from indexer.mapping.cleaning import split
+from indexer.mapping import carriers, contents, copies, dates, details, headings, other_titles, ties, titles
+from indexer.mapping.cleaning import split, unescaped
 from indexer.mapping.description import Description, Heading, Name
 from indexer.mapping.field import Field, Worksheet, meant_tag
 from indexer.mapping.profile import Profile, Rule
 from indexer.mapping.public import without_private_subfields
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
-from indexer.marc.record import tagged
+from indexer.marc.record import Packed, tagged
 from indexer.settings.codes import role_kind
 from indexer.source import Source
 from indexer.text.keys import heading_key
@@ -26,7 +26,8 @@ H = TypeVar("H", Name, Heading)
 
 ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "title": titles.title,
-    "variant_title": titles.other_title,
+    "variant_title": other_titles.variant_title,
+    "related_work": other_titles.related_work,
     "uniform_title": titles.other_title,
     "form_title": titles.other_title,
     "series": titles.series,
@@ -54,17 +55,20 @@ ROLES: dict[str, Callable[[Worksheet, Field], None]] = {
     "enumeration": copies.enumeration,
     "facet": details.facet,
     "type": details.document_type,
-    "year": details.year,
+    "carrier": carriers.carrier,
+    "year": dates.year,
+    "span": dates.span,
     "added": details.added,
     "text": details.searched_text,
 }
 _CODED = ("facet", "type")
 """Roles whose `match` picks values out of each subfield, and is not a condition on the field."""
-_INDEPENDENT = {"name", "subject", "genre", "publication", "area", "note", "class", "year"}
+_INDEPENDENT = {"name", "subject", "genre", "publication", "area", "note", "class", "year", "related_work"}
 """Roles that only append to `_LISTS`, whatever the record's other fields say."""
 _ONLY_SHOWN = ("area", "class")
 """Roles that a record's page shows, and that are not indexed."""
-_LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "notes", "classes", "years")
+_LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "notes", "classes", "years",
+          "variant_titles")  # fmt: skip
 _Additions = list[tuple[str, list[Any]]]
 """Names of `_LISTS`, each with the values that a field appends to it."""
 _NEVER_MET: _Additions = []
@@ -72,7 +76,6 @@ _MAX_CACHED = 60_000
 _Condition = Callable[[str], object] | None
 _Step = tuple[Rule, Callable[[Worksheet, Field], None], _Condition, _Condition, _Condition]
 _PAIRING = re.compile(r"\x1f6(?:([0-9]{3})-|a)([0-9]{2,})")
-_RANK = itemgetter(0)
 
 
 class Mapper:
@@ -93,6 +96,7 @@ class Mapper:
         self._wanted_tags = (profile.fields.keys() - skipped_tags) | system_tags | {profile.other_script}
         self._cacheable_tags = _tags_where(profile, lambda rule: rule.role in _INDEPENDENT and not rule.leader)
         self._cacheable_tags -= system_tags
+        self._link_tags = {tag for tag, rules in profile.fields.items() if any(rule.role == "link" for rule in rules)}
         self._cache: dict[tuple[str, str], _Additions | None] = {}
         """By tag and data, what a field adds. None for a field that has been met only once."""
 
@@ -109,7 +113,7 @@ class Mapper:
         if len(self._cache) > _MAX_CACHED:
             self._shrink_cache()
         cache = self._cache
-        for field in tagged(layout.fields, self._wanted_tags):
+        for field in self._fields_to_read(layout):
             tag, data = field
             if tag not in profile.fields and tag != profile.other_script:
                 continue
@@ -134,6 +138,14 @@ class Mapper:
         _finish(sheet, self._resolver)
         return description
 
+    def _fields_to_read(self, layout: Layout) -> Packed:
+        """The fields that some rule may read, each link with the notes that follow it."""
+        fields = tagged(layout.fields, self._wanted_tags)
+        for _tag, data in tagged(fields, self._link_tags)[1:]:
+            if details.lacks_address(data):
+                return details.with_link_notes_joined(fields, layout.profile)
+        return fields
+
     def _shrink_cache(self) -> None:
         """Keep only the earliest of the fields that recurred."""
         recurring = filter(itemgetter(1), self._cache.items())
@@ -144,6 +156,8 @@ class Mapper:
         data = without_private_subfields(tag, stored_data, profile)
         if data is None:
             return
+        if "&" in data or "<U+" in data:
+            data = unescaped(data)
         sheet.tag = tag
         subfields = split(data) if "\x1f" in data else []
         for rule, role, leader, when, match in self._steps[sheet.layout, tag]:
@@ -208,8 +222,7 @@ def _pair(
 def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
     """Settle what depends on the whole record: its year, its copies, its headings' forms, and repeats."""
     description = sheet.description
-    if description.years:
-        description.year = min(description.years, key=_RANK)[1]
+    dates.settle_years(description)
     if sheet.dates:
         description.added = min(sheet.dates)[1]
     if sheet.copies or sheet.runs:

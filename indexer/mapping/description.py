@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from msgspec import Struct, field
 
 SUBDIVISION = " -- "
+STILL_PUBLISHED = 9999
+"""The last year of a serial that goes on."""
 
 
 class Title(Struct):
@@ -27,6 +29,10 @@ class Title(Struct):
     volume: int | None = None
     """The number of its part."""
     subtitles: list[str] = field(default_factory=list)
+    introduction: str = ""
+    """The cataloguer's own words for what it is, shown in place of the label."""
+    author: str = ""
+    """For a related work, whose it is."""
 
 
 class Entry(Struct):
@@ -202,6 +208,8 @@ class Description(Struct):
     year: int | None = None
     years: list[tuple[int, int]] = field(default_factory=list)
     """Every candidate, after its rule's rank. `year` is the first of the lowest rank."""
+    last_year: int | None = None
+    """For a serial that ran beyond its first `year`: its last, or `STILL_PUBLISHED`."""
     added: str = ""
     """When the library acquired or catalogued it, as YYYY-MM-DD."""
     variant_titles: list[Title] = field(default_factory=list)

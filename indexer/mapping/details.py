@@ -1,17 +1,22 @@
 """The roles that take a few lines each: statements, numbers, links and coded values."""
 
 import re
+from functools import lru_cache
 
 from indexer.mapping.cleaning import web_address, without_at
 from indexer.mapping.description import Identifier, Link, Relation, Statement
 from indexer.mapping.field import Field, Worksheet
+from indexer.mapping.profile import Profile
 from indexer.mapping.titles import unembedded
-from indexer.settings.codes import language_code
+from indexer.marc.record import Packed, subfields
+from indexer.settings.codes import language_code, language_names
 
-_YEAR = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
 _DATE = re.compile(r"((?:19|20)[0-9]{2}|[0-9]{2})-?(0[1-9]|1[0-2])-?([0-3][0-9])")
-_MAX_DECODED = 10_000
 _FRENCH_DATE = re.compile(r"([0-3][0-9])/([01][0-9])/([0-9]{4})")
+_MAX_DECODED = 10_000
+_LETTERS = re.compile(r"[^\W\d_]+")
+_ADDRESS = re.compile("\x1f[uadf]")
+"""A link's address, whole or as a host, a path or a file."""
 
 
 def statement(sheet: Worksheet, field: Field) -> None:
@@ -56,6 +61,24 @@ def searched_text(sheet: Worksheet, field: Field) -> None:
 def number(sheet: Worksheet, field: Field) -> None:
     """Add the numbers by which other records may link to this one."""
     sheet.description.numbers += field.values()
+
+
+def lacks_address(data: str) -> bool:
+    """Whether a link's field says nothing of where it leads."""
+    return not _ADDRESS.search(data)
+
+
+def with_link_notes_joined(fields: Packed, profile: Profile) -> Packed:
+    """The fields, with the text of each link that has no address moved to the link just before it."""
+    joined: Packed = []
+    for tag, data in fields:
+        text_codes = "".join(rule.qualifier for rule in profile.fields.get(tag, ()) if rule.role == "link")
+        if text_codes and lacks_address(data) and joined and joined[-1][0] == tag:
+            notes = "".join(f"\x1f{code}{text}" for code, text in subfields(data) if code in text_codes)
+            joined[-1] = tag, joined[-1][1] + notes
+        else:
+            joined.append((tag, data))
+    return joined
 
 
 def link(sheet: Worksheet, field: Field) -> None:
@@ -111,11 +134,23 @@ def _expanded(match: re.Match[str], template: str) -> str:
     return match.expand(template) if "\\" in template else template or match[0]
 
 
+@lru_cache(maxsize=2000)
+def _language_codes(text: str) -> list[str]:
+    """The languages of one subfield, where several codes may be joined: `freeng`, `fre/eng`."""
+    if code := language_code(text):
+        return [code]
+    pieces = _LETTERS.findall(text)
+    if len(pieces) == 1 and not text.istitle():  # `German` is not `ger` and `man`.
+        pieces = [pieces[0][start : start + 3] for start in range(0, len(pieces[0]), 3)]
+    codes = list(map(language_code, pieces))
+    return codes if all(code and language_names(code) for code in codes) else []
+
+
 def facet(sheet: Worksheet, field: Field) -> None:
     """Add the field's values to the rule's facet."""
     values = _coded(field)
     if field.rule.facet in ("language", "original_language"):
-        values = list(filter(None, map(language_code, values)))
+        values = [code for value in values for code in _language_codes(value)]
     if values:
         sheet.description.facets.setdefault(field.rule.facet, []).extend(values)
 
@@ -124,14 +159,6 @@ def document_type(sheet: Worksheet, field: Field) -> None:
     """Refine the type that the leader gave, if the rule may replace it."""
     if sheet.description.type in field.rule.replaces and (values := _coded(field)):
         sheet.description.type = values[0]
-
-
-def year(sheet: Worksheet, field: Field) -> None:
-    """Add the first year in the field as a candidate for the year of publication."""
-    for value in field.values():
-        if found := _YEAR.search(value):
-            sheet.description.years.append((field.rule.rank, int(found[0])))
-            return
 
 
 def iso_date(text: str) -> str:

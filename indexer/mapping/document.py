@@ -14,6 +14,7 @@ from indexer.mapping.description import SUBDIVISION, Description, Title
 from indexer.mapping.ties import keys_of, own_numbers
 from indexer.mapping.works import volume_key, volumes, work_key
 from indexer.schema import COLUMNS, labelled
+from indexer.text.ampersands import spelt_out
 from indexer.text.identifiers import spellings
 from indexer.text.keys import (
     LABEL,
@@ -35,6 +36,8 @@ _Values = dict[str, list[str]]
 
 _concept_key = Memo(concept_key, 30_000).__getitem__
 _labelled = Memo(labelled, 30_000).__getitem__
+_NAMING_FIELDS = ("title", "variant_title", "uniform_title", "part", "toc", "contained_work", "series", "set_title",
+                  "author", "contributor", "publisher", "subject")  # fmt: skip
 _SORTED_LETTERS = 120
 _HAS_VALUES = itemgetter(1)
 _ACCENTED_NOUN = re.compile(rf"\b(?:{'|'.join(sorted(ACCENTED_NOUNS))})s?\b", re.IGNORECASE)
@@ -58,7 +61,15 @@ def to_document(description: Description, source: bytes, rejected_forms: Sequenc
         derived["contained_work"] = [entry.title for entry in entries if entry.work]
         derived["contained_author"] = [entry.info for entry in entries if entry.info]
     fields.update(filter(_HAS_VALUES, derived.items()))
+    _spell_out_ampersands(fields)
     return Document(description.id, fields, columns, card, source)
+
+
+def _spell_out_ampersands(fields: _Values) -> None:
+    """Repeat each title or name that has an ampersand with the words for it, so that a phrase finds it."""
+    for name in _NAMING_FIELDS:
+        if name in fields and "&" in "".join(fields[name]):
+            fields[name] = fields[name] + [spelt for text in fields[name] for spelt in spelt_out(text)]
 
 
 def _accented_texts(fields: _Values) -> list[str]:
@@ -135,7 +146,10 @@ def _exact_keys(title: Title, field: str) -> list[str]:
     """
     full_key = ""
     keys: dict[str, None] = {}  # A set that keeps its order.
-    for text in dict.fromkeys((title.text, title.proper, title.filing)):
+    forms = [title.text, title.proper, title.filing]
+    if "&" in title.text:
+        forms += [spelt for form in forms for spelt in spelt_out(form)]
+    for text in dict.fromkeys(forms):
         terms = words(text)
         keys[title_key(terms)] = None
         full_key = full_key or next(iter(keys))
@@ -191,6 +205,7 @@ def _columns(description: Description, numbered: list[tuple[str, int]]) -> _Valu
     columns = {
         "type": [description.type],
         "year": [f"{description.year:04}"] if description.year else [],
+        "span": [f"{description.last_year:04}-{description.year:04}"] if description.last_year else [],
         "added": [description.added] if description.added else [],
         "toc": ["yes"] if description.contents or description.parts else [],
         "number": own_numbers(description),
@@ -288,6 +303,7 @@ def _card(description: Description, fields: _Values, columns: _Values) -> Card:
         id=description.id,
         title=description.title,
         year=description.year,
+        last_year=description.last_year,
         authors=description.authors,
         type=description.type,
         publication=description.publishers[0] if description.publishers else "",

@@ -1,6 +1,6 @@
 """Names and subject headings, as entered. `resolve` then puts them in their preferred forms."""
 
-from indexer.mapping.cleaning import Subfields, trimmed, without_at
+from indexer.mapping.cleaning import Subfields, coded, trimmed, without_at
 from indexer.mapping.description import Heading, Name
 from indexer.mapping.field import Field, Worksheet
 
@@ -11,12 +11,23 @@ def _element(field: Field, subfields: Subfields) -> str:
     return text if any(map(str.isalnum, text)) else ""
 
 
+def name_and_work(subfields: Subfields) -> tuple[Subfields, Subfields]:
+    """The subfields of a name-title heading: those before its `$t`, and the rest."""
+    start = next((place for place, (code, _text) in enumerate(subfields) if code == "t"), len(subfields))
+    return subfields[:start], subfields[start:]
+
+
 def name(sheet: Worksheet, field: Field) -> None:
     """Add a person or a body, with its roles and authority numbers."""
     rule = field.rule
-    if text := _element(field, field.taken(rule.take)):
+    taken, numbers = field.taken(rule.take), field.taken(rule.link)
+    if "\x1ft" in field.data and "t" not in rule.take:
+        # What follows the title, be it a date or an authority number, is the work's.
+        of_the_name = name_and_work(field.subfields)[0]
+        taken, numbers = coded(of_the_name, rule.take), coded(of_the_name, rule.link)
+    if text := _element(field, taken):
         roles = [role for role in (text.rstrip(" ,;.") for text in field.all(rule.relator)) if role]
-        links = [f"{code}:{number}" for code, number in field.taken(rule.link)] if rule.link else []
+        links = [f"{code}:{number}" for code, number in numbers]
         sheet.description.names.append(Name(text, roles, not rule.secondary, links, corporate=rule.marks == "body"))
 
 
@@ -62,13 +73,13 @@ def _subfields_by_element(field: Field) -> tuple[list[Subfields], list[list[str]
 
 
 def _name_and_title(subfields: Subfields) -> Subfields:
-    """A name and a title as embedded fields, turned into plain subfields: the title's $a becomes $t."""
+    """A name and a title as embedded fields, turned into plain subfields: each element of the title becomes a $t."""
     plain, in_title = [], False
     for code, text in subfields:
         if code == "1":
             in_title = text.startswith("5")
         else:
-            plain.append(("t" if in_title and code in "ahi" else code, text))
+            plain.append(("t" if in_title and code in "ahirsu" else code, text))
     return plain
 
 

@@ -22,7 +22,7 @@ Role = Literal[
     "title", "variant_title", "uniform_title", "form_title", "name", "subject", "genre", "series",
     "contents", "contents_note", "part", "publication", "area", "summary", "note", "class", "identifier",
     "number", "link", "cover", "relation", "item", "facet", "type", "year", "added", "text",
-    "with_note", "agency", "holdings", "captions", "enumeration",
+    "with_note", "agency", "holdings", "captions", "enumeration", "related_work", "carrier", "span",
 ]  # fmt: skip
 _OWN_SYSTEM_LEAD = 10
 """By how many ranks the copies of a record's own system come before those that any record may have."""

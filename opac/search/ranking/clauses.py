@@ -8,10 +8,11 @@ from msgspec import structs
 
 from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weights, Word
 from indexer.schema import FIELDS
+from indexer.text.ampersands import spelt_out
 from indexer.text.identifiers import compact, spellings
 from indexer.text.keys import call_number_key
 from indexer.text.tables import ACCENTED_NOUNS
-from indexer.text.words import accented_words
+from indexer.text.words import accented_words, words
 from opac.search.ranking.references import FollowedReference, FoundForm, find_forms
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.lookups import Lookups
@@ -151,6 +152,9 @@ class Translator:
             return []
         query: Query = Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields)
         clause = Clause(node.text, query, sought=[Sought(terms, fields, exact=True)], field=node.field)
+        for spelt in (tuple(words(text)) for text in spelt_out(node.text)):
+            clause.query = Either((clause.query, Phrase(spelt, fields)), best=True)
+            clause.sought.append(Sought(spelt, fields, exact=True))
         tokens = node.tokens
         if [token.kind for token in tokens] == ["number"]:
             return [self._token(tokens[0], node.field, fields)]

@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from indexer.engine.query import Boost, Either, Query, Range, Weighted
+from indexer.engine.query import All, Boost, Either, Query, Range, Weighted
+from indexer.mapping.description import STILL_PUBLISHED
 from indexer.text.keys import QUALIFIER
 from opac.search.request.model import Reading
 from opac.search.request.reader import Reader, Span
@@ -30,7 +31,7 @@ def periods(reader: Reader) -> None:
         if bounds is None or not reader.all_free(Span(start, span.end)):
             continue
         first, last = bounds
-        query: Query = Range("year", f"{first or 0:04}", f"{last or 9999:04}")
+        query: Query = published_between(first, last)
         if key == "year" and span.end - start == 1:
             # In `dvd 1984`, the number may be a title.
             as_title = Range.starting("exact_title", f"{first}{QUALIFIER}")
@@ -65,6 +66,17 @@ def _bounds(key: str, numbers: tuple[int, ...]) -> tuple[int | None, int | None]
         "after": (year + 1, None),
         "year": (year, year),
     }[key]
+
+
+def published_between(first: int | None, last: int | None) -> Query:
+    """A query for the records of a period, which None leaves open, and for the serials that ran during it."""
+    low = f"{first or 0:04}"
+    high = f"{STILL_PUBLISHED if last is None else last:04}"
+    dated = Range("year", low, high)
+    if not first or low > high:
+        return dated
+    begun_earlier = All((Range("span", low), Boost(Range("year", "", high), 0)))
+    return Either((dated, begun_earlier), best=True)
 
 
 def newest_first() -> Weighted:

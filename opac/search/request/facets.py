@@ -20,6 +20,8 @@ _TITLE_FIELDS = (("title", 1.0), ("series", 1.0))
 _OF = ("de", "d", "du", "des", "of")
 _MAX_ACRONYM = 3
 """A kind of so few letters, such as `bd` or `dvd`, is seldom part of a subject."""
+_CARRIER_WORTH = 2.0
+"""Beside other preferences: for `cd de jazz`, any jazz CD comes before a 78 whose heading is Jazz."""
 _LANGUAGE_CUES = {"translated_from": "original_language", "in_language": "language"}
 """Each key of the wording that announces a language, with the facet that it means."""
 
@@ -114,10 +116,15 @@ def _read_facet_words(reader: Reader, span: Span, entry: FacetWords, is_kind: bo
         return
     may_be_a_subject = entry.loose and all(reading.filter != shown for reading in request.understood)
     reading = Reading(tokens, _having(entry.filter), "also" if may_be_a_subject else "filter", shown, is_kind)
-    if entry.narrow:
+    names_a_carrier = any(value.startswith("carrier:") for value in entry.prefer)
+    if entry.narrow and not names_a_carrier:
         reading.query = reading.limit = All((reading.query, preferred(reader, entry)))
     elif entry.prefer:
-        request.hints.append(Reading([], preferred(reader, entry), "prefer"))
+        query = preferred(reader, entry)
+        request.hints.append(Reading([], Boost(query, _CARRIER_WORTH) if names_a_carrier else query, "prefer"))
+        if entry.narrow:
+            reading.limit = query
+            reading.limits_only_alone = True
     reader.understand(reading)
 
 
@@ -230,7 +237,7 @@ def narrow_kinds(reader: Reader) -> None:
     is_a_choice = any(kind.tokens[0].terms[0] in reader.phrasebook.terms["joiners"] for kind in reader.kinds_read)
     for kind in reader.kinds_read:
         is_lifted = is_a_choice if kind.effect == "filter" else (names_an_author or not terms)
-        if is_lifted:
+        if is_lifted or (kind.limits_only_alone and terms):
             kind.limit = None
 
 

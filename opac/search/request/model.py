@@ -27,6 +27,8 @@ class Reading:
     """It names an author or a volume, so that the request is for what is known already."""
     limit: Query | None = None
     """If given, the records outside it are dropped, whatever the effect."""
+    limits_only_alone: bool = False
+    """Its limit gives way when there are words to search: whoever asks for a title on vinyl may take the CD."""
 
 
 @dataclass

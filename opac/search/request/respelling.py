@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from indexer.text.ampersands import spelt_out
 from indexer.text.numerals import FROM_ROMAN, ROMAN
 from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
@@ -47,6 +48,16 @@ def _offer(reader: Reader, offers: list[Respelling]) -> None:
         as_typed = tuple(term for token in offer.tokens for term in token.terms)
         if offer.terms != as_typed and all(frequencies[term] for term in offer.terms):
             reader.request.respellings.append(offer)
+
+
+def ampersands(reader: Reader) -> None:
+    """Respells `boule & bill` as `boule et bill`."""
+    if "&" not in reader.request.q:
+        return
+    for place, pair in enumerate(pairwise(reader.tokens)):
+        if reader.is_free(place) and reader.is_free(place + 1):
+            spellings = spelt_out(reader.request.typed(list(pair)))
+            _offer(reader, [Respelling(list(pair), tuple(words(text))) for text in spellings])
 
 
 def numbers(reader: Reader) -> None:

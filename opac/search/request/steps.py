@@ -41,6 +41,7 @@ ROLES: tuple[Step, ...] = (names.by_whom, names.about_what)
 WORDS: tuple[Step, ...] = (
     names.volume,
     names.initials,
+    respelling.ampersands,
     respelling.numbers,
     respelling.spans_of_years,
     respelling.abbreviations,

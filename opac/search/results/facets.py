@@ -3,6 +3,7 @@
 import math
 from functools import partial
 from operator import attrgetter
+from typing import NamedTuple
 
 from indexer.engine.interface import Index
 from indexer.engine.query import Bucket, Keys
@@ -23,6 +24,14 @@ FACET_SIZE = 10
 EVERY_VALUE = 10_000_000
 USUAL_FACETS = {name: FACET_SIZE for name, facet in FACETS.items() if facet.listed} | {"year": 10_000}
 """How many values of each facet a search counts."""
+
+
+class Span(NamedTuple):
+    """The first and last years of some serials, and how many they are."""
+
+    first: int
+    last: int
+    hits: int
 
 
 class Labels:
@@ -78,6 +87,14 @@ def facet_values(listing: Listing, labels: Labels, name: str, buckets: list[Buck
     for value in chosen.values():
         values.append(FacetValue(value, labels.of_value(name, value), _count(listing, name, value), True))
     return _by_age(listing, values) if name == "audience" else values
+
+
+def serial_spans(listing: Listing, types: list[FacetValue]) -> list[Span]:
+    """The spans of the serials among a search's hits. `types` is its facet, which says whether there are any."""
+    if all(value.value != "serial" for value in types):
+        return []
+    buckets = listing.fetch(0, {"span": EVERY_VALUE}).facets.get("span", [])
+    return [Span(int(bucket.key[5:]), int(bucket.key[:4]), bucket.count) for bucket in buckets]
 
 
 def _without_facet(state: SearchState, name: str) -> SearchState:

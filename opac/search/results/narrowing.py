@@ -1,5 +1,6 @@
 """A search's filters and order, as the engine takes them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -7,6 +8,7 @@ from indexer.engine.interface import Index
 from indexer.engine.query import All, Either, Keys, Query, Range, Retrieval, Sort
 from indexer.schema import column_key
 from indexer.text.keys import QUALIFIER
+from opac.search.request.dates import published_between
 from opac.search.request.declarations import ORDERS
 from opac.search.request.state import Choice, SearchState
 from opac.search.results.copies import wanted_copy
@@ -51,8 +53,7 @@ def _filters(query: Query, state: SearchState) -> dict[str, Query]:
     """The query of each facet that is filtered, by column, and under `copy` what a single copy must satisfy."""
     filters = _by_facet(state.filters)
     if state.year_from is not None or state.year_to is not None:
-        last = LAST_YEAR if state.year_to is None else state.year_to
-        period = Range("year", f"{state.year_from or 0:04}", f"{last:04}")
+        period = published_between(state.year_from, state.year_to)
         filters["year"] = All((filters["year"], period)) if "year" in filters else period
     if one_copy := wanted_copy(state, query).query():
         filters["copy"] = one_copy
@@ -74,9 +75,11 @@ def _by_facet(choices: Iterable[Choice]) -> dict[str, Query]:
     }
 
 
-def _years(value: str) -> Range:
+def _years(value: str) -> Query:
     """The records of a year, or of a period such as `1980-1989` or `2015-`."""
     first, dash, last = value.partition("-")
+    if re.fullmatch("[0-9]{4}-([0-9]{4})?", value):
+        return published_between(int(first), int(last) if last else None)
     return Range("year", first, (last or str(LAST_YEAR)) if dash else first)
 
 

@@ -1,11 +1,13 @@
 """The years of the hits, as a few round periods that each filter the search."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue
+from opac.search.results.facets import Span
 from opac.web.site.urls import search_url, with_params
 
 BARS = 10
@@ -25,8 +27,11 @@ class Bar:
     url: str
 
 
-def year_bars(state: SearchState, years: list[FacetValue]) -> list[Bar]:
-    """The histogram's bars, within the years already chosen, so that choosing a bar opens it up."""
+def year_bars(state: SearchState, years: list[FacetValue], spans: Sequence[Span] = ()) -> list[Bar]:
+    """The histogram's bars, within the years already chosen, so that choosing a bar opens it up.
+
+    A serial counts in the bar of its first year, and by its span in each later one that it reaches.
+    """
     low = state.year_from or 0
     high = 9999 if state.year_to is None else state.year_to
     counts = {int(year.value): year.count for year in years if low <= int(year.value) <= high}
@@ -41,6 +46,9 @@ def year_bars(state: SearchState, years: list[FacetValue]) -> list[Bar]:
     for year, count in counts.items():
         periods[max(year // step, first)] += count
     url = search_url(state.change(year_from=None, year_to=None))
+    for period in range(first, last + 1):
+        start = oldest if period == first else period * step
+        periods[period] += sum(span.hits for span in spans if span.first < start <= span.last)
     highest = max(periods.values())
     bars = []
     for period in range(first, last + 1):

@@ -10,6 +10,7 @@ from opac.search.help.completion import MAX_TYPED
 from opac.search.ranking.wider import related
 from opac.search.request.state import MAX_PAGE, SearchState, number, one_of
 from opac.search.results.answer import Results, WayOut
+from opac.search.results.facets import serial_spans
 from opac.search.results.listing import Listing
 from opac.search.results.narrowing import total
 from opac.web.public import facets
@@ -105,7 +106,7 @@ def search() -> ResponseReturnValue:
         guidance=guidance(page_searcher(), state, results),
         panels=facets.panels(state, results),
         active=facets.active_filters(state),
-        bars=year_bars(state, results.facets.get("year", [])),
+        bars=year_bars(state, results.facets.get("year", []), serial_spans(listing, results.facets.get("type", []))),
     )
 
 
