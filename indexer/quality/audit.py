@@ -9,8 +9,9 @@ from indexer.generations.state.generation import Generation
 from indexer.mapping.describe import Mapper
 from indexer.mapping.description import Description, Heading, Name
 from indexer.quality import fields
+from indexer.quality.non_fiction import lacking_a_subject
 from indexer.quality.similar import Editions, variants
-from indexer.settings.quality_rules import RULES, Finding
+from indexer.settings.quality_rules import HOUSEKEEPING, RULES, Finding
 from indexer.source import Source, decode_source
 from indexer.support.i18n import N_, _
 from indexer.text.words import Memo
@@ -30,6 +31,11 @@ class Audit(Struct):
     """By rule, for every rule that is on."""
     unjudged: list[str]
     """Kinds of heading that the vocabulary knows too little for `unknown_heading` to apply."""
+
+    def counts(self, housekeeping: bool) -> dict[str, int]:
+        """The number of findings of each rule that has some: those of housekeeping, or those that hurt patrons."""
+        found = self.findings.items()
+        return {name: len(listed) for name, listed in found if listed and (name in HOUSEKEEPING) == housekeeping}
 
     @property
     def caveat(self) -> str:
@@ -61,6 +67,7 @@ class _Auditor:
             - {_FREE_TERMS.get(name)}
             for name, profile in generation.profiles.items()
         }
+        self._lacking_a_subject = lacking_a_subject(generation)
         self.unjudged: list[str] = []
         self._uses: dict[str, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
         """For each kind of heading, the records that use each form."""
@@ -84,6 +91,8 @@ class _Auditor:
             yield rule, Finding(here.record, here.title, tag, found)
         if not record.title:
             yield "no_title", here
+        if record.id in self._lacking_a_subject:
+            yield "no_subject", here
         if not record.year:
             yield "no_year", here
         if source.leader[6:7] == "a" and not record.facets.get("language"):

@@ -12,7 +12,7 @@ from indexer.settings.model import Settings
 from indexer.settings.quality_rules import RULES
 from indexer.support.durable import share, write_durably
 
-FORMAT = 1
+FORMAT = 2
 """Raise it when a rule changes, so that saved audits are computed again."""
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import msgspec
 
-from indexer.settings import hidden_copies
+from indexer.settings import copy_fields, hidden_copies
 from indexer.settings.model import LOGO_TYPES, Settings, checked, load_settings, overlaid
 from indexer.settings.profile_tables import shipped_tables
 from indexer.support.durable import write_durably
@@ -27,6 +27,7 @@ KEYS = (
     *("colours.band", "colours.accent", "colours.link", "covers.source", "staff.count_failed_searches"),
     *("codes.library", "codes.location", "codes.availability", "profiles.statuses"),
     hidden_copies.KEY,
+    copy_fields.KEY,
     COLUMNS,
 )
 """All that a page may set: never an address that the server calls, nor a path on it."""
@@ -133,16 +134,20 @@ def overruled(settings: Settings, key: str) -> bool:
 def _with_values(settings: Settings, values: dict[str, Any], folder: Path) -> Settings:
     """The settings with these stored values laid in. Raises `ConfigError` if one is not valid."""
     data, where = msgspec.to_builtins(settings), str(folder / FILE)
-    for key, value in values.items():
+    # The fields of copies come first, since a meaning may be given to one of their statuses.
+    for key, value in sorted(values.items(), key=lambda pair: pair[0] != copy_fields.KEY):
         section, name = key.split(".")
-        if section == "codes":
+        if key == copy_fields.KEY:
+            choices = checked(value, copy_fields.Choices, where, key)
+            data[section] = copy_fields.with_copy_fields(data[section], choices, settings)
+        elif section == "codes":
             data[section][name] = checked(value, dict[str, str], where, key) | data[section].get(name, {})
         elif key == hidden_copies.KEY:
             data[section] = hidden_copies.with_hidden(data[section], checked(value, hidden_copies.Choices, where, key))
         elif key == COLUMNS:
             data[section] = checked(value, dict[str, str], where, key) | _configured_columns(settings)
         elif section == "profiles":
-            meanings = _status_rules(settings, checked(value, dict[str, Meaning], where, key))
+            meanings = _status_rules(settings, data[section], checked(value, dict[str, Meaning], where, key))
             data[section] = overlaid(data[section], meanings)
         elif key == "library.logo" and value not in LOGOS:
             raise ConfigError(f"{where}: {key}: " + _("must be one of: %(allowed)s", allowed=", ".join(LOGOS)))
@@ -151,16 +156,20 @@ def _with_values(settings: Settings, values: dict[str, Any], folder: Path) -> Se
     return checked(data, Settings, where)
 
 
-def _status_rules(settings: Settings, meanings: Mapping[str, str]) -> dict[str, Any]:
+def _status_rules(settings: Settings, profiles: dict[str, Any], meanings: Mapping[str, str]) -> dict[str, Any]:
     """The changes to `[profiles]` that add a status rule for each meaning that staff gave to a code."""
     changed: dict[str, Any] = {}
     for key, meaning in sorted(meanings.items()):
         code = StatusCode.of(key)
         shipped = shipped_tables().get(code.profile, {}).get("status", {}).get(code.table)
-        if not shipped or overruled(settings, code.setting):
+        own = profiles.get(code.profile, {}).get("status", {}).get(code.table)
+        # A meaning outlives the choice of its subfield, which it must not keep public.
+        is_chosen = own == copy_fields.status_rules(code.subfield)
+        usual = shipped or (own if is_chosen else None)
+        if not usual or overruled(settings, code.setting):
             continue
         tables = changed.setdefault(code.profile, {"status": {}})["status"]
-        rules = tables.setdefault(code.table, [{"when": ""} | rule for rule in shipped])
+        rules = tables.setdefault(code.table, [{"when": ""} | rule for rule in usual])
         _insert_meaning(rules, code, meaning)
     return changed
 

@@ -12,7 +12,7 @@ from indexer.generations.runs.report import Report
 from indexer.generations.state.generation import Generation
 from indexer.quality.audit import Audit, audit
 from indexer.settings.model import Settings
-from indexer.settings.quality_rules import RULES
+from indexer.settings.quality_rules import HOUSEKEEPING, RULES, Finding
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
 from opac.cli.options import PATH, catalogue_options, json_option, print_json, say
@@ -54,7 +54,7 @@ def check(
             raise InputError(f"{sheet}: {error.strerror}") from error
     if as_json:
         rules = [
-            {"name": name, "count": len(findings), "findings": findings}
+            {"name": name, "count": len(findings), "hurts_patrons": name not in HOUSEKEEPING, "findings": findings}
             | {key: _(phrase) for key, phrase in structs.asdict(RULES[name]).items()}
             for name, findings in found.findings.items()
         ]
@@ -67,16 +67,23 @@ def _audit(folder: Path, settings: Settings) -> Audit:
     return audit(Generation(open_store(folder, settings).open()), settings.check.off)
 
 
+def _print_rule(name: str, findings: list[Finding]) -> None:
+    rule = RULES[name]
+    say(f"{len(findings):>7}  {_(rule.label)} [{name}]")
+    say(f"{'':9}{_(rule.cost)} {_(rule.remedy)}")
+    for one in findings[:EXAMPLES]:
+        parts = one.record, one.tag, (one.found or one.title)[:80], one.other and f"→ {one.other}"
+        say(f"{'':11}{'  '.join(filter(None, parts))}")
+    say()
+
+
 def _print(found: Audit) -> None:
-    for name, findings in found.findings.items():
-        if findings:
-            rule = RULES[name]
-            say(f"{len(findings):>7}  {_(rule.label)} [{name}]")
-            say(f"{'':9}{_(rule.cost)} {_(rule.remedy)}")
-            for one in findings[:EXAMPLES]:
-                parts = one.record, one.tag, (one.found or one.title)[:80], one.other and f"→ {one.other}"
-                say(f"{'':11}{'  '.join(filter(None, parts))}")
+    for heading, housekeeping in ((_("What hurts patrons"), False), (_("Housekeeping"), True)):
+        if counts := found.counts(housekeeping):
+            say(f"{heading} ({sum(counts.values())})")
             say()
+        for name in counts:
+            _print_rule(name, found.findings[name])
     if found.caveat:
         say(found.caveat)
     total = sum(map(len, found.findings.values()))

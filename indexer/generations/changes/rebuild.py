@@ -13,6 +13,7 @@ from indexer.generations.changes.partial import changing
 from indexer.generations.intake import vocabularies
 from indexer.generations.intake.holdings import join_holdings, set_aside
 from indexer.generations.intake.records import Intake, IntakeOptions
+from indexer.generations.intake.unread_copies import warn_of_unread_copies
 from indexer.generations.intake.vocabularies import FROM_EXPORT, OWN_FILE, Input
 from indexer.generations.runs.report import Progress, Report, quiet
 from indexer.generations.state.revisions import Revision, every_revision
@@ -65,6 +66,7 @@ def rebuild(
             raise InputError(joined(message_of(error), ". ", notice("force_publishes_nothing"))) from error
         if not force:
             _refuse_loss(build)
+        warn_of_unread_copies(build, profiles)
         inputs = vocabularies.from_files(authorities, profiles)
         if intake.authorities:
             inputs.append(Input(Origin(FROM_EXPORT), intake.authorities))

@@ -12,6 +12,7 @@ from indexer.generations.changes.staleness import reasons_to_reindex
 from indexer.generations.intake import vocabularies
 from indexer.generations.intake.holdings import join_holdings
 from indexer.generations.intake.records import Intake, IntakeOptions
+from indexer.generations.intake.unread_copies import warn_of_unread_copies
 from indexer.generations.runs.report import Progress, Report, quiet
 from indexer.generations.state.generation import Generation
 from indexer.generations.state.unindexed import has_title, withheld_sources
@@ -38,8 +39,10 @@ def update(
     with changing(folder, settings, "update", [*files, *delete_lists], progress) as build:
         live, report = build.live, build.report
         assert isinstance(live, Index)
-        intake = Intake(build, Generation(live).profiles, options or IntakeOptions(), live)
+        profiles = Generation(live).profiles
+        intake = Intake(build, profiles, options or IntakeOptions(), live)
         intake.read(files, may_be_empty=True)
+        warn_of_unread_copies(build, profiles)
         if intake.authorities:
             report.warn("", notice("authorities_in_update"))
         for record_id in dict.fromkeys(delete):

@@ -1,18 +1,15 @@
 """The non-fiction that has no table of contents yet, and the share that has one. `config/worklist.toml` says which."""
 
-import tomllib
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 from indexer.engine.interface import Index
-from indexer.engine.query import All, Either, Keys, Query, Range, Retrieval, Sort
+from indexer.engine.query import All, Keys, Query, Range, Retrieval, Sort
 from indexer.generations.state.generation import Generation
 from indexer.mapping.copies import location_key
 from indexer.mapping.description import Copy, Description
-from indexer.schema import column_key
+from indexer.quality.non_fiction import non_fiction
 from indexer.source import decode_source
-from indexer.support.resources import CONFIG
 from indexer.text.keys import QUALIFIER
 
 _HAS_TABLE = Keys("toc", ("yes",))
@@ -76,16 +73,4 @@ def _locations(index: Index) -> Iterator[Location]:
 
 
 def _books(location: Location | None) -> Query:
-    return All((location.shelves(), _non_fiction())) if location else _non_fiction()
-
-
-@cache
-def _non_fiction() -> Query:
-    rules = tomllib.loads((CONFIG / "worklist.toml").read_text("utf-8"))
-
-    def named_in(column: str) -> Keys:
-        return Keys(column, tuple(column_key(column, heading) for heading in rules["fiction"]))
-
-    has_a_subject = Either((Range("subject"), Keys("dewey", tuple(rules["dewey"]))))
-    is_fiction = Either((named_in("genre"), All((named_in("concept"),), excluded=(named_in("subject"),))))
-    return All((Keys("type", tuple(rules["types"])), has_a_subject), excluded=(is_fiction,))
+    return All((location.shelves(), non_fiction())) if location else non_fiction()

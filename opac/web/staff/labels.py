@@ -124,12 +124,12 @@ def save() -> ResponseReturnValue:
         changes.setdefault(key, {})[code] = typed_text(value)
     stored_settings.change_all(site().index, changes)
     if "profiles.statuses" in changes or hidden_copies.KEY in changes:
-        return _apply()
+        return apply_saved()
     flash(_("Saved. Patrons see the change now."))
     return redirect(url_for(".page"), 303)
 
 
-def _apply() -> ResponseReturnValue:
+def apply_saved() -> ResponseReturnValue:
     """Index the catalogue again with what was just saved, or say that it is saved and waits."""
     del g.site  # The run takes the settings as they are now.
     try:

@@ -8,10 +8,10 @@ from indexer.support.errors import SommaireError
 from indexer.support.i18n import N_, _
 from opac.web.site.context import site
 from opac.web.site.login import guard, notice
-from opac.web.staff import appearance, labels, people, vocabularies
+from opac.web.staff import appearance, copy_fields, labels, people, vocabularies
 
 blueprint = Blueprint("setup", __name__, url_prefix="/staff/settings")
-for pages in (appearance, labels, vocabularies, people):
+for pages in (appearance, copy_fields, labels, vocabularies, people):
     blueprint.register_blueprint(pages.blueprint)
 guard(blueprint, N_("Settings"), "setup.appearance.page", roles=("manager",))
 

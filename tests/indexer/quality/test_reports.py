@@ -106,3 +106,14 @@ def test_headings_left_unjudged_are_mentioned(build, typed):
     said = run("--index", build(typed({"a": "606 ## $aTrottinettes"}), "Vélos voir Bicyclettes")).stdout
     assert "under half: subjects." in said
     assert "Findings: 0." in said
+
+
+def test_what_hurts_patrons_comes_first_and_is_counted_apart(client, folder, typed, tmp_path):
+    (export := tmp_path / "new.txt").write_text(typed({"a": "200 0# $aUn", "b": "200 0# $aDeux\n676 ## $a510"}))
+    rebuild(folder, [export], load_settings(), force=True)
+    order = r"(?s)What hurts patrons \(1\).*Non-fiction with no subject.*Housekeeping \(2\).*Title not marked"
+    assert re.search(order, run("--index", folder).stdout)
+    assert re.search(order, client.get("/staff/check").text)
+    rules = json.loads(run("--index", folder, "--json").stdout)["rules"]
+    found = [(rule["name"], rule["hurts_patrons"]) for rule in rules if rule["count"]]
+    assert found == [("no_subject", True), ("title_indicator", False)]
