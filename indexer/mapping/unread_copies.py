@@ -67,8 +67,9 @@ class SharedField:
         fewest_first = sorted(left, key=lambda code: len(left[code]))
         recurring = [code for code in fewest_first if len(left[code]) <= max(1, _MAX_PLACES * left[code].total())]
         call_number = take(_is_call_number, [code for code in reversed(fewest_first) if code not in recurring])
-        library = take(_is_place, recurring)
-        location = take(_is_place, [code for code in recurring if code != library])
+        # Places come before notes, which may recur as well; and there are fewer libraries than locations.
+        places = [code for code in left if code in recurring and _mostly(_is_place, left[code])][:2]
+        library, location, *_rest = [*sorted(places, key=recurring.index), "", ""]
         return Parts(library, location, call_number, run, status)
 
     @property

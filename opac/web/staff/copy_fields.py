@@ -1,5 +1,6 @@
 """The page on which a manager says which private field holds the copies, and which subfield is what."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -50,9 +51,15 @@ class Section(NamedTuple):
 
     @property
     def examples(self) -> dict[str, list[str]]:
-        """By subfield, its commonest texts. One that is saved is listed even if no record has it now."""
-        found = {code: [text for text, _n in texts.most_common(EXAMPLES)] for code, texts in self.shared.values.items()}
-        return {code: found.get(code, []) for code in sorted(found.keys() | self.meanings.keys())}
+        """By subfield, some of its texts. One that is saved is listed even if no record has it now."""
+        values = self.shared.values
+        return {code: _some_of(values.get(code, Counter())) for code in sorted(values.keys() | self.meanings.keys())}
+
+
+def _some_of(texts: Counter[str]) -> list[str]:
+    """The commonest texts, then the first ones met, which are more typical where few recur."""
+    commonest = [text for text, _count in texts.most_common(EXAMPLES // 2)]
+    return list(dict.fromkeys([*commonest, *texts]))[:EXAMPLES]
 
 
 def _by_subfield(parts: Parts) -> dict[str, str]:
