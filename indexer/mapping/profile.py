@@ -11,6 +11,7 @@ import msgspec
 from msgspec import Meta, Struct, field, structs
 
 from indexer.schema import FACETS, SEARCHED_FIELDS
+from indexer.settings.copy_fields import LAST_RANK
 from indexer.settings.model import checked, overlaid
 from indexer.settings.profile_tables import shipped_tables
 from indexer.settings.word_lists import with_patterns
@@ -292,8 +293,9 @@ def _privacy_lists(
 
 
 def _reads_copies(fields: dict[str, Any]) -> bool:
-    rules = (rule for rules in fields.values() for rule in _listed(rules))
-    return any(isinstance(rule, dict) and rule.get("as") == "item" for rule in rules)
+    """Whether a library's rules read copies, otherwise than as a last resort."""
+    rules = (rule for rules in fields.values() for rule in _listed(rules) if isinstance(rule, dict))
+    return any(rule.get("as") == "item" and rule.get("rank") != LAST_RANK for rule in rules)
 
 
 def _with_copies_ahead(fields: dict[str, list[Any]], lead: int) -> dict[str, list[Any]]:

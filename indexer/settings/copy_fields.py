@@ -17,6 +17,8 @@ from indexer.settings.word_lists import with_patterns
 from indexer.support.resources import CONFIG
 
 KEY = "profiles.copy_fields"
+LAST_RANK = 100
+"""The rank of a chosen field: its copies are listed in the records that have no other."""
 _Subfield = Annotated[str, Meta(pattern=r"^[0-9A-Za-z]?\Z")]
 
 
@@ -86,6 +88,7 @@ def _changes(field: CopyField, parts: Parts) -> dict[str, Any]:
     """What one choice adds to its profile's table."""
     rule = {
         "as": "item",
+        "rank": LAST_RANK,
         "library": parts.library,
         "location": parts.location,
         "take": parts.call_number,
