@@ -3,11 +3,10 @@
 import re
 from functools import lru_cache
 
-from indexer.mapping.cleaning import web_address, without_at
-from indexer.mapping.description import Identifier, Link, Relation, Statement
+from indexer.mapping.cleaning import web_address
+from indexer.mapping.description import Identifier, Link, Statement
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.profile import Profile
-from indexer.mapping.titles import unembedded
 from indexer.marc.record import Packed, subfields
 from indexer.settings.codes import language_code, language_names
 
@@ -91,17 +90,6 @@ def link(sheet: Worksheet, field: Field) -> None:
             description.links.append(Link(url, " — ".join(field.all(rule.qualifier)), rule.label))
             if rule.facet:
                 description.facets.setdefault(rule.facet, []).append(rule.value)
-
-
-def relation(sheet: Worksheet, field: Field) -> None:
-    """Add a reference to another record."""
-    field, rule = unembedded(field), field.rule
-    title, author = without_at(field.text()), field.trim(field.first(rule.by))
-    if not title and field.first("a"):
-        title, author = field.trim(without_at(field.first("a"))), ""
-    found = Relation(rule.label, title, author, field.all(rule.link), rule.code)
-    if title and found not in sheet.description.relations:
-        sheet.description.relations.append(found)
 
 
 def _coded(field: Field) -> list[str]:
