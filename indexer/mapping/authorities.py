@@ -71,10 +71,7 @@ def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> C
         elif tag in form.notes:
             concept.notes += filter(None, [" ".join(t for code, t in split(data) if code in form.notes[tag])])
         elif tag[0] in (form.preferred, "4", "5", "7") and tag[1:] in form.headings:
-            rules = [r for r in profile.fields.get(form.headings[tag[1:]], ()) if r.role in ("subject", "genre")]
-            field = Field(data, split(data), rules[0], profile) if rules else None
-            if field and (heading := read_heading(field)):
-                headings.append(_Heading(tag, heading.text, field))
+            headings += _read(tag, data, profile, form)
     preferred = _preferred(headings, form)
     if not preferred:
         return None
@@ -83,6 +80,16 @@ def to_concept(record: MarcRecord, name: str, profile: Profile, where: str) -> C
         if other is not preferred:
             _relate(concept, other.tag, other.text, other.field, form)
     return concept
+
+
+def _read(tag: str, data: str, profile: Profile, form: _Format) -> list[_Heading]:
+    """The heading of a field, if it has one, read by the rule of the matching subject field."""
+    rules = [rule for rule in profile.fields.get(form.headings[tag[1:]], ()) if rule.role in ("subject", "genre")]
+    if not rules:
+        return []
+    field = Field(data, split(data), rules[0], profile)
+    heading = read_heading(field)
+    return [_Heading(tag, heading.text, field)] if heading else []
 
 
 def _preferred(headings: list[_Heading], form: _Format) -> _Heading | None:

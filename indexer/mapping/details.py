@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from indexer.mapping.cleaning import web_address
+from indexer.mapping.cleaning import Subfields, coded, web_address
 from indexer.mapping.description import Identifier, Link, Statement
 from indexer.mapping.field import Field, Worksheet
 from indexer.mapping.profile import Profile
@@ -73,11 +73,18 @@ def with_link_notes_joined(fields: Packed, profile: Profile) -> Packed:
     for tag, data in fields:
         text_codes = "".join(rule.qualifier for rule in profile.fields.get(tag, ()) if rule.role == "link")
         if text_codes and lacks_address(data) and joined and joined[-1][0] == tag:
-            notes = "".join(f"\x1f{code}{text}" for code, text in subfields(data) if code in text_codes)
-            joined[-1] = tag, joined[-1][1] + notes
+            joined[-1] = tag, _with_notes(joined[-1][1], coded(subfields(data), text_codes))
         else:
             joined.append((tag, data))
     return joined
+
+
+def _with_notes(data: str, notes: Subfields) -> str:
+    """A link's field with more text. A note continues a last subfield of its code, so that they are judged as one."""
+    for code, text in notes:
+        continues = data.rpartition("\x1f")[2].startswith(code)
+        data += f" — {text}" if continues else f"\x1f{code}{text}"
+    return data
 
 
 def link(sheet: Worksheet, field: Field) -> None:

@@ -54,7 +54,14 @@ def find_rest_as_title(draft: Draft) -> None:
             title = known_items.titled_as(draft.index, draft.fields, request, rest, terms)
             titles.append(_with_volumes(draft, terms, title))
     if titled := any_of(*titles, best=True):
-        draft.named_by_rest = All((Boost(titled, REST_AS_TITLE), *draft.filters))
+        draft.named_by_rest = All((Boost(titled, REST_AS_TITLE), *draft.filters, *_carrier_of_a_subject(draft)))
+
+
+def _carrier_of_a_subject(draft: Draft) -> tuple[Query, ...]:
+    """The carriers asked for, if the words are a subject: `cd de jazz` does not name a 78 whose title is Jazz."""
+    carriers = tuple(hint.query for hint in draft.request.hints if hint.names_carrier)
+    terms = [term for token in draft.tokens if not token.small for term in token.terms]
+    return (Boost(Either(carriers), 0),) if carriers and draft.lookups.concepts(terms) else ()
 
 
 def keep_literal_sense(draft: Draft, literal: Draft) -> None:

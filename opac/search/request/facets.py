@@ -121,7 +121,8 @@ def _read_facet_words(reader: Reader, span: Span, entry: FacetWords, is_kind: bo
         reading.query = reading.limit = All((reading.query, preferred(reader, entry)))
     elif entry.prefer:
         query = preferred(reader, entry)
-        request.hints.append(Reading([], Boost(query, _CARRIER_WORTH) if names_a_carrier else query, "prefer"))
+        worth = Boost(query, _CARRIER_WORTH) if names_a_carrier else query
+        request.hints.append(Reading([], worth, "prefer", names_carrier=names_a_carrier))
         if entry.narrow:
             reading.limit = query
             reading.limits_only_alone = True

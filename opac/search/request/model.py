@@ -27,6 +27,8 @@ class Reading:
     """It names an author or a volume, so that the request is for what is known already."""
     limit: Query | None = None
     """If given, the records outside it are dropped, whatever the effect."""
+    names_carrier: bool = False
+    """It prefers a carrier, such as the CD."""
     limits_only_alone: bool = False
     """Its limit gives way when there are words to search: whoever asks for a title on vinyl may take the CD."""
 

@@ -106,6 +106,11 @@ def test_a_note_with_no_address_belongs_to_the_link_before_it(mapped):
     assert [link.text for link in record.links] == ["Depuis 2002", ""]
 
 
+def test_a_note_that_promises_the_full_text_keeps_its_link_online(mapped):
+    record = mapped("856 4# $uhttp://a.example/$zSommaires", "856 ## $zTexte intégral depuis 2002")
+    assert record.facets["availability"] == ["online"]
+
+
 @pytest.mark.parametrize("profile", ["unimarc", "marc21"])
 @pytest.mark.parametrize("between", ["", "|856 ## "])
 def test_a_link_to_a_table_of_contents_is_not_online(mapped, profile, between):

@@ -13,7 +13,7 @@ def record(key, kind, title, *fields):
 
 
 RECORDS = [
-    record("78", "jm", "Jazz hot", "606 ## $aJazz", "215 ## $a1 disque$c78 t"),
+    record("78", "jm", "Jazz", "606 ## $aJazz", "215 ## $a1 disque$c78 t"),
     record("cd", "jm", "Nuits", "606 ## $aJazz$yFrance", "215 ## $a1 CD"),
     record("lp", "jm", "Aubes", "606 ## $aJazz", "215 ## $a1 disque$c33 t"),
     record("br", "gm", "Trafic", "215 ## $a1 Blu-ray"),
