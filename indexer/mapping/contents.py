@@ -45,7 +45,7 @@ def _has_durations(sheet: Worksheet) -> bool:
     return sheet.description.type in notes.PRACTICE["types_with_durations"]
 
 
-def _one_entry_a_subfield(subfields: Subfields, entry_codes: str) -> Subfields:
+def _one_entry_a_subfield(sheet: Worksheet, subfields: Subfields, entry_codes: str) -> Subfields:
     """A note's subfields without its opening. If the whole note is in one `$a`, each entry gets its own."""
     texts = [text for code, text in subfields if code in entry_codes]
     is_running_text = len(texts) == 1 and "--" not in texts[0]
@@ -55,6 +55,9 @@ def _one_entry_a_subfield(subfields: Subfields, entry_codes: str) -> Subfields:
             text = notes.without_opening(text)
         if code == "a" and is_running_text:
             separated += [(code, entry) for entry in notes.entries(text)]
+        elif code == "a" and _has_tracks(sheet) and " ; " in text:
+            pieces = (track for piece in _DASHES.split(text) for track in notes.tracks(piece))
+            separated += [(code, track) for track in pieces if track]
         elif text:
             separated.append((code, text))
     return separated
@@ -89,7 +92,7 @@ class _ContentsReader:
         # Indicators are often wrong, so the subfields decide whether the field is structured.
         self._structured = any(code in LEVELS for code, _text in self._subfields)
         if not self._structured:
-            self._subfields = _one_entry_a_subfield(self._subfields, "a")
+            self._subfields = _one_entry_a_subfield(sheet, self._subfields, "a")
         self._table: Contents | None = None
         self._volume: str | None = None
         self._page_of_next: str | None = None
@@ -162,15 +165,16 @@ def _open_entries(table: Contents) -> list[Entry]:
 
 def contents_note(sheet: Worksheet, field: Field) -> None:
     """Add the entries of a MARC 21 505 to the record's table of contents."""
-    entries = [entry for subfields in _note_parts(field) if (entry := _note_entry(sheet, field, subfields))]
+    entries = [entry for subfields in _note_parts(sheet, field) if (entry := _note_entry(sheet, field, subfields))]
     if entries:
         _table(sheet, field, None, continues=True).entries += entries
 
 
-def _note_parts(field: Field) -> list[Subfields]:
+def _note_parts(sheet: Worksheet, field: Field) -> list[Subfields]:
     """A 505's subfields, part by part. A part ends at `--`, or where a second title begins."""
     parts: list[Subfields] = [[]]
-    for code, text in _one_entry_a_subfield(field.taken("atrg"), _NOTE_TITLES):
+    subfields = [(code, notes.with_volumes_apart(text) if "--" in text else text) for code, text in field.taken("atrg")]
+    for code, text in _one_entry_a_subfield(sheet, subfields, _NOTE_TITLES):
         if code in _NOTE_TITLES and any(earlier in _NOTE_TITLES for earlier, _text in parts[-1]):
             parts.append([])
         for place, piece in enumerate(_DASHES.split(text)):

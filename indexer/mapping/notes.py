@@ -27,6 +27,7 @@ _VOLUME = re.compile(
     r"|(?:\d{1,2}|[IVX]+)[.:] "
 )
 """As in "T. 2", "Side B", "Livre premier", "Deuxième partie", or a number alone: "2. "."""
+_FIRST_VOLUME = re.compile(rf"({_VOLUME_WORD})\.? ?\d")
 _ENDS_IN_VOLUME_WORD = re.compile(rf"\b(?:{_VOLUME_WORD}|(?i:no|op|p))$")
 _FULL_STOP = re.compile(r"\.\s+")
 _STOP_AFTER_NAME = re.compile(r"(?<=\w{4})\.\s+(?=[^\W\d])")
@@ -61,6 +62,17 @@ def entries(text: str) -> list[str]:
         for piece in pieces:
             found += _after_authors(piece)
     return [entry for entry in map(str.strip, found) if entry]
+
+
+def with_volumes_apart(text: str) -> str:
+    """A note with `--` also between its volumes, where it has only a full stop: "v. 1. A -- B. v. 2. C"."""
+    first = _FIRST_VOLUME.match(text)
+    return re.sub(rf"\. +(?={re.escape(first[1])}\.? ?\d)", " -- ", text) if first else text
+
+
+def tracks(text: str) -> list[str]:
+    """The tracks within one entry of a recording's note, which may group those of a side or of a performer."""
+    return [track.strip() for track in _at_semicolons(text)]
 
 
 def _separators(text: str, pattern: re.Pattern[str]) -> list[re.Match[str]]:
@@ -123,6 +135,9 @@ def duration_apart(text: str) -> tuple[str, str | None]:
     if len(found) != 1:
         return text, None
     duration = found[0]
+    after = text[duration.end() :]
+    if after.strip(" .,;/") and not after.startswith(_BY):  # It is that of one thing among several.
+        return text, None
     return (text[: duration.start()] + text[duration.end() :]).strip(), duration[1] or duration[2]
 
 

@@ -80,14 +80,18 @@ def work_key(description: Description) -> str:
 
 def _is_placed_in_a_host(description: Description) -> bool:
     """Whether the record is an article: a column has the same title and author in every issue."""
-    return description.type == "article" or any(tie.code == HOST and tie.place for tie in description.ties)
+    hosts = [tie for tie in description.ties if tie.code == HOST]
+    if description.type != "article":
+        return any(host.place for host in hosts)
+    return bool(hosts) or not description.publishers  # With a publisher and no host, it is a book wrongly coded.
 
 
 def _telling_subtitle(description: Description) -> list[str]:
     """The words of the subtitle that tell this work from others of its title: *Corse*, and not *roman*."""
     year = description.year
     # A guide is dated in its subtitle, and next year's is another edition of it.
-    own_years = {str(year + gap) for gap in range(-1, 3)} if year else set()
+    known = {str(year + gap) for gap in range(-1, 3)} if year else set()
+    known.update(words(description.authors[0]))
     telling = []
     for subtitle in " : ".join(description.titles[0].subtitles).split(" : "):
         volume = _ANNOUNCED.search(f" {subtitle}")
@@ -95,7 +99,7 @@ def _telling_subtitle(description: Description) -> list[str]:
         if not f"{' '.join(terms)} ".startswith(_EMPTY_OPENINGS):
             for term, following in zip(terms, [*terms[1:], ""], strict=False):
                 is_count = term[0].isdigit() and following in _COUNTED
-                if term not in _EMPTY_WORDS and term not in own_years and not is_count:
+                if term not in _EMPTY_WORDS and term not in known and not is_count:
                     telling.append(term)
         if volume:  # What follows is the volume's own title, and its number tells enough.
             break

@@ -1,5 +1,6 @@
 """Finds the record that a link means, and the records at the other end of a record's ties."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -16,10 +17,14 @@ from indexer.text.words import words
 SURE_LENGTH = 8
 """A shorter number may be another system's, so then the title must agree too."""
 MAX_CANDIDATES = 10
+MAX_ISSUES = 60
 MAX_LINKS = 200
 """How many links are followed from one record, and how many to it."""
 MAX_STEPS = 3
 """How far a copy is looked for: an article, its issue, the volume that the issue is bound in."""
+_SERIAL = Keys("type", ("serial",))
+_ARTICLE = Keys("type", ("article",))
+_PAGES = re.compile(r"(?i)\b(?:pp?|pages?|s)(?:\. ?| )\[?\d+\]?(?: ?[-–] ?\[?\d+)?")
 
 
 class Links:
@@ -102,9 +107,9 @@ class Links:
         if link.code != HOST:
             return self._cards(Either(numbers))
         # Articles and issues often repeat their journal's number.
-        serial = All((Either(numbers), Keys("type", ("serial",))))
-        others = All((Either(numbers),), excluded=(Keys("type", ("article",)),))
-        return _the_one_meant(link, self._cards(serial) or self._cards(others))
+        serial = All((Either(numbers), _SERIAL))
+        others = All((Either(numbers),), excluded=(_ARTICLE,))
+        return self._issue(link, Either(numbers)) or _the_one_meant(link, self._cards(serial) or self._cards(others))
 
     def _by_title(self, origin: Card, link: Relation) -> list[Card]:
         """By title and author. A journal needs no author, and nor does a work that is bound with another."""
@@ -121,7 +126,14 @@ class Links:
         if link.code != HOST:
             return cards
         wholes = [card for card in cards if card.type != "article" and card.id != origin.id]
-        return _the_one_meant(link, wholes or self._cards(All((titled, Keys("type", ("serial",))))))
+        return self._issue(link, titled) or _the_one_meant(link, wholes or self._cards(All((titled, _SERIAL))))
+
+    def _issue(self, link: Relation, of_journal: Query) -> list[Card]:
+        """The one issue of a journal whose title has the numbers that a link gives, if there is one."""
+        numbered = Either(tuple(Word(number, (("title", 1.0),)) for number in sorted(_issue_numbers(link))))
+        if not numbered.queries:
+            return []
+        return _the_one_meant(link, self._cards(All((of_journal, numbered), excluded=(_ARTICLE,)), MAX_ISSUES))
 
     def _cards(self, query: Query, limit: int = MAX_CANDIDATES) -> list[Card]:
         if (query, limit) not in self._answers:
@@ -155,16 +167,21 @@ def _titles_agree(link: Relation, card: Card) -> bool:
     return words(link.proper) == words(card.title)
 
 
+def _issue_numbers(link: Relation) -> set[str]:
+    """The numbers in a link to a host, but for those of pages."""
+    return {word for word in words(_PAGES.sub("", link.title)) if word.isdigit()}
+
+
 def _the_one_meant(link: Relation, cards: list[Card]) -> list[Card]:
     """The only candidate for a host that fits, or none: a wrong issue would send the patron to the wrong shelf.
 
     An issue fits if the link gives the numbers that its title has. It is preferred to the journal.
     """
-    given = {word for word in words(link.title) if word.isdigit()}
+    given = _issue_numbers(link)
     issues, unnumbered = [], []
     for card in cards:
         numbers = {word for word in words(card.title) if word.isdigit()}
-        is_only_book = len(cards) == 1 and card.type != "serial"
+        is_only_book = len(cards) == 1 and card.type != "serial" and not given
         if is_only_book or not numbers:
             unnumbered.append(card)
         elif numbers <= given:

@@ -40,6 +40,17 @@ def test_tracks_are_works_with_durations(mapped, line, profile):
     assert [(one.title, one.page, one.work) for one in entries] == [("Aube", "3:02", True), ("Soir", "12 min", True)]
 
 
+def test_a_volume_opens_an_entry_in_a_note_with_dashes_too(mapped):
+    entries = mapped("505 0# $av. 1. Sols -- Eaux. v. 2. Airs. Part 2", profile="marc21").contents_entries()
+    assert [one.title for one in entries] == ["v. 1. Sols", "Eaux", "v. 2. Airs. Part 2"]
+
+
+def test_tracks_are_cut_within_a_group_and_keep_a_duration_that_is_not_theirs(mapped):
+    note = "505 0# $aAube ; Midi / Roy ; Fay -- Entretien (4 min), photos"
+    entries = mapped(note, profile="marc21", leader=MUSIC).contents_entries()
+    assert [one.title for one in entries] == ["Aube", "Midi / Roy ; Fay", "Entretien (4 min), photos"]
+
+
 @pytest.mark.parametrize(
     ("one", "other", "same"),
     [
@@ -48,6 +59,7 @@ def test_tracks_are_works_with_durations(mapped, line, profile):
         ("$eAlsace$etome 2", "$eSavoie$etome 2", False),
         ("$eroman$etexte intégral", "", True),
         ("$ecomédie en 3 actes", "$eou les bavards", True),
+        ("$epar Roy", "", True),
         ("$eAlsace 2020", "$eAlsace", True),
     ],
 )

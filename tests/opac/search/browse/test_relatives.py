@@ -28,6 +28,16 @@ RECORDS = f"""
 200 1# $aLes castors
 463 #1 $0issue$tCahiers du fleuve$vp. 3
 
+{ARTICLE}
+001 by_title
+200 1# $aLes martres
+463 #1 $tLa Salamandre$vN° 12, p. 20-22
+
+{ARTICLE}
+001 other_issue
+200 1# $aLes lynx
+463 #1 $tLa Salamandre$vN° 13, p. 12
+
 001 secret
 200 1# $aBulletin retiré
 955 ## $n1
@@ -98,7 +108,9 @@ def linked(catalogue, record_id):
     [
         ("owls", ["issue"], "issue"),
         ("untitled", ["issue"], "issue"),
-        ("issue", ["owls", "untitled"], None),
+        ("issue", ["owls", "by_title", "untitled"], None),
+        ("by_title", ["issue"], "issue"),
+        ("other_issue", [], None),
         ("foreign", [], None),
         ("orphan", [], None),
         ("first", ["second"], None),
