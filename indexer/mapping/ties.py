@@ -71,8 +71,9 @@ def standard_numbers(link: Relation) -> list[str]:
 
 
 def title_keys(title: str) -> list[str]:
-    """The keys of a title, with and without what follows a colon."""
-    return [key for text in dict.fromkeys((title, title.partition(" : ")[0])) if (key := title_key(words(text)))]
+    """The key of a title, then those that it has without its subtitle or the number of its part."""
+    forms = dict.fromkeys((title, title.partition(" : ")[0], title.partition(". ")[0]))
+    return [key for text in forms if (key := title_key(words(text)))]
 
 
 def tie_keys(code: str, names: Iterable[str]) -> list[str]:

@@ -79,7 +79,7 @@ class _Gatherer:
             target = self._target(link) if rank < MAX_RELATIONS else None
             title = link.title
             if target and link.title == link.place:
-                title = f"{target.title}, {link.place}"
+                title = target.title if target.title.endswith(f" {link.place}") else f"{target.title}, {link.place}"
             listed.append(Relative(link.label, title, link.author, target.id if target else None))
         unnamed = [tie for tie in self._record.ties if tie.code != PART and tie not in self._record.relations]
         others = [(tie.label, self._target(tie)) for tie in unnamed[:MAX_RELATIONS]]
@@ -96,7 +96,7 @@ class _Gatherer:
         parts = [(card, "") for tie in untitled[:MAX_LINKS] if (card := self._target(tie))]
         naming = [(card, tie.place) for card, tie in self._links.naming(self._card, HOST)]
         parts += sorted(naming, key=lambda part: filing_key(part[1]))
-        found.has_more_parts = max(len(untitled), len(naming)) >= MAX_LINKS
+        found.has_more_parts = len(untitled) > MAX_LINKS or self._links.left_some_out
         unlinked = {filing_key(part.title): part.number for part in self._record.parts if not part.tie}
         shown = set(found.part_targets.values())
         for card, place in parts:

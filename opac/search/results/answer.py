@@ -67,6 +67,8 @@ class Hit(Struct):
     """The library system's own number for the record, where it is not the id."""
     host: Host | None = None
     """For a part with no copy of its own, the record whose copy is given."""
+    last_year: int | None = None
+    """For a serial that ran beyond `year`: its last year, or 9999 if it goes on."""
 
 
 class FacetValue(Struct, gc=False):

@@ -116,4 +116,5 @@ def _hit(found: Found, card: Card, best: Copy | None) -> Hit:
         status=shown.status,
         has_copies=best is not None,
         system_number=card.system_number,
+        last_year=card.last_year,
     )

@@ -35,6 +35,8 @@ class Links:
 
     def __init__(self, index: Index) -> None:
         self._index = index
+        self.left_some_out = False
+        """Whether more records named another than could be looked at."""
         self._answers: dict[tuple[Query, int], list[Card]] = {}
 
     def card(self, record_id: str) -> Card | None:
@@ -53,16 +55,22 @@ class Links:
         """The records with a tie of this kind to a record, each with that tie."""
         if code not in self._kinds_of_tie:
             return []
-        names = [*card.numbers, *card.fields.get("identifier", ()), *ties.title_keys(card.title)]
-        keys = set(ties.tie_keys(code, names))
+        by_number = tuple(ties.tie_keys(code, card.numbers))
+        shared = tuple(ties.tie_keys(code, [*card.fields.get("identifier", ()), *ties.title_keys(card.title)]))
+        # All the issues of a journal share its title and its ISSN, so a link to one must have its numbers too.
+        numbers = _numbers_in(card.title) if code == HOST and not card.isbn else set()
+        with_numbers = All((Keys("tie", shared), *(Word(number, (("note", 1.0),)) for number in sorted(numbers))))
+        candidates = self._cards(Keys("tie", by_number), MAX_LINKS) + self._cards(with_numbers, MAX_LINKS)
+        keys = {*by_number, *shared}
         found = []
-        for other in self._cards(Keys("tie", tuple(sorted(keys))), MAX_LINKS):
+        for other in {candidate.id: candidate for candidate in candidates}.values():
             for tie in other.ties:
                 may_mean_it = tie.code == code and not keys.isdisjoint(ties.keys_of(tie))
                 if may_mean_it and (target := self.target(other, tie)) and target.id == card.id:
                     found.append((other, tie))
                     break
-        return found
+        self.left_some_out |= len({candidate.id for candidate in candidates}) >= MAX_LINKS
+        return found[:MAX_LINKS]
 
     def holder(self, part: Card) -> Card | None:
         """For a record with no copy, the nearest one that has copies and that it is part of or bound with."""
@@ -109,14 +117,14 @@ class Links:
         # Articles and issues often repeat their journal's number.
         serial = All((Either(numbers), _SERIAL))
         others = All((Either(numbers),), excluded=(_ARTICLE,))
-        return self._issue(link, Either(numbers)) or _the_one_meant(link, self._cards(serial) or self._cards(others))
+        issue = self._issue(link, Either((*numbers, _titled(link))))
+        return issue or _the_one_meant(link, self._cards(serial) or self._cards(others))
 
     def _by_title(self, origin: Card, link: Relation) -> list[Card]:
         """By title and author. A journal needs no author, and nor does a work that is bound with another."""
-        keys = ties.title_keys(link.proper)
-        if not keys or link.code == PART:
+        titled = _titled(link)
+        if not titled.keys or link.code == PART:
             return []
-        titled = Keys("exact_title", (f"{keys[0]}{QUALIFIER}title", f"{keys[0]}{QUALIFIER}title~"))
         if link.code == BOUND:
             # Any other copy of that title is in another binding.
             return [card for card in self._cards(titled) if _is_bound_with(card, origin)]
@@ -152,6 +160,12 @@ class Links:
         return any(self._index.browse(column, "", 1) for column in ("call_number", "library"))
 
 
+def _titled(link: Relation) -> Keys:
+    """The records that have a link's title, with or without a subtitle or a number after it."""
+    keys = ties.title_keys(link.proper)[:1]
+    return Keys("exact_title", tuple(f"{key}{QUALIFIER}title{end}" for key in keys for end in ("", "~")))
+
+
 def _telling_words(text: str) -> set[str]:
     return set(words(text)) - SMALL_WORDS
 
@@ -169,7 +183,11 @@ def _titles_agree(link: Relation, card: Card) -> bool:
 
 def _issue_numbers(link: Relation) -> set[str]:
     """The numbers in a link to a host, but for those of pages."""
-    return {word for word in words(_PAGES.sub("", link.title)) if word.isdigit()}
+    return _numbers_in(_PAGES.sub("", link.title))
+
+
+def _numbers_in(text: str) -> set[str]:
+    return {word for word in words(text) if word.isdigit()}
 
 
 def _the_one_meant(link: Relation, cards: list[Card]) -> list[Card]:
@@ -180,7 +198,7 @@ def _the_one_meant(link: Relation, cards: list[Card]) -> list[Card]:
     given = _issue_numbers(link)
     issues, unnumbered = [], []
     for card in cards:
-        numbers = {word for word in words(card.title) if word.isdigit()}
+        numbers = _numbers_in(card.title)
         is_only_book = len(cards) == 1 and card.type != "serial" and not given
         if is_only_book or not numbers:
             unnumbered.append(card)

@@ -31,12 +31,17 @@ RECORDS = f"""
 {ARTICLE}
 001 by_title
 200 1# $aLes martres
-463 #1 $tLa Salamandre$vN° 12, p. 20-22
+463 #1 $tLa Salamandre$x1234-5679$vN° 12, p. 20-22
 
 {ARTICLE}
 001 other_issue
 200 1# $aLes lynx
 463 #1 $tLa Salamandre$vN° 13, p. 12
+
+LDR 00000nas0#2200000###450#
+001 journal
+011 ## $a1234-5679
+200 1# $aLa Salamandre
 
 001 secret
 200 1# $aBulletin retiré
@@ -110,7 +115,7 @@ def linked(catalogue, record_id):
         ("untitled", ["issue"], "issue"),
         ("issue", ["owls", "by_title", "untitled"], None),
         ("by_title", ["issue"], "issue"),
-        ("other_issue", [], None),
+        ("other_issue", ["journal"], None),
         ("foreign", [], None),
         ("orphan", [], None),
         ("first", ["second"], None),
