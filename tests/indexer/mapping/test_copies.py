@@ -93,3 +93,18 @@ def test_a_mercator_map_is_not_large_print():
     fixed = "008 " + " " * 22 + "bd" + " " * 16
     assert "accessibility" not in described("marc21", fixed, leader="00000nem").facets
     assert described("marc21", fixed).facets["accessibility"] == ["large_print"]
+
+
+@pytest.mark.parametrize(
+    ("text", "volume"),
+    [
+        ("Tome 2", "Tome 2"),
+        ("vol. IV", "vol. IV"),
+        ("12", "12"),
+        ("boîtier cassé, 2 CD", ""),
+        ("à vérifier", ""),
+        ("perdu ici", ""),
+    ],
+)
+def test_only_a_number_in_995_l_is_taken_for_a_volume(text, volume):
+    assert described("unimarc", f"995 $kA$l{text}").items == [Copy(call_number="A", volume=volume)]
