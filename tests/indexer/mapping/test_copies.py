@@ -107,4 +107,4 @@ def test_a_mercator_map_is_not_large_print():
     ],
 )
 def test_only_a_number_in_995_l_is_taken_for_a_volume(text, volume):
-    assert described("unimarc", f"995 $kA$l{text}").items == [Copy(call_number="A", volume=volume)]
+    assert described("unimarc", f"995 $kA$l{text}").items == [Copy("", "", "A", "", "", volume)]

@@ -68,10 +68,13 @@ def test_words_ask_for_one_copy_as_filters_do(library, held, q, filters):
 
 @pytest.mark.parametrize("q", ["", "jazz disponible", "jazz à la médiathèque de Fives", "jazz disponible à Fives"])
 @pytest.mark.parametrize("more", [{}, {"exclude": "availability:reference"}, {"group": "work"}])
-def test_every_count_is_what_its_link_opens(library, q, more):
+def test_every_count_is_what_its_link_opens(library, q, more, pytestconfig):
     assert library.search(q, view="page").total
     choices = ["library:FIV", "library:BUS", "availability:available", "availability:on_loan"]
-    for filters in (list(some) for size in range(4) for some in itertools.combinations(choices, size)):
+    subsets = [list(some) for size in range(4) for some in itertools.combinations(choices, size)]
+    if pytestconfig.getoption("--cluster"):  # A cluster takes minutes over them all.
+        subsets = random.Random(f"{q} {more}").sample(subsets, 1)
+    for filters in subsets:
         facets = library.search(q, filter=filters, view="page", **more).facets
         for name, codes in (("library", BRANCHES), ("availability", STATUSES)):
             others = [one for one in filters if not one.startswith(name)]
