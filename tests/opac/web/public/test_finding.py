@@ -147,7 +147,15 @@ def test_each_bar_finds_what_it_counts(sample, page):
     bars = page(sample, "/search").xpath("//ol[@class='histogram']//a")
     counts = [int(bar.get("aria-label").partition("(")[2][:-1]) for bar in bars]
     assert counts == [sample.get("/api/v1" + bar.get("href")).json["total"] for bar in bars]
-    assert sum(counts) == sample.get("/api/v1/search?year_from=0").json["total"]
+
+    def hits(address):
+        return [hit for n in (1, 2) for hit in sample.get(f"/api/v1{address}&size=100&page={n}").json["hits"]]
+
+    # Every dated record is in a bar, and only a serial, which has a span of years, is in several.
+    in_bars = [hit for bar in bars for hit in hits(bar.get("href"))]
+    assert {hit["id"] for hit in in_bars} == {hit["id"] for hit in hits("/search?year_from=0")}
+    single = [hit["id"] for hit in in_bars if hit["type"] != "serial"]
+    assert len(single) == len(set(single))
 
 
 @pytest.mark.parametrize("typed", ["les mis", "victor hu", "bagn", "pygar"])
