@@ -1,6 +1,3 @@
-from indexer.engine import open_store
-from indexer.generations.state.generation import Generation
-from indexer.settings.model import load_settings
 from opac.search.browse.worklist import Coverage, Location, coverage, coverage_by_location, lacking_a_table
 
 BOOKS = {
@@ -15,12 +12,12 @@ BOOKS = {
 }
 
 
-def test_the_worklist_is_the_non_fiction_without_a_table_newest_first(build):
+def test_the_worklist_is_the_non_fiction_without_a_table_newest_first(shelf):
     records = "\n\n".join(
         f"001 {name}\n200 1# $a{name}\n210 ## $d{year}\n{fields}\n995 ## $bMED$e{section}$k{year}"
         for name, (year, section, fields) in BOOKS.items()
     )
-    generation = Generation(open_store(build(records), load_settings()).open())
+    generation = shelf(records).searcher.generation
 
     def listed(location, offset=0):
         return [book.id for book in lacking_a_table(generation, location, offset, 10)]
