@@ -48,6 +48,8 @@ class Library(Section, frozen=True):
     availability_url: Annotated[str, Meta(pattern=rf"^(https?://{HOST}([/?][!-~]*)?)?\Z")]
     logo: str
     links: tuple[HeaderLink, ...]
+    ask_url: Annotated[str, Meta(pattern=r"^((https?://|mailto:)\S+)?\Z")] = ""
+    framed_by: tuple[Annotated[str, Meta(pattern=rf"^https?://(\*\.)?{HOST}\Z")], ...] = ()
 
 
 class Colours(Section, frozen=True):
@@ -93,6 +95,7 @@ class Staff(Section, frozen=True):
     max_upload_megabytes: Annotated[int, Meta(ge=1)]
     count_failed_searches: bool
     keep_searches_days: Annotated[int, Meta(ge=1, le=3650)]
+    count_searches: bool = False
 
 
 class Server(Section, frozen=True):

@@ -17,8 +17,9 @@ from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import _
 from indexer.text.words import words
 from opac.evaluation.lists import FOREIGN, LISTS
-from opac.evaluation.model import GRADES, MAX_GRADE, TREC_TAG, Judgment, LabError, Run, Topic, TopicResult, now
+from opac.evaluation.model import GRADES, MAX_GRADE, TREC_TAG, Judgment, LabError, Run, Topic, TopicResult
 from opac.search.request.declarations import FIELDS
+from opac.watched import now
 
 _HEADERS = {
     "topic": "topic topicid qid queryid num numero question sujet",

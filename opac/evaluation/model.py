@@ -1,7 +1,6 @@
 """Topics, judgments and runs."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
 
 from msgspec import Struct
 
@@ -201,11 +200,6 @@ class RunSummary(Struct, frozen=True):
     measures: dict[str, float]
     """As they were when the run was saved."""
     list_name: str
-
-
-def now() -> str:
-    """The present time in ISO 8601, UTC."""
-    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def grades_of(judgments: Iterable[Judgment]) -> Grades:

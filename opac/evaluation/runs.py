@@ -7,12 +7,13 @@ import msgspec
 
 from opac.evaluation.blind import without_headings
 from opac.evaluation.measures import measure
-from opac.evaluation.model import Judgment, Run, Topic, TopicResult, grades_of, now
+from opac.evaluation.model import Judgment, Run, Topic, TopicResult, grades_of
 from opac.search.local.weights import checked_weights
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.state import BadRequest
 from opac.search.results.listing import Listing
 from opac.search.searcher import Searcher
+from opac.watched import now
 
 DEPTH = 1000
 """How far the ranking is read. Recall, precision and F1 are of the whole answer, however long."""

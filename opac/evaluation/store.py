@@ -12,7 +12,8 @@ import msgspec
 from indexer.support.i18n import _
 from opac.database import Database, statements
 from opac.evaluation.headings import HeadingTest
-from opac.evaluation.model import Judgment, LabError, NotFound, Run, RunSummary, TestSet, Topic, now
+from opac.evaluation.model import Judgment, LabError, NotFound, Run, RunSummary, TestSet, Topic
+from opac.watched import now
 
 FILE = "lab.sqlite"
 _SCHEMA = """

@@ -10,7 +10,7 @@ from opac.web import lab
 from opac.web.api import cors, etags, health
 from opac.web.api import routes as api
 from opac.web.protocols import citing, crawlers, oai, opensearch, sru
-from opac.web.public import advanced, availability, browse, exports, records, selection
+from opac.web.public import advanced, availability, browse, exports, pages, records, selection, shelves
 from opac.web.public import search as public
 from opac.web.site import (
     assets,
@@ -22,12 +22,13 @@ from opac.web.site import (
     logs,
     offers,
     proxy,
+    rooms,
     security,
     templating,
     theme,
     urls,
 )
-from opac.web.staff import area, check, contents, contents_import, manual, password, setup
+from opac.web.staff import area, check, contents, contents_import, front, manual, password, setup
 from opac.web.staff.jobs import Jobs
 
 
@@ -39,6 +40,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
         Jobs(index).remove_copied_settings()
     except OSError as error:
         app.logger.warning("%s may hold a password, and cannot be deleted: %s", error.filename, error.strerror)
+    rooms.install(app)
     proxy.install(app, settings.server)
     logs.install(app, settings.server)
     urls.install(app)
@@ -59,6 +61,8 @@ def create_app(index: Path, settings: Settings) -> Flask:
     app.register_blueprint(browse.blueprint)
     app.register_blueprint(advanced.blueprint)
     app.register_blueprint(selection.blueprint)
+    app.register_blueprint(shelves.blueprint)
+    app.register_blueprint(pages.blueprint)
     app.register_blueprint(exports.blueprint)
     app.register_blueprint(citing.blueprint)
     app.register_blueprint(crawlers.blueprint)
@@ -70,6 +74,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
     contents.install(app)
     app.register_blueprint(check.blueprint)
     app.register_blueprint(lab.blueprint)
+    app.register_blueprint(front.blueprint)
     app.register_blueprint(setup.blueprint)
     app.register_blueprint(contents_import.blueprint)
     app.register_blueprint(manual.blueprint)

@@ -43,6 +43,8 @@ OWN_FILES = (
     "searches.sqlite",
     "weights.json",
     "accepted.json",
+    "shelves.json",
+    "pages.json",
     "harvest.json",
     additions.FILE,
     SWITCH_FILE,

@@ -7,7 +7,7 @@ import msgspec
 from indexer.text.keys import concept_key, loose_key
 from indexer.text.words import words
 from opac.search.local.references import SeeReference
-from opac.search.local.watched import WatchedFile, now
+from opac.watched import WatchedFile, now
 
 FILE = "accepted.json"
 FORMAT = 1

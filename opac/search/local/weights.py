@@ -8,7 +8,7 @@ import msgspec
 from indexer.schema import SEARCHED_FIELDS
 from indexer.support.errors import ConfigError
 from indexer.support.i18n import _
-from opac.search.local.watched import WatchedFile, now
+from opac.watched import WatchedFile, now
 
 FILE = "weights.json"
 FORMAT = 1

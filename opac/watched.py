@@ -21,7 +21,7 @@ class _File(msgspec.Struct):
 
 
 def now() -> str:
-    """The present time, as entries record it."""
+    """The present time, in ISO 8601 and UTC."""
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
