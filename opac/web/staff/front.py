@@ -1,11 +1,37 @@
 """What the library puts before its public, shelves and pages: their staff pages under one guard."""
 
-from flask import Blueprint
+from flask import Blueprint, current_app, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
 
-from opac.web.site.login import guard
-from opac.web.staff import pages, shelves
+from indexer.support.errors import InputError, SommaireError
+from indexer.support.i18n import N_, _
+from opac.web.site import forms
+from opac.web.site.login import guard, notice
+from opac.web.staff import pages, shelves, versions
+
+TABS = {"front.shelves.listed": N_("Shelves"), "front.pages.listed": N_("Pages")}
 
 blueprint = Blueprint("front", __name__, url_prefix="/staff/front")
 for part in (shelves, pages):
     blueprint.register_blueprint(part.blueprint)
-guard(blueprint, None, "front.shelves.listed", roles=("manager",))
+guard(blueprint, N_("Shelves and pages"), "front.shelves.listed", roles=("manager",))
+blueprint.add_app_template_filter(versions.version_key)
+
+
+@blueprint.app_template_global()
+def front_tabs() -> list[tuple[str, str]]:
+    """The endpoint and the name of each tab."""
+    return [(endpoint, _(name)) for endpoint, name in TABS.items() if endpoint in current_app.view_functions]
+
+
+@blueprint.errorhandler(SommaireError)
+@blueprint.errorhandler(OSError)
+def _failed(error: Exception) -> ResponseReturnValue:
+    """Back to the form that was refused, with what was typed. A script is sent to the list."""
+    if request.method != "POST":
+        return notice(503, _("The catalogue is unavailable"), str(error))
+    status = 409 if isinstance(error, forms.Stale) else 400 if isinstance(error, InputError) else 503
+    if way_back := forms.back_to_form(error, status):
+        return way_back
+    flash(str(error), "error")
+    return redirect(url_for(".listed"), 303)
