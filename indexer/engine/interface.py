@@ -79,6 +79,7 @@ class Index(Sources):
     """One generation. It never changes, and is safe to share between threads."""
 
     size: int
+    _whole: "Index | None" = None
 
     @abstractmethod
     def search(self, request: Retrieval) -> Answer:
@@ -107,6 +108,15 @@ class Index(Sources):
     @abstractmethod
     def frequencies(self, terms: Sequence[str]) -> list[int]:
         """Roughly how many records hold each term."""
+
+    @abstractmethod
+    def within(self, query: Query) -> "Index":
+        """The index as if it held only the records that match. Scores and terms stay those of the whole."""
+
+    @property
+    def whole(self) -> "Index":
+        """The index that this one is `within`, or else itself."""
+        return self._whole or self
 
     def commonest_of_each(self, column: str, prefixes: Sequence[str], limit: int) -> list[list[Bucket]]:
         """What `commonest` gives for each of the prefixes."""

@@ -84,6 +84,9 @@ class BlindIndex(Index):
         counts = self.frequencies([other for other, _distance, _count in near])
         return [(other, distance, count) for (other, distance, _), count in zip(near, counts, strict=True) if count]
 
+    def within(self, query: Query) -> Index:
+        return BlindIndex(self._index.within(query))
+
     def sources(self) -> Iterator[bytes]:
         return self._index.sources()
 

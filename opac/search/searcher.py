@@ -69,6 +69,15 @@ class Searcher:
         other.lookups = self.lookups.with_references(references)
         return other
 
+    def with_lookups(self, lookups: Lookups) -> Self:
+        """The same searcher, over the part of the catalogue that `Lookups.within` gave."""
+        other = copy(self)
+        other.lookups = lookups
+        other.generation = lookups.generation
+        other.index = lookups.index
+        other.count = lookups.index.size
+        return other
+
     def as_on_the_page(self, wider: bool = False) -> Self:
         """The same searcher, giving the page's results, or its wider search, unless a search says otherwise."""
         return self.tuned(replace(self.tuning, view="page", related=wider))

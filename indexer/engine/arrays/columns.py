@@ -1,6 +1,7 @@
 """A column at search time: which documents hold a value, how often each value occurs, how documents sort."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property, partial
 
 import numpy as np
@@ -65,6 +66,21 @@ class Column:
         """The documents that hold anything, if they are few."""
         sparse = sum(len(layer[0]) for layer in self.layers) * 100 < self._size
         return self.holders(range(self.values.size), None) if sparse else None
+
+    def counted_over(self, docs: Array) -> "Column":
+        """The same column, with the counts of these documents alone."""
+        part = copy(self)
+        part.counts = np.bincount(self.held_by(docs)[0], minlength=self.values.size).astype(np.int32)
+        return part
+
+    def in_use(self, start: int, limit: int, backwards: bool) -> list[int]:
+        """The first ordinals that some document holds, from `start` on, or backwards from just before it."""
+        ahead = self.counts[:start][::-1] if backwards else self.counts[start:]
+        steps = ahead[: limit * 2].nonzero()[0]
+        if len(steps) < limit:
+            steps = ahead.nonzero()[0]
+        ordinals: list[int] = (start - 1 - steps[:limit] if backwards else start + steps[:limit]).tolist()
+        return ordinals
 
     def find(self, keys: Sequence[str]) -> list[int]:
         """The ordinals of those keys that some document holds."""

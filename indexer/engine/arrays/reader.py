@@ -2,8 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from copy import copy
 from functools import reduce
-from itertools import islice, repeat
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from indexer.engine.arrays.scored import Scored, restrict
 from indexer.engine.arrays.sources import FolderSources
 from indexer.engine.arrays.stored import Kind
 from indexer.engine.interface import Index
-from indexer.engine.query import Answer, Bucket, Found, Retrieval, Sort
+from indexer.engine.query import Answer, Bucket, Found, Query, Retrieval, Sort
 from indexer.text.words import Memo
 
 
@@ -38,6 +39,8 @@ class ArrayIndex(FolderSources, Index):
         arrays = ArrayCache(cache, lambda held: sum(array.nbytes for array in held))
         self._postings = Postings(self.layers, self.manifest.schema.fields, files, self.bases, self._english, arrays)
         self._matcher = Matcher(self._postings, self.columns, self._live, arrays)
+        self._scope: Array | None = None
+        """Whether each document is seen, if the index is `within` a query."""
 
     def _english(self) -> Array:
         language = self.columns["language"]
@@ -46,8 +49,26 @@ class ArrayIndex(FolderSources, Index):
     def touched(self) -> bool:
         return any(file.touched() for file in self._files.values())
 
+    def within(self, query: Query) -> Index:
+        docs = self._match(query).docs
+        part = copy(self)
+        part._whole = self.whole
+        part._scope = np.zeros(len(self._live), bool)
+        part._scope[docs] = True
+        part.size = len(docs)
+        part.columns = Memo(lambda name: self.columns[name].counted_over(docs))
+        return part
+
+    def _match(self, query: Query) -> Scored:
+        """The matching documents that this index sees."""
+        matched = self._matcher.match(query)
+        if self._scope is None:
+            return matched
+        seen = self._scope.take(matched.docs)
+        return Scored(matched.docs[seen], matched.scores[seen])
+
     def search(self, request: Retrieval) -> Answer:
-        matched = self._matcher.match(request.query)
+        matched = self._match(request.query)
         passing = {name: self._matcher.match(query, matched.docs).docs for name, query in request.filters.items()}
         found = reduce(restrict, passing.values(), matched)
         facets = {}
@@ -124,8 +145,7 @@ class ArrayIndex(FolderSources, Index):
     def browse(self, column: str, start: str, limit: int, backwards: bool = False) -> list[Bucket]:
         values = self.columns[column]
         at = values.values.position(start.encode())
-        ordinals = range(at - 1, -1, -1) if backwards else range(at, values.values.size)
-        return list(islice((values.bucket(ordinal) for ordinal in ordinals if values.counts[ordinal]), limit))
+        return list(map(values.bucket, values.in_use(at, limit, backwards)))
 
     def commonest(self, column: str, prefix: str, limit: int) -> list[Bucket]:
         values = self.columns[column]

@@ -3,6 +3,7 @@
 import re
 from base64 import b64decode
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import islice
 
 from rapidfuzz.distance import OSA
@@ -35,7 +36,20 @@ class ClusterIndex(Index):
     def __init__(self, client: Client, index: str, name: str, manifest: Manifest) -> None:
         self.name, self.manifest, self.index, self._client = name, manifest, index, client
         self._values = Values(client, index)
+        self._scope = _EVERYTHING
+        """The records that the index sees."""
         self.size = self._total(_EVERYTHING)
+
+    def within(self, query: Query) -> Index:
+        part = copy(self)
+        part._whole = self.whole
+        part._scope = self._seen(translate(query))
+        part.size = self._total(part._scope)
+        return part
+
+    def _seen(self, query: Json) -> Json:
+        """The query, among the records that the index sees."""
+        return query if self._scope is _EVERYTHING else {"bool": {"must": query, "filter": self._scope}}
 
     def _total(self, query: Json) -> int:
         return int(
@@ -45,10 +59,10 @@ class ClusterIndex(Index):
         )
 
     def count(self, query: Query) -> int:
-        return self._total(translate(query))
+        return self._total(self._seen(translate(query)))
 
     def search(self, request: Retrieval) -> Answer:
-        query = translate(request.query)
+        query = self._seen(translate(request.query))
         filters = {name: translate(passing) for name, passing in request.filters.items()}
         # A facet is counted without its own filter, so that its other values show.
         facet_filters = {name: _all_but(filters, name) for name in request.facets}
@@ -130,6 +144,8 @@ class ClusterIndex(Index):
         return counted
 
     def source(self, record_id: str) -> bytes | None:
+        if self._whole:
+            return super().source(record_id)
         (data,) = self._client.fetch(self.index, [document_id(record_id)], "source")
         return None if data is None else b64decode(data)
 
@@ -143,7 +159,7 @@ class ClusterIndex(Index):
     def browse(self, column: str, start: str, limit: int, backwards: bool = False) -> list[Bucket]:
         # A page begins after a value, so going forwards it is given one just before `start`.
         after = start if backwards else _just_before(start)
-        return list(islice(self._values.in_order(column, _EVERYTHING, after, backwards, limit + 20), limit))
+        return list(islice(self._values.in_order(column, self._scope, after, backwards, limit + 20), limit))
 
     def commonest(self, column: str, prefix: str, limit: int) -> list[Bucket]:
         return self.commonest_of_each(column, [prefix], limit)[0]
@@ -151,14 +167,14 @@ class ClusterIndex(Index):
     def commonest_of_each(self, column: str, prefixes: Sequence[str], limit: int) -> list[list[Bucket]]:
         query = {"bool": {"should": [{"prefix": {f"c_{column}": prefix}} for prefix in prefixes]}}
         aggs = {str(n): top_values(column, limit, starting(prefix)) for n, prefix in enumerate(prefixes)}
-        counted = self._aggregate(query, aggs) if aggs else {}
+        counted = self._aggregate(self._seen(query), aggs) if aggs else {}
         return [self._values.labelled({column: counts_in(counted[name])})[column] for name in aggs]
 
     def buckets(self, column: str, keys: Sequence[str]) -> dict[str, Bucket]:
         found: list[Bucket] = []
         for start in range(0, len(keys), 5000):
             batch = list(keys[start : start + 5000])
-            holding = {"terms": {f"c_{column}": batch}}
+            holding = self._seen({"terms": {f"c_{column}": batch}})
             if column == "id":  # A record holds only its own, so no other value comes along.
                 found += self._values.in_order(column, holding, batch=len(batch) + 1)
             else:

@@ -1,9 +1,11 @@
 """One generation as readers see it: its index, with the mapping and vocabulary that it was built with."""
 
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from indexer.engine.interface import Index
+from indexer.engine.query import Query
 from indexer.source import Source, decode_source
 from indexer.vocabulary.lookup import TABLE, Vocabulary
 
@@ -19,6 +21,12 @@ class Generation:
     def __init__(self, index: Index) -> None:
         self.index = index
         self.vocabulary = Vocabulary(index.table(TABLE))
+
+    def within(self, query: Query) -> "Generation":
+        """The generation as if it held only the records that match."""
+        part = copy(self)
+        part.index = self.index.within(query)
+        return part
 
     @cached_property
     def profiles(self) -> dict[str, "Profile"]:

@@ -128,6 +128,8 @@ class Speller:
     def _exists(self, clause: Clause) -> bool:
         """Whether a word that the catalogue lacks is a real one, or a name. `marionettes` is English, but a slip."""
         typed = clause.typed
+        if self._index.whole is not self._index and self._index.whole.count(clause.query):
+            return True
         languages = self._lookups.values["language"]
         own_language = "en" if languages and languages[0].key == "eng" else "fr"
         if is_a_word(typed, own_language):

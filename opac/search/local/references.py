@@ -39,11 +39,11 @@ class References:
         self._generation = generation
         self._vocabulary = generation.vocabulary
         self._everyday = list(everyday)
-        self._accepted = list(accepted)
+        self.accepted = list(accepted)
 
     def with_accepted(self, more: Iterable[SeeReference]) -> "References":
         """The same references, and these too."""
-        return References(self._generation, self._everyday, [*self._accepted, *more])
+        return References(self._generation, self._everyday, [*self.accepted, *more])
 
     @cached_property
     def _local(self) -> dict[str, list[CompiledReference]]:
@@ -52,7 +52,7 @@ class References:
         known = {key for key, found in compiled.items() if any(one.relation not in SHORTENED for one in found)}
         everyday = [one for one in self._everyday if _form_key(one.source) not in known]
         local = defaultdict(list)
-        for source, heading in (*everyday, *self._accepted):
+        for source, heading in (*everyday, *self.accepted):
             form = source[:1].upper() + source[1:]  # As a heading is written.
             local[_form_key(source)].append(CompiledReference(form, heading, "see", "subject"))
         return dict(local)

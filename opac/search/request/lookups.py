@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 
-from indexer.engine.query import Bucket
+from indexer.engine.query import Bucket, Query
 from indexer.generations.state.generation import Generation
 from indexer.settings.codes import language_names
 from indexer.settings.model import Settings
@@ -45,6 +45,10 @@ class Lookups:
         other = copy(self)
         other.references = self.references.with_accepted(accepted)
         return other
+
+    def within(self, query: Query) -> "Lookups":
+        """The lookups of a catalogue that held only the records that match."""
+        return Lookups(self.generation.within(query), self._settings).with_references(self.references.accepted)
 
     def frequencies(self, terms: Sequence[str]) -> dict[str, int]:
         """Roughly how many records hold each term."""

@@ -281,7 +281,8 @@ class _RelatedSearch:
     def _nearest(self, vector: "Array", also: Iterable[str]) -> tuple[Scores, dict[str, int]]:
         """The scaled cosines of the records nearest a vector and of those in `also`, and the chapters that matched."""
         assert self._vectors
-        nearest = self._vectors.nearest(vector, self._depth * (4 if self._filters else 1))
+        is_narrowed = self._filters or self._index.whole is not self._index
+        nearest = self._vectors.nearest(vector, self._depth * (4 if is_narrowed else 1))
         cosines = {one.id: one.cosine for one in nearest if one.cosine > 0}
         if self._filters:
             cosines = self._best(Weighted("id", tuple(cosines.items())))
