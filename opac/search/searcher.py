@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
-from indexer.engine.query import Query, Sort
+from indexer.engine.query import Boost, Keys, Query, Sort
 from indexer.generations.state.generation import Generation
 from indexer.settings.model import Settings
 from opac.search.help.spelling import Speller, clear_correction
@@ -20,6 +20,7 @@ from opac.search.request.lookups import Lookups
 from opac.search.request.state import SearchState
 from opac.search.results import narrowing
 from opac.search.results.answer import Corrected, FacetValue, Hit, Reference, Results
+from opac.search.results.copies import required_keys
 from opac.search.results.explain import Explainer
 from opac.search.results.facets import EVERY_VALUE, USUAL_FACETS, Labels, facet_values, understood_facets
 from opac.search.results.hits import explained_hits, plain_hits
@@ -85,7 +86,11 @@ class Searcher:
     def plan(self, state: SearchState) -> Plan:
         """The queries for a search's words."""
         with within_limits():
-            return make_plan(self.lookups, self.tuning, state)
+            plan = make_plan(self.lookups, self.tuning, state)
+        if self.lookups.scope and (codes := required_keys(self.lookups.scope, "library")):
+            plan.branches = (Boost(Keys("library", tuple(sorted(codes))), 0),)
+            plan.complete = plan.at_branches(plan.complete)
+        return plan
 
     def listing(self, state: SearchState) -> Listing:
         """The list of records that a search gives, planned but not yet fetched.

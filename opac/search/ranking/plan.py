@@ -71,6 +71,8 @@ class Plan:
     """The facets that were read in the words."""
     abandoned: "Plan | None" = None
     """The plan that read facets in the words, if it found nothing and this one took its place."""
+    branches: tuple[Query, ...] = ()
+    """In a branch's own catalogue, that branch: it is there that a copy must have the status asked for."""
 
     @cached_property
     def required(self) -> list[Clause]:
@@ -80,7 +82,12 @@ class Plan:
     @property
     def matching(self) -> Query:
         """The records that have every word and pass the facets read. It counts faster than `complete`, its superset."""
-        return All((Everything(), *(clause.query for clause in self.required), *self.frame.filters), (), self.excluded)
+        words = (clause.query for clause in self.required)
+        return All((Everything(), *words, *self.frame.filters, *self.branches), (), self.excluded)
+
+    def at_branches(self, query: Query) -> Query:
+        """The query, naming the `branches`. Its scores do not change."""
+        return All((query, *self.branches)) if self.branches else query
 
     @property
     def has_closest(self) -> bool:

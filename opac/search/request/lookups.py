@@ -38,6 +38,8 @@ class Lookups:
         """By column: its commonest values."""
         self.people = Memo(self._people, 5000)
         """By column and terms: the names of which those are the whole, the surname, or that with initials."""
+        self.scope: Query | None = None
+        """The query that these lookups are `within`."""
         self._frequencies: dict[str, int] = {}
 
     def with_references(self, accepted: Sequence[SeeReference]) -> "Lookups":
@@ -48,7 +50,9 @@ class Lookups:
 
     def within(self, query: Query) -> "Lookups":
         """The lookups of a catalogue that held only the records that match."""
-        return Lookups(self.generation.within(query), self._settings).with_references(self.references.accepted)
+        part = Lookups(self.generation.within(query), self._settings).with_references(self.references.accepted)
+        part.scope = query
+        return part
 
     def frequencies(self, terms: Sequence[str]) -> dict[str, int]:
         """Roughly how many records hold each term."""

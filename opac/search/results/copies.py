@@ -54,24 +54,24 @@ def wanted_copy(state: SearchState, query: Query = Everything()) -> WantedCopy: 
 
     def asked(column: str) -> tuple[Codes, ...]:
         chosen = frozenset(value for name, value in state.filters if name == column)
-        return tuple(filter(None, (_required_keys(query, column), chosen)))
+        return tuple(filter(None, (required_keys(query, column), chosen)))
 
     return WantedCopy(asked("library"), asked("availability"))
 
 
-def _required_keys(query: Query, column: str) -> Codes:
+def required_keys(query: Query, column: str) -> Codes:
     """The keys of a column of which a record needs one to match a query. Empty if it can match without any."""
     match query:
         case Keys() if query.column == column:
             return frozenset(query.keys)
         case Boost():
-            return _required_keys(query.query, column)
+            return required_keys(query.query, column)
         case All():
-            return next(filter(None, (_required_keys(part, column) for part in query.required)), frozenset())
+            return next(filter(None, (required_keys(part, column) for part in query.required)), frozenset())
         case Either():
             keys: Codes = frozenset()
             for part in query.queries:
-                if not (required := _required_keys(part, column)):
+                if not (required := required_keys(part, column)):
                     return frozenset()
                 keys |= required
             return keys

@@ -89,7 +89,10 @@ class Listing:
         plan = self.plan
 
         def ask(query: Query, named: Query | None = None) -> Answer:
-            probes = (named, *(clause.query for clause in plan.required)) if named else ()
+            probes: tuple[Query, ...] = ()
+            if named:
+                query = plan.at_branches(query)
+                probes = (named, *(clause.query for clause in plan.required))
             return self.index.search(narrowing.retrieval(query, state or self.state, limit, facets or {}, probes))
 
         with within_limits():
