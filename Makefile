@@ -11,7 +11,7 @@ run-meaning: .venv/installed-meaning
 	$(BIN)/opac demo --meaning
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 test-cluster: .venv/installed-dev
 	$(BIN)/pytest --cluster tests/indexer/engine tests/indexer/meaning/test_changes.py tests/indexer/generations/changes/test_contents.py::test_a_table_changes_only_its_record_and_leaves_no_trace tests/opac/search tests/compatibility

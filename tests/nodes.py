@@ -20,6 +20,9 @@ from pathlib import Path
 
 VERSION = "2.19.6"
 ARTIFACT = f"org.opensearch.distribution.integ-test-zip:opensearch:{VERSION}:zip"
+TEST_HEAP = "512m"
+QUICK_START = ("-XX:TieredStopAtLevel=1",)
+"""Java's optimising compiler costs a node that lives for one run of the tests more than it gives."""
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -70,9 +73,9 @@ def start(distribution, folder, settings, heap):
     (folder / "config/opensearch.yml").write_text(
         "".join(f"{key}: {json.dumps(value)}\n" for key, value in settings.items())
     )
-    (folder / "config/jvm.options").write_text(
-        f"-Xms{heap}\n-Xmx{heap}\n-XX:+UseSerialGC\n-Djava.security.manager=allow\n-Djava.io.tmpdir={folder}/tmp\n"
-    )
+    options = [f"-Xms{heap}", f"-Xmx{heap}", "-XX:+UseSerialGC", "-Djava.security.manager=allow"]
+    options += [f"-Djava.io.tmpdir={folder}/tmp", *(QUICK_START if heap == TEST_HEAP else ())]
+    (folder / "config/jvm.options").write_text("\n".join(options))
     user = 65534 if os.geteuid() == 0 else None
     for path in (folder, *folder.rglob("*")) if user else ():
         os.chown(path, user, user)
@@ -96,7 +99,7 @@ def start(distribution, folder, settings, heap):
 
 
 @contextmanager
-def running_cluster(count=3, heap="512m"):
+def running_cluster(count=3, heap=TEST_HEAP):
     if urls := os.environ.get("SOMMAIRE_TEST_CLUSTER"):
         nodes = Nodes(urls.split(","))
         yield nodes
