@@ -19,6 +19,7 @@ from indexer.support.cache import LRUCache
 from indexer.support.i18n import language
 from indexer.support.resources import CONFIG, TEMPLATES
 from opac.web.site.context import searcher, site
+from opac.web.site.rooms import room
 
 P = ParamSpec("P")
 _ADDRESS = ("wsgi.url_scheme", "HTTP_HOST", "SCRIPT_NAME", "PATH_INFO", "QUERY_STRING")
@@ -42,7 +43,7 @@ def _answers(settings: Settings) -> LRUCache[bytes]:
 def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:
     """A decorator that gives a JSON view an ETag and a cache.
 
-    The view's answer must follow from its address, the language, the site and the catalogue alone.
+    The view's answer must follow from its address, the language, the site, the room and the catalogue alone.
     """
 
     def decorate(view: Callable[P, Response]) -> Callable[P, Response]:
@@ -72,7 +73,7 @@ def _tag(reads_catalogue: bool) -> str:
     """
     causes: list[object] = [site().derived(_site_digest), language.get(), *map(request.environ.get, _ADDRESS)]
     if reads_catalogue:
-        causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp()]
+        causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp(), room()]
     return _digest(causes)
 
 

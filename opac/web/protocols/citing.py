@@ -22,7 +22,7 @@ _OFFERED = {name: one for name, one in FORMATS.items() if one.purpose == CITATIO
 @blueprint.app_template_global()
 def embedded_metadata(record: Description) -> dict[str, object]:
     """The COinS and the JSON-LD for a record's page."""
-    cited, url = cite(record), permalinks()(record.id)
+    cited, url = cite(record), permalinks(lasting=True)(record.id)
     return {"coins": coins(cited, url), "json_ld": json_ld(cited, url)}
 
 

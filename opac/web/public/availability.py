@@ -14,7 +14,7 @@ from opac.availability.copies import LiveCopy
 from opac.availability.hiding import public_copies
 from opac.availability.overlay import laid_over, settled, stated_runs
 from opac.search.results.copies import WantedCopy, wanted_copy
-from opac.web.site import scheduling
+from opac.web.site import kiosk, scheduling
 from opac.web.site.context import page_searcher, search_state, searcher
 
 MAX_IDS = 100
@@ -96,7 +96,8 @@ def _pieces(record: Description, answer: list[LiveCopy], wanted: WantedCopy) -> 
     pieces = {"summary": str(summary(wanted.best(items)))}
     if "copies" in request.args:
         items += stated_runs(record.items, exported)
-        pieces["copies"] = render_template("record/holdings.html", record=replace(record, items=items), live=True)
+        table = render_template("record/holdings.html", record=replace(record, items=items), live=True)
+        pieces["copies"] = kiosk.confined_piece(table)
     return pieces
 
 

@@ -19,6 +19,7 @@ from opac.export import FORMATS, MARC, Exported
 from opac.search.request.state import BadRequest, SearchState, one_of
 from opac.web.public.selection import MAX_RECORDS
 from opac.web.site.context import search_state, searcher
+from opac.web.site.rooms import in_the_library
 from opac.web.site.urls import with_params
 
 blueprint = Blueprint("exports", __name__, url_prefix="/export")
@@ -82,7 +83,7 @@ def download(ids: Sequence[str], filename: str) -> Response:
     """The records in the format that the request names."""
     chosen = FORMATS[one_of("format", request.args.get("format", ""), FORMATS)]
     international = one_of("contents", request.args.get("contents") or "359", ("359", "327")) == "327"
-    entries = _entries(searcher().generation, ids, permalinks(), international)
+    entries = _entries(searcher().generation, ids, permalinks(lasting=True), international)
     headers = {
         "Content-Disposition": f"attachment; filename={filename}.{chosen.extension}",
         "X-Exported-Count": str(len(ids)),
@@ -91,9 +92,14 @@ def download(ids: Sequence[str], filename: str) -> Response:
     return Response(_chunks(chosen.write(entries), language.get()), content_type=chosen.content_type, headers=headers)
 
 
-def permalinks() -> Callable[[str], str]:
-    """A fast function from a record's id to its absolute address, which works after the request has ended."""
+def permalinks(lasting: bool = False) -> Callable[[str], str]:
+    """A fast function from a record's id to its absolute address, which works after the request has ended.
+
+    A lasting address is the library's own even in a room, which may close or lose the record.
+    """
     prefix = url_for("records.record", _external=True)
+    if lasting:
+        prefix = in_the_library(prefix)
     return lambda record_id: prefix + ("?id=" if record_id in (".", "..") else "") + quote(record_id, safe="")
 
 

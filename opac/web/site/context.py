@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from flask import Flask, abort, current_app, g, request
+from werkzeug.exceptions import NotFound
 
 from indexer.mapping.description import Description
 from indexer.settings.model import Settings
 from indexer.support.i18n import _
+from opac.library.scopes import within_shelf
 from opac.search.catalogue import CatalogueFolder, LiveCatalogue
 from opac.search.request.state import SearchState
 
@@ -17,6 +19,10 @@ if TYPE_CHECKING:
     from opac.search.searcher import Searcher
 
 T = TypeVar("T")
+
+
+class OutsideTheRoom(NotFound):
+    """The record that was asked for is in the library, but not in this request's room."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +60,17 @@ def site() -> Site:
 
 
 def searcher() -> "Searcher":
-    """The request's searcher. It keeps to one generation, even if another is published meanwhile."""
+    """The request's searcher. In a room, it sees that room's records alone."""
     if (held := g.get("searcher")) is None:
-        held = g.searcher = site().catalogue.searcher()
+        shelf = g.get("scope")
+        held = g.searcher = library_searcher() if shelf is None else within_shelf(library_searcher(), shelf)
+    return cast("Searcher", held)
+
+
+def library_searcher() -> "Searcher":
+    """The searcher of the whole library. It keeps to one generation, even if another is published meanwhile."""
+    if (held := g.get("library_searcher")) is None:
+        held = g.library_searcher = site().catalogue.searcher()
     return cast("Searcher", held)
 
 
@@ -72,7 +86,10 @@ def search_state() -> SearchState:
 
 def record_or_404(record_id: str | None) -> Description:
     """The record named in the path, or else by the `id` parameter (see `urls.record_url`)."""
-    description = searcher().record(record_id or request.args.get("id", ""))
+    record_id = record_id or request.args.get("id", "")
+    description = searcher().record(record_id)
+    if description is None and "scope" in g and library_searcher().record(record_id):
+        raise OutsideTheRoom(_("The library has this document, but it is not part of “%(name)s”.", name=g.scope.name))
     if description is None:
         abort(404, _("This record is not in the catalogue. It may have been withdrawn."))
     return description

@@ -7,6 +7,7 @@ from indexer.support.errors import CatalogueError
 from indexer.support.i18n import N_, _
 from opac.search.request.state import BadRequest
 from opac.web.site.answers import Error, api_requested, json_response
+from opac.web.site.context import OutsideTheRoom
 
 TITLES = {
     400: N_("This request cannot be answered"),
@@ -20,6 +21,7 @@ def install(app: Flask) -> None:
     """Have the application answer errors with a page, or with JSON under /api."""
     app.register_error_handler(BadRequest, _bad_request)
     app.register_error_handler(CatalogueError, _unavailable)
+    app.register_error_handler(OutsideTheRoom, _outside_the_room)
     app.register_error_handler(HTTPException, _http_error)
 
 
@@ -32,6 +34,12 @@ def _answer(status: int, message: str) -> Response:
 
 def _bad_request(error: BadRequest) -> Response:
     return _answer(400, str(error))
+
+
+def _outside_the_room(error: OutsideTheRoom) -> Response:
+    if api_requested():
+        return _http_error(error)
+    return Response(render_template("rooms/elsewhere.html", message=error.description), 404)
 
 
 def _unavailable(error: CatalogueError) -> Response:

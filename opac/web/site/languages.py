@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 from flask import Flask, Response, g, request
 
 from indexer.support.i18n import language
+from opac.web.site import cookies
 from opac.web.site.context import site
 
 LANGUAGES = {"fr": "Français", "en": "English", "es": "Español", "ar": "العربية"}
@@ -31,7 +32,7 @@ def _negotiate() -> str:
     preferred = (
         tag.replace("_", "-").partition("-")[0].lower() for tag, quality in request.accept_languages if quality
     )
-    wishes = (request.args.get("lang"), request.cookies.get(COOKIE), *preferred)
+    wishes = (request.args.get("lang"), cookies.read(COOKIE), *preferred)
     for code in (*wishes, site().settings.library.language):
         if code in LANGUAGES:
             return code
@@ -48,15 +49,7 @@ def _remember(response: Response) -> Response:
     response.vary.update(("Accept-Language", "Cookie"))
     response.headers["Content-Language"] = language.get()
     if request.args.get("lang") in LANGUAGES and request.blueprint != "api":
-        response.set_cookie(
-            COOKIE,
-            language.get(),
-            max_age=COOKIE_SECONDS,
-            path=request.script_root or "/",
-            secure=request.is_secure,
-            httponly=True,
-            samesite="Lax",
-        )
+        cookies.write(response, COOKIE, language.get(), COOKIE_SECONDS)
     return response
 
 
