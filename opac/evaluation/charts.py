@@ -1,6 +1,8 @@
-"""Charts as inline SVG, for the report and the lab's pages. They carry no style element and no script."""
+"""Charts as inline SVG, for the report, the lab and staff pages. They carry no style element and no script."""
 
 from collections.abc import Sequence
+from itertools import count
+from math import ceil
 
 from markupsafe import Markup
 
@@ -81,6 +83,48 @@ def bar_chart(bars: Sequence[tuple[str, float]], title: str, signed: bool = True
     parts.append(_line(zero, 0, zero, len(bars) * step + 2, 0.6))
     said = "; ".join(f"{name} {figure(value, signed)}" for name, value in bars)
     return _svg(len(bars) * step + 4, f"{title}. {said}", parts)
+
+
+def column_chart(columns: Sequence[tuple[str, int, int]], title: str, whole_name: str, part_name: str) -> Markup:
+    """Upright columns, each a label, a count and a part of that count. The part is solid, and the rest is pale."""
+    from babel.numbers import format_decimal
+
+    left = 56
+    top = 36
+    width = _WIDTH - left - 24
+    height = 200
+    bottom = top + height
+    highest = max([1, *(whole for _label, whole, _part in columns)])
+    interval = _round_interval(highest)
+    levels = range(0, highest + interval, interval)
+    scale = height / levels[-1]
+    parts = [_box(left, 4, 14, 14, is_part=False), _text(left + 20, 16, whole_name)]
+    parts += [_box(left + 150, 4, 14, 14, is_part=True), _text(left + 170, 16, part_name)]
+    for level in levels:
+        y = bottom - level * scale
+        number = format_decimal(level, locale=language.get())
+        parts += [_line(left, y, left + width, y, 0.2), _text(left - 8, y + 4, number, "end")]
+    step = min(width / max(len(columns), 1), 72)
+    labelled = range(len(columns) - 1, -1, -ceil(64 / step))  # The last, and as many as have room.
+    for place, (label, whole, part) in enumerate(columns):
+        x = left + (place + 0.15) * step
+        parts.append(_box(x, bottom - whole * scale, 0.7 * step, whole * scale, is_part=False))
+        parts.append(_box(x, bottom - part * scale, 0.7 * step, part * scale, is_part=True))
+        if place in labelled:
+            parts.append(_text(x + 0.35 * step, bottom + 20, label, "middle"))
+    return _svg(bottom + 28, title, parts)
+
+
+def _round_interval(highest: int) -> int:
+    """The smallest of 1, 2, 5, 10, 20… that reaches a number in five steps."""
+    intervals = (digit * int(10**power) for power in count() for digit in (1, 2, 5))
+    return next(interval for interval in intervals if 5 * interval >= highest)
+
+
+def _box(x: float, y: float, width: float, height: float, is_part: bool) -> Markup:
+    return Markup(
+        '<rect x="{0:.1f}" y="{1:.1f}" width="{2:.1f}" height="{3:.1f}" fill="{4}" fill-opacity="{5}" stroke="{4}"/>'
+    ).format(x, y, width, height, _COLOURS[is_part], 1 if is_part else 0.25)
 
 
 def _svg(height: int, label: str, parts: list[Markup]) -> Markup:

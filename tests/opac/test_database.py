@@ -10,7 +10,7 @@ from indexer.support.errors import CatalogueError, NewerFormat
 from opac.database import Database, statements
 from opac.evaluation.store import LabStore
 from opac.library.accounts import Accounts
-from opac.library.failed_searches import Searches
+from opac.library.searches import Search, Searches, today
 from opac.search.local.weights import PublishedWeights
 
 FIRST = statements("CREATE TABLE notes (text); INSERT INTO notes VALUES ('kept')")
@@ -65,14 +65,15 @@ def test_everything_is_read_in_a_read_only_folder(folder):
     Accounts(folder).add("alice", "a long enough password")
     LabStore(folder).create_set("Essai")
     PublishedWeights(folder).publish({"title": 9})
-    Searches(folder, 30).count("licorne", "all")
+    Searches(folder, 30).count([Search("licorne", "all", today(), failed=True, in_totals=False)])
     with closing(sqlite3.connect(folder / "searches.sqlite")) as db, db:
-        db.execute("INSERT INTO misses VALUES ('2001-01-01', 'expired', 'all', 5)")
+        db.execute("INSERT INTO misses VALUES ('2001-01-01', 'expired', 'all', 5, 0)")
     with read_only(folder):
         assert Accounts(folder).names() == ["alice"]
         assert [one.name for one in LabStore(folder).test_sets()] == ["Essai"]
         assert LabStore(folder / "absent").test_sets() == []
         assert PublishedWeights(folder).current() == {"title": 9}
-        assert [one.query for one in Searches(folder, 30).commonest(5)] == ["licorne"]
+        Searches(folder, 30).expire()
+        assert [one.query for one in Searches(folder, 30).failures(5)] == ["licorne"]
         with pytest.raises(CatalogueError, match="readonly"):
             LabStore(folder).create_set("Autre")

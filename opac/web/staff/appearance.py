@@ -12,7 +12,7 @@ from indexer.settings.model import HeaderLink
 from indexer.support.durable import write_durably
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
-from opac.web.site import covers, forms
+from opac.web.site import asking, covers, forms
 from opac.web.site.colours import SHIPPED, long_colour
 from opac.web.site.context import site
 from opac.web.staff import pictures
@@ -47,6 +47,7 @@ def page() -> ResponseReturnValue:
         colours=_colours(),
         sources=covers.sources(),
         max_text=MAX_TEXT,
+        ask_address=asking.shown_address(site().settings.library.ask_url),
     )
     return html, 409 if isinstance(error, forms.Stale) else 400 if error else 200
 
@@ -92,6 +93,7 @@ def _saved_fields() -> dict[str, str]:
         "library.name": settings.library.name,
         "library.tagline": settings.library.tagline,
         "library.reserve_url": settings.library.reserve_url,
+        "library.ask_url": asking.shown_address(settings.library.ask_url),
         "covers.source": settings.covers.source or "off",
         **{f"colours.{name}": colour for name, colour in _colours().items()},
     }
@@ -119,6 +121,8 @@ def _setting(key: str, typed: str) -> object:
         return None if typed.lower() == SHIPPED[name] else typed
     if section == "covers":
         return None if typed == "off" else typed
+    if name == "ask_url":
+        return _ask_url(typed)
     return _reserve_url(typed.strip()) if name == "reserve_url" else typed_text(typed)
 
 
@@ -137,6 +141,13 @@ def typed_text(typed: str) -> str:
 def _reserve_url(address: str) -> str:
     if address and not (re.fullmatch(r"https?://\S+", address) and len(address) <= MAX_ADDRESS):
         raise InputError(_("The reserve link must begin with https:// or http://, and have no space."))
+    return address
+
+
+def _ask_url(typed: str) -> str:
+    address = asking.stored_address(typed) if len(typed) <= MAX_ADDRESS else None
+    if address is None:
+        raise InputError(_("For questions, give one e-mail address, or a form’s address that begins with https://."))
     return address
 
 

@@ -138,4 +138,4 @@ def test_only_a_search_without_results_counts_as_failed(site):
     for query in ("promenades", "promenafes", "hernani victor hugo", "cromwell victor hugo&related=on"):
         client.get(f"/search?q={query}").close()
     with client.application.test_request_context():
-        assert [miss.query for miss in counted().commonest(10)] == ["hernani victor hugo"]
+        assert [miss.query for miss in counted().failures(10)] == ["hernani victor hugo"]

@@ -4,14 +4,14 @@ from contextlib import closing
 import pytest
 
 from opac.evaluation.store import LabStore
-from opac.library.failed_searches import Searches
+from opac.library.searches import Searches
 from tests.opac.web.staff.desk import Desk, records
 
 COUNTING = "staff.count_failed_searches = true"
 
 
 def counted(desk):
-    return [miss[:3] for miss in Searches(desk.folder, 90).commonest(9)]
+    return [miss[:3] for miss in Searches(desk.folder, 90).failures(9)]
 
 
 def sql(desk, statement):
@@ -46,7 +46,7 @@ def test_nothing_is_counted_by_default(build):
     other = Desk(desk.folder)
     desk.press("Count failed searches")
     other.search("q=biclou")
-    desk.press("Stop counting")
+    desk.press("Stop counting failed searches")
     other.search("q=biclou")
     assert counted(desk) == [("biclou", "all", 1)]
 
@@ -96,6 +96,6 @@ def test_searching_goes_on_whatever_the_state_of_the_counts(build, trouble, capl
         path.write_text("not a database" * 20)
     with closing(sqlite3.connect(path, isolation_level=None)) as db:
         if trouble != "damaged":
-            db.execute("BEGIN EXCLUSIVE" if trouble == "locked" else "PRAGMA user_version = 2")
+            db.execute("BEGIN EXCLUSIVE" if trouble == "locked" else "PRAGMA user_version = 3")
         desk.search("q=biclou")
     assert "searches.sqlite" in caplog.text and "biclou" not in caplog.text
