@@ -6,7 +6,7 @@
 from typing import Any, NamedTuple
 from urllib.parse import quote, urljoin, urlsplit
 
-from flask import Blueprint, Flask, Response, redirect, render_template, request
+from flask import Blueprint, Flask, Response, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from opac.web.site import cookies
@@ -51,6 +51,12 @@ def visit() -> Visit | None:
     this_page = quote(request.script_root + request.path) + "?" + quote(request.query_string, safe="%&=+:,")
     idle_url = f"{home_url()}idle?back={quote(this_page.rstrip('?'), safe='')}"
     return Visit(here.shelf.kiosk_seconds, WARNING_SECONDS, has_begun, idle_url, f"{home_url()}finish")
+
+
+@blueprint.before_request
+def _refuse_elsewhere() -> None:
+    if not is_kiosk():
+        abort(404)
 
 
 @blueprint.get("/idle")

@@ -10,7 +10,7 @@ from opac.search.request.state import BadRequest
 from opac.web.site import rooms
 from opac.web.site.context import library_searcher, search_state
 
-_SAME_PAGE = {"public", "records", "browse", "advanced"}
+_SAME_PAGE = {"public", "browse", "advanced"}
 """The blueprints whose pages have a counterpart on the other side of a room's door."""
 _PLACES_IN_A_LIST = {"page", "n", "values_page", "lang"}
 
@@ -28,7 +28,9 @@ def install(app: Flask) -> None:
     """Keep rooms to their routes. It goes after `languages.install`, since a refusal has a language."""
     app.before_request(_refuse_what_is_not_served)
     app.after_request(_keep_out_of_search_engines)
-    app.jinja_env.globals.update(room_door=door, home_url=rooms.home_url)
+    app.jinja_env.globals.update(
+        room_door=door, same_page_in_the_library=same_page_in_the_library, home_url=rooms.home_url
+    )
 
 
 def _refuse_what_is_not_served() -> None:
@@ -54,12 +56,20 @@ def door() -> Door | None:
         return None
     if here.is_widened:
         return _door_back()
-    root = f"{rooms.home_url()}all" if here.is_kiosk else rooms.library_root()
-    if request.blueprint not in _SAME_PAGE or request.endpoint == "public.home":
-        return Door(f"{root}/search" if here.is_kiosk else f"{root}/")
     if request.endpoint == "public.search":
-        return Door(root + _this_page(), True, _count_in_the_library())
-    return Door(root + _this_page())
+        return Door(same_page_in_the_library(), True, _count_in_the_library())
+    if request.blueprint in _SAME_PAGE and request.endpoint != "public.home":
+        return Door(same_page_in_the_library())
+    return Door(f"{_whole_library()}/search" if here.is_kiosk else f"{_whole_library()}/")
+
+
+def same_page_in_the_library() -> str:
+    """The address of this page of a room, with all the library's records. A kiosk's stays under its rules."""
+    return _whole_library() + _this_page()
+
+
+def _whole_library() -> str:
+    return f"{rooms.home_url()}all" if rooms.is_kiosk() else rooms.library_root()
 
 
 def _is_everything(here: rooms.Room) -> bool:
