@@ -8,7 +8,7 @@ from flask import Flask
 
 from indexer.support.i18n import _
 from opac.search.request.state import BadRequest, SearchState
-from opac.web.site.context import site
+from opac.web.site.context import library_searcher, site
 from opac.web.site.rooms import room
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def is_narrowed(state: SearchState) -> bool:
 
 def whole_library() -> "Searcher":
     """A searcher of the whole library, even in a room, tuned as for the results page."""
-    return site().catalogue.searcher().as_on_the_page()
+    return library_searcher().as_on_the_page()
 
 
 def finds_something(searcher: "Searcher", state: SearchState, field: str) -> bool:

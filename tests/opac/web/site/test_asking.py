@@ -5,6 +5,7 @@ import lxml.html
 import pytest
 
 from indexer.settings import stored
+from opac.library.shelves import Shelf, Shelves
 from opac.web.site.asking import shown_address, stored_address
 from tests.opac.web.staff.desk import Desk, records
 from tests.opac.web.staff.test_setup import save
@@ -14,13 +15,13 @@ ASK, BUY = "Ask a librarian", "Suggest that the library buy it"
 
 @pytest.fixture(scope="module")
 def desk(build):
-    return Desk(build(records(2)))
+    return Desk(build(records(2) + "001 m\n200 1# $aMontagnes\n"))
 
 
-def advice(desk, address, query):
+def advice(desk, address, query, room=""):
     """The advice's links that leave the catalogue, by their text."""
     stored.change(desk.folder, "library.ask_url", address)
-    page = lxml.html.fromstring(desk.client.get(f"/search?{query}").text)
+    page = lxml.html.fromstring(desk.client.get(f"{room}/search?{query}").text)
     return {link.text: link.get("href") for link in page.xpath("//*[@class='advice']//a[@rel='noreferrer']")}
 
 
@@ -72,3 +73,12 @@ def test_a_purchase_is_offered_only_for_what_the_library_lacks(desk):
     for query in ("q=jardin&year_from=2999", "q=jardim&year_from=2999", "q=jardin&field=author", "year_from=2999"):
         assert list(advice(desk, form, query)) == [ASK], query
     assert advice(desk, "", "q=zzz") == {}
+
+
+def test_a_room_offers_no_purchase_of_what_is_elsewhere_and_a_kiosk_no_link(desk):
+    slug = Shelves(desk.folder).add("Enfants", Shelf("Enfants", records=("r1",), is_catalogue=True), "alice")
+    address = "mailto:a@example.org"
+    assert list(advice(desk, address, "q=montagnes", f"/c/{slug}")) == [ASK]
+    assert list(advice(desk, address, "q=zzz", f"/c/{slug}")) == [ASK, BUY]
+    kiosk = desk.client.get(f"/kiosk/{slug}/search?q=zzz").text
+    assert "Ask a librarian at the desk" in kiosk and BUY not in kiosk and address not in kiosk

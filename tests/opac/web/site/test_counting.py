@@ -9,6 +9,7 @@ from contextlib import closing
 import pytest
 
 from opac.library.searches import Search, Searches, today
+from opac.library.shelves import Shelf, Shelves
 from opac.web.site.counting import Backlog
 from tests.opac.web.staff.desk import Desk, records
 
@@ -60,6 +61,17 @@ def test_a_search_counts_once(desk):
     advanced = {"Referer": f"{HERE}/advanced"}
     assert counts(f"{first}&literal=on&year_from=2999", **advanced) == (1, 0)
     assert counts("/search?q=zzz&literal=on&year_from=2999", **advanced) == (1, 1)
+
+
+def test_a_search_that_fails_only_in_a_room_is_no_failure_of_the_library(desk):
+    slug = Shelves(desk.folder).add("Enfants", Shelf("Enfants", records=("r1",), is_catalogue=True), "alice")
+    for room in (f"/c/{slug}", f"/kiosk/{slug}"):
+        for query, is_empty in (("jardin", False), ("jardin 17", True), ("zzz", True)):
+            with desk.client.get(f"{room}/search?q={query}") as response:
+                assert ("What you can try" in response.text) == is_empty
+    desk.client.get("/search?q=jardin+17", headers={"Referer": f"{HERE}/c/{slug}/search?q=jardin+17"}).close()
+    assert totals(desk) == (6, 2)
+    assert Searches(desk.folder, 90).commonest(9) == [("jardin", 2, 0), ("jardin 17", 2, 0), ("zzz", 2, 2)]
 
 
 def test_the_switches_are_independent_and_agree(desk):
