@@ -82,3 +82,10 @@ def test_a_room_offers_no_purchase_of_what_is_elsewhere_and_a_kiosk_no_link(desk
     assert list(advice(desk, address, "q=zzz", f"/c/{slug}")) == [ASK, BUY]
     kiosk = desk.client.get(f"/kiosk/{slug}/search?q=zzz").text
     assert "Ask a librarian at the desk" in kiosk and BUY not in kiosk and address not in kiosk
+
+
+def test_the_footer_links_to_the_form_with_no_words(desk):
+    for address, links in (("https://example.org/f?t={words}", ["https://example.org/f?t="]), ("", [])):
+        stored.change(desk.folder, "library.ask_url", address)
+        page = lxml.html.fromstring(desk.client.get("/search?q=jardin").text)
+        assert page.xpath("//footer//a[. = $text]/@href", text=ASK) == links
