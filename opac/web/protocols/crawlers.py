@@ -1,4 +1,4 @@
-"""For search engines: a sitemap of every record, and a robots.txt that keeps them out of endless lists."""
+"""For search engines: a sitemap of every record and shelf, and a robots.txt that keeps them out of endless lists."""
 
 from xml.etree.ElementTree import Element
 
@@ -10,6 +10,7 @@ from indexer.mapping.card import decode_card
 from opac.web.protocols.markup import add, timestamp, xml_response
 from opac.web.public.exports import permalinks
 from opac.web.site.context import searcher
+from opac.web.site.shelves import shelves
 
 blueprint = Blueprint("crawlers", __name__)
 
@@ -18,6 +19,7 @@ _NAMESPACE = "http://www.sitemaps.org/schemas/sitemap/0.9"
 _CLOSED = (
     *("/search", "/advanced", "/selection", "/export/", "/marc/", "/record/*?", "/*?lang=", "/*&lang="),
     *("/suggestions", "/unapi", "/api/", "/sru", "/staff", "/lab", "/availability"),
+    *("/shelf/*?", "/shelf/*/embed", "/c/*/", "/kiosk/"),
 )
 
 
@@ -25,7 +27,7 @@ _CLOSED = (
 def robots() -> Response:
     """The robots.txt file."""
     rules = [f"Disallow: {request.script_root}{path}" for path in _CLOSED]
-    rules.append(f"Allow: {request.script_root}/record/?id=")
+    rules += [f"Allow: {request.script_root}{path}" for path in ("/record/?id=", "/c/*/$")]
     lines = ["User-agent: *", *rules, "", f"Sitemap: {url_for('.sitemaps', _external=True)}", ""]
     return Response("\n".join(lines), mimetype="text/plain")
 
@@ -40,6 +42,17 @@ def sitemaps() -> Response:
     root = Element("sitemapindex", xmlns=_NAMESPACE)
     for page in _pages():
         add(add(root, "sitemap"), "loc", url_for(".sitemap", page=page, _external=True))
+    if shelves().for_patrons():
+        add(add(root, "sitemap"), "loc", url_for(".shelves_sitemap", _external=True))
+    return xml_response(root)
+
+
+@blueprint.get("/sitemap-shelves.xml")
+def shelves_sitemap() -> Response:
+    """The sitemap of the shelves' pages."""
+    root = Element("urlset", xmlns=_NAMESPACE)
+    for slug in sorted(shelves().for_patrons()):
+        add(add(root, "url"), "loc", url_for("shelves.show", slug=slug, _external=True))
     return xml_response(root)
 
 

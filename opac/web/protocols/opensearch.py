@@ -1,6 +1,7 @@
-"""OpenSearch 1.1: the description that browsers read, their suggestions, and any search as an Atom feed."""
+"""OpenSearch 1.1: the description that browsers read, their suggestions, and searches and shelves as Atom."""
 
 import textwrap
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import msgspec
@@ -19,6 +20,7 @@ from opac.search.results.narrowing import narrowed
 from opac.web.protocols.markup import add, site_name, timestamp, xml_response
 from opac.web.public.exports import permalinks
 from opac.web.site.context import search_state, searcher
+from opac.web.site.shelves import shelf_or_404, shelf_reader
 from opac.web.site.urls import with_params
 
 blueprint = Blueprint("opensearch", __name__)
@@ -30,6 +32,16 @@ _DESCRIPTION = "application/opensearchdescription+xml"
 _SUGGESTIONS = "application/x-suggestions+json"
 _NEWEST = (Sort("added", descending=True), Sort("epoch", descending=True), Sort("id"))
 """Not by change alone: every loan changes a record, and would push the new arrivals out."""
+
+
+class _Head(NamedTuple):
+    """What a feed says of itself."""
+
+    title: str
+    address: str
+    page: str
+    """The address of the page that shows the same records."""
+    subtitle: str = ""
 
 
 def _feed_params(state: SearchState) -> list[tuple[str, str]]:
@@ -70,9 +82,40 @@ def feed() -> Response:
     """An Atom feed of the latest arrivals that have every word of the search, or that are in its wider search."""
     state = search_state()
     sources, total = _newest(searcher().listing(state))
+    params = _feed_params(state)
+    terms = [state.q, *(searcher().facet_label(name, value) for name, value in state.filters)]
+    head = _Head(
+        title=" · ".join(filter(None, (*terms, _("New arrivals")))),
+        address=with_params(url_for(".feed", _external=True), params),
+        page=with_params(url_for("public.search", _external=True), [*params, ("sort", "added")]),
+    )
+    return _atom(head, sources, total)
+
+
+@blueprint.get("/shelf/<slug>/feed")
+def shelf_feed(slug: str) -> Response:
+    """An Atom feed of a shelf: its whole list in order, or the latest arrivals of its search."""
+    shelf = shelf_or_404(slug)
+    reader = shelf_reader()
+    head = _Head(
+        title=shelf.title,
+        address=url_for(".shelf_feed", slug=slug, _external=True),
+        page=url_for("shelves.show", slug=slug, _external=True),
+        subtitle=shelf.text,
+    )
+    if shelf.records is not None:
+        found = (searcher().generation.source(hit.id) for hit in reader.listed(shelf.records))
+        sources = [source for source in found if source]
+        return _atom(head, sources, len(sources))
+    total = reader.first(shelf, 1).total
+    return _atom(head, _newest(reader.listing(shelf))[0] if total else [], total)
+
+
+def _atom(head: _Head, sources: list[Source], total: int) -> Response:
+    """The feed of these records, or 304 if its reader has it already."""
     times = epoch_times(searcher().index)
     link = permalinks()
-    root = _feed_head(state, max((times[source.epoch] for source in sources), default=times[0]))
+    root = _feed_head(head, max((times[source.epoch] for source in sources), default=times[0]))
     add(root, "opensearch:totalResults", str(total))
     for source in sources:
         cited = cite(searcher().generation.describe(source))
@@ -98,7 +141,7 @@ def _newest(listing: Listing) -> tuple[list[Source], int]:
     state = listing.state
     query = narrowed(listing.plan.complete, state)
     wider = None
-    if state.view == "page" and listing.is_wider:
+    if listing.plan.tuning.view == "page" and listing.is_wider:
         wider = listing.fetch(FEED_SIZE, state=state.change(sort="added", group="none"))
         query = Keys("id", tuple(decode_card(hit.data).id for hit in wider.hits))
     with within_limits():
@@ -106,18 +149,16 @@ def _newest(listing: Listing) -> tuple[list[Source], int]:
     return [decode_source(hit.data) for hit in answer.hits], wider.total if wider else answer.total
 
 
-def _feed_head(state: SearchState, updated: float) -> Element:
+def _feed_head(head: _Head, updated: float) -> Element:
     namespaces = {"xmlns": "http://www.w3.org/2005/Atom", "xmlns:opensearch": _NAMESPACE}
     root = Element("feed", {**namespaces, "xml:lang": language.get()})
-    params = _feed_params(state)
-    address = with_params(url_for(".feed", _external=True), params)
-    terms = [state.q, *(searcher().facet_label(name, value) for name, value in state.filters)]
-    add(root, "id", address)
-    add(root, "title", " · ".join(filter(None, (*terms, _("New arrivals"), site_name()))))
+    add(root, "id", head.address)
+    add(root, "title", f"{head.title} · {site_name()}")
+    if head.subtitle:
+        add(root, "subtitle", head.subtitle)
     add(root, "updated", timestamp(updated))
     add(add(root, "author"), "name", site_name())
-    add(root, "link", rel="self", type=_ATOM, href=address)
-    page = with_params(url_for("public.search", _external=True), [*params, ("sort", "added")])
-    add(root, "link", rel="alternate", type="text/html", href=page)
+    add(root, "link", rel="self", type=_ATOM, href=head.address)
+    add(root, "link", rel="alternate", type="text/html", href=head.page)
     add(root, "link", rel="search", type=_DESCRIPTION, href=url_for(".description", _external=True))
     return root

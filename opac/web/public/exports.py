@@ -17,9 +17,9 @@ from indexer.source import Source, decode_source
 from indexer.support.i18n import N_, _, language, speaking
 from opac.export import FORMATS, MARC, Exported
 from opac.search.request.state import BadRequest, SearchState, one_of
-from opac.web.public.selection import MAX_RECORDS
 from opac.web.site.context import search_state, searcher
 from opac.web.site.rooms import in_the_library
+from opac.web.site.selection import MAX_RECORDS
 from opac.web.site.urls import with_params
 
 blueprint = Blueprint("exports", __name__, url_prefix="/export")

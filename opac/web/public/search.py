@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from indexer.engine.query import Either
 from indexer.schema import FACETS
+from indexer.support.i18n import language
 from opac.search.browse.thesaurus import guidance
 from opac.search.help.completion import MAX_TYPED
 from opac.search.ranking.wider import related
@@ -17,15 +18,17 @@ from opac.web.public import facets
 from opac.web.public.histogram import year_bars
 from opac.web.public.marking import marker
 from opac.web.public.sample import sample_searches
+from opac.web.public.shelves import home_shelves
 from opac.web.public.trail import HitLinks, is_lengthy
 from opac.web.site import counting
 from opac.web.site.context import page_searcher, search_state, searcher
 from opac.web.site.paging import Pager
+from opac.web.site.rooms import room
+from opac.web.site.shelves import shelf_reader
 from opac.web.site.urls import search_url, with_params
 
 blueprint = Blueprint("public", __name__)
 
-NEW_ARRIVALS = 6
 VALUES_PER_PAGE = 90
 
 
@@ -71,11 +74,13 @@ def _can_widen(listing: Listing, results: Results) -> bool:
 
 @blueprint.get("/")
 def home() -> str:
-    """The home page, with the new arrivals."""
+    """The home page, with its shelves."""
+    overview = shelf_reader().remembered(("home", language.get()), lambda: searcher().search(SearchState(size=0)))
     return render_template(
         "public/home.html",
-        results=searcher().search(SearchState(sort="added", size=NEW_ARRIVALS)),
-        examples=sample_searches() if searcher().sample else [],
+        results=overview,
+        shelves=home_shelves(),
+        examples=sample_searches() if searcher().sample and not room() else [],
     )
 
 

@@ -2,36 +2,29 @@
 
 import re
 import zlib
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import quote, urlsplit
 
-from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, abort, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.mapping.description import Description
 from indexer.support.i18n import _
 from opac.search.request.state import BadRequest
+from opac.web.site import cookies
 from opac.web.site.answers import json_response
 from opac.web.site.context import searcher
+from opac.web.site.selection import COOKIE, COOKIE_FORMAT, MAX_RECORDS, selected
 from opac.web.site.urls import with_params
 
 blueprint = Blueprint("selection", __name__, url_prefix="/selection")
 
-MAX_RECORDS = 100
-COOKIE = "selection"
-COOKIE_FORMAT = "v1"
 COOKIE_SECONDS = 30 * 24 * 3600
 _COOKIE_BYTES = 3900
 _FORM_BYTES = 256 * 1024
 _LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
 
 
-@blueprint.app_template_global()
-def selected() -> list[str]:
-    """The identifiers of the records in the patron's cookie."""
-    if "selected" not in g:
-        version, *ids = request.cookies.get(COOKIE, "").split("|")
-        g.selected = list(dict.fromkeys(map(unquote, ids)))[:MAX_RECORDS] if version == COOKIE_FORMAT else []
-    return list(g.selected)
+blueprint.add_app_template_global(selected)
 
 
 @blueprint.app_template_global()
@@ -62,6 +55,7 @@ def show() -> ResponseReturnValue:
         withdrawn=len(ids) - len(records),
         shared="id" in request.args,
         link=with_params(url_for(".show", _external=True), params),
+        params=params,
         limit=MAX_RECORDS,
         days=COOKIE_SECONDS // (24 * 3600),
     )
@@ -83,16 +77,10 @@ def change() -> ResponseReturnValue:
     if len(ids) > MAX_RECORDS or len(value) > _COOKIE_BYTES:
         raise BadRequest(_("Your selection is full. Download it or remove some documents, then try again."))
     wants_json = request.accept_mimetypes.best == "application/json"
-    response = json_response({"ids": ids}) if wants_json else redirect(_way_back([*added, *removed]), 303)
-    response.set_cookie(
-        COOKIE,
-        value,
-        max_age=COOKIE_SECONDS if ids else 0,
-        path=request.script_root or "/",
-        secure=request.is_secure,
-        httponly=True,
-        samesite="Lax",
+    response = (
+        json_response({"ids": ids}) if wants_json else make_response(redirect(_way_back([*added, *removed]), 303))
     )
+    cookies.write(response, COOKIE, value, COOKIE_SECONDS if ids else 0)
     return response
 
 

@@ -31,6 +31,13 @@ def allow_local_pictures(response: Response) -> Response:
     return response
 
 
+def allow_framing(response: Response) -> Response:
+    """Let the sites that the library has named show this page in a frame."""
+    ancestors = " ".join(("'self'", *site().settings.library.framed_by))
+    response.headers["Content-Security-Policy"] = _written(POLICY | {"frame-ancestors": ancestors})
+    return response
+
+
 def _written(policy: dict[str, str]) -> str:
     return "; ".join(f"{name} {sources}" for name, sources in policy.items())
 

@@ -71,7 +71,7 @@ class Librarian:
     def follow(self, text):
         return self.get(self.link(text))
 
-    def press(self, text, status=200, **values):
+    def press(self, text, /, status=200, **values):
         button = self.page.xpath("//button[normalize-space() = $text]", text=text)[0]
         form = next(button.iterancestors("form"))
         pressed = {button.get("name"): button.get("value")} if button.get("name") else {}

@@ -187,7 +187,7 @@ def test_crawlers_reach_every_record_and_no_facet(app, client, monkeypatch):
     pages = [locations(url) for url in locations(*robots.sitemaps)]
     with app.test_request_context():
         urls = [f"http://localhost{record_url(one)}" for one in ("..", ODD, "b")]
-    assert pages == [urls[:2], urls[2:]]
+    assert pages == [urls[:2], urls[2:], ["http://localhost/shelf/nouveautes"]]
     assert all(robots.can_fetch(url, "bot") for url in (*urls, "/", "/browse/subjects", "/oai?verb=Identify"))
     closed = ("/search?filter=type:book", "/search/facet/type", "/record/b?q=a&n=1", "/export/search", "/?lang=ar")
     assert not any(robots.can_fetch(url, "bot") for url in closed)
