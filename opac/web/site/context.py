@@ -89,7 +89,7 @@ def record_or_404(record_id: str | None) -> Description:
     record_id = record_id or request.args.get("id", "")
     description = searcher().record(record_id)
     if description is None and "scope" in g and library_searcher().record(record_id):
-        raise OutsideTheRoom(_("The library has this document, but it is not part of “%(name)s”.", name=g.scope.name))
+        raise OutsideTheRoom(_("The library has this document, but it is not part of “%(name)s”.", name=g.scope.title))
     if description is None:
         abort(404, _("This record is not in the catalogue. It may have been withdrawn."))
     return description

@@ -23,7 +23,7 @@ ON_A_KIOSK = {
     *("shelves.show", "api.completions", "availability"),
 }
 """The blueprints and endpoints that answer on a kiosk, besides its own: pages, and what their scripts ask for."""
-IN_A_ROOM = ON_A_KIOSK | {"api", "exports", "citing", "opensearch", "shelves.feed"}
+IN_A_ROOM = ON_A_KIOSK | {"api", "exports", "citing", "opensearch"}
 """The blueprints and endpoints that answer in a room."""
 _OF_THE_PATRON = {"selection.show", "selection.change", "exports.records"}
 """The endpoints that see the whole library from a room: a selection may have been begun elsewhere."""
