@@ -8,6 +8,7 @@ from itsdangerous import URLSafeTimedSerializer
 from opac.library.accounts import AccountError, Accounts
 from opac.web.site.context import site
 
+COOKIE = "staff"
 PREFIXES = ("staff", "lab")
 """The first segment of every guarded address."""
 
@@ -53,7 +54,7 @@ class StaffSessions(SecureCookieSessionInterface):
 
     def get_cookie_name(self, app: Flask) -> str:
         """The name of the cookie."""
-        return "staff"
+        return COOKIE
 
     def get_cookie_path(self, app: Flask) -> str:
         """The site's root, so that sites under other prefixes do not get the cookie."""

@@ -17,7 +17,7 @@ All this rests on the form's `Stamp`. A script sends none: all that it sends is 
 """
 
 from opac.web.site.forms.edits import Stale, changes, is_edited, refuse_if_changed
-from opac.web.site.forms.hooks import back_to_form, keep_for_later, refuse_file, watch
+from opac.web.site.forms.hooks import back_to_form, keep_for_later, refuse_file, show_again, watch
 from opac.web.site.forms.questions import ask_first
 
 __all__ = [
@@ -29,5 +29,6 @@ __all__ = [
     "keep_for_later",
     "refuse_file",
     "refuse_if_changed",
+    "show_again",
     "watch",
 ]

@@ -51,6 +51,11 @@ def keep_for_later(status: int = 200) -> str | None:
     return stamp.page
 
 
+def show_again() -> None:
+    """Say that the view answers with the form's own page, as for a preview. What was typed is put back in it."""
+    g.shown_again = True
+
+
 def refuse_file(field: str) -> None:
     """Say that an uploaded file is at fault, so that the form does not offer it again."""
     g.refused_file = field
@@ -125,7 +130,7 @@ def _finish_page(stamp: Stamp | None, response: Response) -> None:
     kept: KeptForm | None = g.get("kept_form")
     if kept and response.status_code == 200:
         response.status_code = kept.status
-    if stamp and response.status_code in (400, 409):
+    if stamp and (response.status_code in (400, 409) or "shown_again" in g):
         kept = _as_kept(stamp)
     page = stamp.page if stamp else _this_page() if request.method == "GET" else ""
     response.set_data(pages.finished(html, page, kept))

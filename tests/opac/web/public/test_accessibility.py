@@ -25,6 +25,8 @@ PAGES = [
 NOT_PAGES = {"static", "browse.start", "health.health"}
 NOT_PAGES |= {"exports.records", "exports.results", "citing.unapi", "crawlers.robots", "crawlers.sitemap"}
 NOT_PAGES |= {"crawlers.sitemaps", "opensearch.description", "opensearch.suggestions", "opensearch.feed"}
+NOT_PAGES |= {"pages.accessibility", "pages.show"}  # staff/test_pages_journey.py writes pages, and audits them.
+NOT_PAGES |= {"kiosk.idle", "kiosk.finish"}  # They answer on a kiosk only, whose own test audits them.
 NOT_PUBLIC_HTML = ("/api/", "/staff", "/lab", "/sru", "/oai", "/theme/")
 
 # Each pair of language, colour scheme and width occurs once.
