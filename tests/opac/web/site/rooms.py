@@ -45,6 +45,7 @@ REFERENCES = "Zqrenvoi voir Zqsujet\nBois voir Forêts"
 OUTSIDE_LINKS = """
 covers.source = "openlibrary"
 library.reserve_url = "https://example.org/reserve/{id}"
+library.ask_url = "mailto:bibliotheque@example.org"
 library.links = [{label = "Mon compte", url = "https://example.org/account"}]
 """
 CHILDREN = Shelf("Enfants <b>", search=(("filter", "genre:Albums"),), is_catalogue=True, kiosk_seconds=60)

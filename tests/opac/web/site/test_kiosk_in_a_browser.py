@@ -73,6 +73,8 @@ def test_a_kiosk_forgets_each_patron(tab):
     page.clock.fast_forward(40_000)
     expect(page.locator(".hit")).to_have_count(1)
 
+    page.goto(f"{HOME}idle")  # What a browser without scripts is shown.
+    assert faults(page) == []
     page.goto(f"{HOME}search?q=gris&lang=en#hits")
     page.clock.fast_forward(61_000)
     expect(warning).to_contain_text("Are you still there?")
