@@ -24,6 +24,7 @@ Url = Annotated[str, Meta(pattern=r"^(https?://\S+)?$")]
 Colour = Annotated[str, Meta(pattern=r"^(#[0-9a-fA-F]{3}|#[0-9a-fA-F]{6})?\Z")]
 HOST = r"[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)*(:[0-9]+)?"
 PREFIX = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*/?"
+MAX_EXPECTED_HOURS = 366 * 24
 LOGO_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg"}
 
 
@@ -96,6 +97,20 @@ class Staff(Section, frozen=True):
     count_failed_searches: bool
     keep_searches_days: Annotated[int, Meta(ge=1, le=3650)]
     count_searches: bool = False
+
+
+class Updates(Section, frozen=True):
+    """`[updates]`: the inbox, the nightly harvest, and the age that the catalogue should not pass."""
+
+    watch: bool
+    inbox: str
+    quiet_seconds: Annotated[float, Meta(ge=0.1, le=86_400)]
+    expected_hours: Annotated[int, Meta(ge=0, le=MAX_EXPECTED_HOURS)]
+    harvest_url: Annotated[str, Meta(pattern=r"^(https?://[^\s/@]+([/?]\S*)?)?\Z")]
+    harvest_prefix: str
+    harvest_set: str
+    harvest_nightly: bool
+    harvest_hour: Annotated[int, Meta(ge=0, le=23)]
 
 
 class Server(Section, frozen=True):
@@ -178,6 +193,7 @@ class Settings(Section, frozen=True):
     build: Build
     meaning: MeaningModel
     staff: Staff
+    updates: Updates
     check: Check
     server: Server
     oai: Oai
@@ -252,7 +268,7 @@ def load_settings(path: Path | None = None) -> Settings:
             raise ConfigError(
                 f"{path}: check.off: {name}: " + _("must be one of: %(allowed)s", allowed=", ".join(RULES))
             )
-    settings = _with_model_found(settings, path) if path else settings
+    settings = _with_inbox_found(_with_model_found(settings, path), path) if path else settings
     return _with_logo_found(settings, path) if path and settings.library.logo else settings
 
 
@@ -271,6 +287,13 @@ def _with_model_found(settings: Settings, path: Path) -> Settings:
     if os.path.isdir(folder) or not re.fullmatch(r"\w[\w.-]*/\w[\w.-]*(@\S+)?", name):
         return msgspec.structs.replace(settings, meaning=MeaningModel(os.path.abspath(folder)))
     return settings
+
+
+def _with_inbox_found(settings: Settings, path: Path) -> Settings:
+    if not settings.updates.inbox:
+        return settings
+    inbox = os.path.abspath(path.parent / os.path.expanduser(settings.updates.inbox))
+    return msgspec.structs.replace(settings, updates=msgspec.structs.replace(settings.updates, inbox=inbox))
 
 
 def _with_logo_found(settings: Settings, path: Path) -> Settings:

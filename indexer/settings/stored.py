@@ -26,6 +26,7 @@ KEYS = (
     *("library.name", "library.tagline", "library.logo", "library.links", "library.reserve_url"),
     *("colours.band", "colours.accent", "colours.link", "covers.source", "staff.count_failed_searches"),
     *("library.ask_url", "library.framed_by", "staff.count_searches"),
+    *("updates.expected_hours", "updates.harvest_nightly", "updates.harvest_hour"),
     *("codes.library", "codes.location", "codes.availability", "profiles.statuses"),
     hidden_copies.KEY,
     copy_fields.KEY,

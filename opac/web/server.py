@@ -18,6 +18,8 @@ from opac.search.request.state import MAX_QUERY_LENGTH
 from opac.web.app import create_app
 from opac.web.site import first_account, scheduling
 from opac.web.site.logs import without_requests, without_silent_clients
+from opac.web.staff.updates import watcher
+from opac.web.staff.updates.batches import Inbox
 
 MAX_REQUEST_LINE = 12 * MAX_QUERY_LENGTH + 8192
 """A character takes up to 12 bytes in an address; the rest is for filters."""
@@ -33,6 +35,8 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
     scheduling.install(app)
     sys.setswitchinterval(SWITCH_SECONDS)
     listener = _listen(host, port)
+    if settings.updates.watch:
+        Inbox(index, settings).create()
     url_host = f"[{host}]" if ":" in host else host
     url = f"http://{url_host}:{listener.getsockname()[1]}{settings.server.root}/"
     print(_("The catalogue is at %(url)s (Ctrl+C stops it).", url=url), file=sys.stderr, flush=True)
@@ -49,6 +53,7 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
     if sys.platform == "win32":
         import waitress
 
+        watcher.start(app)
         # It reads a whole request before giving it a thread. Windows lets it watch 512 sockets.
         waitress.serve(app, sockets=[listener], threads=100, connection_limit=500, clear_untrusted_proxy_headers=False)
     else:
@@ -97,6 +102,7 @@ def _run_gunicorn(app: Flask, listener: socket.socket, workers: int) -> None:
         "workers": workers,
         "worker_class": "opac.web.worker.Worker",
         "post_fork": "opac.web.worker.post_fork",
+        "post_worker_init": lambda _worker: watcher.start(app),  # A thread would not survive the fork.
         "worker_exit": "opac.web.worker.worker_exit",
         "threads": threads,
         "worker_connections": 2 * threads,

@@ -223,6 +223,7 @@ def logged(folder: Path, store: Store, kind: str, files: Sequence[Path] = ()) ->
     """Hold the catalogue's lock, and log how the run ends. A system error becomes a `CatalogueError`."""
     started = time.time()
     entry = history.LoggedRun(f"{datetime.now(UTC):%Y%m%dT%H%M%S.%f}", kind, [path.name for path in files], Report())
+    entry.origin = history.origin.get()
     is_locked = False
     live_before: str | None = None
 

@@ -27,6 +27,7 @@ from indexer.text.words import words
 from indexer.vocabulary.model import Concept
 
 MAX_ID = 200
+_CUT_SHORT = (notice("file_cut_short"), notice("archive_damaged"))
 
 
 class IntakeOptions(Struct, frozen=True):
@@ -39,6 +40,8 @@ class IntakeOptions(Struct, frozen=True):
     """Fail at the first record that cannot be read."""
     system: str | None = None
     """Read every record's copies in this system's layout."""
+    whole: bool = False
+    """Fail if a file is cut short, where otherwise only its last record is rejected."""
 
 
 def _digest(text: str, size: int) -> str:
@@ -148,7 +151,7 @@ class Intake:
 
     def _reject(self, rejection: Rejection) -> None:
         where = _where(rejection.place, rejection.id)
-        if self._options.strict:
+        if self._options.strict or (self._options.whole and rejection.cause in _CUT_SHORT):
             raise InputError(located(where, rejection.cause))
         report = self._report
         report.reject(where, rejection.cause)

@@ -1,6 +1,9 @@
 """The log of runs: one JSON file each in `runs/`, beside its rejected records."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 
 import msgspec
@@ -16,6 +19,11 @@ FORMAT = 2
 KEPT = 200
 CONTENTS = "contents"
 """The kind of run that only publishes additions. It is logged only if it fails: a day of them would fill the log."""
+INBOX = "inbox"
+HARVEST = "harvest"
+
+origin: ContextVar[str] = ContextVar("origin", default="")
+"""What the log will say of where this process's runs come from."""
 
 
 class LoggedRun(msgspec.Struct):
@@ -37,6 +45,8 @@ class LoggedRun(msgspec.Struct):
     """The generation that was live when it began. Earlier releases did not say."""
     purpose: str = ""
     """Why a reindex was run, where its files do not tell: `references`, or the `removal` of a vocabulary."""
+    origin: str = ""
+    """`INBOX` or `HARVEST` if the server ran it from there, and nothing for an upload or a command."""
 
     @property
     def act(self) -> str:
@@ -128,8 +138,9 @@ def _write(folder: Path, entry: LoggedRun) -> None:
         for shared in (path.parent, *path.parent.glob(f"{entry.name}.*")):
             share(shared)
         for old in sorted(path.parent.glob("*.json"))[:-KEPT]:
-            rejects_path(folder, old.stem).unlink(missing_ok=True)
-            old.unlink()
+            if old.stem != last_import(folder):  # It tells the catalogue's age.
+                rejects_path(folder, old.stem).unlink(missing_ok=True)
+                old.unlink()
 
 
 def entries(folder: Path) -> list[LoggedRun]:
@@ -139,3 +150,41 @@ def entries(folder: Path) -> list[LoggedRun]:
         with suppress(OSError, msgspec.DecodeError):
             found.append(msgspec.json.decode(path.read_bytes(), type=LoggedRun))
     return found
+
+
+class _Counts(msgspec.Struct):
+    read: int = 0
+    rejected: int = 0
+
+
+class Outline(msgspec.Struct):
+    """The little of a `LoggedRun` that tells whether it brought the records up to date."""
+
+    name: str
+    kind: str
+    report: _Counts
+    error: str | None = None
+    origin: str = ""
+
+    @property
+    def is_import(self) -> bool:
+        """Whether it is an import or a harvest that succeeded, even with no change, unless it rejected every record."""
+        rejected_all = 0 < self.report.rejected == self.report.read
+        return self.kind in ("index", "update") and not self.error and not rejected_all
+
+
+def outlines(folder: Path) -> Iterator[Outline]:
+    """The logged runs in outline, newest first. Each is read only when it is reached, and once."""
+    for path in sorted((folder / "runs").glob("*.json"), key=str, reverse=True):
+        with suppress(OSError, msgspec.DecodeError):
+            yield _outline(path, path.stat().st_mtime_ns)
+
+
+@lru_cache(2 * KEPT)
+def _outline(path: Path, _written: int) -> Outline:
+    return msgspec.json.decode(path.read_bytes(), type=Outline)
+
+
+def last_import(folder: Path) -> str | None:
+    """The name, and so the time, of the last import or harvest that succeeded, if the log has one."""
+    return next((run.name for run in outlines(folder) if run.is_import), None)

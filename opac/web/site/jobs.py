@@ -62,6 +62,8 @@ class Job(msgspec.Struct):
     message: str = ""
     run: str = ""
     """Its name in the history."""
+    origin: str = ""
+    """For a run that no upload began, where it comes from, as the history names it."""
     format: int = FORMAT
 
     @classmethod

@@ -18,6 +18,9 @@ STARTING_A_RUN = {
     "staff.runs.reindex",
     "staff.runs.rollback",
     "staff.runs.vocabulary",
+    "staff.updates.discard",
+    "staff.updates.harvest",
+    "staff.updates.retry",
 }
 """The endpoints that change the catalogue, which one run at a time may do."""
 

@@ -13,11 +13,12 @@ from opac.web.site.context import site
 from opac.web.site.login import guard, notice, refuse_unless_manager
 from opac.web.staff import columns, demand, indexing, misses, references, runs, trials
 from opac.web.staff.jobs import UPLOAD_PATH
+from opac.web.staff.updates import pages as updates
 
 MAX_TYPED_BYTES = 16 << 20
 
 blueprint = Blueprint("staff", __name__, url_prefix="/staff")
-for pages in (runs, columns, references, trials, misses, demand, indexing):
+for pages in (runs, columns, references, trials, misses, demand, indexing, updates):
     blueprint.register_blueprint(pages.blueprint)
 
 

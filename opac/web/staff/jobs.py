@@ -4,6 +4,7 @@ import re
 import shutil
 import unicodedata
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO, Literal
 
@@ -15,7 +16,7 @@ from indexer.support.i18n import _, language
 from opac.web.site.jobs import Job, Slot
 
 MAX_NAME_BYTES = 120
-UPLOAD_PATH = re.compile(r"\S*[/\\]job[/\\]upload-[0-9a-f]+[/\\]")
+UPLOAD_PATH = re.compile(r"\S*[/\\](job[/\\]upload-[0-9a-f]+|taking[/\\][0-9T.]+-[a-z]+)[/\\]")
 
 Kind = Literal["index", "update", "reindex", "meaning", "removal", "preset"]
 
@@ -60,9 +61,17 @@ class Jobs(Slot):
 
     def start_on(self, kind: Kind, vocabulary: str, settings: Settings) -> None:
         """A job on a vocabulary that is known by name, with no upload."""
-        with self._alone():
-            self._clear()
-            self._spawn(Job.new(kind, [vocabulary]), settings)
+        with self.idle():
+            self.replace(Job.new(kind, [vocabulary]), settings)
+
+    def idle(self) -> AbstractContextManager[None]:
+        """Keeps every other process from starting a job meanwhile. Raises `SlotBusy` if one is under way."""
+        return self._alone()
+
+    def replace(self, job: Job, settings: Settings) -> None:
+        """Start a job that has no upload in place of the last one, within `idle`."""
+        self._clear()
+        self._spawn(job, settings)
 
     def confirm(self, job_id: str, settings: Settings) -> None:
         """Run a refused rebuild again, forced, on the files it was given."""
@@ -70,7 +79,7 @@ class Jobs(Slot):
             job = self.read()
             if not job or (job.id, job.state) != (job_id, "refused"):
                 raise SommaireError(_("This rebuild no longer awaits confirmation."))
-            self._spawn(Job(job.id, job.kind, job.files, language.get(), force=True), settings)
+            self._spawn(Job(job.id, job.kind, job.files, language.get(), force=True, origin=job.origin), settings)
 
     def cancel(self, job_id: str) -> None:
         """Ask a running job to stop, or give up a refused one."""

@@ -13,9 +13,11 @@ from indexer.support.notices import notice
 from opac.web.site.context import site
 from opac.web.staff.jobs import Jobs, Kind
 
-KINDS = ACTS | {"meaning": N_("Search by meaning"), "preset": N_("Download of a vocabulary")}
+KINDS = ACTS | {"meaning": N_("Search by meaning"), "preset": N_("Download of a vocabulary"), "harvest": N_("Harvest")}
+ORIGINS = {history.INBOX: N_("From the inbox"), history.HARVEST: N_("From the server’s harvest")}
 STAGES = {
     "": N_("Starting"),
+    "waiting": N_("Waiting for another run to end"),
     "reading": N_("Reading"),
     "vocabulary": N_("Vocabulary"),
     "indexing": N_("Indexing"),
@@ -25,7 +27,9 @@ STAGES = {
 }
 
 blueprint = Blueprint("runs", __name__)
-blueprint.context_processor(lambda: {"KINDS": KINDS, "STAGES": STAGES, "notice": notice, "in_brief": in_brief})
+blueprint.context_processor(
+    lambda: {"KINDS": KINDS, "ORIGINS": ORIGINS, "STAGES": STAGES, "notice": notice, "in_brief": in_brief}
+)
 
 
 @blueprint.app_template_filter()
