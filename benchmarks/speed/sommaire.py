@@ -5,6 +5,7 @@ import os
 import random
 import re
 import shutil
+import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -28,10 +29,13 @@ from indexer.marc.reading import Reading
 from indexer.marc.record import MarcRecord, Packed
 from indexer.settings.model import load_settings
 from indexer.source import decode_source
+from opac.library.shelves import MAX_RECORDS, Shelf, Shelves
 from opac.search.ranking.tuning import Tuning
 
 JSON = "HTTP, JSON"
 _LOAD_SECONDS, _CLIENTS = 8, 4
+_SHELVES = 6
+_HOME_REQUESTS = 200
 
 
 def _total(get: Client, search: Search) -> int:
@@ -126,6 +130,8 @@ def measure(
     if brief:
         return figures
     figures.others |= _under_load(opac("serve"), searches)
+    ids = tuple(decode_source(source).id for source in islice(index.sources(), MAX_RECORDS))
+    figures.others |= _home_page(opac("serve"), folder, searches, ids)
     figures.others["`opac search`, start to end"] = (
         f"{min(run_watched(opac('search', searches[0].params['q']))[0] for _ in range(5)):.2f} s"
     )
@@ -138,6 +144,27 @@ def measure(
     after = _under_load(opac("serve", catalogue=updated), searches)
     figures.others |= {f"After the updates: {title}": figure for title, figure in after.items()}
     return figures
+
+
+def _home_page(serve: list[object], folder: Path, searches: list[Search], ids: tuple[str, ...]) -> dict[str, str]:
+    """The times of a home page with six shelves: the new arrivals, the longest list allowed, and four searches."""
+    shelves = Shelves(folder)
+    shelves.add("List", Shelf("List", records=ids), "")
+    with serving(lambda port: [*serve, "--port", port, "--workers", 1]) as (port, _pid):
+        get = Client(port)
+        one_of_each_kind = {search.kind: search for search in searches if _total(get, search)}
+        for search in islice(cycle(one_of_each_kind.values()), _SHELVES - 2):
+            shelves.add(search.kind, Shelf(search.kind, search=tuple(search.params.items())), "")
+        passes = timed(lambda _number: get("/", {}).count(b'class="shelf"'), [], range(_HOME_REQUESTS), 0)
+    shelves.path.unlink()
+    if set(passes.totals) != {_SHELVES}:
+        raise RuntimeError(f"The home page showed {passes.totals[0]} shelves, not {_SHELVES}")
+    first, *later = passes.first
+    cuts = statistics.quantiles(later, n=20)
+    return {
+        "Home page with six shelves, first request": f"{first:.1f} ms",
+        "Home page with six shelves, later: median, 95th percentile": f"{cuts[9]:.1f} ms, {cuts[18]:.1f} ms",
+    }
 
 
 def _under_load(serve: list[object], searches: list[Search]) -> dict[str, str]:
