@@ -6,11 +6,11 @@
 from typing import Any, NamedTuple
 from urllib.parse import quote, urljoin, urlsplit
 
-from flask import Blueprint, Flask, Response, abort, redirect, render_template, request
+from flask import Blueprint, Flask, Response, abort, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from opac.web.site import cookies
-from opac.web.site.rooms import home_url, is_kiosk, room
+from opac.web.site.rooms import home_url, is_kiosk, room, serves
 
 WARNING_SECONDS = 30
 """How long a patron has to answer the warning. WCAG 2.2.1 asks for 20 at least."""
@@ -135,10 +135,7 @@ def _make_text(link: Element) -> None:
 
 
 def _stays(address: str) -> bool:
-    """Whether a link on this page leads to a page of the same kiosk.
-
-    `url_for` gives the library's address to what a kiosk does not serve, so a download or a feed does not stay.
-    """
+    """Whether a link on this page leads to a page of the same kiosk. A download or a feed is no such page."""
     as_browsers_read = address.strip().replace("\\", "/").replace("%2e", ".").replace("%2E", ".")
     try:
         given = urlsplit(as_browsers_read)
@@ -148,4 +145,16 @@ def _stays(address: str) -> bool:
         return False
     if as_browsers_read.startswith("///"):
         return False
-    return urljoin(quote(request.script_root + request.path), given.path).startswith(home_url())
+    if not given.path:
+        return not given.netloc
+    path = urljoin(quote(request.script_root + request.path), given.path)
+    return path == home_url() or _is_a_page(path)
+
+
+def _is_a_page(path: str) -> bool:
+    """Whether the kiosk serves this path. A page links to a few paths many times, so the answers are kept."""
+    known: dict[str, bool] = g.setdefault("kiosk_paths", {})
+    if path not in known:
+        within = path.removeprefix(home_url()).removeprefix("all/")
+        known[path] = path.startswith(home_url()) and serves(f"/{within}")
+    return known[path]

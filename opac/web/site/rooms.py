@@ -11,9 +11,11 @@ links inside the room with no cookie.
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 from wsgiref.types import StartResponse, WSGIEnvironment
 
-from flask import Flask, g, has_request_context, request
+from flask import Flask, current_app, g, has_request_context, request
+from werkzeug.exceptions import HTTPException
 
 from opac.library.shelves import Shelf
 from opac.web.site.shelves import shelves
@@ -116,6 +118,15 @@ def is_served(endpoint: str) -> bool:
         return here.is_kiosk
     served = ON_A_KIOSK if here.is_kiosk else IN_A_ROOM
     return endpoint in served or blueprint in served
+
+
+def serves(path: str) -> bool:
+    """Whether a path such as `/search`, as it is written in an address, has a page in this request's room."""
+    try:
+        endpoint, _values = current_app.url_map.bind("").match(unquote(path))
+    except HTTPException:
+        return False
+    return is_served(str(endpoint))
 
 
 def library_root() -> str:

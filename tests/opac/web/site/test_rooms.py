@@ -8,6 +8,7 @@ import pytest
 from msgspec.structs import replace
 
 from indexer.settings.model import load_settings
+from opac.library.pages.store import LEGAL_PAGES, Page, Pages, draft
 from opac.library.shelves import Shelf
 from opac.web.app import create_app
 from opac.web.site import kiosk
@@ -21,7 +22,13 @@ OWN_PAGE = {"Sec-Fetch-Site": "same-origin"}
 
 @pytest.fixture(scope="module")
 def folder(build):
-    return build(RECORDS, REFERENCES, OUTSIDE_LINKS)
+    built = build(RECORDS, REFERENCES, OUTSIDE_LINKS)
+    text = "[La ville](https://example.org/), <a@example.org>, [les loups](/search?q=loup), [un flux](/feed)."
+    for place in ("header", "announcement"):
+        Pages(built).save(place, Page("Horaires", text, is_published=True, place=place), "anne")
+    for slug in LEGAL_PAGES:
+        Pages(built).save(slug, replace(draft(slug, "fr"), is_published=True), "anne")
+    return built
 
 
 def make_app(folder, config=""):
@@ -90,7 +97,7 @@ def test_a_room_that_holds_everything_has_no_door(client, page, folder):
 def test_a_record_outside_the_room_is_one_click_away(client, page, root, whole):
     html = page(client, f"{root}/record/zq4", 404)
     assert "it is not part of “Enfants <b>”" in html.text_content()
-    assert html.xpath("//main//a[@class='button']/@href") == [f"{whole}/record/zq4"]
+    assert html.xpath("//*[@class='message']//a[@class='button']/@href") == [f"{whole}/record/zq4"]
     assert page(client, f"{whole}/record/zq4").findtext(".//h1") == "Zqroman du loup"
     assert "may have been withdrawn" in page(client, f"{root}/record/none", 404).text_content()
 
@@ -110,7 +117,7 @@ def test_a_closed_room_says_so_and_its_kiosk_still_leads_nowhere(client, page, f
     open_room(folder, shelf)
     html = page(client, f"{ROOM}/search?q=loup", 404)
     assert "offers no catalogue at this address" in html.text_content()
-    assert html.xpath("//main//a/@href | //form/@action") == ["/search", "/"]
+    assert html.xpath("//*[@class='message']//a/@href | //form/@action") == ["/search", "/"]
     html = page(client, f"{KIOSK}/", 404)
     assert {url for url in html.xpath("//a/@href | //form/@action") if url[0] not in "#?"} == {f"{KIOSK}/"}
     assert client.get(f"{KIOSK}/").headers["Refresh"] == f"60; url={KIOSK}/"
@@ -149,7 +156,8 @@ def test_no_link_leaves_a_kiosk(client):
     client.post(f"{KIOSK}/selection", data={"add": "1"}, headers=OWN_PAGE)
     starts = [*SEARCHES, "/selection", "/search?q=introuvable", "/shelf/enfants", "/idle"]
     pages = list(crawl(client, [KIOSK + path for path in starts], KIOSK))
-    assert {f"{KIOSK}/record/1", f"{KIOSK}/all/record/zq4"} <= {urlsplit(address).path for address, *_ in pages}
+    seen = {urlsplit(address).path.removeprefix(KIOSK) for address, _response, _links in pages}
+    assert seen >= {"/record/1", "/all/record/zq4", "/page/header", "/page/donnees-personnelles"}
     for address, response, links in pages:
         assert (response.status_code < 400, response.mimetype) == (True, "text/html"), address
         assert response.headers["Cache-Control"] == "no-store", address
@@ -162,7 +170,7 @@ def test_no_link_leaves_a_kiosk(client):
 
 LEAVING = ["https://example.org/", "//example.org/kiosk/enfants/", "mailto:a@example.org", "tel:0320", "/staff", "/"]
 LEAVING += ["/kiosk/enfants-2/", "../../search", "/kiosk/enfants/%2E%2e/x", "/\\example.org", "http://[", " ftp://a"]
-LEAVING += ["///kiosk/enfants/", "https://localhost/kiosk/enfants/"]
+LEAVING += ["///kiosk/enfants/", "https://localhost/kiosk/enfants/", "http://localhost", "feed", "all/staff"]
 STAYING = ["#hits", "?lang=en", "record/1", "/kiosk/enfants/all/search", "http://localhost/kiosk/enfants/record/a%2Fb"]
 
 
@@ -211,5 +219,6 @@ def test_without_scripts_a_kiosk_still_warns_and_then_finishes(client, page):
     seconds, address = order.split("; url=")
     warning = page(client, address)
     assert (seconds, refresh(warning)) == ("60", [f"30; url={KIOSK}/finish"])
-    assert warning.xpath("//main//a/@href") == [f"{KIOSK}/all/search?q=loup+gris"]
-    assert page(client, f"{KIOSK}/idle?back=//example.org").xpath("//main//a/@href") == [f"{KIOSK}/"]
+    assert warning.find_class("message")[0].xpath(".//a/@href") == [f"{KIOSK}/all/search?q=loup+gris"]
+    misled = page(client, f"{KIOSK}/idle?back=//example.org")
+    assert misled.find_class("message")[0].xpath(".//a/@href") == [f"{KIOSK}/"]
