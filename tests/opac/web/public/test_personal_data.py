@@ -32,9 +32,18 @@ def told(client):
     return lxml.html.fromstring(client.get(f"/page/{PERSONAL_DATA}?lang=en").text).find_class("generated")[0]
 
 
+def facts(client):
+    with client.application.app_context():
+        return " ".join(sentence for sentences in personal_data.facts().values() for sentence in sentences)
+
+
 @pytest.fixture(scope="module")
 def by_default(folder):
     return told(client_of(folder)).text_content()
+
+
+def test_the_page_gives_the_facts(folder, by_default):
+    assert all(sentence in by_default for sentence in facts(client_of(folder)).split(". "))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +64,7 @@ def by_default(folder):
 )
 def test_each_setting_changes_the_text(folder, by_default, config, said, unsaid):
     section, _dot, lines = config.partition(".")
-    text = told(client_of(folder, f"\n[{section}]\n{lines}")).text_content()
+    text = facts(client_of(folder, f"\n[{section}]\n{lines}"))
     assert said in text and said not in by_default and unsaid not in text
 
 
