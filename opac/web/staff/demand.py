@@ -10,9 +10,12 @@ from markupsafe import Markup
 from indexer.support.i18n import _, language
 from opac.evaluation.charts import column_chart, figure, percent
 from opac.export.spreadsheet import write_rows
+from opac.library.pages.naming import PageNames
+from opac.library.pages.store import Pages, local_day
 from opac.library.searches import TOTALS_YEARS, Wanted, Week
 from opac.search.request.state import SearchState
 from opac.web.site.asking import finds_something, whole_library
+from opac.web.site.context import site
 from opac.web.site.counting import counted
 
 WEEKS_SHOWN = 13
@@ -46,10 +49,15 @@ def overview() -> dict[str, object]:
 
 
 def purchases() -> Iterator[Wanted]:
-    """The words that failed most often, were not dismissed, and find nothing in any field of today's catalogue."""
+    """The words that failed most often, were not dismissed, name no page, and still find nothing in any field."""
     library = whole_library()
+    pages = Pages(site().index).for_patrons()
+    page_names = PageNames({slug: page for slug, page in pages.items() if page.is_shown(local_day())})
     for wanted in counted().wanted(MAX_TRIED):
-        if not any(finds_something(library, SearchState(wanted.query), field) for field in {"all", *wanted.fields}):
+        state = SearchState(wanted.query)
+        if page_names.named_by(wanted.query, site().settings.library.name):
+            continue
+        if not any(finds_something(library, state, field) for field in {"all", *wanted.fields}):
             yield wanted
 
 

@@ -5,6 +5,7 @@ import lxml.html
 import pytest
 
 from indexer.settings import stored
+from opac.library.pages.store import Page, Pages
 from opac.library.shelves import Shelf, Shelves
 from opac.web.site.asking import shown_address, stored_address
 from tests.opac.web.staff.desk import Desk, records
@@ -73,6 +74,9 @@ def test_a_purchase_is_offered_only_for_what_the_library_lacks(desk):
     for query in ("q=jardin&year_from=2999", "q=jardim&year_from=2999", "q=jardin&field=author", "year_from=2999"):
         assert list(advice(desk, form, query)) == [ASK], query
     assert advice(desk, "", "q=zzz") == {}
+    assert BUY in advice(desk, form, "q=horaires")
+    Pages(desk.folder).add("Horaires", Page("Horaires", is_published=True), "alice")
+    assert list(advice(desk, form, "q=horaires")) == [ASK]
 
 
 def test_a_room_offers_no_purchase_of_what_is_elsewhere_and_a_kiosk_no_link(desk):

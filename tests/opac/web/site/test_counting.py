@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+from opac.library.pages.store import Page, Pages
 from opac.library.searches import Search, Searches, today
 from opac.library.shelves import Shelf, Shelves
 from opac.web.site.counting import Backlog
@@ -92,6 +93,8 @@ def test_the_switches_are_independent_and_agree(desk):
 def test_purchases_are_what_the_library_still_lacks_and_stay_text(desk):
     for query in ("jardin", "jardin&field=author", "%3Dzzz(1)", "%3Dzzz(1)", "<b>licorne", "jardim"):
         desk.search(f"q={query}")
+    Pages(desk.folder).add("Horaires", Page("Horaires", is_published=True), "alice")
+    Searches(desk.folder, 90).count([Search("horaires", "all", today(), failed=True, in_totals=False)])
     Searches(desk.folder, 90).count([Search("bicyclettes", "all", today(), failed=True, in_totals=False)])
     day = today().isoformat()
     assert sheet(desk, "purchases") == [["'=zzz(1)", "2", "1", day], ["<b>licorne", "1", "1", day]]
