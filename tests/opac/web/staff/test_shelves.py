@@ -1,14 +1,19 @@
 """Shelves, from the manager's forms to the pages that patrons see."""
 
+import shutil
+from copy import copy
+
 import lxml.etree
 import lxml.html
 import pytest
 
+from indexer.engine.interface import TooManyTerms
 from indexer.generations.changes.rebuild import rebuild
 from indexer.settings.model import load_settings
 from opac.library import shelf_reader
 from opac.library.accounts import Accounts
 from opac.library.shelves import MAX_RECORDS, Shelf, Shelves
+from opac.search.results.listing import Listing, within_limits
 from opac.web.public import shelves as public_shelves
 from opac.web.staff import shelves as staff_shelves
 from tests.opac.web.lab import conftest as lab
@@ -18,12 +23,30 @@ MAKE = "Make a shelf of it"
 SAVE = "Save the shelf"
 MARKUP = '<i>"Tom" & Léa</i>'
 
-pristine, visitor, librarian = lab.pristine, lab.visitor, lab.librarian
+pristine = lab.pristine
+
+
+@pytest.fixture(scope="module")
+def alice(pristine, tmp_path_factory):
+    return lab.Librarian(shutil.copytree(pristine, tmp_path_factory.mktemp("shelves") / "catalogue")).log_in()
+
+
+@pytest.fixture
+def librarian(alice):
+    (alice.folder / "shelves.json").unlink(missing_ok=True)
+    return alice
 
 
 @pytest.fixture
 def patron(librarian):
-    return librarian.colleague()
+    return another_browser(librarian)
+
+
+def another_browser(librarian):
+    other = copy(librarian)
+    other.client = librarian.client.application.test_client()
+    other.client.environ_base["HTTP_ACCEPT_LANGUAGE"] = "en"
+    return other
 
 
 def ids(reader, url, within="hit"):
@@ -59,15 +82,16 @@ def test_only_a_managers_browser_is_offered_the_link(librarian, patron):
     Accounts(librarian.folder).add("bob", lab.PASSWORD, "judge")
     assert MAKE not in patron.log_in("bob").get("/search").text
     patron.get(f"{LISTED}/new", 403)
-    assert MAKE in librarian.get("/search").text
-    assert MAKE not in librarian.get(LISTED).press("Log out (alice)").get("/search").text
+    manager = another_browser(librarian).log_in()
+    assert MAKE in manager.get("/search").text
+    assert MAKE not in manager.get(LISTED).press("Log out (alice)").get("/search").text
 
 
 def test_a_list_is_paged_and_rearranged_in_the_librarians_order(librarian, patron, monkeypatch):
     make(librarian, "/selection?id=r3&id=r1&id=r4", "Choix")
     assert ids(patron, "/shelf/choix") == ["r3", "r1", "r4"]
     librarian.client.set_cookie("selection", "v1|r1|r2")
-    colleague = librarian.colleague().log_in().get(librarian.url)
+    colleague = another_browser(librarian).log_in().get(librarian.url)
     librarian.get(librarian.url).press("Add my selection (1)")
     colleague.press(SAVE, place=["1", "2", "1"], remove="r1")
     assert ids(patron, "/shelf/choix") == ["r4", "r3", "r2"]
@@ -92,7 +116,7 @@ def test_a_withdrawn_record_leaves_the_public_list_and_keeps_its_place(librarian
 
 def test_the_new_arrivals_are_an_ordinary_shelf(librarian, patron):
     librarian.get(LISTED).follow("New arrivals").press(SAVE, text="Du neuf")
-    assert home(patron.colleague(), "/?lang=fr") == ["Nouveautés"]
+    assert home(another_browser(patron), "/?lang=fr") == ["Nouveautés"]
     make(librarian, "/search?q=fer", "Trains").get(LISTED).press("Move down")
     assert home(patron) == ["Trains", "New arrivals"]
     librarian.get("/search?exclude=subject:Compost&sort=added").follow(MAKE)
@@ -128,8 +152,23 @@ def test_a_search_that_cannot_be_run_spares_the_home_page(librarian, patron):
     assert "Old" in home(patron)
 
 
-def test_the_home_page_reads_a_shelf_once(visitor, monkeypatch):
-    visitor.get("/")
+def test_a_search_that_has_grown_too_costly_spares_the_home_page(librarian, patron, monkeypatch):
+    make(librarian, "/search?q=com*", "Com")
+    fetch = Listing.fetch
+
+    def refusing(listing, *arguments, **options):
+        with within_limits():
+            if listing.state.q:
+                raise TooManyTerms("com")
+        return fetch(listing, *arguments, **options)
+
+    monkeypatch.setattr(Listing, "fetch", refusing)
+    assert home(patron) == ["New arrivals"]
+    assert "“com*” stands for more than" in librarian.get(LISTED).text
+
+
+def test_the_home_page_reads_a_shelf_once(librarian, monkeypatch):
+    visitor = librarian.colleague().get("/")
     monkeypatch.setattr(shelf_reader.ShelfReader, "page", None)
     assert home(visitor) == ["New arrivals"]
 
