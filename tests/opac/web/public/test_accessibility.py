@@ -20,6 +20,8 @@ PAGES = [
     "/browse/series",
     "{subject}",
     "/advanced",
+    "/shelf/nouveautes/embed",
+    "/shelf/nouveautes",
     "/selection?id={record}",
 ]
 NOT_PAGES = {"static", "browse.start", "health.health"}
@@ -27,6 +29,7 @@ NOT_PAGES |= {"exports.records", "exports.results", "citing.unapi", "crawlers.ro
 NOT_PAGES |= {"crawlers.sitemaps", "opensearch.description", "opensearch.suggestions", "opensearch.feed"}
 NOT_PAGES |= {"pages.accessibility", "pages.show"}  # staff/test_pages_journey.py writes pages, and audits them.
 NOT_PAGES |= {"kiosk.idle", "kiosk.finish"}  # They answer on a kiosk only, whose own test audits them.
+NOT_PAGES |= {"opensearch.shelf_feed", "crawlers.shelves_sitemap"}
 NOT_PUBLIC_HTML = ("/api/", "/staff", "/lab", "/sru", "/oai", "/theme/")
 
 # Each pair of language, colour scheme and width occurs once.
