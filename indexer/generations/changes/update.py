@@ -18,6 +18,7 @@ from indexer.generations.state.generation import Generation
 from indexer.generations.state.unindexed import has_title, withheld_sources
 from indexer.settings.model import Settings
 from indexer.source import decode_source
+from indexer.support.errors import WouldShrink
 from indexer.support.notices import notice
 
 
@@ -28,6 +29,7 @@ def update(
     *,
     delete: Sequence[str] = (),
     delete_lists: Sequence[Path] = (),
+    guarded: bool = False,
     options: IntakeOptions | None = None,
     progress: Progress = quiet,
 ) -> Report:
@@ -35,6 +37,7 @@ def update(
 
     The catalogue's own mapping and vocabulary are used, so that all its records are indexed alike.
     `delete_lists` names, for the log, the files that `delete` was read from.
+    With `guarded`, deleting a larger share of the records than a rebuild may lose raises `WouldShrink`.
     """
     with changing(folder, settings, "update", [*files, *delete_lists], progress) as build:
         live, report = build.live, build.report
@@ -51,6 +54,9 @@ def update(
                 report.read += 1
             else:
                 report.warn(record_id, notice("nothing_to_delete"))
+        if guarded and report.deleted * 100 > live.size * settings.build.max_shrink_percent:
+            loss = notice("would_shrink", before=live.size, after=max(0, live.size - report.deleted))
+            raise WouldShrink(loss, notice("live_unchanged"))
         for reason in reasons_to_reindex(folder, live, settings):
             report.warn("", reason)
         publish_changes(build, live, intake.deletions)

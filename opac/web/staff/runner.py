@@ -169,6 +169,7 @@ class InboxImport(Unattended):
             self.settings,
             delete=[record_id for path in lists if path.stat().st_size for record_id in read_ids(path)],
             delete_lists=lists,
+            guarded=bool(lists) and not self.job.force,
             options=IntakeOptions(whole=True),
             progress=self._progress,
         )

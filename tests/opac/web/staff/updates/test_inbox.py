@@ -43,6 +43,14 @@ def test_each_tray_does_its_work_and_the_history_says_so(depot):
     assert depot.left("full", "changes", "deletions", "taking", "refused") == []
 
 
+def test_a_list_that_deletes_too_much_awaits_a_manager(depot):
+    depot.drop("deletions/weeded.csv", "id\nr0\nr1\nr2\n")
+    depot.settle()
+    assert "from 4 records to 1" in depot.get("/staff").text and depot.total() == 4
+    depot.press("Publish all the same")
+    assert depot.total() == 1
+
+
 def test_taken_files_do_not_pile_up(depot):
     for title in ("Verger", "Potager"):
         depot.drop("full/export.txt", records(4, title))
