@@ -16,6 +16,8 @@ from opac.web.site.context import searcher
 from opac.web.site.selection import COOKIE, COOKIE_FORMAT, MAX_RECORDS, selected
 from opac.web.site.urls import with_params
 
+__all__ = ["COOKIE", "COOKIE_SECONDS", "blueprint"]
+
 blueprint = Blueprint("selection", __name__, url_prefix="/selection")
 
 COOKIE_SECONDS = 30 * 24 * 3600
