@@ -58,28 +58,26 @@ def test_taken_files_do_not_pile_up(depot):
     assert (depot.total("potager"), depot.left("taken")) == (4, ["export.txt"])
 
 
-@pytest.mark.parametrize(
-    ("name", "data", "cause"),
-    [
-        ("full/a.xml", EXPORT[:-40], "the file ends inside this record"),
-        ("changes/a.xml.gz", gzip.compress(EXPORT.encode(), mtime=0)[:-4], "cut short"),
-        ("full/a.mrc", "", "empty"),
-        ("changes/a.txt", "001 r1\n\n001 r2\n", "list of ids"),
-        ("changes/a.txt", "001 r1\n300 ## $aNo title", "Nothing was imported"),
-        ("changes/a.txt", None, "this is a link"),
-    ],
-    ids=["cut", "cut archive", "empty", "ids", "all rejected", "link"],
-)
-def test_a_refused_file_is_kept_with_its_cause(depot, name, data, cause):
-    if data is None:
-        (depot.inbox / name).symlink_to(depot.folder.parent / "records.txt")
-    else:
-        depot.drop(name, data)
-    depot.settle()
-    kept, beside = depot.left("refused")
-    assert (kept, beside) == (os.path.basename(name), f"{kept}.cause.txt")
-    assert cause in next(depot.inbox.rglob(beside)).read_text()
-    assert cause in depot.get("/staff").text and "taking" not in depot.text
+REFUSALS = [
+    ("full/cut.xml", EXPORT[:-40], "the file ends inside this record"),
+    ("changes/cut.xml.gz", gzip.compress(EXPORT.encode(), mtime=0)[:-4], "cut short"),
+    ("full/nothing.mrc", "", "empty"),
+    ("changes/numbers.txt", "001 r1\n\n001 r2\n", "list of ids"),
+    ("changes/untitled.txt", "001 r1\n300 ## $aNo title", "Nothing was imported"),
+    ("changes/elsewhere.txt", None, "this is a link"),
+]
+
+
+def test_a_refused_file_is_kept_with_its_cause(depot):
+    for name, data, cause in REFUSALS:
+        if data is None:
+            (depot.inbox / name).symlink_to(depot.folder.parent / "records.txt")
+        else:
+            depot.drop(name, data)
+        depot.settle()
+        (kept,) = depot.inbox.glob(f"refused/*/{os.path.basename(name)}")
+        assert cause in kept.with_name(f"{kept.name}.cause.txt").read_text(), name
+        assert cause in depot.get("/staff").text and "taking" not in depot.text, name
     assert depot.client.get("/health").json["generation"].startswith("000001")
 
 
