@@ -37,7 +37,7 @@ class RevisedFile(WatchedFile[Revision[T]]):
     def __init__(self, path: Path, version: int, kind: type[T]) -> None:
         entry: Any = Revision[kind]  # type: ignore[valid-type]
         super().__init__(path, version, entry)
-        self._read: tuple[object, dict[str, T]] = (None, {})
+        self._read: tuple[object, dict[str, T]] = ("not read yet", {})
 
     def current(self) -> dict[str, T]:
         """The things as they stand, the latest changed first. Raises `CatalogueError` if the file is damaged."""

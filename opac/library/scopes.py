@@ -28,8 +28,8 @@ def within_shelf(searcher: Searcher, shelf: Shelf) -> Searcher:
 
 
 def _records_of(searcher: Searcher, shelf: Shelf) -> Query:
-    """The query for a shelf's records: its list, or the results of its search."""
+    """The query for a shelf's records: its list, or what its search lists."""
     if shelf.records is not None:
         return Keys("id", shelf.records)
-    listing = searcher.as_on_the_page().listing(shelf.state.change(related="off"))
-    return narrowed(listing.plan.complete, listing.state)
+    listing = searcher.as_on_the_page().listing(shelf.state)
+    return narrowed(listing.query, listing.state)

@@ -55,7 +55,6 @@ class Shelves(RevisedFile[Shelf]):
 
     def __init__(self, folder: Path) -> None:
         super().__init__(folder / FILE, FORMAT, Shelf)
-        self._read = (object(), {})  # Even with no file, there is a shelf to read.
 
     def history(self) -> list[Revision[Shelf]]:
         """The versions, the latest first. Until a manager changes them, the new arrivals are as shipped."""

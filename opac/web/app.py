@@ -13,15 +13,18 @@ from opac.web.protocols import citing, crawlers, oai, opensearch, sru
 from opac.web.public import advanced, availability, browse, exports, pages, records, selection, shelves
 from opac.web.public import search as public
 from opac.web.site import (
+    asking,
     assets,
     context,
     errors,
     first_account,
+    kiosk,
     languages,
     login,
     logs,
     offers,
     proxy,
+    room_pages,
     rooms,
     security,
     templating,
@@ -50,7 +53,10 @@ def create_app(index: Path, settings: Settings) -> Flask:
     etags.install()
     theme.install(app)
     assets.install(app)
+    room_pages.install(app)
+    kiosk.install(app)
     templating.install(app)
+    asking.install(app)
     errors.install(app)
     login.install(app)
     offers.install(app)

@@ -81,6 +81,19 @@ class Listing:
     def _closest(self) -> Query:
         return closest_query(self.lookups, self.plan)
 
+    @property
+    def query(self) -> Query:
+        """The list's records, ranked, before the search's own filters."""
+        if self.related and self.plan.tuning.view == "page" and self.takes_in_closest:
+            wider: Query = Either((self.related.query, Boost(self._closest, LAST)), best=True)
+        elif self.related:
+            wider = self.related.query
+        elif self.takes_in_closest:
+            wider = self._closest
+        else:
+            return self.plan.complete
+        return self.plan.at_branches(wider)
+
     def fetch(self, limit: int, facets: dict[str, int] | None = None, state: SearchState | None = None) -> Answer:
         """The engine's answer. `state` asks for the same list with other filters, or from another page.
 
@@ -88,25 +101,18 @@ class Listing:
         """
         plan = self.plan
 
-        def ask(query: Query, named: Query | None = None) -> Answer:
-            probes: tuple[Query, ...] = ()
-            if named:
-                query = plan.at_branches(query)
-                probes = (named, *(clause.query for clause in plan.required))
+        def ask(query: Query, probes: tuple[Query, ...] = ()) -> Answer:
             return self.index.search(narrowing.retrieval(query, state or self.state, limit, facets or {}, probes))
 
         with within_limits():
-            if self.related and plan.tuning.view == "page" and self.takes_in_closest:
-                return ask(Either((self.related.query, Boost(self._closest, LAST)), best=True), NOTHING)
-            if self.related:
-                return ask(self.related.query, NOTHING)
-            if self.is_results or not plan.open_ended:
+            if not self.related and (self.is_results or not plan.open_ended):
                 answer = ask(plan.complete)
                 if answer.total:
                     self.has_results = True  # Known now, without counting again.
                 if not self.takes_in_closest:
                     return answer
-            return ask(self._closest, plan.frame.named or NOTHING)
+            named = None if self.related else plan.frame.named
+            return ask(self.query, (named or NOTHING, *(clause.query for clause in plan.required)))
 
     def related_total(self) -> int:
         """How many of the list's hits are related records."""

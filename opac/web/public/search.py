@@ -17,6 +17,7 @@ from opac.search.results.narrowing import total
 from opac.web.public import facets
 from opac.web.public.histogram import year_bars
 from opac.web.public.marking import marker
+from opac.web.public.pages import pages_named
 from opac.web.public.sample import sample_searches
 from opac.web.public.shelves import home_shelves
 from opac.web.public.trail import HitLinks, is_lengthy
@@ -94,7 +95,7 @@ def search() -> ResponseReturnValue:
     pager = Pager(state.page, state.size, results.total, lambda page: search_url(state.change(page=page)))
     if state.page > pager.last:
         return redirect(pager.url(pager.last))
-    counting.note(state, results)
+    counting.note(state, is_answered=bool(results.total or pages_named(state)))
     return render_template(
         "public/search.html",
         state=state,

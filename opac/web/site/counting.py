@@ -11,7 +11,6 @@ from flask import Response, after_this_request, current_app, request, url_for
 from indexer.support.errors import SommaireError
 from opac.library.searches import Search, Searches, today
 from opac.search.request.state import SearchState
-from opac.search.results.answer import Results
 from opac.web.site.asking import finds_something, is_narrowed, whole_library
 from opac.web.site.context import site
 
@@ -55,19 +54,22 @@ def expire() -> None:
         counted(PATIENCE_SECONDS).expire()
 
 
-def note(state: SearchState, results: Results) -> None:
-    """Count a new search, as corrected, once its page has been sent. It fails if the whole library has nothing."""
+def note(state: SearchState, is_answered: bool) -> None:
+    """Count a new search, as corrected, once its page has been sent.
+
+    It fails if the page has no result and offers none of the library's pages, and the whole library has nothing either.
+    """
     options = site().settings.staff
-    if not (options.count_searches or (options.count_failed_searches and not results.total)):
+    if not (options.count_searches or (options.count_failed_searches and not is_answered)):
         return
     if not _is_new_search(state):
         return
-    library = whole_library() if not results.total and is_narrowed(state) else None
+    library = whole_library() if not is_answered and is_narrowed(state) else None
     store, logger = counted(PATIENCE_SECONDS), current_app.logger
     backlog: Backlog = current_app.extensions.setdefault("searches_to_count", Backlog())
 
     def count() -> None:
-        failed = not results.total and not (library and finds_something(library, state, state.field))
+        failed = not is_answered and not (library and finds_something(library, state, state.field))
         if failed or options.count_searches:
             backlog.add(Search(state.q, state.field, today(), failed, options.count_searches), store, logger)
 

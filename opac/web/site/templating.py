@@ -14,7 +14,7 @@ from indexer.schema import FACETS
 from indexer.support.i18n import _, language, ngettext
 from indexer.support.notices import reading_a_page
 from opac.search.request.declarations import FIELDS, ORDERS
-from opac.web.site import assets, covers, kiosk, languages, room_pages, urls
+from opac.web.site import assets, covers, languages, urls
 from opac.web.site.context import searcher, site
 
 
@@ -22,8 +22,6 @@ def install(app: Flask) -> None:
     """Give the application's templates their functions and filters, and its staff pages their wording."""
     app.before_request(_choose_wording)
     app.teardown_request(_forget_wording)
-    room_pages.install(app)
-    kiosk.install(app)
     environment = app.jinja_env
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.globals.update(

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from indexer.support.errors import SommaireError
 from indexer.support.i18n import N_, _, language
-from opac.web.site import asking, counting
+from opac.web.site import counting
 from opac.web.site.context import site
 from opac.web.site.login import guard, notice, refuse_unless_manager
 from opac.web.staff import columns, demand, indexing, misses, references, runs, trials
@@ -38,7 +38,6 @@ def _only_managers_change() -> Response | None:
 def install(app: Flask) -> None:
     """Add the /staff pages, and delete the counts of searches that are too old."""
     app.register_blueprint(blueprint)
-    asking.install(app)
     with app.app_context():
         counting.expire()
 

@@ -18,8 +18,14 @@ if TYPE_CHECKING:
     from markdown_it.token import Token
 
 GUIDES = {
-    "fr": ("fr/tutoriel", "fr/sommaires", "fr/exporter", "fr/mettre-a-jour", "fr/renvois", "fr/mesurer"),
-    "en": ("tutorial", "guides/contents", "guides/export", "guides/nightly", "guides/references", "guides/measure"),
+    "fr": (
+        *("fr/tutoriel", "fr/sommaires", "fr/exporter", "fr/mettre-a-jour", "fr/etageres", "fr/borne", "fr/pages"),
+        *("fr/recherches", "fr/renvois", "fr/mesurer"),
+    ),
+    "en": (
+        *("tutorial", "guides/contents", "guides/export", "guides/nightly", "guides/shelves", "guides/kiosk"),
+        *("guides/pages", "guides/searches", "guides/references", "guides/measure"),
+    ),
 }
 
 blueprint = Blueprint("manual", __name__, url_prefix="/staff/manual")

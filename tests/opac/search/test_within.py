@@ -89,3 +89,9 @@ def test_in_a_branch_a_hit_shows_and_filters_its_own_copy(shelf):
     found = fives.search(SearchState("loup"))
     assert [(hit.call_number, hit.status) for hit in found.hits] == [("A 9", "on_loan")]
     assert [value.value for value in found.facets["availability"]] == ["on_loan"]
+
+
+def test_a_shelf_made_of_a_wider_search_holds_what_that_search_lists(whole):
+    search = (("q", "loup renard"), ("related", "on"))
+    listed = whole.search(SearchState.from_params(search)).total
+    assert within_shelf(whole, Shelf("Bêtes", search=search)).count == listed > 1

@@ -94,13 +94,14 @@ def test_purchases_are_what_the_library_still_lacks_and_stay_text(desk):
     for query in ("jardin", "jardin&field=author", "%3Dzzz(1)", "%3Dzzz(1)", "<b>licorne", "jardim"):
         desk.search(f"q={query}")
     Pages(desk.folder).add("Horaires", Page("Horaires", is_published=True), "alice")
+    desk.search("q=horaire")  # The page answers it.
     Searches(desk.folder, 90).count([Search("horaires", "all", today(), failed=True, in_totals=False)])
     Searches(desk.folder, 90).count([Search("bicyclettes", "all", today(), failed=True, in_totals=False)])
     day = today().isoformat()
     assert sheet(desk, "purchases") == [["'=zzz(1)", "2", "1", day], ["<b>licorne", "1", "1", day]]
     assert sheet(desk, "commonest")[:2] == [["jardin", "3", "1"], ["'=zzz(1)", "2", "2"]]
-    assert [row[1:] for row in sheet(desk, "weeks")] == [["6", "4", "66,7"]]
-    assert "<b>licorne" in desk.get(PAGE).text and "67%" in desk.text
+    assert [row[1:] for row in sheet(desk, "weeks")] == [["7", "4", "57,1"]]
+    assert "<b>licorne" in desk.get(PAGE).text and "57%" in desk.text
     desk.press("Dismiss")
     assert [row[0] for row in sheet(desk, "purchases")] == ["<b>licorne"]
     desk.press("Put back in the list")
