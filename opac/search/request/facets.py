@@ -243,7 +243,7 @@ def narrow_kinds(reader: Reader) -> None:
 
 
 def lone_preferences(reader: Reader) -> None:
-    """Requires a genre when no word is left to search, and whatever else was preferred when no type is left either."""
+    """Requires a genre or an audience when no word is left to search, and any other preference if no type is left."""
     if reader.significant:
         return
     has_a_type = any(kind.effect == "filter" for kind in reader.kinds_read)
@@ -254,5 +254,5 @@ def lone_preferences(reader: Reader) -> None:
             reading.effect = "also"
         elif reading.limit and not reader.has_kind:
             reading.limit = All((reading.query, reading.limit))
-        elif not has_a_type and not reading.limit:
+        elif not reading.limit and (not has_a_type or reading.filter.startswith("audience:")):
             reading.effect = "filter"

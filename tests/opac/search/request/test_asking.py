@@ -113,3 +113,9 @@ def test_a_genre_is_read_after_its_type(books):
 
 def test_novels_put_books_before_films(books):
     assert books.ids("romans de Jules Verne", view="page") == ["novel", "film"]
+
+
+def test_an_audience_asked_for_with_only_a_type_is_required(books):
+    assert "sleep" not in books.ids("livres pour enfants", view="page")  # It is about children.
+    assert set(books.ids("bd pour enfants", view="page")) == {"nine", "young"}
+    assert set(books.ids("bd à partir de 13 ans", view="page")) == {"teen", "nine"}
