@@ -160,7 +160,8 @@ def test_during_a_run_a_meaning_is_said_to_be_saved_and_to_wait(desk):
     assert value(desk, field) == "on_loan" and "saved but not applied" in desk.text
     for url in ("/staff", "/staff/settings/labels", "/staff/settings/vocabularies"):
         offered = desk.get(url).page.xpath("//main//form[contains(@action, 'staff/')]//button")
-        assert offered and [button.text for button in offered if button.get("disabled") is None] == [], url
+        starting_no_run = ["Save these settings"] if url == "/staff" else []
+        assert offered and [button.text for button in offered if button.get("disabled") is None] == starting_no_run, url
 
 
 def test_a_judge_is_offered_nothing_that_is_refused_and_changes_their_password(desk):
