@@ -10,6 +10,7 @@ from indexer.generations.runs.report import Report
 from indexer.settings.model import Settings, load_settings
 from indexer.settings.stored import with_stored
 from indexer.support.i18n import speaking
+from opac.search.request.extras import NO_FACETS, Extras
 from opac.search.request.state import DEFAULT_SIZE, SearchState, one_of
 from opac.search.results.answer import Results
 from opac.search.results.record_json import Record, record_json
@@ -102,8 +103,13 @@ class Catalogue:
         literal: bool = False,
         related: bool = False,
         view: Literal["page"] | None = None,
+        facets: Values | None = None,
+        explain: bool = True,
     ) -> Results:
-        """Search as `/api/v1/search` does, within the same limits. Filters map a facet to one value or several."""
+        """Search as `/api/v1/search` does, within the same limits. Filters map a facet to one value or several.
+
+        `facets` names those to count: all of them unless told, and none if it is empty.
+        """
         single = {
             "q": q,
             "field": field,
@@ -118,12 +124,16 @@ class Catalogue:
             "literal": "on" if literal else "off",
             "related": "on" if related else "off",
             "view": view,
+            "facets": None if facets is None else ",".join(_values(facets)) or NO_FACETS,
+            "explain": "on" if explain else "off",
         }
         params = [(name, str(value)) for name, value in single.items() if value is not None]
         for name, chosen in (("filter", filters or {}), ("exclude", excludes or {})):
             params += [(name, f"{facet}:{value}") for facet, values in chosen.items() for value in _values(values)]
         with speaking(self._language):
-            return self._folder.catalogue().searcher().search(SearchState.from_params(params))
+            state = SearchState.from_params(params)
+            extras = Extras.from_params(params)
+            return self._folder.catalogue().searcher().search(state, extras.facets, extras.explain)
 
     def record(self, record_id: str) -> Record | None:
         """The record that `/api/v1/records/ID` gives, or None if there is none with this id."""

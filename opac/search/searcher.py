@@ -1,7 +1,7 @@
 """Runs searches in one generation of the catalogue."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
@@ -111,19 +111,22 @@ class Searcher:
             listing.spellings = [one.q for one in corrections]
         return listing
 
-    def search(self, state: SearchState, facets: bool = True) -> Results:
-        """One page of a search's hits with their reasons, its facets, and help if it finds little."""
-        return self.results(self.listing(state), facets)
+    def search(self, state: SearchState, facets: Iterable[str] | bool = True, explain: bool = True) -> Results:
+        """One page of a search's hits with their reasons, its facets, and help if it finds little.
 
-    def results(self, listing: Listing, facets: bool = True) -> Results:
+        `facets` names those to count, or says all or none. Without `explain`, the hits come without their reasons.
+        """
+        return self.results(self.listing(state), facets, explain)
+
+    def results(self, listing: Listing, facets: Iterable[str] | bool = True, explain: bool = True) -> Results:
         """Like `search`, for a search that is already planned."""
         state, plan = listing.state, listing.plan
         with within_limits():
-            answer = listing.fetch(state.size, USUAL_FACETS if facets else {})
+            answer = listing.fetch(state.size, _facet_sizes(facets))
             likeness = Likeness(self.lookups, plan.tuning, listing.related) if listing.related else None
             results = Results(
                 total=answer.total,
-                hits=explained_hits(listing, answer, likeness),
+                hits=explained_hits(listing, answer, likeness, explain),
                 facets={name: facet_values(listing, self.labels, name, found) for name, found in answer.facets.items()},
                 references=_followed_references(plan),
                 subjects=list(dict.fromkeys(label for clause in plan.clauses for label in clause.subjects)),
@@ -177,6 +180,13 @@ class Searcher:
     def facet_label(self, name: str, value: str) -> str:
         """The words for a facet's value."""
         return self.labels.of_value(name, value)
+
+
+def _facet_sizes(facets: Iterable[str] | bool) -> dict[str, int]:
+    """How many values to count of each facet that is wanted."""
+    if isinstance(facets, bool):
+        return USUAL_FACETS if facets else {}
+    return {name: USUAL_FACETS[name] for name in facets}
 
 
 def _followed_references(plan: Plan) -> list[Reference]:

@@ -10,6 +10,7 @@ import pytest
 import opac
 from indexer.settings.model import load_settings
 from indexer.support.i18n import language
+from opac.search.request.extras import Extras
 from opac.search.request.state import SearchState
 from opac.web.app import create_app
 
@@ -38,7 +39,7 @@ def test_a_search_is_that_of_the_route(sample_index, client, arguments, query):
 
 def test_search_takes_every_parameter():
     taken = list(inspect.signature(opac.Catalogue.search).parameters)[1:]
-    assert taken == [field.name for field in dataclasses.fields(SearchState)]
+    assert taken == [field.name for read in (SearchState, Extras) for field in dataclasses.fields(read)]
 
 
 def test_a_record_is_that_of_the_route(sample_index, client):

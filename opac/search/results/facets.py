@@ -13,6 +13,7 @@ from indexer.settings.codes import shipped_label
 from indexer.settings.model import Settings
 from indexer.support.i18n import _, language
 from opac.search.ranking.plan import Plan
+from opac.search.request.extras import COUNTED_FACETS
 from opac.search.request.model import Reading
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Understood
@@ -22,7 +23,7 @@ from opac.search.results.listing import Listing
 
 FACET_SIZE = 10
 EVERY_VALUE = 10_000_000
-USUAL_FACETS = {name: FACET_SIZE for name, facet in FACETS.items() if facet.listed} | {"year": 10_000}
+USUAL_FACETS = dict.fromkeys(COUNTED_FACETS, FACET_SIZE) | {"year": 10_000}
 """How many values of each facet a search counts."""
 
 

@@ -24,9 +24,9 @@ def plain_hits(
     return [plain_hit(found, decode_card(found.data), SearchState(), links) for found in answer.hits]
 
 
-def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) -> list[Hit]:
-    """One page of a search's hits. `likeness` gives the reasons of the related records among them."""
-    explainer = Explainer(listing.plan.clauses, roots=listing.is_wider)
+def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None, explain: bool = True) -> list[Hit]:
+    """One page of a search's hits, with their reasons if `explain`. `likeness` gives those of the related records."""
+    explainer = Explainer(listing.plan.clauses, roots=listing.is_wider) if explain else None
     related = listing.related
     wanted = wanted_copy(listing.state, listing.plan.matching)
     links = Links(listing.index)
@@ -35,11 +35,12 @@ def explained_hits(listing: Listing, answer: Answer, likeness: Likeness | None) 
         card = decode_card(found.data)
         hit = _hit(found, card, wanted.best(_copies(listing.lookups.generation, card)))
         _show_hosts_copy(hit, links.holder(card), wanted)
-        hit.matches = explainer.matches(card)
         hit.related = related is not None and card.id in related.scores
         if not related or card.id not in related.complete:
             hit.missing = missing_words(listing.plan, found)
-        if hit.related and related and likeness:
+        if explainer:
+            hit.matches = explainer.matches(card)
+        if explainer and hit.related and related and likeness:
             shown = hit.matches or explainer.chapter(card, related.passages.get(card.id, 0))
             hit.matches = [likeness.reason(card), *shown][:MAX_MATCHES]
         hits.append(hit)

@@ -1,4 +1,4 @@
-"""The OpenAPI 3.1 document. Parameters come from `SearchState`, and schemas from the structures that are encoded."""
+"""The OpenAPI 3.1 document. Parameters come from what reads them, and schemas from the structures that are encoded."""
 
 import ast
 import inspect
@@ -12,7 +12,8 @@ import msgspec
 
 from indexer.schema import FACETS
 from opac.search.help.completion import Completions
-from opac.search.request import state
+from opac.search.request import extras, state
+from opac.search.request.extras import Extras
 from opac.search.request.state import SearchState
 from opac.search.results.answer import Results
 from opac.search.results.record_json import Record
@@ -37,9 +38,12 @@ class Operation:
 
 
 _SEARCH = tuple(state.REPEATED.get(field.name, field.name) for field in fields(SearchState))
+_EXTRAS = tuple(field.name for field in fields(Extras))
 
 OPERATIONS = {
-    "/search": Operation("search", "Search, with facets and the reasons for each hit", Results, _SEARCH, (400, 503)),
+    "/search": Operation(
+        "search", "Search, with facets and the reasons for each hit", Results, _SEARCH + _EXTRAS, (400, 503)
+    ),
     "/complete": Operation("complete", "Titles and headings that begin so", Completions, ("q", "field"), (400, 503)),
     "/records/{record_id}": Operation("record", "One record", Record, ("record_id",), (404, 503)),
     "/records/": Operation("recordByQuery", "One record, if a path cannot hold its id", Record, ("id",), (404, 503)),
@@ -104,12 +108,22 @@ def _parameters() -> Json:
             _parameter(name, notes.get(field.name, ""), _search_schema(field.name, field.default))
             for name, field in zip(_SEARCH, fields(SearchState), strict=True)
         ),
+        *_extras_parameters(),
         _parameter("record_id", "A hit's `id`.", text, "path", required=True),
         _parameter("id", "A hit's `id`.", text, required=True),
         _parameter("lang", "The language of labels and messages. It wins over Accept-Language.", languages),
         _parameter("If-None-Match", "The ETag of an earlier answer.", text, "header"),
     ]
     return {parameter["name"]: parameter for parameter in listed}
+
+
+def _extras_parameters() -> list[Json]:
+    notes = _attribute_notes(Extras)
+    names = {"type": "array", "items": {"type": "string", "enum": [*extras.COUNTED_FACETS, extras.NO_FACETS]}}
+    return [
+        _parameter("facets", notes["facets"], names) | {"style": "form", "explode": False},
+        _parameter("explain", notes["explain"], {"type": "string", "enum": list(extras.EXPLAIN), "default": "on"}),
+    ]
 
 
 def _parameter(name: str, description: str, schema: Json, place: str = "query", required: bool = False) -> Json:

@@ -1,8 +1,9 @@
 """The JSON routes. `openapi` describes them."""
 
-from flask import Blueprint, Response, url_for
+from flask import Blueprint, Response, request, url_for
 
 from opac.search.help.completion import Completions, complete
+from opac.search.request.extras import Extras
 from opac.search.results.record_json import record_json
 from opac.web.api import openapi
 from opac.web.api.etags import revalidated
@@ -17,7 +18,8 @@ blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
 def search() -> Response:
     """The results of a search, with their facets."""
     state = search_state()
-    return json_response(searcher().search(state))
+    extras = Extras.from_params(request.args.items(multi=True))
+    return json_response(searcher().search(state, extras.facets, extras.explain))
 
 
 @blueprint.get("/complete")

@@ -71,6 +71,7 @@ def test_every_search_parameter_is_documented_and_read(document):
     del described["lang"], described["If-None-Match"]
     page = (DOCS / "reference/searching.md").read_text("utf-8")
     assert [name for name in described if f"`{name}`" not in page] == []
+    del described["facets"], described["explain"]  # They are no part of a search's state.
 
     def unusual(schema):
         values = schema.get("enum") or [schema.get("maximum", "type:book")]
@@ -91,6 +92,8 @@ def test_the_documented_limits_are_the_real_ones(sample, document, conforms):
             right, wrong = schema["enum"], ["other"]
         elif "maximum" in schema:
             right, wrong = [schema["minimum"], schema["maximum"]], [schema["minimum"] - 1, schema["maximum"] + 1]
+        elif "enum" in schema.get("items", ()):
+            right, wrong = [[name] for name in schema["items"]["enum"]], [["colour"]]
         elif "maxItems" in schema:
             many = [f"type:{number}" for number in range(schema["maxItems"] + 1)]
             right, wrong = [many[1:]], [many, ["colour:red"], ["type: "]]
