@@ -110,3 +110,22 @@ def occurrences(posted, live, barred):
                     found[count] = occurrence
                     count, spelt = count + 1, spelt + INT
     return result[:count]
+
+
+def weighted_occurrences(
+    const int64_t[::1] found not None, Py_ssize_t size, const double[::1] weights not None, list lengths not None,
+    const double[::1] slopes not None, double floor,
+):
+    cdef const uint16_t[:, ::1] settled = lengths[0], recent = lengths[len(lengths) - 1]
+    cdef Py_ssize_t fields = min(len(weights), len(slopes), settled.shape[0], recent.shape[0])
+    cdef Py_ssize_t first = settled.shape[1], end = min(size, first + (recent.shape[1] if len(lengths) > 1 else 0))
+    cdef Py_ssize_t at, field, doc
+    cdef uint16_t length
+    cdef Totals into = Totals(size, len(found))
+    for at in range(len(found)):
+        field, doc = <uint64_t>found[at] >> FIELD_SHIFT, <uint32_t>(found[at] >> DOC_SHIFT)
+        if field < fields and doc < end:
+            length = settled[field, doc] if doc < first else recent[field, doc - first]
+            into.totals[doc] += weights[field] / (slopes[field] * length + floor)
+            into.present[doc >> 6] |= 1ULL << (doc & 63)
+    return into.result()

@@ -43,6 +43,69 @@ def common(const int64_t[::1] one not None, const int64_t[::1] other not None):
     return places[0][:count], places[1][:count]
 
 
+def intersection(
+    const int64_t[::1] docs not None, const double[::1] scores not None,
+    const int64_t[::1] other_docs not None, const double[::1] other_scores not None,
+):
+    cdef Py_ssize_t lefts = min(len(docs), len(scores)), rights = min(len(other_docs), len(other_scores))
+    cdef Py_ssize_t count = 0, left = 0, right = 0
+    cdef bint alike = lefts < 8 * rights and rights < 8 * lefts
+    cdef int64_t mine, theirs
+    result = new_array(min(lefts, rights), "i8"), new_array(min(lefts, rights), "f8")
+    cdef int64_t[::1] kept = result[0]
+    cdef double[::1] sums = result[1]
+    while left < lefts and right < rights:
+        mine, theirs = docs[left], other_docs[right]
+        if alike or mine == theirs:
+            kept[count], sums[count] = mine, scores[left] + other_scores[right]
+            count, left, right = count + (mine == theirs), left + (mine <= theirs), right + (mine >= theirs)
+        elif mine < theirs:
+            left = gallop(&docs[0], left, lefts, theirs)
+        else:
+            right = gallop(&other_docs[0], right, rights, mine)
+    return result[0][:count], result[1][:count]
+
+
+def raised(
+    const int64_t[::1] docs not None, scores not None,
+    const int64_t[::1] other_docs not None, const double[::1] other_scores not None,
+):
+    result = scores.copy()
+    cdef double[::1] totals = result
+    cdef Py_ssize_t lefts = min(len(docs), len(totals)), rights = min(len(other_docs), len(other_scores))
+    cdef Py_ssize_t left = 0, right = 0
+    cdef bint alike = lefts < 8 * rights and rights < 8 * lefts
+    cdef int64_t mine, theirs
+    while left < lefts and right < rights:
+        mine, theirs = docs[left], other_docs[right]
+        if alike or mine == theirs:
+            totals[left] += other_scores[right] * (mine == theirs)
+            left, right = left + (mine <= theirs), right + (mine >= theirs)
+        elif mine < theirs:
+            left = gallop(&docs[0], left, lefts, theirs)
+        else:
+            right = gallop(&other_docs[0], right, rights, mine)
+    return result
+
+
+def owners(const int64_t[::1] places not None, starts not None):
+    if starts.dtype != "i4" or len(places) * 64 < len(starts):
+        return DEFINITIONS["owners"](places.base, starts)
+    cdef const int32_t[::1] begins = starts
+    cdef Py_ssize_t count = 0, doc = 0, at = 0, records = len(begins) - 1, size = len(places)
+    cdef int64_t last = -1
+    cdef bint is_its
+    result = new_array(size + 1, "i8")
+    cdef int64_t[::1] docs = result
+    while at < size and doc < records:  # No branch depends on the items.
+        is_its = places[at] < begins[doc + 1]
+        docs[count] = doc
+        count += is_its & (doc != last)
+        last = doc if is_its else last
+        at, doc = at + is_its, doc + (not is_its)
+    return result[:count] if count * 8 >= size * 7 else result[:count].copy()
+
+
 def near(const int64_t[::1] found not None, const int64_t[::1] others not None, int64_t low, int64_t high):
     cdef Py_ssize_t count = 0, left = 0, right = 0, lefts = len(found), rights = len(others)
     result = new_array(lefts, "i8")

@@ -118,6 +118,8 @@ class Retrieval(Struct, frozen=True):
     """Return each hit's source in place of its card."""
     ids: bool = False
     """Return each hit's id in place of its card."""
+    enough: int = 0
+    """If given, an engine may stop counting a facet once a value has this many records."""
 
 
 class Found(Struct):

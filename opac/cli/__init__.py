@@ -66,6 +66,8 @@ class _Commands(click.Group):
         """Run the chosen command. An error of ours is printed as one line, with exit status 1."""
         # Nothing here multiplies matrices, and NumPy would start a thread for each processor.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # A search's arrays are short-lived: a huge page takes longer to get than it saves.
+        os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
         try:
             return super().invoke(ctx)
         except SommaireError as error:

@@ -118,6 +118,9 @@ def test_merging_and_bisecting(held, key):
 def test_sets(one, other, low, width, best):
     for spread in (1, 1000):
         agree(scored.common, one * spread, other * spread)
+    for twin in (scored.intersection, scored.raised):
+        agree(twin, one, one / 7, other, other / 3)
+    agree(scored.owners, one, offsets_of([*(other % 3), 200]).astype(np.int32))
     agree(scored.near, one, other, low, low + width)
     docs = np.concatenate([one, other])
     agree(scored.combined, docs, np.arange(len(docs)) % 7 - 2.0, 200, best)
@@ -153,6 +156,8 @@ def test_postings(seed):
     for layers in (1, 2):
         lengths = list(rng.integers(1, 9, (layers, 3, 200 // layers)).astype(np.uint16))
         agree(decoding.weighted_frequencies, *counting, rng.random(3), lengths, rng.random(3), 0.25)
+        found = decoding.occurrences(*counting)
+        agree(decoding.weighted_occurrences, found, 200, rng.random(3), lengths, rng.random(3), 0.25)
     with pytest.raises(ValueError, match="cut short"):
         decoding.occurrences([(data[:-9], *posted[-1][1:])], *counting[1:])
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array, Pack, run_starts, spans
-from indexer.engine.arrays.scored import common
+from indexer.engine.arrays.scored import common, owners
 from indexer.engine.arrays.strings import NoStrings, Strings
 from indexer.engine.query import Bucket, Sort
 from indexer.text.keys import LABEL
 from indexer.text.words import Memo
 
 _MANY = 1000
+_FIRST_LOOK = 256
 Layer = tuple[Array, Array | None, Array | None]
 """Of a run of documents: their ordinals, where each one's start unless each holds one, and what renumbers them."""
 
@@ -105,14 +106,8 @@ class Column:
         return self._every_holder(wanted)
 
     def _every_holder(self, wanted: Sequence[int]) -> Array:
-        docs = self._among(self.ordinals, wanted).nonzero()[0]
-        if self.single:
-            return docs
-        if len(docs) * 16 < self._size:
-            docs = self.starts.searchsorted(docs.astype(self.starts.dtype), "right") - 1
-        else:
-            docs = np.arange(self._size).repeat(np.diff(self.starts)).take(docs)
-        return docs[run_starts(docs)]
+        places = self._among(self.ordinals, wanted).nonzero()[0]
+        return places if self.single else owners(places, self.starts)
 
     def best(self, scores: Sequence[tuple[str, float]], within: Array | None) -> tuple[Array, Array]:
         """The documents that hold one of the keys, and the highest score among each one's."""
@@ -150,6 +145,16 @@ class Column:
         if len(docs) > _MANY and self._few_holders is not None:
             docs = docs.take(common(docs, self._few_holders)[0])
         return self._buckets(commonest_held(self.layers, docs, self.values.size, limit))
+
+    def facet_until(self, enough: int, docs: Array, limit: int) -> list[Bucket]:
+        """Like `facet`, but over ever more of the documents, until a value has `enough` of them."""
+        size = _FIRST_LOOK
+        while size < len(docs):
+            found = self.facet(docs[:size], limit)
+            if found and found[0].count >= enough:
+                return found
+            size *= 16
+        return self.facet(docs, limit)
 
     def top(self, span: range, limit: int) -> list[Bucket]:
         """The commonest of these values in the whole catalogue."""

@@ -14,6 +14,7 @@ Posted = tuple[bytes, int, int, int, int, float]
 """An inflated block, its count, its segment's first document, its field, and its form's language and factor."""
 FIELD_SHIFT, DOC_SHIFT = 56, 24
 """An occurrence is one number: field, document, position."""
+DOC_MASK = (1 << FIELD_SHIFT - DOC_SHIFT) - 1
 
 
 def _decoded(posted: list[Posted], live: Array, barred: Array) -> tuple[Array, ...]:
@@ -33,12 +34,12 @@ def count_postings(posted: list[Posted], live: Array, barred: Array) -> int:
     return int(np.count_nonzero(_decoded(posted, live, barred)[0]))
 
 
-def field_lengths(layers: list[Array], fields: Array, docs: Array) -> Array:
+def _field_lengths(layers: list[Array], fields: Array, docs: Array) -> Array:
     """The length of each of these fields in its document, from each layer's table."""
     settled, *later = layers
     found: Array = settled.take(fields * (size := settled.shape[1]) + docs, mode="clip")
     if later and len(late := (docs >= size).nonzero()[0]):
-        found[late] = field_lengths(later, fields.take(late), docs.take(late) - size)
+        found[late] = _field_lengths(later, fields.take(late), docs.take(late) - size)
     return found
 
 
@@ -49,7 +50,7 @@ def weighted_frequencies(
     """The documents, and the sums of their frequencies, each weighted and normalised by its field's length."""
     counted, *postings = _decoded(posted, live, barred)
     docs, fields, frequencies, factors = postings if counted.all() else (array[counted] for array in postings)
-    norms = slopes.take(fields) * field_lengths(lengths, fields, docs) + floor
+    norms = slopes.take(fields) * _field_lengths(lengths, fields, docs) + floor
     return combined(docs, frequencies * factors * weights.take(fields) / norms, len(live))
 
 
@@ -60,3 +61,13 @@ def occurrences(posted: list[Posted], live: Array, barred: Array) -> Array:
     positions = blocks.decode_positions([block[:2] for block in posted], frequencies)
     found: Array = (fields << FIELD_SHIFT | docs << DOC_SHIFT).repeat(frequencies) | positions
     return found if counted.all() else found[counted.repeat(frequencies)]
+
+
+@compiled_if_available
+def weighted_occurrences(
+    found: Array, size: int, weights: Array, lengths: list[Array], slopes: Array, floor: float
+) -> tuple[Array, Array]:
+    """Like `weighted_frequencies`, for some occurrences in an index of `size` documents."""
+    fields, docs = found >> FIELD_SHIFT, found >> DOC_SHIFT & DOC_MASK
+    norms = slopes.take(fields) * _field_lengths(lengths, fields, docs) + floor
+    return combined(docs, weights.take(fields) / norms, size)

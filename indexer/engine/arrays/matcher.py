@@ -8,7 +8,7 @@ import numpy as np
 from indexer.engine.arrays.columns import Column
 from indexer.engine.arrays.pack import Array, ArrayCache
 from indexer.engine.arrays.postings import Postings
-from indexer.engine.arrays.scored import NOTHING, Scored, common, restrict, union
+from indexer.engine.arrays.scored import NOTHING, Scored, common, intersection, raised, restrict, union
 from indexer.engine.query import All, Boost, Either, Everything, Keys, Phrase, Prefix, Query, Range, Weighted, Word
 
 _CACHED_KEYS = 16
@@ -73,21 +73,18 @@ class Matcher:
             for other in others:
                 if not len(found.docs):
                     return NOTHING
-                matching = self._unrestricted(other, found.docs)
-                here, there = common(found.docs, matching.docs)
-                found = Scored(found.docs.take(here), found.scores.take(here) + matching.scores.take(there))
+                found = Scored(*intersection(*found, *self._unrestricted(other, found.docs)))
         for excluded in query.excluded:
             keep = np.ones(len(found.docs), bool)
             keep[common(found.docs, self._unrestricted(excluded, found.docs).docs)[0]] = False
             found = Scored(found.docs[keep], found.scores[keep])
-        if query.optional and len(found.docs):
-            found = Scored(found.docs, found.scores.copy())
-            for optional in query.optional:
-                matching = self._unrestricted(optional, found.docs)
-                here, there = common(found.docs, matching.docs)
-                found.scores[here] += matching.scores.take(there)
+        for optional in query.optional if len(found.docs) else ():
+            found = Scored(found.docs, raised(*found, *self._unrestricted(optional, found.docs)))
         return found
 
     def _unrestricted(self, query: Query, docs: Array) -> Scored:
         """A query's matches: at least those among `docs`, for a caller that intersects with them anyway."""
-        return self._postings.word(query) if isinstance(query, Word | Prefix) else self.match(query, docs)
+        if isinstance(query, Word | Prefix):
+            return self._postings.word(query)
+        # Keeping to most of the catalogue saves less than it costs.
+        return self.match(query, docs if len(docs) * 2 < len(self._live) else None)

@@ -10,25 +10,25 @@ from indexer import schema
 from indexer.engine.arrays.blocks import inflated
 from indexer.engine.arrays.checked import MappedFile
 from indexer.engine.arrays.decoding import (
+    DOC_MASK,
     DOC_SHIFT,
     FIELD_SHIFT,
     Posted,
     count_postings,
-    field_lengths,
     occurrences,
     weighted_frequencies,
+    weighted_occurrences,
 )
 from indexer.engine.arrays.layers import Layers
 from indexer.engine.arrays.lexicon import Form
 from indexer.engine.arrays.pack import Array, ArrayCache
-from indexer.engine.arrays.scored import NOTHING, Scored, combined, near
+from indexer.engine.arrays.scored import NOTHING, Scored, near
 from indexer.engine.interface import K1, B
 from indexer.engine.query import Phrase, Prefix, Weights, Word
 
 COMMON = 3000
 """The positions of a word in more records than this are read a field at a time, where a phrase needs them."""
 _REMEMBERED = 50_000
-_DOC_MASK = (1 << FIELD_SHIFT - DOC_SHIFT) - 1
 
 
 @lru_cache(maxsize=256)
@@ -123,16 +123,14 @@ class Postings:
         if within is not None:
             wanted = np.zeros(self._size, bool)
             wanted[within] = True
-            found = found[wanted.take(found >> DOC_SHIFT & _DOC_MASK)]
+            found = found[wanted.take(found >> DOC_SHIFT & DOC_MASK)]
         for place in by_rarity:
             if place != anchor and len(found):
                 low, high = (-query.window, query.window) if query.window else (place - anchor,) * 2
                 fields = np.diff(found.searchsorted(np.arange(len(weights) + 1) << FIELD_SHIFT)).nonzero()[0]
                 pieces = self._occurrences(words[place], fields.tolist())
                 found = np.concatenate([near(found, others, low, high) for others in pieces])
-        fields, docs = found >> FIELD_SHIFT, found >> DOC_SHIFT & _DOC_MASK
-        norms = self._slopes.take(fields) * field_lengths(self._layers.lengths, fields, docs) + (1 - B)
-        docs, totals = combined(docs, weights.take(fields) / norms, self._size)
+        docs, totals = weighted_occurrences(found, self._size, weights, self._layers.lengths, self._slopes, 1 - B)
         return Scored(docs, _saturated(totals, sum(map(self.idf, counts))))
 
     def _forms(self, query: Word | Prefix) -> list[Form]:
@@ -154,7 +152,7 @@ class Postings:
                 posted = self._read(forms, [field in piece for field in range(len(self._fields))], positions=True)
                 found = occurrences(posted, self._live, self._barred) if posted else NOTHING.docs
                 if len(forms) > 1 or len(piece) > 1:
-                    found.sort()
+                    found.sort(kind="stable")  # It merges the runs that are in order already.
                 self._cache.put(key, cached := (found,))
             yield cached[0]
 

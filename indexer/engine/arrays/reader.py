@@ -21,6 +21,11 @@ from indexer.engine.interface import Index
 from indexer.engine.query import Answer, Bucket, Found, Query, Retrieval, Sort
 from indexer.text.words import Memo
 
+_SAMPLED = 16
+"""One key in this many is looked at first, when a page is chosen among many hits."""
+_LAST_QUERIES = 3
+"""A page asks several things of one query, so the matches of the last few are kept."""
+
 
 class ArrayIndex(FolderSources, Index):
     """One generation in a folder, searched through its arrays. `Index` explains its methods."""
@@ -41,6 +46,7 @@ class ArrayIndex(FolderSources, Index):
         self._matcher = Matcher(self._postings, self.columns, self._live, arrays)
         self._scope: Array | None = None
         """Whether each document is seen, if the index is `within` a query."""
+        self._last_matches: tuple[tuple[Query, Scored], ...] = ()
 
     def _english(self) -> Array:
         language = self.columns["language"]
@@ -55,17 +61,22 @@ class ArrayIndex(FolderSources, Index):
         part._whole = self.whole
         part._scope = np.zeros(len(self._live), bool)
         part._scope[docs] = True
+        part._last_matches = ()
         part.size = len(docs)
         part.columns = Memo(lambda name: self.columns[name].counted_over(docs))
         return part
 
     def _match(self, query: Query) -> Scored:
         """The matching documents that this index sees."""
+        for asked, matched in self._last_matches:
+            if asked == query:
+                return matched
         matched = self._matcher.match(query)
-        if self._scope is None:
-            return matched
-        seen = self._scope.take(matched.docs)
-        return Scored(matched.docs[seen], matched.scores[seen])
+        if self._scope is not None:
+            seen = self._scope.take(matched.docs)
+            matched = Scored(matched.docs[seen], matched.scores[seen])
+        self._last_matches = ((query, matched), *self._last_matches)[:_LAST_QUERIES]
+        return matched
 
     def search(self, request: Retrieval) -> Answer:
         matched = self._match(request.query)
@@ -79,6 +90,8 @@ class ArrayIndex(FolderSources, Index):
             column = self.columns[name]
             if len(docs) == self.size and not request.collapse:  # The whole catalogue was counted when it was built.
                 facets[name] = column.top(range(column.values.size), limit)
+            elif request.enough and not request.collapse:
+                facets[name] = column.facet_until(request.enough, docs, limit)
             else:
                 facets[name] = column.facet(docs, limit, self._groups(request, docs))
         total, places, sizes = self._page(request, found)
@@ -91,8 +104,8 @@ class ArrayIndex(FolderSources, Index):
         """The total, where the page's hits are in `found`, and how many each stands for."""
         end = request.offset + request.limit
         groups = self._groups(request, found.docs)
-        if groups is None and (not request.limit or request.offset >= len(found.docs)):
-            return len(found.docs), found.docs[:0], found.docs[:0]
+        if not request.limit or request.offset >= len(found.docs):
+            return len(found.docs) if groups is None else _distinct(groups), found.docs[:0], found.docs[:0]
         keys = -found.scores if not request.sort else np.zeros(len(found.docs), np.int64)
         for place, sort in enumerate(request.sort):
             column = self.columns[sort.column]
@@ -114,6 +127,12 @@ class ArrayIndex(FolderSources, Index):
         """Where the lowest keys are, in order. Ties go by id, whatever the order in which the records came."""
         if len(keys) <= max(count, 200) or not count:
             return np.lexsort((self._id_ranks(docs), keys))[:count]
+        if len(keys) > count * _SAMPLED**2:
+            # The lowest of all are at or below the lowest of a sample, which leaves few to go through.
+            bound = np.partition(keys[::_SAMPLED], count - 1)[count - 1]
+            if len(few := (keys <= bound).nonzero()[0]) * 2 < len(keys):
+                places: Array = few.take(self._lowest(keys.take(few), docs.take(few), count))
+                return places
         threshold = np.partition(keys, count - 1)[count - 1]
         below, ties = (keys < threshold).nonzero()[0], (keys == threshold).nonzero()[0]
         if len(ties) > (room := count - len(below)):
@@ -168,6 +187,13 @@ class ArrayIndex(FolderSources, Index):
     def similar_terms(self, term: str, edits: int) -> list[tuple[str, int, int]]:
         near = dict.fromkeys(found for lexicon in self.layers.lexicons for found in lexicon.similar(term, edits))
         return [(word, distance, count) for word, distance in near if (count := self._postings.frequency(word))]
+
+
+def _distinct(groups: Array) -> int:
+    """How many different groups there are."""
+    seen = np.zeros(groups.max(initial=0) + 1, bool)
+    seen[groups] = True
+    return int(np.count_nonzero(seen))
 
 
 def _least(groups: Array, values: Array) -> Array:

@@ -17,6 +17,7 @@ class Scored(NamedTuple):
 
 
 NOTHING = Scored(np.empty(0, np.int64), np.empty(0, np.float64))
+_FAR_FEWER = 500
 
 
 @compiled_if_available
@@ -36,6 +37,33 @@ def common(one: Array, other: Array) -> tuple[Array, Array]:
     found = other.searchsorted(one)
     here = (other.take(found, mode="clip") == one).nonzero()[0]
     return here, found.take(here)
+
+
+@compiled_if_available
+def intersection(docs: Array, scores: Array, other_docs: Array, other_scores: Array) -> tuple[Array, Array]:
+    """The documents of both sets, with the sums of their scores."""
+    here, there = common(docs, other_docs)
+    return docs.take(here), scores.take(here) + other_scores.take(there)
+
+
+@compiled_if_available
+def raised(docs: Array, scores: Array, other_docs: Array, other_scores: Array) -> Array:
+    """The scores of the first set, plus those that its documents have in the other."""
+    here, there = common(docs, other_docs)
+    totals = scores.copy()
+    totals[here] += other_scores.take(there)
+    return totals
+
+
+@compiled_if_available
+def owners(places: Array, starts: Array) -> Array:
+    """The documents that own some sorted places, each once. `starts` says where each document's places begin."""
+    if len(places) * 16 < len(starts):
+        docs = starts.searchsorted(places.astype(starts.dtype), "right") - 1
+    else:
+        docs = np.arange(len(starts) - 1).repeat(np.diff(starts)).take(places)
+    distinct: Array = docs[run_starts(docs)]
+    return distinct
 
 
 def restrict(scored: Scored, within: Array | None) -> Scored:
@@ -77,5 +105,11 @@ def union(sets: Sequence[Scored], size: int, best: bool = False) -> Scored:
     sets = [scored for scored in sets if len(scored.docs)]
     if len(sets) < 2:
         return sets[0] if sets else NOTHING
+    if len(sets) == 2 and len(sets[1].docs) * _FAR_FEWER < len(sets[0].docs):
+        here, there = common(sets[0].docs, sets[1].docs)
+        if len(there) == len(sets[1].docs):  # The usual case: the few that a title names have its words too.
+            scores = sets[0].scores.copy()
+            scores[here] = (np.maximum if best else np.add)(scores[here], sets[1].scores)
+            return Scored(sets[0].docs, scores)
     docs, scores = np.concatenate([s.docs for s in sets]), np.concatenate([s.scores for s in sets])
     return Scored(*combined(docs, scores, size, best))

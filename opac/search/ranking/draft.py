@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from indexer.engine.query import All, Boost, Either, Query
+from indexer.engine.query import Boost, Either, Query
 from opac.search.ranking.boosts import PREFERRED
 from opac.search.ranking.clauses import Clause, Translator
-from opac.search.ranking.plan import SubjectRequest
+from opac.search.ranking.plan import SubjectRequest, having_all
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.lookups import Lookups
 from opac.search.request.model import Reading, Request
@@ -73,8 +73,8 @@ class Draft:
 
     @property
     def matching(self) -> Query:
-        """The records that have every word and pass every filter. It is for counting: its scores mean nothing."""
-        return All((*(clause.query for clause in self.required), *self.filters), excluded=self.excluded)
+        """The records that have every word and pass every filter."""
+        return having_all(self.required, self.filters, self.excluded)
 
     def found(self, query: Query | None) -> Query | None:
         """The query if it finds a record, else None."""

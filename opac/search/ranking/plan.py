@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from indexer.engine.query import All, Boost, Either, Everything, Query, Weighted
+from indexer.engine.query import All, Boost, Either, Query, Weighted
 from opac.search.ranking.clauses import Clause
 from opac.search.ranking.tuning import Tuning
 from opac.search.request.model import Reading, Request
@@ -82,8 +82,7 @@ class Plan:
     @property
     def matching(self) -> Query:
         """The records that have every word and pass the facets read. It counts faster than `complete`, its superset."""
-        words = (clause.query for clause in self.required)
-        return All((Everything(), *words, *self.frame.filters, *self.branches), (), self.excluded)
+        return having_all(self.required, (*self.frame.filters, *self.branches), self.excluded)
 
     def at_branches(self, query: Query) -> Query:
         """The query, naming the `branches`. Its scores do not change."""
@@ -93,6 +92,11 @@ class Plan:
     def has_closest(self) -> bool:
         """Whether a record can have some of the required clauses and lack others."""
         return len(self.required) > 1
+
+
+def having_all(clauses: list[Clause], filters: tuple[Query, ...], excluded: tuple[Query, ...]) -> Query:
+    """The records that have every clause and pass every filter. It is for counting: its scores mean nothing."""
+    return All((*(clause.query for clause in clauses), *filters), excluded=excluded)
 
 
 def any_of(*queries: Query | None, best: bool = False) -> Query | None:

@@ -11,6 +11,8 @@ from opac.search.request.dates import newest_first
 
 BESIDE_THE_AUTHOR = 2.0
 """What a heading is worth when it is also an author's name: books about Voltaire do not push his own aside."""
+LARGE_CATALOGUE = 20_000
+NEARLY_ALL = 0.75
 
 
 def recognise_a_need(draft: Draft) -> None:
@@ -85,7 +87,17 @@ def _require_as(draft: Draft, clause: Clause, query: Query) -> bool:
 
 def prefer_words_in_one_heading(draft: Draft) -> None:
     """`trafic aérien` as one heading, before the same words in two."""
-    draft.boosts += boosts.subject_boosts(draft.clauses, draft.fields, draft.tuning.variant)
+    telling = [clause for clause in draft.clauses if not _is_everywhere(draft, clause)]
+    draft.boosts += boosts.subject_boosts(telling, draft.fields, draft.tuning.variant)
+
+
+def _is_everywhere(draft: Draft, clause: Clause) -> bool:
+    """Whether nearly all the records of a large catalogue have a word, whose positions are slow to read."""
+    size = draft.index.size
+    if size < LARGE_CATALOGUE or not clause.token or len(draft.required) < 2:
+        return False
+    term = clause.token.terms[0]
+    return draft.lookups.frequencies([term])[term] >= size * NEARLY_ALL
 
 
 def prefer_typed_accents(draft: Draft) -> None:

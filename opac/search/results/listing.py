@@ -55,9 +55,7 @@ class Listing:
     @cached_property
     def has_results(self) -> bool:
         """Whether some record answers the whole request, whatever the search's own filters."""
-        return bool(
-            (self.plan.required and self.index.count(self.plan.matching)) or self.index.count(self.plan.complete)
-        )
+        return bool(self.index.count(self.plan.complete))
 
     @cached_property
     def related(self) -> Related | None:

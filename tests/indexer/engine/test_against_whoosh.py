@@ -12,7 +12,7 @@ from whoosh import query as wq
 
 from indexer import schema
 from indexer.engine import open_store
-from indexer.engine.arrays import postings
+from indexer.engine.arrays import postings, reader
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.interface import K1, B, Document
 from indexer.engine.manifest import Manifest
@@ -297,3 +297,23 @@ def test_a_record_scores_what_its_best_key_is_worth(ours):
     hits = ours.search(Retrieval(Weighted("language", tuple(worth.items())), limit=1000)).hits
     expected = {d.id: max(worth.get(code, 0) for code in ["", *d.columns["language"]]) for d in DOCUMENTS}
     assert {hit.data.decode(): hit.score for hit in hits} == {key: score for key, score in expected.items() if score}
+
+
+@pytest.mark.parametrize("sort", [(), (Sort("year"),)])
+def test_choosing_a_page_from_a_sample_changes_no_answer(arrays, monkeypatch, sort):
+    for term in WORDS:
+        request = Retrieval(Word(term, (("title", 1.0), ("note", 2.0))), sort=sort, offset=2, limit=3)
+        expected = arrays.search(request)
+        with monkeypatch.context() as patched:
+            patched.setattr(reader, "_SAMPLED", 3)
+            assert arrays.search(request) == expected
+
+
+def test_counting_stops_only_once_a_value_has_enough_records(arrays, monkeypatch):
+    monkeypatch.setattr("indexer.engine.arrays.columns._FIRST_LOOK", 4)
+    query = Word(WORDS[0], (("title", 1.0),))
+
+    def commonest(enough):
+        return arrays.search(Retrieval(query, limit=0, facets={"year": 1}, enough=enough)).facets["year"][0].count
+
+    assert 2 <= commonest(2) < commonest(0) == commonest(10_000)
