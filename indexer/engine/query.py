@@ -98,6 +98,10 @@ class Sort(Struct, frozen=True):
     prefix: str = ""
 
 
+GLANCE = -1
+"""As a facet's size: one value at most, which an engine may stop counting once it has two records."""
+
+
 class Retrieval(Struct, frozen=True):
     """What is asked of an index: a query, with the page, order and facets wanted."""
 
@@ -109,7 +113,7 @@ class Retrieval(Struct, frozen=True):
     offset: int = 0
     limit: int = 20
     facets: dict[str, int] = field(default_factory=dict)
-    """How many of its commonest values to count for each column."""
+    """How many of its commonest values to count for each column, or `GLANCE`."""
     collapse: str | None = None
     """A column with one key a record: only the first hit of each key is kept, and keys are counted."""
     probes: tuple[Query, ...] = ()
@@ -118,8 +122,6 @@ class Retrieval(Struct, frozen=True):
     """Return each hit's source in place of its card."""
     ids: bool = False
     """Return each hit's id in place of its card."""
-    enough: int = 0
-    """If given, an engine may stop counting a facet once a value has this many records."""
 
 
 class Found(Struct):

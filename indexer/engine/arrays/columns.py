@@ -146,15 +146,15 @@ class Column:
             docs = docs.take(common(docs, self._few_holders)[0])
         return self._buckets(commonest_held(self.layers, docs, self.values.size, limit))
 
-    def facet_until(self, enough: int, docs: Array, limit: int) -> list[Bucket]:
-        """Like `facet`, but over ever more of the documents, until a value has `enough` of them."""
+    def glance(self, docs: Array) -> list[Bucket]:
+        """The commonest value among ever more of the documents, until two of them hold it."""
         size = _FIRST_LOOK
         while size < len(docs):
-            found = self.facet(docs[:size], limit)
-            if found and found[0].count >= enough:
+            found = self.facet(docs[:size], 1)
+            if found and found[0].count > 1:
                 return found
             size *= 16
-        return self.facet(docs, limit)
+        return self.facet(docs, 1)
 
     def top(self, span: range, limit: int) -> list[Bucket]:
         """The commonest of these values in the whole catalogue."""

@@ -18,7 +18,7 @@ from indexer.engine.arrays.scored import Scored, restrict
 from indexer.engine.arrays.sources import FolderSources
 from indexer.engine.arrays.stored import Kind
 from indexer.engine.interface import Index
-from indexer.engine.query import Answer, Bucket, Found, Query, Retrieval, Sort
+from indexer.engine.query import GLANCE, Answer, Bucket, Found, Query, Retrieval, Sort
 from indexer.text.words import Memo
 
 _SAMPLED = 16
@@ -89,11 +89,11 @@ class ArrayIndex(FolderSources, Index):
                 docs = reduce(restrict, (p for other, p in passing.items() if other != name), matched).docs
             column = self.columns[name]
             if len(docs) == self.size and not request.collapse:  # The whole catalogue was counted when it was built.
-                facets[name] = column.top(range(column.values.size), limit)
-            elif request.enough and not request.collapse:
-                facets[name] = column.facet_until(request.enough, docs, limit)
+                facets[name] = column.top(range(column.values.size), abs(limit))
+            elif limit == GLANCE and not request.collapse:
+                facets[name] = column.glance(docs)
             else:
-                facets[name] = column.facet(docs, limit, self._groups(request, docs))
+                facets[name] = column.facet(docs, abs(limit), self._groups(request, docs))
         total, places, sizes = self._page(request, found)
         return Answer(total, self._hits(request, found, places, sizes), facets)
 

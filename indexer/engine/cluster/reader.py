@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from itertools import islice
 
+from msgspec import structs
 from rapidfuzz.distance import OSA
 
 from indexer.engine.cluster.client import WINDOW, Client, Json, document_id
@@ -15,7 +16,7 @@ from indexer.engine.cluster.translate import order, translate
 from indexer.engine.cluster.values import MAX_LISTED, Values, by_count, counts_in, is_exact, starting, top_values
 from indexer.engine.interface import Index, Table
 from indexer.engine.manifest import Manifest
-from indexer.engine.query import Answer, Bucket, Found, Query, Retrieval
+from indexer.engine.query import GLANCE, Answer, Bucket, Found, Query, Retrieval
 
 _GLOBAL_SCORES = {"search_type": "dfs_query_then_fetch"}
 _EVERYTHING: Json = {"match_all": {}}
@@ -62,6 +63,8 @@ class ClusterIndex(Index):
         return self._total(self._seen(translate(query)))
 
     def search(self, request: Retrieval) -> Answer:
+        sizes = {name: 1 if size == GLANCE else size for name, size in request.facets.items()}
+        request = structs.replace(request, facets=sizes)
         query = self._seen(translate(request.query))
         filters = {name: translate(passing) for name, passing in request.filters.items()}
         # A facet is counted without its own filter, so that its other values show.

@@ -16,7 +16,20 @@ from indexer.engine.arrays import postings, reader
 from indexer.engine.arrays.reader import ArrayIndex
 from indexer.engine.interface import K1, B, Document
 from indexer.engine.manifest import Manifest
-from indexer.engine.query import All, Either, Everything, Keys, Phrase, Prefix, Range, Retrieval, Sort, Weighted, Word
+from indexer.engine.query import (
+    GLANCE,
+    All,
+    Either,
+    Everything,
+    Keys,
+    Phrase,
+    Prefix,
+    Range,
+    Retrieval,
+    Sort,
+    Weighted,
+    Word,
+)
 from indexer.settings.model import load_settings
 
 WORDS = ["ab", "abc", "b", "ca", "cb", "d", "e", "rare"]
@@ -309,11 +322,12 @@ def test_choosing_a_page_from_a_sample_changes_no_answer(arrays, monkeypatch, so
             assert arrays.search(request) == expected
 
 
-def test_counting_stops_only_once_a_value_has_enough_records(arrays, monkeypatch):
-    monkeypatch.setattr("indexer.engine.arrays.columns._FIRST_LOOK", 4)
-    query = Word(WORDS[0], (("title", 1.0),))
+def test_a_glance_stops_counting_once_a_value_has_two_records(arrays, monkeypatch):
+    monkeypatch.setattr("indexer.engine.arrays.columns._FIRST_LOOK", 1)
 
-    def commonest(enough):
-        return arrays.search(Retrieval(query, limit=0, facets={"year": 1}, enough=enough)).facets["year"][0].count
+    def commonest(column, size):
+        (bucket,) = arrays.search(Retrieval(Word("ab", (("title", 1.0),)), facets={column: size})).facets[column]
+        return bucket.count
 
-    assert 2 <= commonest(2) < commonest(0) == commonest(10_000)
+    assert 2 <= commonest("year", GLANCE) < commonest("year", 1)
+    assert commonest("id", GLANCE) == 1
