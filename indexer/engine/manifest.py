@@ -6,7 +6,7 @@ from msgspec import Struct, field
 
 from indexer import schema
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Schema(Struct, frozen=True):

@@ -121,7 +121,7 @@ class StoredVectors:
         kept = np.ones(len(self._starts), bool)
         kept[self._find(ids)[1]] = False
         rows = kept.repeat(np.diff(self._starts, append=self.passages.size)).nonzero()[0]
-        names = [name for name, stays in zip(self._ids.all(), kept.tolist(), strict=True) if stays]
+        names = [name for name, stays in zip(self._ids, kept.tolist(), strict=True) if stays]
         hashes = np.empty_like(self._hashes)
         hashes[self._by_hash] = self._hashes
         return Rows(names, hashes[kept], self._entries[rows], self.keys[0][rows], self.passages.rows, rows)

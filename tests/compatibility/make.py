@@ -10,7 +10,7 @@ from contextlib import chdir
 from pathlib import Path
 from unittest.mock import patch
 
-from indexer.engine.arrays import draft
+from indexer.engine.arrays import compressed, draft
 from indexer.generations.changes.rebuild import rebuild
 from indexer.generations.changes.update import update
 from indexer.generations.upkeep.backup import backup
@@ -56,7 +56,7 @@ FILES = {
 
 
 def make(target):
-    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch), patch.object(compressed, "COMPRESSED_FROM", 0):
         folder = Path("catalogue")
         folder.mkdir()
         for name, text in FILES.items():

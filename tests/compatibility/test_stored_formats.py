@@ -22,7 +22,7 @@ from tests.compatibility.make import PASSWORD
 
 
 @pytest.mark.parametrize("then", ["open", "update", "reindex", "restore"])
-@pytest.mark.parametrize("fixture", ["format-1.zip", "format-2.zip"])
+@pytest.mark.parametrize("fixture", ["format-1.zip", "format-2.zip", "format-3.zip"])
 def test_a_stored_catalogue_is_whole(tmp_path, fixture, then):
     shutil.unpack_archive(Path(__file__).with_name(fixture), tmp_path)
     folder, settings = tmp_path / "catalogue", load_settings(tmp_path / "settings.toml")

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from werkzeug.serving import make_server
 
+from indexer.engine.manifest import FORMAT
 from indexer.generations.changes.rebuild import rebuild, reindex
 from indexer.generations.changes.update import update
 from indexer.generations.upkeep import care
@@ -156,7 +157,7 @@ def test_the_next_run_upgrades_and_loses_nothing(library, feed, how):
     assert library.ids("confidentiel") == []
     assert any("private again" in warning for warning in report.warnings)
     status = care.status(folder, library.own)
-    assert (status.format, status.upgrade_waiting, status.reindex) == (2, False, [])
+    assert (status.format, status.upgrade_waiting, status.reindex) == (FORMAT, False, [])
     assert not any("harvested again" in warning for warning in harvest(folder, feed, library.plain).warnings)
     care.rollback(folder, library.plain, next(g.name for g in status.generations if g.name.startswith("000003")))
     library.assert_whole()

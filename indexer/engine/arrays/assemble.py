@@ -4,9 +4,8 @@
 - `stems`: from a stem to the words that have it;
 - `lengths`, `live`: by document;
 - `column.NAME`: sorted values, the ordinals that each document holds, and each value's count. Where each
-  document's ordinals start is left out if all hold one, or none;
-- `column.NAME.spellings`: a column of the values whose keys, the `contested` ones, have several labels, so that a
-  label leaves with its last record.
+  document's ordinals start is left out if all hold one, or none. The values may be `compressed`;
+- `column.NAME.contested`: the keys that have several labels, which `spellings` lists.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,10 +17,28 @@ import numpy as np
 
 from indexer import schema
 from indexer.engine.arrays.columns import Column
+from indexer.engine.arrays.compressed import open_strings
 from indexer.engine.arrays.lexicon import ROW
 from indexer.engine.arrays.merging import merge_strings
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of, run_starts, writing
-from indexer.engine.arrays.strings import Strings, read_list, write_strings
+from indexer.engine.arrays.spellings import Spellings
+from indexer.engine.arrays.strings import SEPARATOR, Strings, read_list, write_strings
+
+_COMPRESSED = frozenset(
+    {
+        "heading",
+        "number",
+        "shelf",
+        "sort_author",
+        "sort_title",
+        "subject_word",
+        "title",
+        "title_entry",
+        "volume",
+        "work",
+    }
+)
+"""The long columns whose values few searches read. The first read of a block takes some tens of microseconds."""
 
 
 class Base(NamedTuple):
@@ -32,6 +49,11 @@ class Base(NamedTuple):
     kept_segments: Array
     kept: Array
     """The same by document."""
+
+
+def open_column(pack: Pack, name: str) -> Column:
+    """A column that `assemble` wrote."""
+    return Column(pack, name, open_strings(pack, name))
 
 
 def averages(tables: Sequence[Array], lives: Sequence[Array]) -> Array:
@@ -58,7 +80,7 @@ def assemble(path: Path, base: Base | None, parts: Sequence[Pack]) -> None:
         _directory(pack, base, parts)
         merge_strings(pack, "stems", Strings(base.pack, "stems") if base else None, (part["stems"] for part in parts))
         for name in schema.COLUMNS:
-            _column(pack, f"column.{name}", base, parts, len(alive))
+            _column(pack, f"column.{name}", base, parts, len(alive), compressed=name in _COMPRESSED)
             for part in parts:
                 part.file.release()
 
@@ -104,7 +126,7 @@ class _Held(NamedTuple):
     values: Callable[[], Sequence[bytes] | Strings]
 
 
-def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack], size: int) -> None:
+def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack], size: int, compressed: bool) -> None:
     lists, held, first = [part[name] for part in parts], [], int(base.kept.sum()) if base else 0
     for part, data in zip(parts, lists, strict=True):
         sizes = part[f"{name}.sizes"]
@@ -112,60 +134,64 @@ def _column(pack: PackWriter, name: str, base: Base | None, parts: Sequence[Pack
         held.append(_Held(docs, part[f"{name}.ordinals"], partial(read_list, data)))
     if base:
         plain, spelt, spellings = _kept(base, name)
-        used = np.bincount(plain.places, minlength=(old := Strings(base.pack, name)).size)
-        merged = merge_strings(pack, name, old, [*lists, spellings], used)
+        used = np.bincount(plain.places, minlength=(old := open_strings(base.pack, name)).size)
+        merged = merge_strings(pack, name, old, [*lists, spellings], used, compressed)
         held, maps = [plain, *held, spelt], [merged.moved, *merged.maps]
     else:
-        merged = merge_strings(pack, name, None, lists)
+        merged = merge_strings(pack, name, None, lists, compressed=compressed)
         maps = merged.maps
     pack.add(f"{name}.contested", merged.contested.nonzero()[0].astype(np.int32))
     pairs = list(zip(held, maps, strict=True))
     _write_holders(pack, name, [(some.docs, to[some.places]) for some, to in pairs], size, merged.size)
     if merged.contested.any():
-        _write_spellings(pack, f"{name}.spellings", [(some, merged.contested[to]) for some, to in pairs], size)
+        _write_spellings(pack, f"{name}.spellings", [(some, merged.contested[to]) for some, to in pairs])
 
 
-def _write_holders(pack: PackWriter, name: str, held: list[tuple[Array, Array]], size: int, distinct: int) -> None:
-    """Write which ordinals each document holds, from pairs of both. Within a document they come out sorted and
-    distinct.
-    """
+def _sorted_pairs(held: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Documents and the ordinals that they hold, as distinct pairs in order. The list is emptied, to free it."""
     pairs = _joined([docs for docs, _ordinals in held], np.int64)
     pairs <<= 32
     pairs |= _joined([ordinals for _docs, ordinals in held], np.int32)
     held.clear()
     pairs.sort()
     pairs = pairs[run_starts(pairs)]
-    pack.add(f"{name}.ordinals", ordinals := pairs.astype(np.int32))
+    ordinals = pairs.astype(np.int32)
     pairs >>= 32
-    if len(ordinals) and ((sizes := np.bincount(pairs, minlength=size)) != 1).any():
+    return pairs, ordinals
+
+
+def _write_holders(pack: PackWriter, name: str, held: list[tuple[Array, Array]], size: int, distinct: int) -> None:
+    """Write which ordinals each document holds, from pairs of both."""
+    docs, ordinals = _sorted_pairs(held)
+    pack.add(f"{name}.ordinals", ordinals)
+    if len(ordinals) and ((sizes := np.bincount(docs, minlength=size)) != 1).any():
         pack.add(f"{name}.starts", narrow(offsets_of(sizes)))
-    pack.add(f"{name}.counts", np.bincount(ordinals, minlength=distinct).astype(np.int32))
+    counts = np.bincount(ordinals, minlength=distinct)
+    pack.add(f"{name}.counts", counts.astype(np.min_scalar_type(counts.max(initial=0))))
 
 
 def _kept(base: Base, name: str) -> tuple[_Held, _Held, Array]:
     """What the documents that stay hold: keys with one label, then those with several, and the list of these."""
     stays, numbers = base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
 
-    def staying(column: Column, wanted: Array) -> tuple[Array, Array]:
-        sizes = np.diff(column.starts)
-        chosen = stays.repeat(sizes) & wanted[column.ordinals]
-        return numbers.repeat(sizes)[chosen], column.ordinals[chosen]
-
-    old, spelt = Column(base.pack, name), Column(base.pack, f"{name}.spellings")
+    old, spelt = open_column(base.pack, name), Spellings(base.pack, name)
     plain = np.ones(old.values.size, bool)
     plain[base.pack[f"{name}.contested"]] = False
-    docs, places = staying(spelt, np.ones(spelt.values.size, bool))
+    sizes = np.diff(old.starts)
+    chosen = stays.repeat(sizes) & plain[old.ordinals]
+    spelling_stays = stays[spelt.docs]
+    docs, places = numbers[spelt.docs[spelling_stays]], spelt.ordinals[spelling_stays]
     left = np.bincount(places) > 0
     spellings = [spelt.values[place] for place in left.nonzero()[0].tolist()]
     return (
-        _Held(*staying(old, plain), lambda: old.values),
+        _Held(numbers.repeat(sizes)[chosen], old.ordinals[chosen], lambda: old.values),
         _Held(docs, (left.cumsum() - 1)[places], lambda: spellings),
-        np.frombuffer(b"\xff".join([*spellings, b""]), np.uint8),
+        np.frombuffer(SEPARATOR.join([*spellings, b""]), np.uint8),
     )
 
 
-def _write_spellings(pack: PackWriter, name: str, held: list[tuple[_Held, Array]], size: int) -> None:
-    """Write the column of every spelling of the contested keys. Each set of pairs comes with which of its values are
+def _write_spellings(pack: PackWriter, name: str, held: list[tuple[_Held, Array]]) -> None:
+    """Write every spelling of the contested keys. Each set of pairs comes with which of its values are
     contested.
     """
     found = []
@@ -177,4 +203,6 @@ def _write_spellings(pack: PackWriter, name: str, held: list[tuple[_Held, Array]
     ordinals = {value: at for at, value in enumerate(sorted({value for *_pairs, values in found for value in values}))}
     write_strings(pack, name, list(ordinals))
     pairs = [(docs, np.array([ordinals[v] for v in values], np.int32)[places]) for docs, places, values in found]
-    _write_holders(pack, name, pairs, size, len(ordinals))
+    docs, places = _sorted_pairs(pairs)
+    pack.add(f"{name}.docs", docs.astype(np.int32))
+    pack.add(f"{name}.ordinals", places)

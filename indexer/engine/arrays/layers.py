@@ -20,11 +20,12 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import schema
-from indexer.engine.arrays.assemble import averages
+from indexer.engine.arrays.assemble import averages, open_column
 from indexer.engine.arrays.checked import MappedFile
 from indexer.engine.arrays.columns import Column, Layer
 from indexer.engine.arrays.lexicon import Lexicon
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, offsets_of, writing
+from indexer.engine.arrays.spellings import Spellings
 from indexer.engine.arrays.strings import Strings, key_of, write_strings
 from indexer.text.keys import preferred_label
 
@@ -51,8 +52,8 @@ class Layers:
 
     def column(self, name: str) -> Column:
         """One column, over both layers."""
-        settled = Column(self.settled, name := f"column.{name}")
-        return _Joined(settled, Column(self.recent, name), self._changes, name) if self.recent else settled
+        settled = open_column(self.settled, name := f"column.{name}")
+        return _Joined(settled, open_column(self.recent, name), self._changes, name) if self.recent else settled
 
 
 class _Amended(Strings):
@@ -123,17 +124,17 @@ def write_changes(path: Path, settled: Pack, live: Array, recent: Pack) -> None:
         tables = [one["lengths"].reshape(len(schema.FIELDS), -1) for one in (settled, recent)]
         pack.add("averages", averages(tables, [live, recent["live"]]))
         for name in schema.COLUMNS:
-            _write_column(pack, f"column.{name}", settled, deleted, recent)
+            _write_column(pack, f"column.{name}", settled, live, deleted, recent)
 
 
-def _write_column(pack: PackWriter, name: str, settled: Pack, deleted: Array, recent: Pack) -> None:
+def _write_column(pack: PackWriter, name: str, settled: Pack, live: Array, deleted: Array, recent: Pack) -> None:
     """Write what joins a column's settled and recent layers. The module's docstring lists the parts."""
-    settled_column = Column(settled, name)
-    recent_column = Column(recent, name)
+    settled_column = open_column(settled, name)
+    recent_column = open_column(recent, name)
     lost_ordinals, _sizes = settled_column.held_by(deleted)
     recent_ordinals = recent_column.counts.nonzero()[0].tolist()
     recent_values = {key_of(value): value for value in map(recent_column.values.__getitem__, recent_ordinals)}
-    relabelled = _relabelled(Column(settled, f"{name}.spellings"), deleted)
+    relabelled = Spellings(settled, name).relabelled(live)
     changes = _value_changes(settled_column, Counter(lost_ordinals.tolist()), relabelled, recent_values)
 
     recent_places = np.zeros(recent_column.values.size, np.int32)
@@ -183,13 +184,3 @@ def _value_changes(
         if value != settled_value:
             changes.values[place] = value
     return changes
-
-
-def _relabelled(spellings: Column, deleted: Array) -> dict[bytes, bytes]:
-    """For each key that has lost one of its spellings, the best of those that are left."""
-    losses, found = Counter(spellings.held_by(deleted)[0].tolist()), {}
-    for key in {key_of(spellings.values[at]) for at, count in losses.items() if count == spellings.counts[at]}:
-        alike = spellings.between(key.decode(), key.decode())
-        if left := [spellings.values[at] for at in alike if spellings.counts[at] > losses[at]]:
-            found[key] = preferred_label(left)
-    return found

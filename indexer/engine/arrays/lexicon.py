@@ -89,7 +89,7 @@ class Lexicon:
     @cached_property
     def _by_length(self) -> dict[int, list[str]]:
         lists = defaultdict(list)
-        for word in map(bytes.decode, self._words.all()):
+        for word in map(bytes.decode, self._words):
             if not word.isdigit():
                 lists[len(word)].append(word)
         return dict(lists)

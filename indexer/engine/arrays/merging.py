@@ -1,14 +1,15 @@
 """Merges the sorted strings of a base generation and of new segments."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from indexer.compiled import compiled_if_available
-from indexer.engine.arrays.pack import Array, PackWriter, narrow, offsets_of
+from indexer.engine.arrays.compressed import write_compressed
+from indexer.engine.arrays.pack import Array, PackWriter
 from indexer.engine.arrays.strings import Strings, key_of, read_list, write_strings
 from indexer.text.keys import preferred_label
 
@@ -26,7 +27,12 @@ class Merged(NamedTuple):
 
 
 def merge_strings(
-    pack: PackWriter, name: str, base: Strings | None, lists: Iterable[Array], used: Array | None = None
+    pack: PackWriter,
+    name: str,
+    base: Strings | None,
+    lists: Iterable[Array],
+    used: Array | None = None,
+    compressed: bool = False,
 ) -> Merged:
     """Write the union of the base and the lists.
 
@@ -35,11 +41,17 @@ def merge_strings(
     best, numbered, disputed = distinct_keys(list(lists), preferred_label)
     ordinals = np.arange(len(best), dtype=np.int32)
     clashes: list[int] = []
-    if base is None:
-        write_strings(pack, name, best)
-        size, moved = len(best), np.empty(0, np.int32)
+    values: Iterable[bytes] = best
+    size, moved = len(best), np.empty(0, np.int32)
+    if base is not None:
+        values = splice = _Splice(base, best, used)
+        size, moved = splice.size, splice.moved
+        ordinals[:] = splice.ordinals
+        clashes = splice.clashes
+    if compressed:
+        write_compressed(pack, name, values, base if base and base.size > len(best) else best)
     else:
-        size, moved, ordinals[:], clashes = _splice(pack, name, base, best, used)
+        write_strings(pack, name, values)
     contested = np.zeros(size, bool)
     contested[clashes] = contested[ordinals[disputed]] = True
     return Merged(size, moved, [ordinals[found] for found in numbered], contested)
@@ -70,31 +82,43 @@ def distinct_keys(
     return [best[at] for at in order], [places[found] for found in numbered], np.unique(places[disputed]).tolist()
 
 
-def _splice(
-    pack: PackWriter, name: str, base: Strings, values: list[bytes], used: Array | None
-) -> tuple[int, Array, list[int], list[int]]:
-    lengths = np.diff(base.offsets)
-    inserted: list[int] = []
-    inserted_lengths, ordinals, clashes, copied = [], [], [], 0
-    pack.add(f"{name}.text", b"")
-    for value in values:
-        at = base.position(key := key_of(value))
-        ordinals.append(at + len(inserted))
-        pack.extend(f"{name}.text", base.between(copied, at))
-        copied = at
-        if at < base.size and key_of(old := base[at]) == key:
-            if old != value and (used is None or used[at]):
-                value = preferred_label((value, old))
-                clashes.append(ordinals[-1])
-            lengths[at] = len(value)
-            copied += 1
-        else:
-            inserted.append(at)
-            inserted_lengths.append(len(value))
-        pack.extend(f"{name}.text", value)
-    pack.extend(f"{name}.text", base.between(copied, base.size))
-    places = np.array(inserted, np.int64)
-    pack.add(f"{name}.offsets", narrow(offsets_of(np.insert(lengths, places, inserted_lengths))))
-    before = np.arange(base.size)
-    moved = (before + places.searchsorted(before, "right")).astype(np.int32)
-    return base.size + len(inserted), moved, ordinals, clashes
+class _Splice:
+    """Sorted values, fitted among those of a base. Iterating gives the strings of both, in order."""
+
+    def __init__(self, base: Strings, values: list[bytes], used: Array | None) -> None:
+        self._base = base
+        self._edits: list[tuple[int, bytes, bool]] = []
+        """An ordinal of the base, the value that goes there, and whether it replaces the base's."""
+        self.ordinals: list[int] = []
+        """The new ordinal of each value."""
+        self.clashes: list[int] = []
+        """Those of the keys that the base labels otherwise."""
+        inserted: list[int] = []
+        for value in values:
+            at = base.position(key := key_of(value))
+            self.ordinals.append(at + len(inserted))
+            if at == base.size or key_of(old := base[at]) != key:
+                inserted.append(at)
+                self._edits.append((at, value, False))
+            elif old != value:
+                if used is None or used[at]:
+                    value = preferred_label((value, old))
+                    self.clashes.append(self.ordinals[-1])
+                self._edits.append((at, value, True))
+        self.size = base.size + len(inserted)
+        before = np.arange(base.size)
+        self.moved = (before + np.array(inserted, np.int64).searchsorted(before, "right")).astype(np.int32)
+
+    def __iter__(self) -> Iterator[bytes]:
+        return chain.from_iterable(self._runs())
+
+    def _runs(self) -> Iterator[Iterable[bytes]]:
+        old, passed = iter(self._base), 0
+        for at, value, replaces in self._edits:
+            yield islice(old, at - passed)
+            yield (value,)
+            passed = at
+            if replaces:
+                next(old)
+                passed += 1
+        yield old

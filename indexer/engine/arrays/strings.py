@@ -1,13 +1,16 @@
 """Sorted strings in a pack, looked up by bisection."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
 
 from indexer.compiled import compiled_if_available
 from indexer.engine.arrays.pack import Array, Pack, PackWriter, narrow, offsets_of
 
+SEPARATOR = b"\xff"
+"""Between strings that are read together. No UTF-8 text holds this byte."""
 _LABEL = b"\x01"
+_BATCH = 4096
 _BYTES_A_LOOKUP = 1 << 14
 """About how many can be checked in the time that reading one string takes, if it checks as it goes."""
 
@@ -17,10 +20,21 @@ def key_of(value: bytes) -> bytes:
     return value.partition(_LABEL)[0]
 
 
-def write_strings(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
+def batches(values: Iterable[bytes], size: int) -> Iterator[list[bytes]]:
+    """The values, so many at a time."""
+    values = iter(values)
+    while batch := list(islice(values, size)):
+        yield batch
+
+
+def write_strings(pack: PackWriter, name: str, values: Iterable[bytes]) -> None:
     """Write the values end to end, with where each begins."""
-    pack.add(f"{name}.text", b"".join(values))
-    pack.add(f"{name}.offsets", narrow(offsets_of(list(map(len, values)))))
+    lengths: list[int] = []
+    pack.add(f"{name}.text", b"")
+    for batch in batches(values, _BATCH):
+        pack.extend(f"{name}.text", b"".join(batch))
+        lengths += map(len, batch)
+    pack.add(f"{name}.offsets", narrow(offsets_of(lengths)))
 
 
 @compiled_if_available
@@ -78,10 +92,12 @@ class Strings:
         file.check(offsets + first * width, offsets + (end + 1) * width)
         return file.read(self._start + self._at[first], self._start + self._at[end])
 
-    def all(self) -> list[bytes]:
-        """Every string, in order."""
-        text = self.between(0, self.size)
-        return [text[start:end] for start, end in pairwise(self._at.tolist())]
+    def __iter__(self) -> Iterator[bytes]:
+        for first in range(0, self.size, _BATCH):
+            end = min(first + _BATCH, self.size)
+            text = self.between(first, end)
+            bounds = self.offsets[first : end + 1] - self._at[first]
+            yield from [text[start:stop] for start, stop in pairwise(bounds.tolist())]
 
     def position(self, key: bytes) -> int:
         """The ordinal of the first string from `key` on."""
@@ -114,10 +130,10 @@ class NoStrings(Strings):
 
 
 def write_list(pack: PackWriter, name: str, values: Sequence[bytes]) -> None:
-    """Strings that are only ever read all at once. No UTF-8 text holds the byte between them."""
-    pack.add(name, b"\xff".join([*values, b""]))
+    """Strings that are only ever read all at once."""
+    pack.add(name, SEPARATOR.join([*values, b""]))
 
 
 def read_list(data: Array) -> list[bytes]:
     """The strings that `write_list` wrote."""
-    return data.tobytes().split(b"\xff")[:-1]
+    return data.tobytes().split(SEPARATOR)[:-1]

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from indexer import schema
-from indexer.engine.arrays.blocks import Encoded, encode
+from indexer.engine.arrays.blocks import Encoded
 from indexer.engine.arrays.pack import Array, offsets_of
 from indexer.text.words import WORD, folding_table
 
@@ -29,20 +29,20 @@ with warnings.catch_warnings():
     from whoosh.util import numeric
 
 _INDEX_NAME = "MAIN"
-_TERM_INFO = np.dtype(
-    [
-        ("inlined", "u1"),
-        ("total", ">f4"),
-        ("count", ">u4"),
-        ("shortest", "u1"),
-        ("longest", "u1"),
-        ("highest", ">f4"),
-        ("first", ">u4"),
-        ("last", ">u4"),
-        ("start", ">i8"),
-        ("size", ">i4"),
-    ]
-)
+_STATISTICS = [
+    ("inlined", "u1"),
+    ("total", ">f4"),
+    ("count", ">u4"),
+    ("shortest", "u1"),
+    ("longest", "u1"),
+    ("highest", ">f4"),
+    ("first", ">u4"),
+    ("last", ">u4"),
+]
+_TERM_INFO = np.dtype([*_STATISTICS, ("start", ">i8"), ("size", ">i4")])
+_AFTER_DOC = b"\x85K\x01\x85C\x09\0\0\0\x01(K\0t.\x85\x87."
+"""With `M` and a document's number before it, the pickle of that document, a weight of 1 and position 0."""
+_INLINED_INFO = np.dtype([*_STATISTICS, ("opcode", "S1"), ("doc", "<u2"), ("rest", f"S{len(_AFTER_DOC)}")])
 _KEY_HEAD = np.dtype([("key_size", ">i4"), ("value_size", ">i4"), ("field", ">u2")])
 _SLOT = np.dtype([("hash", ">u4"), ("position", ">i8")])
 _CRC_HASHING = 1
@@ -84,24 +84,33 @@ class SegmentFiles:
         """Return where each term's postings were put."""
         starts = offsets_of(blocks.sizes)[:-1] + self._postings.tell()
         self._postings.write(blocks.data)
-        info, heads, slots = (np.zeros(len(terms), kind) for kind in (_TERM_INFO, _KEY_HEAD, _SLOT))
+        info = np.zeros(len(terms), _TERM_INFO)
         info["total"], info["count"], info["highest"] = blocks.totals, blocks.counts, blocks.highest
         info["shortest"], info["longest"], info["first"], info["last"] = 1, 255, blocks.first_docs, blocks.last_docs
         info["start"], info["size"] = starts, blocks.sizes
+        self._list_terms(terms, info)
+        return starts
+
+    def _list_terms(self, terms: list[bytes], info: Array) -> None:
+        heads, slots = (np.zeros(len(terms), kind) for kind in (_KEY_HEAD, _SLOT))
         lengths, field = np.fromiter(map(len, terms), np.int64, len(terms)), len(self._fields) - 1
         heads["key_size"], heads["value_size"], heads["field"] = lengths + 2, info.itemsize, field
         slots["position"] = offsets_of(lengths + heads.itemsize + info.itemsize)[:-1] + self._terms.tell()
         slots["hash"] = list(map(zlib.crc32, terms, repeat(zlib.crc32(field.to_bytes(2, "big")))))
         self._slots.append(slots)
         self._terms.write(b"".join(chain.from_iterable(zip(_items(heads), terms, _items(info), strict=True))))
-        return starts
 
     def add_ids(self, ids: Sequence[str]) -> None:
-        """Write the ids as a field, for Whoosh's users. Sommaire finds a record by its `id` column."""
+        """Write the ids as a field, for Whoosh's users. Sommaire finds a record by its `id` column.
+
+        An id has one posting, which is inlined in the term dictionary: a block would take three times the room.
+        """
         self.start_field("id", np.ones(len(ids), np.int64))
         docs = sorted(range(len(ids)), key=ids.__getitem__)
-        found = encode(np.arange(len(ids)), np.array(docs, np.int64), np.zeros(len(ids), np.int64))
-        self.add_terms([ids[doc].encode() for doc in docs], found)
+        info = np.ones(len(ids), _INLINED_INFO)
+        info["first"] = info["last"] = info["doc"] = docs
+        info["opcode"], info["rest"] = b"M", _AFTER_DOC
+        self._list_terms([ids[doc].encode() for doc in docs], info)
 
     def finish(self, ids: Sequence[str]) -> None:
         """Write the end of the term dictionary, and the stored ids."""
@@ -115,9 +124,9 @@ class SegmentFiles:
         extras += slots["position"].astype(">u4").tobytes()
         self._terms.write(directory + extras + struct.pack("!i", len(extras)))
         with structfile.StructFile(self._path("._stored.col").open("wb")) as stream:
-            column = columns.VarBytesColumn().writer(stream)
+            column = columns.VarBytesColumn(allow_offsets=False).writer(stream)
             for number, record_id in enumerate(ids):
-                column.add(number, _uncompressed_zlib(pickle.dumps({"id": record_id}, 2)))
+                column.add(number, _uncompressed_zlib(_pickled_id(record_id.encode())))
             column.finish(len(ids))
 
 
@@ -137,6 +146,11 @@ def _hash_table(slots: Array) -> Array:
         table[places[inside]] = slots[order[inside]]
         table[(table["position"] == 0).nonzero()[0][: np.count_nonzero(~inside)]] = slots[order[~inside]]
     return table
+
+
+def _pickled_id(record_id: bytes) -> bytes:
+    """The stored fields of a document, `{"id": ...}`, without the framing and the memo that `pickle` adds."""
+    return b"}\x8c\x02idX%b%bs." % (len(record_id).to_bytes(4, "little"), record_id)
 
 
 def _uncompressed_zlib(data: bytes) -> bytes:

@@ -36,6 +36,9 @@ EXPECTED = {
     **{q: ["b"] for q in ("title:L’été", "title:C++", "Łódź", "МОСКВА", "東京", "Aurore Dupin")},
     "id:d": ["d"],
     "id:c": [],
+    "id:A* OR id:b OR title:neuf": ["Ab-12", "b", "d"],
+    "id:b AND title:été": ["b"],
+    "id:[a TO z] NOT id:b": ["d"],
 }
 
 
