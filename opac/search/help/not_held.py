@@ -14,7 +14,7 @@ from indexer.text.words import words
 from opac.search.ranking.boosts import MAX_NAME
 from opac.search.ranking.plan import Plan
 from opac.search.request.lookups import Lookups
-from opac.search.request.tokens import Token
+from opac.search.request.tokens import Token, terms_of
 
 WELL_STOCKED = 3
 """A surname that is also a common word is taken for an author who has this many records, and most of its uses."""
@@ -31,7 +31,7 @@ class Series(NamedTuple):
 def author(lookups: Lookups, plan: Plan) -> Bucket | None:
     """The author whose name opens or closes the request."""
     for name, rest in _ends(plan):
-        terms = _terms(name)
+        terms = terms_of(name)
         people = [one for one in lookups.people["author", tuple(terms)] if ", " in one.label or len(name) > 1]
         if not people:
             continue
@@ -47,7 +47,7 @@ def series(lookups: Lookups, plan: Plan) -> Series | None:
     for name, rest in _ends(plan):
         if name[0].start > rest[0].start:
             continue
-        terms = tuple(_terms(name))
+        terms = tuple(terms_of(name))
         is_numbered = any(token.terms[0].isdecimal() for token in rest)
         is_a_common_word = len(name) == 1 and is_a_word(name[0].typed) and not _is_a_forename(lookups, name[0])
         if is_a_common_word and not is_numbered:
@@ -80,10 +80,6 @@ def _ends(plan: Plan) -> Iterator[tuple[list[Token], list[Token]]]:
 def _in_field(terms: tuple[str, ...], field: str) -> Query:
     fields = ((field, 1.0),)
     return Phrase(terms, fields) if len(terms) > 1 else Word(terms[0], fields)
-
-
-def _terms(tokens: list[Token]) -> list[str]:
-    return [term for token in tokens for term in token.terms]
 
 
 def _is_plainly_a_surname(lookups: Lookups, word: Token, person: Bucket, rest: list[Token]) -> bool:

@@ -10,7 +10,7 @@ from opac.search.request.lookups import Lookups
 from opac.search.request.model import Reading, Request
 from opac.search.request.phrasebook import Pattern, plain
 from opac.search.request.syntax import texts
-from opac.search.request.tokens import Token
+from opac.search.request.tokens import Token, terms_of
 
 _TAKEN = "_"
 """Stands for a token that is not free, so that no pattern matches it."""
@@ -92,7 +92,7 @@ class Reader:
 
     def terms(self, start: int, end: int) -> list[str]:
         """The terms of the tokens from one place to just before another."""
-        return [term for token in self.tokens[start:end] for term in token.terms]
+        return terms_of(self.tokens[start:end])
 
     def authors_named(self, terms: list[str]) -> list[Bucket]:
         """The catalogue's authors of whom these terms are the whole name, the surname, or that with initials."""

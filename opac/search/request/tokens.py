@@ -1,6 +1,7 @@
 """Plain text as the units that a search looks for, each with the spelling that the patron gave it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -35,6 +36,11 @@ class Token:
     """It says what the patron means to do, or for whom, rather than what the document is about: `apprendre`."""
     function: bool = False
     """In a sentence, it only holds the others together."""
+
+
+def terms_of(tokens: Iterable[Token]) -> list[str]:
+    """The terms of these tokens, in order."""
+    return [term for token in tokens for term in token.terms]
 
 
 def tokenise(text: str, start: int = 0) -> list[Token]:
