@@ -13,6 +13,7 @@ from indexer.contents.outline import from_outline, to_outline
 from indexer.mapping.description import Description
 from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import N_, _
+from indexer.support.notices import notice
 from opac.web.site import forms, security
 from opac.web.site.context import record_or_404, searcher, site
 from opac.web.site.jobs import Job
@@ -53,7 +54,7 @@ def _editor(record: Description, draft: Draft | None, error: str = "") -> Respon
         draft=draft,
         tables=from_outline(draft.outline),
         has_own_table=contents.has_own_table(searcher().index, record.id),
-        reads_pictures=pictures.is_available(),
+        why_no_pictures=None if pictures.is_available() else notice("ocr_missing"),
         error=error,
     )
     return security.allow_local_pictures(make_response(page, 400 if error else 200))

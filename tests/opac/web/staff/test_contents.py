@@ -148,3 +148,9 @@ def test_an_orphan_is_given_to_another_book_or_deleted(desk, tmp_path):
     assert "Les volcans" in import_only("001 n\n200 1# $aTout sur les volcans\n").text
     assert "no orphan" in desk.follow("Find the book").press("Give it this table").text and desk.total("magma") == 1
     assert "no orphan" in import_only(GARDENS).press("Delete the table").press("Delete the table").text
+
+
+def test_without_the_ocr_extra_the_editor_says_so_and_takes_a_text(desk, monkeypatch):
+    monkeypatch.setattr("indexer.contents.pictures.is_available", lambda: False)
+    assert "needs the “ocr” extra" in desk.get(BOOK).text and "Photograph a page" not in desk.text
+    assert "Les geysers" in desk.press("Read the table", pasted=PRINTED).outline()
