@@ -62,7 +62,7 @@ REFUSALS = [
     ("full/cut.xml", EXPORT[:-40], "the file ends inside this record"),
     ("changes/cut.xml.gz", gzip.compress(EXPORT.encode(), mtime=0)[:-4], "cut short"),
     ("full/nothing.mrc", "", "empty"),
-    ("changes/numbers.txt", "001 r1\n\n001 r2\n", "list of ids"),
+    ("changes/numbers.txt", "001 r1\n\n001 r2\n", "inbox/deletions"),
     ("changes/untitled.txt", "001 r1\n300 ## $aNo title", "Nothing was imported"),
     ("changes/elsewhere.txt", None, "this is a link"),
 ]
