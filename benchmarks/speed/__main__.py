@@ -10,9 +10,10 @@ import click
 
 import indexer
 import opac
-from benchmarks.speed import libraries, solr, sommaire, workload, zebra
+from benchmarks.speed import libraries, solr, sommaire, targets, zebra
 from benchmarks.speed.measure import Figures
-from benchmarks.speed.workload import KINDS, Search
+from benchmarks.speed.sommaire import COMPLETION, RESULTS_PAGE, Catalogue
+from benchmarks.speed.workload import KINDS, SAMPLE, Search, drawn_from
 from indexer.mapping.profile import load_profiles
 from indexer.marc import iso2709
 from indexer.marc.files import read_records
@@ -22,11 +23,12 @@ from indexer.marc.reading import Reading
 ENGINES = ("sommaire", "solr", "zebra", "tantivy", "whoosh")
 
 
-def _flatten(files: tuple[Path, ...], target: Path) -> tuple[int, str]:
+def _flatten(files: tuple[Path, ...], target: Path, most: int | None) -> tuple[int, str]:
     """One plain ISO 2709 file, which every engine reads. Return the number of records and the last one's flavour."""
     count, last = 0, None
+    readings = (item for path in files for item in read_records(path) if isinstance(item, Reading))
     with target.open("wb") as stream:
-        for item in (item for path in files for item in read_records(path) if isinstance(item, Reading)):
+        for item in islice(readings, most):
             count, last = count + 1, item.record
             stream.write(iso2709.write(item.record))
     return count, flavour(last)[0] if last else ""
@@ -43,7 +45,19 @@ def _median_of(kind: str, times: list[float], searches: list[Search]) -> str:
     return f"{statistics.median(chosen):.1f}" if chosen else ""
 
 
-def _report(measured: list[Figures], searches: list[Search]) -> None:
+def _report(measured: list[Figures], searches: list[Search], export_bytes: int) -> None:
+    if measured[0].seconds:
+        _report_builds(measured)
+    _report_searches(measured, searches)
+    for figures in measured:
+        if figures.others:
+            _table([figures.name, ""], *map(list, figures.others.items()))
+    by_name = {figures.name: figures for figures in measured}
+    if ours := by_name.get("Sommaire"):
+        _table(targets.HEADS, *targets.rows(ours, by_name.get("Solr"), searches, export_bytes))
+
+
+def _report_builds(measured: list[Figures]) -> None:
     indexing = []
     for f in measured:
         speed, memory = f"{f.records / f.seconds:,.0f}", f"{f.memory / 1e6:.0f}" if f.memory else ""
@@ -52,6 +66,9 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
         indexing.append([f.name, f"{f.records:,}", f"{f.seconds:.1f}", night, speed, memory, disk])
     heads = ["Records", "Seconds", "Again, 1% changed", "Records a second", "Peak memory, MB", "On disk, MB"]
     _table(["Indexing", *heads], *indexing)
+
+
+def _report_searches(measured: list[Figures], searches: list[Search]) -> None:
     runs = [(f"{f.name}, {name}", passes, f.records) for f in measured for name, passes in f.passes.items()]
     _table(
         ["Milliseconds", "First time: median", "95th percentile", "Repeated: median", "95th percentile"],
@@ -65,14 +82,11 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
     _table(["First time, median", *kinds], *by_kind)
     reference, rows = runs[0][1].totals, []
     for name, passes, records in runs:
-        if records == runs[0][2] and not name.endswith(("page", "autocomplete")):
+        if records == runs[0][2] and not name.endswith((RESULTS_PAGE, COMPLETION)):
             pairs = list(zip(passes.totals, reference, strict=True))
             shares = (sum(abs(a - b) <= b * margin for a, b in pairs) / len(pairs) for margin in (0, 0.05))
             rows.append([name, f"{statistics.median(passes.totals):,.0f}", *(f"{share:.0%}" for share in shares)])
     _table(["Hits", "Median", f"Same as {runs[0][0]}", "Within 5%"], *rows)
-    for figures in measured:
-        if figures.others:
-            _table([figures.name, ""], *map(list, figures.others.items()))
 
 
 @click.command(help=__doc__)
@@ -83,6 +97,7 @@ def _report(measured: list[Figures], searches: list[Search]) -> None:
 @click.option("--zebra-config", type=click.Path(exists=True, path_type=Path), help="A folder: time its zebra.cfg too.")
 @click.option("--also", type=click.Path(exists=True, path_type=Path), help="Measure Sommaire with these settings too.")
 @click.option("--brief", is_flag=True, help="Of Sommaire, only indexing, the engine alone and JSON searches.")
+@click.option("--pages-of", type=click.Path(exists=True, path_type=Path), help="Time only this catalogue's pages.")
 @click.option("--query", "queries", multiple=True, help="Words whose first time is shown apart. Repeatable.")
 @click.option("--seed", default=1, show_default=True)
 def main(
@@ -93,6 +108,7 @@ def main(
     zebra_config: Path | None,
     also: Path | None,
     brief: bool,
+    pages_of: Path | None,
     queries: tuple[str, ...],
     seed: int,
 ) -> None:
@@ -100,30 +116,25 @@ def main(
         compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         records = Path(scratch, "records.mrc")
-        count, name = _flatten(files, records)
-        sample = list(islice(workload.descriptions(records), 10_000))
-        drawn = workload.draw(sample, each + 5, seed)
-        practice = [search for search in workload.draw(sample, 300, seed + 1) if search not in drawn]
-        del sample  # Or the garbage collector would walk it while searches are timed.
-        warm_up, searches = drawn[: 5 * len(KINDS)], drawn[5 * len(KINDS) :]
-        named = [Search(query, tuple(query.split())) for query in queries]
-        warm_up, searches = (
-            [s for s in some if s.terms not in {n.terms for n in named}] for some in (warm_up, searches)
-        )
-        searches[:0] = named
+        count, name = _flatten(files, records, SAMPLE if pages_of else None)
+        workload = drawn_from(records, each, queries, seed)
+        warm_up, searches = workload.warm_up, workload.searches
+        if pages_of:
+            figures = sommaire.measure_pages(Catalogue(pages_of), workload)
+            click.echo(f"{figures.records:,} records, {len(searches)} queries\n")
+            _report([figures], searches, 0)
+            return
         click.echo(f"{count:,} records, {records.stat().st_size / 1e6:.0f} MB, {len(searches)} queries\n")
         measured, profile, marc21 = [], load_profiles({})[name], name == "marc21"
-        for engine in engines or ENGINES:
+        rival = None
+        for engine in sorted(engines or ENGINES, key=ENGINES.index):
             click.echo(f"{engine}...", err=True)
             folder = Path(scratch, engine)
             if engine == "sommaire":
-                measured.append(sommaire.measure("Sommaire", records, folder, None, warm_up, searches, seed, brief))
+                measured.append(sommaire.measure("Sommaire", records, Catalogue(folder), workload, seed, brief))
+                rival = Catalogue(folder), measured[-1]
             elif engine == "solr":
-                ours = (sommaire.Rival(one, Path(scratch, "sommaire")) for one in measured if one.name == "Sommaire")
-                rival = next(ours, None)
-                measured.append(
-                    solr.measure(records, count, folder, profile, marc21, practice, warm_up, searches, rival)
-                )
+                measured.append(solr.measure(records, count, folder, profile, marc21, workload, rival))
             elif engine == "zebra":
                 measured.append(zebra.measure(records, count, folder, profile, marc21, warm_up, searches))
             elif engine == "tantivy":
@@ -133,9 +144,9 @@ def main(
         if zebra_config:
             measured.append(zebra.measure_configured(records, count, Path(scratch, "given"), zebra_config))
         if also:
-            title, folder = f"Sommaire, {also.stem}", Path(scratch, "also")
-            measured.append(sommaire.measure(title, records, folder, also, warm_up, searches, seed, brief))
-        _report(measured, searches)
+            other = Catalogue(Path(scratch, "also"), also)
+            measured.append(sommaire.measure(f"Sommaire, {also.stem}", records, other, workload, seed, brief))
+        _report(measured, searches, records.stat().st_size)
 
 
 main()

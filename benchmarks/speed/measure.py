@@ -2,6 +2,7 @@
 
 import http.client
 import socket
+import statistics
 import subprocess
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,11 +17,13 @@ import psutil
 
 T = TypeVar("T")
 _TURN = 10
+_IDLE_SECONDS = 1.5
+"""A client that has waited longer for its turn connects again, since our server hangs up after two seconds."""
 
 
 @dataclass
 class Passes:
-    """Milliseconds for each query the first time and when repeated, and its number of hits."""
+    """Milliseconds for each query the first time and when repeated, and its number of hits, or a page's bytes."""
 
     first: list[float]
     repeated: list[float]
@@ -36,23 +39,38 @@ class Figures:
     memory: int | None = None
     next_night: float | None = None
     """Seconds to index the export again, with one record in a hundred changed."""
+    next_night_with_tables: float | None = None
+    """The same, when tables of contents have been added to one record in a hundred."""
+    worker_memory: int | None = None
     passes: dict[str, Passes] = field(default_factory=dict)
+    named: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By kind of work, the median of each named query's first times, in milliseconds."""
     others: dict[str, str] = field(default_factory=dict)
 
 
 class Client:
     """One HTTP connection to a server on loopback, kept open."""
 
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, headers: dict[str, str] | None = None) -> None:
+        self._headers = headers or {}
+        self._last_answer = time.monotonic()
         self._connection = http.client.HTTPConnection("127.0.0.1", port)
 
-    def __call__(self, path: str, params: dict[str, str], xml: bytes | None = None) -> bytes:
-        method, headers = ("POST", {"Content-Type": "text/xml"}) if xml else ("GET", {})
-        self._connection.request(method, f"{path}?{urlencode(params)}", xml, headers)
+    def __call__(self, path: str, params: dict[str, str], json: bytes | None = None) -> bytes:
+        """The body of the answer, as it was sent. With `json`, the request is a POST."""
+        if time.monotonic() - self._last_answer > _IDLE_SECONDS:
+            self._connection.close()
+        method, headers = ("POST", {"Content-Type": "application/json"}) if json else ("GET", self._headers)
+        self._connection.request(method, f"{path}?{urlencode(params)}", json, headers)
         response = self._connection.getresponse()
+        self._last_answer = time.monotonic()
         if response.status != 200:
             raise RuntimeError(f"{path} {params} answered {response.status}: {response.read(500)!r}")
         return response.read()
+
+
+def percentile_95(times: Sequence[float]) -> float:
+    return statistics.quantiles(times, n=20)[18]
 
 
 def timed(ask: Callable[[T], int], warm_up: Sequence[T], queries: Sequence[T], repeats: int = 1) -> Passes:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import random
 import re
 import shutil
 import statistics
@@ -10,7 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, islice
@@ -19,41 +18,57 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from benchmarks.speed.measure import Client, Figures, run_watched, serving, size_on_disk, timed
-from benchmarks.speed.workload import FACETS, PAGE, Search
+from benchmarks.speed import nights
+from benchmarks.speed.measure import Client, Figures, Passes, run_watched, serving, size_on_disk, timed, timed_in_turns
+from benchmarks.speed.workload import FACETS, OUR_WORK, PAGE, Search, Work, Workload
 from indexer.engine import open_store
+from indexer.engine.interface import Index
 from indexer.engine.query import All, Keys, Phrase, Prefix, Query, Retrieval, Sort, Word
-from indexer.marc import iso2709
-from indexer.marc.files import read_records
-from indexer.marc.reading import Reading
-from indexer.marc.record import MarcRecord, Packed
 from indexer.settings.model import load_settings
 from indexer.source import decode_source
 from opac.library.shelves import MAX_RECORDS, Shelf, Shelves
 from opac.search.ranking.tuning import Tuning
 
 JSON = "HTTP, JSON"
+RESULTS_PAGE = "HTTP, results page"
+COMPLETION = "HTTP, autocomplete"
+_BROWSER = {
+    "Accept": "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
+    "Accept-Encoding": "gzip",
+    "Accept-Language": "fr,fr-FR;q=0.8,en;q=0.5",
+    "User-Agent": "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0",
+}
 _LOAD_SECONDS, _CLIENTS = 8, 4
 _SHELVES = 6
 _HOME_REQUESTS = 200
 
 
-def _total(get: Client, search: Search) -> int:
-    return int(re.findall(rb"\d+", get("/api/v1/search", search.params)[:30])[0])
+@dataclass(frozen=True)
+class Catalogue:
+    """A catalogue's folder, and the file of its settings if it has one."""
 
-
-@dataclass
-class Rival:
-    """A catalogue that has been measured, for a peer to take turns with."""
-
-    figures: Figures
     folder: Path
+    config: Path | None = None
+
+    def command(self, name: str, *arguments: object) -> list[object]:
+        """The `opac` command of this name."""
+        config = ["--config", self.config] if self.config else []
+        return [sys.executable, "-m", "opac", name, *arguments, "--index", self.folder, *config]
+
+    def served(self, workers: int = 1) -> AbstractContextManager[tuple[int, int]]:
+        """A new server, whose caches are empty. It gives its port and its process id."""
+        return serving(lambda port: self.command("serve", "--port", port, "--workers", workers))
 
     @contextmanager
-    def serving(self) -> Iterator[Callable[[Search], int]]:
-        command = [sys.executable, "-m", "opac", "serve", "--index", self.folder, "--workers", 1]
-        with serving(lambda port: [*command, "--port", port]) as (port, _pid):
-            yield partial(_total, Client(port))
+    def asked_for(self, work: Work) -> Iterator[Callable[[Search], int]]:
+        """A function that asks a new server for this work, and gives the number of hits."""
+        extras = {"facets": ",".join(work.facets), "explain": "on" if work.explained else "off"}
+        with self.served() as (port, _pid):
+            yield partial(_total, Client(port), extras=extras)
+
+
+def _total(get: Client, search: Search, extras: dict[str, str] | None = None) -> int:
+    return int(re.findall(rb"\d+", get("/api/v1/search", search.params | (extras or {}))[:30])[0])
 
 
 def _engine_request(search: Search, tuning: Tuning) -> Retrieval:
@@ -68,89 +83,99 @@ def _engine_request(search: Search, tuning: Tuning) -> Retrieval:
     return Retrieval(query, sort=sort, limit=PAGE, facets=dict.fromkeys(FACETS, 10))
 
 
-def _revised(leader: str, fields: Packed) -> bytes:
-    return iso2709.write(MarcRecord(leader, [*fields, ("500", "  \x1faRevised")]))
-
-
-def _next_export(records: Path, target: Path, seed: int) -> None:
-    """The same export byte for byte, but for a new note in one record in a hundred."""
-    every = [data + iso2709.END_OF_RECORD for data in records.read_bytes().split(iso2709.END_OF_RECORD)[:-1]]
-    chosen = random.Random(seed).sample(range(len(every)), max(1, len(every) // 100))
-    target.write_bytes(b"".join(every[at] for at in chosen))
-    read = [item.record for item in read_records(target) if isinstance(item, Reading)]
-    for at, record in zip(chosen, read, strict=True):
-        every[at] = _revised(record.label, record.packed)
-    target.write_bytes(b"".join(every))
-
-
-def measure(
-    name: str,
-    records: Path,
-    folder: Path,
-    config: Path | None,
-    warm_up: list[Search],
-    searches: list[Search],
-    seed: int,
-    brief: bool,
-) -> Figures:
-    def opac(command: str, *arguments: object, catalogue: Path = folder) -> list[object]:
-        return [
-            sys.executable,
-            "-m",
-            "opac",
-            command,
-            *arguments,
-            "--index",
-            catalogue,
-            *(["--config", config] if config else []),
-        ]
-
-    seconds, memory = run_watched(opac("index", records))
-    settings = load_settings(config)
-    index, tuning = open_store(folder, settings).open(), Tuning(settings.weights)
-    figures = Figures(name, index.size, seconds, size_on_disk(folder), memory)
+def measure(name: str, records: Path, catalogue: Catalogue, workload: Workload, seed: int, brief: bool) -> Figures:
+    """Build the catalogue from `records`, and measure it. With `brief`, only builds, the engine and JSON searches."""
+    seconds, memory = run_watched(catalogue.command("index", records))
+    settings = load_settings(catalogue.config)
+    index, tuning = open_store(catalogue.folder, settings).open(), Tuning(settings.weights)
+    figures = Figures(name, index.size, seconds, size_on_disk(catalogue.folder), memory)
+    warm_up, searches = workload.warm_up, workload.searches
     figures.passes["engine alone"] = timed(
-        lambda s: index.search(_engine_request(s, tuning)).total, warm_up, searches, 2
+        lambda search: index.search(_engine_request(search, tuning)).total, warm_up, searches, 2
     )
-    asks: dict[str, Callable[[Client, Search], int]] = {
-        JSON: _total,
-        "HTTP, results page": lambda get, s: bool(get("/search", s.params)),
-        "HTTP, autocomplete": lambda get, s: len(
-            json.loads(get("/api/v1/complete", {"q": " ".join(s.terms)[: 2 + len(s.terms[0])]}))
-        ),
-    }
-    for title, ask in islice(asks.items(), 1 if brief else None):
-        with serving(lambda port: opac("serve", "--port", port, "--workers", 1)) as (port, _pid):
-            get = Client(port)
-            figures.passes[title] = timed(lambda search: ask(get, search), warm_up, searches)  # noqa: B023
-    with TemporaryDirectory(dir=folder.parent) as night:  # On a copy: the other measures are of a first build.
-        export, copy = Path(night, records.name), shutil.copytree(folder, Path(night, "catalogue"), symlinks=True)
-        _next_export(records, export, seed)
-        figures.next_night = run_watched(opac("index", export, catalogue=copy))[0]
     if brief:
-        return figures
-    figures.others |= _under_load(opac("serve"), searches)
-    ids = tuple(decode_source(source).id for source in islice(index.sources(), MAX_RECORDS))
-    figures.others |= _home_page(opac("serve"), folder, searches, ids)
-    figures.others["`opac search`, start to end"] = (
-        f"{min(run_watched(opac('search', searches[0].params['q']))[0] for _ in range(5)):.2f} s"
-    )
-    changes, updated = folder.with_name("changes.mrc"), folder.with_name(f"{folder.name}-updated")
-    shutil.copytree(folder, updated, copy_function=os.link)
-    sources = map(decode_source, islice(index.sources(), 100))
-    changes.write_bytes(b"".join(_revised(source.leader, source.fields) for source in sources))
-    times = sorted(run_watched(opac("update", changes, catalogue=updated))[0] for _ in range(3))
-    figures.others["`opac update`, 100 records, median of three"] = f"{times[1]:.2f} s"
-    after = _under_load(opac("serve", catalogue=updated), searches)
-    figures.others |= {f"After the updates: {title}": figure for title, figure in after.items()}
+        with catalogue.asked_for(OUR_WORK) as ask:
+            figures.passes[JSON] = timed(ask, warm_up, searches)
+    else:
+        figures.passes |= _pages_and_json(catalogue, workload)
+        with catalogue.served() as (port, _pid):
+            figures.passes[COMPLETION] = timed(partial(_completions, Client(port)), warm_up, searches)
+    _measure_nights(figures, records, catalogue, seed)
+    if not brief:
+        _measure_serving(figures, catalogue, index, searches)
+        _measure_updates(figures, catalogue, index, searches)
     return figures
 
 
-def _home_page(serve: list[object], folder: Path, searches: list[Search], ids: tuple[str, ...]) -> dict[str, str]:
+def measure_pages(catalogue: Catalogue, workload: Workload) -> Figures:
+    """The results pages and JSON searches of a catalogue that is already built."""
+    size = open_store(catalogue.folder, load_settings(catalogue.config)).open().size
+    return Figures("Sommaire", size, seconds=0, disk=0, passes=_pages_and_json(catalogue, workload))
+
+
+def _pages_and_json(catalogue: Catalogue, workload: Workload) -> dict[str, Passes]:
+    """JSON searches and a browser's results pages, in turns. Each has its own server, and so its own caches."""
+    with catalogue.asked_for(OUR_WORK) as ask_json, catalogue.served() as (port, _pid):
+        browser = Client(port, _BROWSER)
+        asks = [ask_json, lambda search: len(browser("/search", search.params))]
+        return dict(zip((JSON, RESULTS_PAGE), timed_in_turns(asks, workload.warm_up, workload.searches), strict=True))
+
+
+def _completions(get: Client, search: Search) -> int:
+    typed = " ".join(search.terms)[: 2 + len(search.terms[0])]
+    return len(json.loads(get("/api/v1/complete", {"q": typed})))
+
+
+def _measure_nights(figures: Figures, records: Path, catalogue: Catalogue, seed: int) -> None:
+    """Time the next night's export, without added tables and with them. Each has a copy of the first build."""
+    settings = load_settings(catalogue.config)
+    with TemporaryDirectory(dir=catalogue.folder.parent) as night:
+        export = Path(night, records.name)
+        nights.write_next_export(records, export, seed)
+        plain = _copied(catalogue, Path(night, "plain"))
+        figures.next_night = run_watched(plain.command("index", export))[0]
+        if catalogue.config:  # It may name a cluster, which the copies would share.
+            return
+        shutil.rmtree(plain.folder)
+        enriched = _copied(catalogue, Path(night, "enriched"))
+        nights.add_tables(enriched.folder, settings, seed)
+        figures.next_night_with_tables = run_watched(enriched.command("index", export))[0]
+        nights.check_tables(enriched.folder, settings)
+
+
+def _copied(catalogue: Catalogue, folder: Path) -> Catalogue:
+    return Catalogue(shutil.copytree(catalogue.folder, folder, symlinks=True), catalogue.config)
+
+
+def _measure_serving(figures: Figures, catalogue: Catalogue, index: Index, searches: list[Search]) -> None:
+    """Time a server under load, the home page and the `search` command."""
+    under_load, figures.worker_memory = _under_load(catalogue, searches)
+    figures.others |= under_load
+    ids = tuple(decode_source(source).id for source in islice(index.sources(), MAX_RECORDS))
+    figures.others |= _home_page(catalogue, searches, ids)
+    search = catalogue.command("search", searches[0].params["q"])
+    figures.others["`opac search`, start to end"] = f"{min(run_watched(search)[0] for _ in range(5)):.2f} s"
+
+
+def _measure_updates(figures: Figures, catalogue: Catalogue, index: Index, searches: list[Search]) -> None:
+    """Time small updates of a copy of the catalogue, and then a server under load."""
+    folder = catalogue.folder
+    changes = folder.with_name("changes.mrc")
+    updated = Catalogue(folder.with_name(f"{folder.name}-updated"), catalogue.config)
+    shutil.copytree(folder, updated.folder, copy_function=os.link)
+    sources = map(decode_source, islice(index.sources(), 100))
+    changes.write_bytes(b"".join(nights.revised(source.leader, source.fields) for source in sources))
+    times = sorted(run_watched(updated.command("update", changes))[0] for _ in range(3))
+    figures.others["`opac update`, 100 records, median of three"] = f"{times[1]:.2f} s"
+    under_load, _memory = _under_load(updated, searches)
+    figures.others |= {f"After the updates: {title}": figure for title, figure in under_load.items()}
+
+
+def _home_page(catalogue: Catalogue, searches: list[Search], ids: tuple[str, ...]) -> dict[str, str]:
     """The times of a home page with six shelves: the new arrivals, the longest list allowed, and four searches."""
-    shelves = Shelves(folder)
+    shelves = Shelves(catalogue.folder)
     shelves.add("List", Shelf("List", records=ids), "")
-    with serving(lambda port: [*serve, "--port", port, "--workers", 1]) as (port, _pid):
+    with catalogue.served() as (port, _pid):
         get = Client(port)
         one_of_each_kind = {search.kind: search for search in searches if _total(get, search)}
         for search in islice(cycle(one_of_each_kind.values()), _SHELVES - 2):
@@ -167,16 +192,17 @@ def _home_page(serve: list[object], folder: Path, searches: list[Search], ids: t
     }
 
 
-def _under_load(serve: list[object], searches: list[Search]) -> dict[str, str]:
+def _under_load(catalogue: Catalogue, searches: list[Search]) -> tuple[dict[str, str], int]:
+    """The figures of a server with two workers and several clients, and a worker's own bytes afterwards."""
     started = time.perf_counter()
-    with serving(lambda port: [*serve, "--port", port, "--workers", 2]) as (port, pid):
+    with catalogue.served(workers=2) as (port, pid):
         Client(port)("/search", searches[0].params)
         found = {"Server start to first results page": f"{time.perf_counter() - started:.2f} s"}
         for path in ("/api/v1/search", "/search"):
             found[f"Requests a second, {path}, {_CLIENTS} clients"] = f"{_load(port, path, searches):.0f}"
         held = psutil.Process(pid).children()[0].memory_full_info()
         found["A worker's memory after that: resident, of which its own"] = f"{held.rss >> 20} MB, {held.uss >> 20} MB"
-    return found
+    return found, held.uss
 
 
 def _load(port: int, path: str, searches: list[Search]) -> float:

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from indexer.engine.interface import Document
@@ -17,11 +18,32 @@ from indexer.marc.reading import Reading
 from indexer.source import Source
 from indexer.text.tables import SMALL_WORDS
 from indexer.text.words import words
+from opac.search.results.facets import USUAL_FACETS
 
 KINDS = ("title", "subject", "broad", "phrase", "prefix", "filter", "sort")
 FACETS = ("author", "subject", "genre", "series", "language", "year")
-"""Those that every engine counts. Through HTTP, Sommaire counts all sixteen of its own."""
+"""Those that every engine counts."""
 PAGE = 20
+SAMPLE = 10_000
+"""Queries are drawn from so many records."""
+_WARM_UP_EACH = 5
+_PRACTICE_EACH = 300
+
+
+@dataclass(frozen=True)
+class Work:
+    """What Sommaire and Solr are both asked for, beside the hits."""
+
+    title: str
+    facets: dict[str, int]
+    """How many values of each facet."""
+    explained: bool
+    """Whether each hit comes with the texts that hold the words."""
+
+
+SOLRS_WORK = Work("six facets", dict.fromkeys(FACETS, 10), explained=False)
+OUR_WORK = Work("all facets and reasons", USUAL_FACETS, explained=True)
+WORKS = (SOLRS_WORK, OUR_WORK)
 
 
 @dataclass(frozen=True)
@@ -38,6 +60,33 @@ class Search:
         params = {"q": {"phrase": f'"{text}"', "prefix": f"{text}*"}.get(self.kind, text), "field": self.field}
         params |= {"filter": f"language:{self.language}"} if self.language else {}
         return params | ({"sort": "date"} if self.kind == "sort" else {})
+
+
+@dataclass(frozen=True)
+class Workload:
+    """The searches of one run."""
+
+    searches: list[Search]
+    """Those that are timed, the named ones first."""
+    named: list[Search]
+    warm_up: list[Search]
+    """Asked of every server before it is timed."""
+    practice: list[Search]
+    """Asked of Solr many times, for Java to compile it."""
+
+
+def drawn_from(records: Path, each: int, queries: Iterable[str], seed: int) -> Workload:
+    """The named `queries`, and `each` of every kind from the first records. No timed search is asked beforehand."""
+    sample = list(islice(descriptions(records), SAMPLE))
+    drawn = draw(sample, each + _WARM_UP_EACH, seed)
+    named = [Search(query, tuple(query.split())) for query in queries]
+    practice = [search for search in draw(sample, _PRACTICE_EACH, seed + 1) if search not in drawn]
+
+    def unnamed(searches: list[Search]) -> list[Search]:
+        return [search for search in searches if all(search.terms != one.terms for one in named)]
+
+    cut = _WARM_UP_EACH * len(KINDS)
+    return Workload(named + unnamed(drawn[cut:]), named, unnamed(drawn[:cut]), unnamed(practice))
 
 
 def descriptions(path: Path) -> Iterator[Description]:

@@ -27,4 +27,8 @@
   <field name="series" type="key" multiValued="true" stored="false"/>
   <field name="language" type="key" multiValued="true"/>
   <field name="year" type="key"/>
+
+  <!-- Only the core that does Sommaire's work has these. -->
+  <dynamicField name="*_stored" type="words" stored="true" storeOffsetsWithPositions="true"/>
+  <dynamicField name="*_facet" type="key" multiValued="true" stored="false"/>
 </schema>
