@@ -56,15 +56,19 @@ FILES = {
 }
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=Path(__file__).parents[2], capture_output=True)
+def checked_out(commit, tree):
+    """The folder, once it holds the code of that commit."""
+    archive = subprocess.run(["git", "archive", commit], cwd=Path(__file__).parents[2], capture_output=True)
     if archive.returncode:
-        pytest.skip(f"this checkout lacks commit {RELEASE}")
-    tree = tmp_path_factory.mktemp("released")
+        pytest.skip(f"this checkout lacks commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as members:
         members.extractall(tree, filter="data")
     return tree
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    return checked_out(RELEASE, tmp_path_factory.mktemp("released"))
 
 
 @pytest.fixture(scope="module")

@@ -7,12 +7,14 @@ from difflib import SequenceMatcher
 from enum import IntEnum
 from typing import NamedTuple
 
+from indexer.files.cells import cleaned
 from indexer.marc.columns import key
 from indexer.marc.people import name_words
 from indexer.marc.record import Packed, subfields
 from indexer.marc.tabulated import PRIVATE_TAG, isbn_key, isbns_in
 
 _MADE_ID = re.compile(r"t[0-9a-f]{12}(~\w+)?")
+_PADDING = re.compile(r"(?<!\d)0+(?=\d)")
 _EDITION = ("200e", "205a", "210c", "210d", "225v")
 """Subtitle, edition, publisher, year, and number in the series."""
 _ALIKE = 0.85
@@ -61,20 +63,23 @@ class Facts(NamedTuple):
         texts: defaultdict[str, list[str]] = defaultdict(list)
         for tag, data in fields:
             for code, text in subfields(data):
-                texts[tag + code].append(text)
+                texts[tag + code].append(cleaned(text))  # An earlier release stored cells as they came.
 
         def first(place: str) -> str:
             return key(texts[place][0]) if texts[place] else ""
+
+        def unpadded(place: str) -> str:
+            return _PADDING.sub("", first(place))
 
         return cls(
             id=record_id,
             number="".join(texts["035a"][:1]) if is_made_id(record_id) else record_id.partition("~")[0],
             title=first("200a"),
-            volume=first("200h"),
+            volume=unpadded("200h"),
             authors=name_words(" ".join(texts["700a"] + texts["700b"] + texts["701a"] + texts["701b"])),
             isbns=frozenset(map(isbn_key, isbns_in(texts["010a"]))),
             barcodes=frozenset(map(barcode_key, texts["995f"])),
-            edition=(kind, *map(first, _EDITION)),
+            edition=(kind, *map(unpadded, _EDITION)),
             private=frozenset(barcode_key(text) for text in texts[PRIVATE_TAG + "b"] if len(text) < 30),
         )
 
@@ -157,14 +162,21 @@ def _by_clue(new: list[Facts], stored: Iterable[Facts]) -> tuple[dict[tuple[str,
 def _evidence(new: Facts, old: Facts, unique: set[str]) -> Evidence | None:
     """Why the two are one title, if they are. `unique` names the new one's clues that no third title has."""
     if new.number and old.number:
-        is_padded = new.number.lstrip("0") == old.number.lstrip("0") and _titles_alike(new, old)
-        return Evidence.NUMBER if new.number == old.number or is_padded else None
+        is_same = new.number == old.number or (_is_reformatted(new.number, old.number) and _titles_alike(new, old))
+        return Evidence.NUMBER if is_same else None
     if new.barcodes & old.barcodes and _has_the_same_copy(new, old, unique):
         return Evidence.BARCODE
     if new.id == old.id:
         return Evidence.MADE_ID
     same_volume = new.volume == old.volume or (not old.volume and new.volume in old.private)
     return _evidence_of_description(new, old, unique) if same_volume else None
+
+
+def _is_reformatted(one: str, other: str) -> bool:
+    """Whether two numbers differ only by a cell's format, as `42` does from `000042` and from `INV-0042`."""
+    if one.isdigit() or other.isdigit():
+        one, other = re.sub(r"\D", "", one), re.sub(r"\D", "", other)
+    return bool(one and other) and one.lstrip("0") == other.lstrip("0")
 
 
 def _has_the_same_copy(new: Facts, old: Facts, unique: set[str]) -> bool:
