@@ -14,6 +14,7 @@ from indexer.contents.limits import MAX_NAVIGATION_BYTES
 from indexer.contents.model import TableEntry
 from indexer.contents.text import tidy
 from indexer.contents.tree import nested
+from indexer.files.zips import open_member
 from indexer.support.errors import InputError
 from indexer.support.notices import notice
 
@@ -55,7 +56,7 @@ def _entries(book: zipfile.ZipFile) -> list[TableEntry]:
 
 def _document(book: zipfile.ZipFile, name: str) -> etree._Element:
     """One XML file of the book, read leniently. Its entities are not expanded, and nothing is fetched."""
-    with book.open(name) as file:
+    with open_member(book, name) as file:
         data = file.read(MAX_NAVIGATION_BYTES + 1)
     if len(data) > MAX_NAVIGATION_BYTES:
         raise InputError(notice("printed_navigation_too_large", name=name, size=MAX_NAVIGATION_BYTES >> 20))

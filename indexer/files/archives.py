@@ -19,6 +19,7 @@ from typing import Any, BinaryIO
 from msgspec import Struct
 
 from indexer.files import limits
+from indexer.files.zips import open_member
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
 from indexer.support.notices import Notice, notice
@@ -165,7 +166,7 @@ class Unpacker:
                     continue
                 inner_name = f"{name}/{entry.filename}"
                 try:
-                    inner = stack.enter_context(archive.open(entry))
+                    inner = stack.enter_context(open_member(archive, entry))
                 except (RuntimeError, OSError, ValueError, zipfile.BadZipFile):
                     yield Damage(inner_name, notice("member_unreadable"))
                     continue

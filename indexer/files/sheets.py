@@ -13,6 +13,7 @@ from indexer.files import limits
 from indexer.files.cells import cleaned
 from indexer.files.textfile import whole_text
 from indexer.files.workbook import Package, Sheet, allowance_of_cells, allowance_of_rows, too_long, too_wide
+from indexer.files.zips import open_member
 from indexer.support.errors import InputError
 from indexer.support.i18n import _
 from indexer.support.notices import Notice, notice
@@ -141,10 +142,7 @@ def is_workbook(data: bytes) -> bool:
 
 def _is_ods(data: bytes) -> bool:
     try:
-        archive = zipfile.ZipFile(BytesIO(data))
-        if archive.getinfo("mimetype").compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            return False
-        with archive.open("mimetype") as kind:
+        with open_member(zipfile.ZipFile(BytesIO(data)), "mimetype") as kind:
             return b"opendocument.spreadsheet" in kind.read(100)
     except Exception:  # A damaged zip file fails in many ways.
         return False

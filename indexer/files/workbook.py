@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, XMLPullParser
 
 from indexer.files import limits
 from indexer.files.cells import cleaned
+from indexer.files.zips import open_member
 from indexer.support.i18n import _
 
 LEAST_SHOWN_POINTS = 2
@@ -109,17 +110,15 @@ class Package:
     def _open(self, part: str) -> IO[bytes]:
         """A part, once its bytes and its elements are counted, which is far quicker than parsing them."""
         entry = self._archive.getinfo(self._names.get(part.lower(), part))
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise ValueError(_("it is compressed in an unknown way"))
-        self._bytes.spend(entry.file_size)
-        with self._archive.open(entry) as stream:
+        with open_member(self._archive, entry) as stream:
+            self._bytes.spend(entry.file_size)
             chunk = stream.read(_CHUNK)
             if not _PLAIN_START.match(chunk[:4096].replace(b"\0", b"")):
                 raise ValueError(_("%(part)s is not plain XML", part=part))
             while chunk:
                 self._elements.spend(chunk.count(b"<") - chunk.count(b"</"))
                 chunk = stream.read(_CHUNK)
-        return self._archive.open(entry)
+        return open_member(self._archive, entry)
 
 
 def _events(stream: IO[bytes]) -> Iterator[Any]:
