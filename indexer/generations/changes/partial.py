@@ -1,8 +1,9 @@
 """Publishes a generation that rewrites only the records that change, be it only by their additions."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from typing import Concatenate, ParamSpec
 
 from indexer.contents.additions import AdditionsFile
 from indexer.engine import open_store
@@ -12,12 +13,14 @@ from indexer.generations.building.overlay import lay_additions
 from indexer.generations.building.vectors import Change
 from indexer.generations.intake.holdings import join_holdings
 from indexer.generations.runs.history import CONTENTS
-from indexer.generations.runs.report import Progress, quiet
+from indexer.generations.runs.report import quiet
 from indexer.generations.state.generation import Generation
 from indexer.generations.state.revisions import Revision
 from indexer.settings.model import Settings
 from indexer.source import decode_source
 from indexer.support.errors import SommaireError
+
+P = ParamSpec("P")
 
 
 def publish_partial(build: Build, live: Index, deletions: set[str], skip_unchanged: bool = False) -> None:
@@ -50,24 +53,26 @@ def additions_wait(folder: Path, settings: Settings) -> bool:
     return AdditionsFile(folder).digest() != open_store(folder, settings).open().manifest.additions
 
 
-@contextmanager
-def changing(
-    folder: Path,
-    settings: Settings,
-    kind: str,
-    files: Sequence[Path],
-    progress: Progress,
-    force: bool = False,
-    meaning: bool | None = None,
-) -> Iterator[Build]:
-    """Like `running`, and then publishes the additions that were filed while the run held the lock."""
-    try:
-        with running(folder, settings, kind, files, progress, force, meaning) as build:
-            yield build
-    except SommaireError:
+def _catching_up(
+    run: Callable[Concatenate[Path, Settings, P], AbstractContextManager[Build]],
+) -> Callable[Concatenate[Path, Settings, P], AbstractContextManager[Build]]:
+    """The same kind of run, followed by `catch_up` even if it is refused."""
+
+    @contextmanager
+    def caught_up(folder: Path, settings: Settings, /, *arguments: P.args, **options: P.kwargs) -> Iterator[Build]:
+        try:
+            with run(folder, settings, *arguments, **options) as build:
+                yield build
+        except SommaireError:
+            catch_up(folder, settings)
+            raise
         catch_up(folder, settings)
-        raise
-    catch_up(folder, settings)
+
+    return caught_up
+
+
+changing = _catching_up(running)
+"""Like `running`, and then publishes the additions that were filed while the run held the lock."""
 
 
 def catch_up(folder: Path, settings: Settings) -> None:
