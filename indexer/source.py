@@ -70,3 +70,8 @@ def digested(source: Source) -> tuple[bytes, bytes]:
     source.epoch = 0
     data = encode_source(source)
     return data, blake2b(data, digest_size=8).digest()
+
+
+def with_epoch(data: bytes, epoch: int) -> bytes:
+    """The encoding that `digested` gave, with an epoch."""
+    return encode_source(msgspec.structs.replace(decode_source(data), epoch=epoch)) if epoch else data

@@ -1,5 +1,8 @@
 # Twins for reading records and their fields.
 
+cimport cython
+from cpython.unicode cimport PyUnicode_Compare
+
 cdef list _TAGS = [f"{number:03}" for number in range(1000)]
 
 
@@ -84,21 +87,125 @@ def tagged(fields, tags):
     return [field for field in fields if field[0] in tags]
 
 
-def coded(subfields, str codes not None):
-    return [subfield for subfield in subfields if subfield[0] in codes]
+def tag_by_tag(owners, records):
+    cdef dict turns = {}
+    cdef list turn = None, ordered = []
+    cdef str highest, tag
+    for owner, fields in zip(owners, records, strict=True):
+        highest = None
+        for field in fields:
+            tag = field[0]
+            if highest is None or PyUnicode_Compare(tag, highest) > 0:
+                highest = tag
+                turn = turns.get(tag)
+                if turn is None:
+                    turn = turns[tag] = []
+            turn.append(owner)
+            turn.append(field)
+    for tag in sorted(turns):
+        ordered += turns[tag]
+    # `zip` reuses its tuple, so a pair costs no allocation.
+    items = iter(ordered)
+    return zip(items, items)
 
 
-def texts(subfields, str codes not None):
-    return [text for code, text in subfields if code in codes]
+def may_have_code(str data not None, str codes not None):
+    cdef int kind = PyUnicode_KIND(data)
+    cdef void *text = PyUnicode_DATA(data)
+    cdef Py_ssize_t size = len(data), at
+    cdef Py_UCS4 code
+    for at in range(size):
+        if PyUnicode_READ(kind, text, at) == 0x1F:
+            code = PyUnicode_READ(kind, text, at + 1) if at + 1 < size else 0x1F
+            if code == 0x1F or code > 0x7F or code.lower() in codes:
+                return True
+    return False
 
 
-def trimmed(str text not None, bint full_stop):
+cdef inline bint is_among(str code, str codes) except -1:
+    if len(code) == 1:
+        return <Py_UCS4>code[0] in codes
+    return code in codes
+
+
+cpdef list coded(subfields, str codes):
+    return [subfield for subfield in subfields if is_among(subfield[0], codes)]
+
+
+cpdef list texts(subfields, str codes):
+    return [text for code, text in subfields if is_among(code, codes)]
+
+
+cpdef str trimmed(str text, bint full_stop):
     cdef Py_ssize_t end = len(text)
     while end and text[end - 1] in " /:;,=":
         end -= 1
     if not (full_stop and end and text[end - 1] == "."):
         return text[:end]
-    # No abbreviation ends in so many letters.
-    if end < 7 or not text[end - 7:end - 1].isalpha():
-        return DEFINITIONS["trimmed"](text, full_stop)
-    return text[:end - 1]
+    # No abbreviation ends in a number, in a parenthesis, or in so many letters.
+    if (end > 1 and text[end - 2] in "0123456789)") or (end >= 7 and text[end - 7:end - 1].isalpha()):
+        return text[:end - 1]
+    return DEFINITIONS["trimmed"](text, full_stop)
+
+
+cpdef str joined(subfields, dict marks):
+    """Takes subfields that need no parenthesis and open with no punctuation."""
+    cdef str text = "", previous = "", code, value, mark
+    cdef Py_UCS4 last
+    if len(subfields) == 1:
+        return subfields[0][1]
+    for code, value in subfields:
+        if text:
+            mark = marks.get(previous + code) or marks.get(code) or " "
+            if not value or mark[len(mark) - 1] == "(" or value[0] in ",.;:=/":
+                return DEFINITIONS["joined"](subfields, marks)
+            last = text[len(text) - 1]
+            if last in ",;:/=" or (mark[0] == "." and last in ".?!…"):
+                mark = " "
+            value = f"{text}{mark}{value}"
+        text, previous = value, code
+    return text
+
+
+cdef dict _NO_MARKS = {}
+
+
+@cython.no_gc
+@cython.freelist(8)
+cdef class Field:
+    cdef readonly str data
+    cdef readonly object subfields, rule, profile
+
+    def __cinit__(self, str data not None, subfields, rule, profile):
+        self.data, self.subfields, self.rule, self.profile = data, subfields, rule, profile
+
+    def taken(self, str codes not None):
+        return coded(self.subfields, codes)
+
+    def all(self, str codes not None):
+        return texts(self.subfields, codes)
+
+    def first(self, str codes not None):
+        for wanted in <object>codes:
+            for code, text in self.subfields:
+                if code == wanted:
+                    return text
+        return ""
+
+    cpdef str join(self, subfields):
+        return joined(subfields, self.profile.marks.get(self.rule.marks, _NO_MARKS))
+
+    def text(self, codes=""):
+        return trimmed(self.join(coded(self.subfields, codes or self.rule.take)), self.profile.punctuated)
+
+    def trim(self, str text not None):
+        return trimmed(text, self.profile.punctuated)
+
+    def values(self):
+        cut, take = self.rule.slice, self.rule.take
+        if cut is None:
+            return texts(self.subfields, take) if take else [self.data.strip()]
+        start, end = cut
+        if not take:
+            return [(<object>self.data)[start:end]]
+        return [part[1 + start:1 + end] for part in self.data.split("\x1f")[1:] if part[:1] in take]

@@ -72,7 +72,7 @@ def words(text):
     return DEFINITIONS["words"](text) if size < 0 else ascii_words(size, None)
 
 
-def filing_key(text):
+cpdef str filing_key(text):
     cdef Py_ssize_t size = fold(text), at = 0, start, end = 0
     cdef char[MAX_KEY * NUMBER_WIDTH] key
     if size < 0:
@@ -91,6 +91,12 @@ def filing_key(text):
             key[end] = _folded.data[start]
             start, end = start + 1, end + 1
     return ascii_text(key, end)
+
+
+def subdivided_key(str text not None):
+    if " -- " not in text:
+        return filing_key(text)
+    return "\x03".join([filing_key(element) for element in text.split(" -- ")])
 
 
 def words_holding(texts, tuple pieces not None):

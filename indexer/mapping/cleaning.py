@@ -100,6 +100,7 @@ def trimmed(text: str, full_stop: bool) -> str:
     return text
 
 
+@compiled_if_available
 def joined(subfields: Subfields, marks: dict[str, str]) -> str:
     """Put each subfield's mark before it, unless the cataloguer has typed one.
 

@@ -1,6 +1,7 @@
 """Years of publication as cataloguers write them, and a serial's span."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
 
@@ -30,6 +31,7 @@ _ENDED_SOME_TIME = 0
 _RANK = itemgetter(0)
 
 
+@lru_cache(maxsize=2000)
 def read_year(text: str) -> int | None:
     """The Gregorian year that a date of publication gives: 1985 for `1405 h. [1985]`, None for `2043 av. J.-C.`"""
     if len(text) > len("[1985]."):

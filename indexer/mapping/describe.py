@@ -1,7 +1,7 @@
 """Runs a profile's rules over a record's fields."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -16,7 +16,7 @@ from indexer.mapping.profile import Profile, Rule
 from indexer.mapping.public import without_private_subfields
 from indexer.mapping.resolve import Resolver
 from indexer.mapping.systems import Layout
-from indexer.marc.record import Packed, tagged
+from indexer.marc.record import Packed, tag_by_tag, tagged
 from indexer.settings.codes import role_kind
 from indexer.source import Source
 from indexer.text.keys import heading_key
@@ -102,41 +102,48 @@ class Mapper:
 
     def describe(self, source: Source) -> Description:
         """What a record says, with its headings in their preferred forms if there is a resolver."""
-        layout = Layout(source, self._profile)
-        if layout.suppressed:  # Only the index of an earlier release holds one.
-            return Description(source.id)
-        profile = layout.profile
-        description = Description(source.id, _leader_type(source.leader, profile))
-        description.system_number = layout.system_number()
-        sheet = Worksheet(description, kind=source.leader[6:7] or " ", layout=layout.name)
-        partners: dict[tuple[str, str], Name | Heading] = {}
+        return self.describe_all([source])[0]
+
+    def describe_all(self, sources: Iterable[Source]) -> list[Description]:
+        """What each record says. They are read together, a tag at a time, which keeps its rules' code warm."""
         if len(self._cache) > _MAX_CACHED:
             self._shrink_cache()
-        cache = self._cache
-        for field in self._fields_to_read(layout):
-            tag, data = field
-            if tag not in profile.fields and tag != profile.other_script:
+        sheets, fields = [], []
+        for source in sources:
+            layout = Layout(source, self._profile)
+            sheets.append(_worksheet(source, layout))
+            fields.append([] if layout.suppressed else self._fields_to_read(layout))
+        for sheet, field in tag_by_tag(sheets, fields):
+            additions = self._cache.get(field, _NEVER_MET)
+            if additions is _NEVER_MET:
+                self._read(sheet, field)
                 continue
-            additions = cache.get(field, _NEVER_MET)
-            if additions is not _NEVER_MET:
-                if additions is None:
-                    additions = cache[field] = self._additions(tag, data)
-                for name, values in additions:
-                    getattr(description, name).extend(values)
-            elif "\x1f6" in data and (pairing := _PAIRING.search(data)):
-                tag = meant_tag(tag, data, profile)
-                before = len(description.names), len(description.subjects), len(description.genres)
-                self._apply(sheet, tag, data, profile)
-                if int(pairing[2]):  # Number 00 means that it has no partner.
-                    _pair(description, before, partners, (tag, pairing[2]))
-            else:
-                self._apply(sheet, tag, data, profile)
-                if tag in self._cacheable_tags:
-                    cache[field] = None
-        if source.added and source.added.tree:
-            contents.replace_with_tree(sheet, source.added.tree, profile)
-        _finish(sheet, self._resolver)
-        return description
+            if additions is None:
+                additions = self._cache[field] = self._additions(*field)
+            for name, values in additions:
+                getattr(sheet.description, name).extend(values)
+        for sheet in sheets:
+            if sheet.added_tree:
+                contents.replace_with_tree(sheet, sheet.added_tree, self._profile.layouts[sheet.layout])
+            _finish(sheet, self._resolver)
+        return [sheet.description for sheet in sheets]
+
+    def _read(self, sheet: Worksheet, field: tuple[str, str]) -> None:
+        """Read a field that is not in the cache."""
+        tag, data = field
+        profile = self._profile.layouts[sheet.layout]
+        if tag not in profile.fields and tag != profile.other_script:
+            return
+        if "\x1f6" in data and (pairing := _PAIRING.search(data)):
+            tag, description = meant_tag(tag, data, profile), sheet.description
+            before = len(description.names), len(description.subjects), len(description.genres)
+            self._apply(sheet, tag, data, profile)
+            if int(pairing[2]):  # Number 00 means that it has no partner.
+                _pair(description, before, sheet.partners, (tag, pairing[2]))
+        else:
+            self._apply(sheet, tag, data, profile)
+            if tag in self._cacheable_tags:
+                self._cache[field] = None
 
     def _fields_to_read(self, layout: Layout) -> Packed:
         """The fields that some rule may read, each link with the notes that follow it."""
@@ -194,6 +201,16 @@ def _tags_where(profile: Profile, holds: Callable[[Rule], bool]) -> set[str]:
     return {tag for tag, rules in profile.fields.items() if all(map(holds, rules))}
 
 
+def _worksheet(source: Source, layout: Layout) -> Worksheet:
+    """The worksheet of a record whose fields are still to be read."""
+    if layout.suppressed:  # Only the index of an earlier release holds one.
+        return Worksheet(Description(source.id))
+    description = Description(source.id, _leader_type(source.leader, layout.profile))
+    description.system_number = layout.system_number()
+    added_tree = source.added.tree if source.added else None
+    return Worksheet(description, kind=source.leader[6:7] or " ", layout=layout.name, added_tree=added_tree)
+
+
 def _leader_type(leader: str, profile: Profile) -> str:
     """The type of document by positions 6 and 7 of the leader, or by 6 alone."""
     return profile.types.get(leader[6:8]) or profile.types.get(leader[6:7]) or profile.types.get("", "other")
@@ -237,7 +254,9 @@ def _finish(sheet: Worksheet, resolver: Resolver | None) -> None:
     description.names = _authors_first(_distinct(description.names))
     description.subjects = _distinct(description.subjects)
     description.genres = _distinct(description.genres)
-    description.facets = {name: list(dict.fromkeys(values)) for name, values in description.facets.items()}
+    for name, values in description.facets.items():
+        if len(values) > 1:
+            description.facets[name] = list(dict.fromkeys(values))
 
 
 def _authors_first(names: list[Name]) -> list[Name]:

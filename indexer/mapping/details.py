@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from operator import attrgetter
 
 from indexer.mapping.cleaning import Subfields, coded, web_address
 from indexer.mapping.description import Identifier, Link, Statement
@@ -13,6 +14,7 @@ from indexer.settings.codes import language_code, language_names
 _DATE = re.compile(r"((?:19|20)[0-9]{2}|[0-9]{2})-?(0[1-9]|1[0-2])-?([0-3][0-9])")
 _FRENCH_DATE = re.compile(r"([0-3][0-9])/([01][0-9])/([0-9]{4})")
 _MAX_DECODED = 10_000
+_URL = attrgetter("url")
 _LETTERS = re.compile(r"[^\W\d_]+")
 _ADDRESS = re.compile("\x1f[uadf]")
 """A link's address, whole or as a host, a path or a file."""
@@ -93,7 +95,7 @@ def link(sheet: Worksheet, field: Field) -> None:
     for url in filter(None, map(web_address, field.all(rule.take))):
         if rule.role == "cover":
             description.cover = description.cover or url
-        elif all(url != known.url for known in description.links):
+        elif url not in map(_URL, description.links):
             description.links.append(Link(url, " — ".join(field.all(rule.qualifier)), rule.label))
             if rule.facet:
                 description.facets.setdefault(rule.facet, []).append(rule.value)
@@ -156,6 +158,7 @@ def document_type(sheet: Worksheet, field: Field) -> None:
         sheet.description.type = values[0]
 
 
+@lru_cache(maxsize=10_000)
 def iso_date(text: str) -> str:
     """The date that opens a text, as YYYY-MM-DD. Empty if there is none."""
     if found := _FRENCH_DATE.match(text):
@@ -169,4 +172,6 @@ def iso_date(text: str) -> str:
 
 def added(sheet: Worksheet, field: Field) -> None:
     """Add the field's dates as candidates for the day on which the library got the document."""
-    sheet.dates += ((field.rule.rank, date) for date in map(iso_date, field.values()) if date)
+    for value in field.values():
+        if date := iso_date(value):
+            sheet.dates.append((field.rule.rank, date))

@@ -1,7 +1,7 @@
 """A description becomes what the engine indexes: text by field, keys by column, and a card."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain, filterfalse
 from operator import itemgetter
 
@@ -33,6 +33,7 @@ from indexer.vocabulary.names import bare_name
 
 _Values = dict[str, list[str]]
 """Values by the name of a field or of a column."""
+_Step = Callable[[_Values, Description], None]
 
 _concept_key = Memo(concept_key, 30_000).__getitem__
 _labelled = Memo(labelled, 30_000).__getitem__
@@ -45,15 +46,43 @@ _ACCENTED_NOUN = re.compile(rf"\b(?:{'|'.join(sorted(ACCENTED_NOUNS))})s?\b", re
 
 def to_document(description: Description, source: bytes, rejected_forms: Sequence[str] = ()) -> Document:
     """All that the engine stores of a record. `rejected_forms` are the vocabulary's, for the record's headings."""
-    numbered = volumes(description)
-    fields = text_fields(description)
-    columns = _columns(description, numbered)
-    card = encode_card(_card(description, fields, columns))
-    # These fields repeat the record's words for special searches, so the card does without them.
+    return to_documents([description], [source], [rejected_forms])[0]
+
+
+def to_documents(
+    descriptions: Sequence[Description], sources: Sequence[bytes], rejected_forms: Sequence[Sequence[str]]
+) -> list[Document]:
+    """The document of each record. Each step is taken for all of them before the next, which keeps its code warm."""
+    fields = _text_fields(descriptions)
+    numbered = list(map(volumes, descriptions))
+    columns = _filled(descriptions, _COLUMN_STEPS)
+    for one in zip(columns, descriptions, numbered, strict=True):
+        _add_series_columns(*one)
+    cards = list(map(encode_card, map(_card, descriptions, fields, columns)))
+    for other in zip(fields, descriptions, numbered, rejected_forms, strict=True):
+        _add_derived_fields(*other)
+    ids = [description.id for description in descriptions]
+    return list(map(Document, ids, fields, columns, cards, sources))
+
+
+def _filled(descriptions: Sequence[Description], steps: Sequence[_Step]) -> list[_Values]:
+    """For each description, the values that the steps give it."""
+    filling: list[tuple[_Values, Description]] = [({}, description) for description in descriptions]
+    for step in steps:
+        for values, description in filling:
+            step(values, description)
+    return [values for values, _description in filling]
+
+
+def _add_derived_fields(
+    fields: _Values, description: Description, numbered: list[tuple[str, int]], rejected_forms: Sequence[str]
+) -> None:
+    """Add the fields that repeat the record's words for special searches. The card does without them."""
+    text = "".join(chain.from_iterable(fields.values()))
     derived = {
         "set_title": [series.title for series in description.series if series.code == "set"],
         "volume": [f"{volume_term(number)} {title}" for title, number in numbered],
-        "accented": _accented_texts(fields),
+        "accented": [] if text.isascii() else _accented_texts(fields),
         "rejected_form": list(rejected_forms),
     }
     if description.contents:
@@ -61,8 +90,8 @@ def to_document(description: Description, source: bytes, rejected_forms: Sequenc
         derived["contained_work"] = [entry.title for entry in entries if entry.work]
         derived["contained_author"] = [entry.info for entry in entries if entry.info]
     fields.update(filter(_HAS_VALUES, derived.items()))
-    _spell_out_ampersands(fields)
-    return Document(description.id, fields, columns, card, source)
+    if "&" in text:
+        _spell_out_ampersands(fields)
 
 
 def _spell_out_ampersands(fields: _Values) -> None:
@@ -74,8 +103,6 @@ def _spell_out_ampersands(fields: _Values) -> None:
 
 def _accented_texts(fields: _Values) -> list[str]:
     """The titles and subjects that have accents, and from other fields the nouns that only an accent tells apart."""
-    if all(map(str.isascii, chain.from_iterable(fields.values()))):
-        return []
     accented: list[str] = []
     for name, values in fields.items():
         for text in filterfalse(str.isascii, values):
@@ -85,26 +112,26 @@ def _accented_texts(fields: _Values) -> list[str]:
 
 def text_fields(description: Description) -> _Values:
     """A record's texts by field of the index. Empty fields are left out."""
-    fields: _Values = {}
-    _add_title_fields(fields, description)
-    _add_contents_fields(fields, description)
-    _add_subject_fields(fields, description)
-    _add_name_fields(fields, description)
-    _add_other_fields(fields, description)
-    for name, texts in description.texts.items():
-        fields[name] = fields.get(name, []) + texts
-    return dict(filter(_HAS_VALUES, fields.items()))
+    return _text_fields([description])[0]
+
+
+def _text_fields(descriptions: Sequence[Description]) -> list[_Values]:
+    return [dict(filter(_HAS_VALUES, fields.items())) for fields in _filled(descriptions, _FIELD_STEPS)]
 
 
 def _add_title_fields(fields: _Values, description: Description) -> None:
     fields["title"] = [title.text for title in description.titles]
-    fields["variant_title"] = [title.text for title in description.variant_titles if not title.hidden]
-    fields["hidden_title"] = [title.text for title in description.variant_titles if title.hidden]
-    fields["uniform_title"] = [title.text for title in description.uniform_titles]
-    fields["form_title"] = [title.text for title in description.form_titles]
+    if description.variant_titles:
+        fields["variant_title"] = [title.text for title in description.variant_titles if not title.hidden]
+        fields["hidden_title"] = [title.text for title in description.variant_titles if title.hidden]
+    if description.uniform_titles or description.form_titles:
+        fields["uniform_title"] = [title.text for title in description.uniform_titles]
+        fields["form_title"] = [title.text for title in description.form_titles]
 
 
 def _add_contents_fields(fields: _Values, description: Description) -> None:
+    if not description.contents and not description.parts:
+        return
     entries = description.contents_entries()
     fields["part"] = [part.title for part in description.parts]
     # Every title comes before any `info`: the card finds an entry's text by its place.
@@ -137,6 +164,11 @@ def _add_other_fields(fields: _Values, description: Description) -> None:
     fields["summary"] = description.summaries
     fields["note"] = [note.text for note in description.notes] + [linked.title for linked in description.relations]
     fields["identifier"] = [spelling for number in description.identifiers for spelling in spellings(number.value)]
+    for name, texts in description.texts.items():
+        fields[name] = fields.get(name, []) + texts
+
+
+_FIELD_STEPS = (_add_title_fields, _add_contents_fields, _add_subject_fields, _add_name_fields, _add_other_fields)
 
 
 def _exact_keys(title: Title, field: str) -> list[str]:
@@ -200,32 +232,26 @@ def _forename_entries(name: str) -> list[str]:
 _cached_forename_entries = Memo(_forename_entries, 30_000).__getitem__
 
 
-def _columns(description: Description, numbered: list[tuple[str, int]]) -> _Values:
-    """A record's values by column. `numbered` are the series and sets in which it has a number."""
-    columns = {
-        "type": [description.type],
-        "year": [f"{description.year:04}"] if description.year else [],
-        "span": [f"{description.last_year:04}-{description.year:04}"] if description.last_year else [],
-        "added": [description.added] if description.added else [],
-        "toc": ["yes"] if description.contents or description.parts else [],
-        "number": own_numbers(description),
-        "tie": [key for tie in description.ties for key in keys_of(tie)],
-        "work": [work_key(description)],
-        "exact_title": _exact_title_keys(description),
-    }
-    _add_title_columns(columns, description)
-    _add_name_columns(columns, description)
-    _add_subject_columns(columns, description)
-    _add_series_columns(columns, description, numbered)
-    _add_copy_columns(columns, description)
-    for name, values in description.facets.items():
-        keyed = list(map(labelled, values)) if COLUMNS[name].keyed == "heading" else values
-        columns[name] = columns.get(name, []) + keyed
-    return columns
+def _add_date_columns(columns: _Values, description: Description) -> None:
+    columns["year"] = [f"{description.year:04}"] if description.year else []
+    if description.last_year:
+        columns["span"] = [f"{description.last_year:04}-{description.year:04}"]
+    if description.added:
+        columns["added"] = [description.added]
 
 
-def _exact_title_keys(description: Description) -> list[str]:
-    keys = []
+def _add_link_columns(columns: _Values, description: Description) -> None:
+    columns["number"] = own_numbers(description)
+    if description.ties:
+        columns["tie"] = [key for tie in description.ties for key in keys_of(tie)]
+
+
+def _add_work_column(columns: _Values, description: Description) -> None:
+    columns["work"] = [work_key(description)]
+
+
+def _add_exact_title_column(columns: _Values, description: Description) -> None:
+    keys = columns["exact_title"] = []
     for title in description.titles:
         keys += _exact_keys(title, "title")
     for title in description.uniform_titles:
@@ -234,7 +260,6 @@ def _exact_title_keys(description: Description) -> list[str]:
         keys += _exact_keys(title, "form_title")
     for title in description.variant_titles:
         keys += _exact_keys(title, "hidden_title" if title.hidden else "variant_title")
-    return keys
 
 
 def _add_title_columns(columns: _Values, description: Description) -> None:
@@ -256,17 +281,22 @@ def _add_name_columns(columns: _Values, description: Description) -> None:
 
 
 def _add_subject_columns(columns: _Values, description: Description) -> None:
-    subjects = [_cached_heading_values(heading.text) for heading in description.subjects]
-    genres = [_cached_heading_values(heading.text) for heading in description.genres]
-    headings = subjects + genres
-    columns["subject"] = [heading.entry_element for heading in subjects]
-    columns["genre"] = [heading.entry_element for heading in genres]
-    columns["heading"] = [heading.whole for heading in headings]
-    columns["concept"] = [key for heading in headings for key in heading.concepts]
-    columns["subject_word"] = [entry for heading in headings for entry in heading.word_entries]
+    wholes = columns["heading"] = []
+    concepts = columns["concept"] = []
+    word_entries = columns["subject_word"] = []
+    for name, headings in (("subject", description.subjects), ("genre", description.genres)):
+        entry_elements = columns[name] = []
+        for heading in headings:
+            values = _cached_heading_values(heading.text)
+            entry_elements.append(values.entry_element)
+            wholes.append(values.whole)
+            concepts += values.concepts
+            word_entries += values.word_entries
 
 
 def _add_series_columns(columns: _Values, description: Description, numbered: list[tuple[str, int]]) -> None:
+    if not description.series and not numbered:
+        return
     columns["series"] = [_labelled(series.title) for series in description.series]
     columns["volume"] = [
         f"{heading_key(series.title)}{QUALIFIER}{QUALIFIER}{volume_key(series.volume)}" for series in description.series
@@ -276,6 +306,8 @@ def _add_series_columns(columns: _Values, description: Description, numbered: li
 
 def _add_copy_columns(columns: _Values, description: Description) -> None:
     copies = description.items
+    if not copies:
+        return
     columns["library"] = [copy.library for copy in copies if copy.library]
     columns["availability"] = [copy.status for copy in copies if copy.status]
     columns["call_number"] = [call_number_key(text) for text in {copy.call_number for copy in copies} if text]
@@ -288,6 +320,28 @@ def _add_copy_columns(columns: _Values, description: Description) -> None:
     columns["shelf"] = [
         location_key(copy) + shelf_place(copy, description.id) for copy in copies[:1] if copy.call_number
     ]
+
+
+def _add_coded_columns(columns: _Values, description: Description) -> None:
+    columns["type"] = [description.type]
+    if description.contents or description.parts:
+        columns["toc"] = ["yes"]
+    for name, values in description.facets.items():
+        keyed = list(map(labelled, values)) if COLUMNS[name].keyed == "heading" else values
+        columns[name] = columns.get(name, []) + keyed
+
+
+_COLUMN_STEPS = (
+    _add_date_columns,
+    _add_link_columns,
+    _add_work_column,
+    _add_exact_title_column,
+    _add_title_columns,
+    _add_name_columns,
+    _add_subject_columns,
+    _add_copy_columns,
+    _add_coded_columns,
+)
 
 
 def _card(description: Description, fields: _Values, columns: _Values) -> Card:
@@ -308,7 +362,7 @@ def _card(description: Description, fields: _Values, columns: _Values) -> Card:
         type=description.type,
         publication=description.publishers[0] if description.publishers else "",
         series=fields["series"][0] if description.series else "",
-        availability=list(dict.fromkeys(columns["availability"])),
+        availability=list(dict.fromkeys(columns.get("availability", ()))),
         call_number=first_call_number,
         cover=description.cover,
         isbn=next(isbns, None),

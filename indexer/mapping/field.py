@@ -4,8 +4,9 @@ import re
 
 from msgspec import Struct, field
 
+from indexer.compiled import compiled_if_available
 from indexer.mapping.cleaning import Subfields, coded, joined, split, texts, trimmed
-from indexer.mapping.description import Copy, Description
+from indexer.mapping.description import Copy, Description, Heading, Name
 from indexer.mapping.profile import Profile, Rule
 
 _NO_MARKS: dict[str, str] = {}
@@ -25,6 +26,7 @@ def meant_tag(tag: str, data: str, profile: Profile) -> str:
     return paired[1] if paired else ""
 
 
+@compiled_if_available
 class Field(Struct, gc=False):
     """One MARC field, split into clean subfields, with the rule that is reading it."""
 
@@ -72,11 +74,12 @@ class Field(Struct, gc=False):
         # Positions count from the subfield as it is, leading spaces included.
         return [part[1 + start : 1 + end] for part in self.data.split("\x1f")[1:] if part[:1] in self.rule.take]
 
-    def with_marks(self) -> "Field":
-        """The same field, with U+009C left after each part that does not count for sorting."""
-        if self.data.isascii() and "<<" not in self.data and "#NS" not in self.data:
-            return self
-        return Field(self.data, split(self.data, keep_marks=True), self.rule, self.profile)
+
+def with_marks(field: Field) -> Field:
+    """The same field, with U+009C left after each part that does not count for sorting."""
+    if field.data.isascii() and "<<" not in field.data and "#NS" not in field.data:
+        return field
+    return Field(field.data, split(field.data, keep_marks=True), field.rule, field.profile)
 
 
 class Run(Struct):
@@ -106,8 +109,12 @@ class Worksheet(Struct):
     """Position 6 of the leader."""
     layout: str = ""
     """The name of the record's library system."""
+    added_tree: list[str] | None = None
+    """The `Enrichment.tree` of a table that the library has added."""
     places: dict[str, Copy] = field(default_factory=dict)
     """Locations by their number, and under the empty one the last location."""
     captions: dict[str, dict[str, str]] = field(default_factory=dict)
     """By link number, the caption of each subfield."""
     runs: list[Run] = field(default_factory=list)
+    partners: dict[tuple[str, str], Name | Heading] = field(default_factory=dict)
+    """By tag and pairing number, the heading that a field in another script may repeat."""

@@ -5,7 +5,7 @@ import re
 from indexer.mapping.field import meant_tag
 from indexer.mapping.profile import Profile, Rule
 from indexer.mapping.systems import Layout
-from indexer.marc.record import DELIMITER, MarcRecord, Packed
+from indexer.marc.record import DELIMITER, MarcRecord, Packed, may_have_code
 from indexer.source import Source
 
 _SUBFIELD_KEYS = (
@@ -39,7 +39,7 @@ def without_private_subfields(tag: str, data: str, profile: Profile) -> str | No
     This is what the mapping reads. A staff field is otherwise left whole, since its rules take only what they publish.
     """
     private_codes = profile.privacy[tag].private_codes.lower()
-    if not private_codes and "\x1f1" not in data:
+    if "\x1f1" not in data and not (private_codes and may_have_code(data, private_codes)):
         return data
     filtered = _with_embedded_fields_filtered(tag, data, profile)
     indicators, *subfields = filtered.split(DELIMITER)

@@ -5,7 +5,7 @@ from functools import cache
 
 from indexer.mapping.cleaning import Subfields, filing_split, joined, split, trimmed, without_at
 from indexer.mapping.description import Series, Title
-from indexer.mapping.field import Field, Worksheet
+from indexer.mapping.field import Field, Worksheet, with_marks
 from indexer.settings.model import read_toml
 from indexer.support.resources import CONFIG
 from indexer.text.keys import heading_key
@@ -53,7 +53,7 @@ def _non_filing_count(field: Field, text: str) -> int | None:
 
 def read_title(sheet: Worksheet, field: Field) -> Title | None:
     """The title that a field gives, or None if it has none of the rule's subfields."""
-    field, rule = field.with_marks(), field.rule
+    field, rule = with_marks(field), field.rule
     taken = field.taken(rule.take)
     if not taken:
         return None
@@ -125,7 +125,7 @@ def _add_embedded(plain: Subfields, tag: str, code: str, text: str) -> None:
 
 def series(sheet: Worksheet, field: Field) -> None:
     """Add a series, or complete the one that an earlier field named."""
-    field, known = unembedded(field.with_marks(), keep_marks=True), sheet.description.series
+    field, known = unembedded(with_marks(field), keep_marks=True), sheet.description.series
     volume = field.trim(field.first(field.rule.volume).replace("\x9c", ""))
     text, filing = _filed(sheet, field, trimmed(field.text(), full_stop=True))
     if not text:

@@ -43,7 +43,7 @@ def title_volume(description: Description) -> tuple[str, int] | None:
     return (title.proper[: typed[0]], typed[1]) if typed else None
 
 
-@lru_cache(maxsize=1)  # A record asks twice in a row.
+@lru_cache(maxsize=256)  # Each record of a batch asks twice.
 def _typed_volume(text: str) -> tuple[int, int] | None:
     """Where the number is announced, and the number."""
     found = _ANNOUNCED.search(text) or _TRAILING.search(text, len(text) - 6)

@@ -1,10 +1,15 @@
 """A pymarc record that builds its field objects only when they are asked for."""
 
-from collections.abc import Container
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
+from itertools import chain
+from typing import TypeVar
 
 import pymarc
 
 from indexer.compiled import compiled_if_available
+
+T = TypeVar("T")
 
 DELIMITER = "\x1f"
 
@@ -62,6 +67,24 @@ class MarcRecord(pymarc.Record):
 def tagged(fields: Packed, tags: Container[str]) -> Packed:
     """The fields that have one of these tags."""
     return [field for field in fields if field[0] in tags]
+
+
+@compiled_if_available
+def tag_by_tag(owners: Sequence[T], records: Sequence[Packed]) -> Iterator[tuple[T, tuple[str, str]]]:
+    """The fields of several records, each after its record's owner, by tag as far as each record's own order allows."""
+    turns = defaultdict(list)
+    for owner, fields in zip(owners, records, strict=True):
+        highest = ""
+        for field in fields:
+            highest = max(highest, field[0])
+            turns[highest].append((owner, field))
+    return chain.from_iterable(turns[tag] for tag in sorted(turns))
+
+
+@compiled_if_available
+def may_have_code(data: str, codes: str) -> bool:
+    """Whether a subfield has one of these lower-case codes in either case, or a code that is empty or not ASCII."""
+    return any(not part[:1].isascii() or part[:1].lower() in codes for part in data.split(DELIMITER)[1:])
 
 
 def subfields(data: str) -> list[tuple[str, str]]:

@@ -46,13 +46,23 @@ def _accents(text: str) -> str:
     return "".join(char for word in spelt for char in word if "\x7f" < char < "\u0250")
 
 
-def _heading_key(text: str) -> str:
-    key = _SUBDIVISION.join(map(filing_key, text.split(" -- "))) if " -- " in text else filing_key(text)
-    return key if text.isascii() or not (accents := _accents(text)) else f"{key}{QUALIFIER}{accents}"
+@compiled_if_available
+def subdivided_key(text: str) -> str:
+    """The filing keys of a heading's elements, joined so that subdivisions file before any longer heading."""
+    return _SUBDIVISION.join(map(filing_key, text.split(" -- ")))
 
 
-heading_key = Memo(_heading_key, 50_000).__getitem__
-"""The same for `Etats-Unis` and `états unis.`; not the same for `Pêches` and `Péchés`."""
+def _accented_heading_key(text: str) -> str:
+    key, accents = subdivided_key(text), _accents(text)
+    return f"{key}{QUALIFIER}{accents}" if accents else key
+
+
+_ACCENTED_HEADING_KEYS = Memo(_accented_heading_key, 50_000)
+
+
+def heading_key(text: str) -> str:
+    """The same for `Etats-Unis` and `états unis.`; not the same for `Pêches` and `Péchés`."""
+    return subdivided_key(text) if text.isascii() else _ACCENTED_HEADING_KEYS[text]
 
 
 def heading_start(text: str) -> str:

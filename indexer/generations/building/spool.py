@@ -30,12 +30,14 @@ class Spool:
     def get(self, record_id: str) -> Source:
         """The spooled record with this id."""
         self._stream.flush()
-        return next(read_spool(self.path, [self.places[record_id] >> 64], buffer=8192))[0]
+        data, _digest = next(read_spool(self.path, [self.places[record_id] >> 64], buffer=8192))
+        return decode_source(data)
 
     def sources(self) -> Iterator[Source]:
         """Every spooled record."""
         self._stream.flush()
-        return (source for source, _digest in read_spool(self.path, [place >> 64 for place in self.places.values()]))
+        offsets = [place >> 64 for place in self.places.values()]
+        return (decode_source(data) for data, _digest in read_spool(self.path, offsets))
 
     def digest(self, record_id: str) -> str:
         """The digest of a spooled record's content, in hexadecimal."""
@@ -53,10 +55,10 @@ class Spool:
         return offsets
 
 
-def read_spool(path: Path, offsets: Sequence[int], buffer: int = 1 << 20) -> Iterator[tuple[Source, str]]:
-    """The source records at these offsets of a spool's file, each with its digest."""
+def read_spool(path: Path, offsets: Sequence[int], buffer: int = 1 << 20) -> Iterator[tuple[bytes, str]]:
+    """The encoded sources at these offsets of a spool's file, each with its digest."""
     with path.open("rb", buffering=buffer) as stream:
         for offset in offsets:
             stream.seek(offset)
             head = stream.read(_HEAD)
-            yield decode_source(stream.read(int.from_bytes(head[:4], "little"))), head[4:].hex()
+            yield stream.read(int.from_bytes(head[:4], "little")), head[4:].hex()

@@ -7,7 +7,8 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,10 @@ from indexer.generations.building.spool import read_spool
 from indexer.generations.state.revisions import Revision, epoch_key
 from indexer.mapping.describe import Mapper
 from indexer.mapping.description import Description
-from indexer.mapping.document import to_document
+from indexer.mapping.document import to_documents
 from indexer.mapping.profile import load_profiles
 from indexer.mapping.resolve import Resolver
-from indexer.source import Source, encode_source
+from indexer.source import decode_source, with_epoch
 from indexer.support.errors import InputError, SommaireError
 from indexer.support.i18n import _, speaking
 from indexer.vocabulary.lookup import Vocabulary
@@ -49,29 +50,33 @@ class Workload:
         vocabulary = Vocabulary(self.vocabulary)
         resolver = None if vocabulary.empty else Resolver(vocabulary)
         mappers = {name: Mapper(profile, resolver, for_index=True) for name, profile in profiles.items()}
-        spooled = read_spool(self.spool, self.offsets)
-        epochs = iter(self.epochs)
+        spooled = zip(read_spool(self.spool, self.offsets), self.epochs, strict=True)
         # One stage at a time over a batch keeps that stage's code and tables in the processor's caches.
         while batch := list(islice(spooled, STEP)):
-            descriptions = [_described(source, mappers[source.profile]) for source, _digest in batch]
-            documents = []
-            for (source, digest), description in zip(batch, descriptions, strict=True):
-                source.epoch = next(epochs)
-                rejected = resolver.rejected_forms(description) if resolver else ()
-                document = to_document(description, encode_source(source), rejected)
-                document.columns["id"] = [Revision(source.id, digest, source.epoch).column_value()]
-                document.columns["epoch"] = [epoch_key(source.epoch)]
-                documents.append(document)
+            sources = [with_epoch(data, epoch) for (data, _digest), epoch in batch]
+            descriptions = _described(sources, mappers)
+            rejected = [resolver.rejected_forms(description) if resolver else () for description in descriptions]
+            documents = to_documents(descriptions, sources, rejected)
+            for document, ((_data, digest), epoch) in zip(documents, batch, strict=True):
+                document.columns["id"] = [Revision(document.id, digest, epoch).column_value()]
+                document.columns["epoch"] = [epoch_key(epoch)]
             yield from documents
             advance(len(batch))
 
 
-def _described(source: Source, mapper: Mapper) -> Description:
+def _described(sources: list[bytes], mappers: dict[str, Mapper]) -> list[Description]:
+    """The description of each encoded source. Raises `InputError` for the first that cannot be mapped."""
+    descriptions = []
     try:
-        return mapper.describe(source)
+        for profile, alike in groupby(map(decode_source, sources), attrgetter("profile")):
+            descriptions += mappers[profile].describe_all(alike)
     except (LookupError, ValueError, re.error) as error:
+        if len(sources) > 1:  # One at a time, to name the record at fault.
+            return [_described([source], mappers)[0] for source in sources]
+        source = decode_source(sources[0])
         message = _("record %(id)s cannot be mapped by the %(name)s profile", id=source.id, name=source.profile)
         raise InputError(f"{message}: {error!r}") from error
+    return descriptions
 
 
 def _send(message: object) -> None:
