@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from indexer.engine import open_store
 from indexer.engine.manifest import FORMAT
 from indexer.generations.changes.rebuild import reindex
 from indexer.generations.changes.update import update
@@ -27,6 +28,7 @@ def test_a_stored_catalogue_is_whole(tmp_path, fixture, then):
     shutil.unpack_archive(Path(__file__).with_name(fixture), tmp_path)
     folder, settings = tmp_path / "catalogue", load_settings(tmp_path / "settings.toml")
     assert [entry.kind for entry in history.entries(folder)] == ["update", "index"]
+    assert open_store(folder, settings).open().layers.recent or fixture == "format-1.zip"
     if then == "update":
         assert update(folder, [tmp_path / "changes.txt"], settings).replaced == 1
     elif then == "reindex":
