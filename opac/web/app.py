@@ -38,6 +38,7 @@ from opac.web.staff.jobs import Jobs
 def create_app(index: Path, settings: Settings) -> Flask:
     """The site for one catalogue folder, which need not exist yet: pages answer 503 until it does."""
     app = Flask(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
+    app.jinja_environment = templating.Templates
     context.install(app, index, settings)
     try:
         Jobs(index).remove_copied_settings()

@@ -26,7 +26,7 @@ def embedded_metadata(record: Description) -> dict[str, object]:
     return {"coins": coins(cited, url), "json_ld": json_ld(cited, url)}
 
 
-@blueprint.app_template_global()
+@blueprint.app_template_filter()
 def unapi_id(record_id: str) -> str:
     """A record's id for unAPI: escaped, because Zotero puts it in an address as it stands."""
     return quote(record_id, safe="")

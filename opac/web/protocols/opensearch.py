@@ -20,6 +20,7 @@ from opac.search.results.narrowing import narrowed
 from opac.web.protocols.markup import add, site_name, timestamp, xml_response
 from opac.web.public.exports import permalinks
 from opac.web.site.context import search_state, searcher
+from opac.web.site.fixed import fixed
 from opac.web.site.shelves import shelf_or_404, shelf_reader
 from opac.web.site.urls import with_params
 
@@ -51,7 +52,7 @@ def _feed_params(state: SearchState) -> list[tuple[str, str]]:
 @blueprint.app_template_global()
 def feed_url(state: SearchState) -> str:
     """The address of the Atom feed of the list that a results page shows."""
-    return with_params(url_for("opensearch.feed"), _feed_params(state.change(view="page")))
+    return with_params(fixed(url_for)("opensearch.feed"), _feed_params(state.change(view="page")))
 
 
 @blueprint.get("/opensearch.xml")

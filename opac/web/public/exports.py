@@ -18,6 +18,7 @@ from indexer.support.i18n import N_, _, language, speaking
 from opac.export import FORMATS, MARC, Exported
 from opac.search.request.state import BadRequest, SearchState, one_of
 from opac.web.site.context import search_state, searcher
+from opac.web.site.fixed import fixed
 from opac.web.site.rooms import in_the_library
 from opac.web.site.selection import MAX_RECORDS
 from opac.web.site.urls import with_params
@@ -54,7 +55,7 @@ def records_export_url(ids: Iterable[str]) -> str:
 @blueprint.app_template_global()
 def results_export_url(state: SearchState) -> str:
     """The address that downloads the list that a results page shows, less the format."""
-    return with_params(url_for("exports.results"), state.change(size=SearchState.size, view="page").params())
+    return with_params(fixed(url_for)("exports.results"), state.change(size=SearchState.size, view="page").params())
 
 
 @blueprint.get("/records")

@@ -9,14 +9,15 @@ from unidecode import unidecode
 from indexer.schema import FACETS
 from indexer.support.i18n import _
 from opac.search.request.state import SearchState
-from opac.search.results.answer import FacetValue, Results
+from opac.search.results.answer import FacetValue
 from opac.search.results.facets import period_label
+from opac.web.public.counted import LISTED, Counted
 from opac.web.site.context import searcher
+from opac.web.site.fixed import fixed
 from opac.web.site.templating import heading, number, upper_first
-from opac.web.site.urls import search_url, with_params
+from opac.web.site.urls import encoded, open_ended, search_url, with_params
 
 VALUES_SHOWN = 6
-PANELS_OPEN = 5
 
 
 @dataclass(slots=True)
@@ -38,9 +39,11 @@ class Panel:
 
     name: str
     label: str
+    url: str
+    """The address of the page of all its values."""
     options: list[Option]
-    more_url: str
-    open: bool
+    """Empty while it is folded."""
+    has_more: bool
 
 
 @dataclass(slots=True)
@@ -53,12 +56,31 @@ class ActiveFilter:
     remove_url: str
 
 
-class FacetLinks:
+class SearchLinks:
     """Links that refine one search. Its address is built once: a page has a hundred of them."""
 
     def __init__(self, state: SearchState) -> None:
         self.state = state.change()
+        self._chosen = {*state.filters, *state.excludes}
         self._url = search_url(self.state)
+        self._start = open_ended(self._url)
+        self._query = with_params("", self.state.params())
+        self._facet_url = fixed(url_for)
+
+    def page(self, number: int) -> str:
+        """The address of one page of the results."""
+        return f"{self._start}page={number}" if number > 1 else self._url
+
+    def panels(self, counted: Counted) -> list[Panel]:
+        """A panel for each listed facet that has values among the hits."""
+        values = counted.results.facets
+        return [self.panel(name, values.get(name, [])) for name in LISTED if values.get(name) or name in counted.folded]
+
+    def panel(self, facet: str, values: list[FacetValue]) -> Panel:
+        """A facet's panel, with the first of these values and those that are chosen."""
+        shown = [value for rank, value in enumerate(values) if rank < VALUES_SHOWN or value.selected]
+        url = self._facet_url("public.facet", name=facet) + self._query
+        return Panel(facet, _(FACETS[facet].label), url, self.options(facet, shown), len(values) > VALUES_SHOWN)
 
     def options(self, facet: str, values: Iterable[FacetValue]) -> list[Option]:
         """The option for each of these values of a facet."""
@@ -68,29 +90,11 @@ class FacetLinks:
         label = upper_first(value.label)
         count = number(value.count)
         choice = (facet, value.value)
-        if choice in self.state.filters or choice in self.state.excludes:
+        if choice in self._chosen:
             status = "excluded" if choice in self.state.excludes else "selected"
             return Option(label, count, status, search_url(self.state.without(*choice)), "")
-        text = f"{facet}:{value.value}"
-        url, exclude_url = (with_params(self._url, [(name, text)]) for name in ("filter", "exclude"))
-        return Option(label, count, "", url, exclude_url)
-
-
-def panels(state: SearchState, results: Results) -> list[Panel]:
-    """A panel for each listed facet that has values among the hits."""
-    links = FacetLinks(state)
-    params = links.state.params()
-    active = {name for name, _value in (*state.filters, *state.excludes)}
-    found: list[Panel] = []
-    for name, facet in FACETS.items():
-        values = results.facets.get(name)
-        if not facet.listed or not values:
-            continue
-        shown = [value for rank, value in enumerate(values) if rank < VALUES_SHOWN or value.selected]
-        more = with_params(url_for("public.facet", name=name), params) if len(values) > VALUES_SHOWN else ""
-        is_open = len(found) < PANELS_OPEN or name in active
-        found.append(Panel(name, _(facet.label), links.options(name, shown), more, is_open))
-    return found
+        text = encoded(f"{facet}:{value.value}")
+        return Option(label, count, "", f"{self._start}filter={text}", f"{self._start}exclude={text}")
 
 
 def active_filters(state: SearchState) -> list[ActiveFilter]:

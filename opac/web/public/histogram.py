@@ -1,6 +1,6 @@
 """The years of the hits, as a few round periods that each filter the search."""
 
-from collections import Counter
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -8,7 +8,7 @@ from itertools import accumulate
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue
 from opac.search.results.facets import Span
-from opac.web.site.urls import search_url, with_params
+from opac.web.site.urls import open_ended, search_url
 
 BARS = 10
 HEIGHT = 40
@@ -34,7 +34,7 @@ def year_bars(state: SearchState, years: list[FacetValue], spans: Sequence[Span]
     """
     low = state.year_from or 0
     high = 9999 if state.year_to is None else state.year_to
-    counts = {int(year.value): year.count for year in years if low <= int(year.value) <= high}
+    counts = {year: one.count for one in years if low <= (year := int(one.value)) <= high}
     if len(counts) < 2:
         return []
     oldest, newest = min(counts), max(counts)
@@ -42,23 +42,25 @@ def year_bars(state: SearchState, years: list[FacetValue], spans: Sequence[Span]
     # Periods are numbered `year // step`. The first also takes every earlier year.
     last = newest // step
     first = max(oldest // step, last - BARS + 1)
-    periods = Counter[int]()
+    starts = [oldest, *range((first + 1) * step, newest + 1, step)]
+    ends = [*(start - 1 for start in starts[1:]), newest]
+    hits = [0] * len(starts)
     for year, count in counts.items():
-        periods[max(year // step, first)] += count
-    url = search_url(state.change(year_from=None, year_to=None))
-    for period in range(first, last + 1):
-        start = oldest if period == first else period * step
-        periods[period] += sum(span.hits for span in spans if span.first < start <= span.last)
-    highest = max(periods.values())
-    bars = []
-    for period in range(first, last + 1):
-        start = oldest if period == first else period * step
-        end = min(period * step + step - 1, newest)
-        label = str(start) if start == end else f"{start}–{end}"
-        link = with_params(url, [("year_from", str(start)), ("year_to", str(end))])
-        height = max(2, periods[period] * HEIGHT // highest)
-        bars.append(Bar(label, periods[period], height, link))
-    return bars
+        hits[bisect_right(starts, year) - 1] += count
+    for span in spans:
+        for reached in range(bisect_right(starts, span.first), bisect_right(starts, span.last)):
+            hits[reached] += span.hits
+    url = open_ended(search_url(state.change(year_from=None, year_to=None)))
+    highest = max(hits)
+    return [
+        Bar(
+            period=str(start) if start == end else f"{start}–{end}",
+            count=count,
+            height=max(2, count * HEIGHT // highest),
+            url=f"{url}year_from={start}&year_to={end}",
+        )
+        for start, end, count in zip(starts, ends, hits, strict=True)
+    ]
 
 
 def _years_per_bar(counts: dict[int, int]) -> int:

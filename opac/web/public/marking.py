@@ -1,6 +1,7 @@
 """Marks the searched words in the text of a page."""
 
 from collections.abc import Callable
+from functools import cache
 
 from markupsafe import Markup, escape
 
@@ -13,8 +14,10 @@ def marker(listing: Listing) -> Callable[[str], Markup]:
         return escape
     split = listing.highlighter().split
 
+    @cache
     def mark(text: str) -> Markup:
-        pieces = (f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text))
-        return Markup("".join(pieces))
+        return Markup(
+            "".join([f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text)])
+        )
 
     return mark

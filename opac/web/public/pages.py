@@ -45,8 +45,13 @@ class Shown:
         """What a search may call them."""
         return PageNames(self.pages)
 
+    def standing_in(self, place: str) -> list[tuple[str, Page]]:
+        """Those that stand in a place, with their slugs."""
+        return [(slug, page) for slug, page in self.pages.items() if page.place == place]
 
-def _shown() -> Shown:
+
+@blueprint.app_template_global()
+def shown_pages() -> Shown:
     """Today's pages. Until the file or the day changes, this costs a request one look at the file's date."""
     if "shown_pages" not in g:
         kept = current_app.extensions
@@ -64,28 +69,21 @@ def _shown() -> Shown:
 @blueprint.get("/page/<slug>")
 def show(slug: str) -> ResponseReturnValue:
     """A published page. A draft, or an announcement outside its dates, is not found."""
-    page = _shown().pages.get(slug) or abort(404)
+    page = shown_pages().pages.get(slug) or abort(404)
     return render_template("public/page.html", slug=slug, page=page), {"Cache-Control": "no-cache"}
 
 
 @blueprint.get("/accessibilite")
 def accessibility() -> ResponseReturnValue:
     """A redirection to the accessibility statement, from the address that the RGAA recommends."""
-    if ACCESSIBILITY not in _shown().pages:
+    if ACCESSIBILITY not in shown_pages().pages:
         abort(404)
     return redirect(url_for(".show", slug=ACCESSIBILITY))
 
 
-@blueprint.app_template_global()
-def pages_in(place: str) -> list[tuple[str, Page]]:
-    """The pages that stand in a place today, with their slugs."""
-    return [(slug, page) for slug, page in _shown().pages.items() if page.place == place]
-
-
-@blueprint.app_template_global()
 def pages_named(state: SearchState) -> list[tuple[str, Page]]:
     """The pages to offer above the first results of a search, as it was typed or as it was corrected."""
-    shown = _shown()
+    shown = shown_pages()
     if not shown.pages or state.field != "all" or state.page > 1:
         return []
     searches = dict.fromkeys((request.args.get("q", ""), state.q))

@@ -11,15 +11,16 @@ from opac.search.help.completion import MAX_TYPED
 from opac.search.ranking.wider import related
 from opac.search.request.state import MAX_PAGE, SearchState, number, one_of
 from opac.search.results.answer import Results, WayOut
-from opac.search.results.facets import serial_spans
 from opac.search.results.listing import Listing
 from opac.search.results.narrowing import total
 from opac.web.public import facets
+from opac.web.public.counted import Counted, counted
 from opac.web.public.histogram import year_bars
 from opac.web.public.marking import marker
 from opac.web.public.pages import pages_named
 from opac.web.public.sample import sample_searches
 from opac.web.public.shelves import home_shelves
+from opac.web.public.summaries import summaries
 from opac.web.public.trail import HitLinks, is_lengthy
 from opac.web.site import counting
 from opac.web.site.context import page_searcher, search_state, searcher
@@ -34,6 +35,7 @@ VALUES_PER_PAGE = 90
 
 
 blueprint.add_app_template_global(lambda: MAX_TYPED, "longest_completed")
+blueprint.add_app_template_global(summaries)
 
 
 @blueprint.app_template_global()
@@ -50,13 +52,6 @@ def _more_in_contents(listing: Listing, results: Results) -> int:
     titles = listing.plan.complete
     contents = page_searcher().plan(state.change(field="toc")).complete
     return total(listing.index, Either((titles, contents)), state) - results.total
-
-
-def _has_editions(listing: Listing, results: Results) -> bool:
-    """Whether grouping by work would shorten the list."""
-    if results.total < 2 or listing.state.group == "work":
-        return False
-    return listing.fetch(0, state=listing.state.change(group="work")).total < results.total
 
 
 def _years_reversed(state: SearchState) -> bool:
@@ -88,42 +83,50 @@ def home() -> str:
 @blueprint.get("/search")
 def search() -> ResponseReturnValue:
     """The results page. Its links carry the search as it was run, and so with its correction."""
-    listing = page_searcher().listing(search_state())
+    finder = page_searcher()
+    listing = finder.listing(search_state())
     state = listing.state
     links = HitLinks(state)
-    results = page_searcher().results(listing, facets=not links.lengthy)
-    pager = Pager(state.page, state.size, results.total, lambda page: search_url(state.change(page=page)))
+    found = Counted(finder.results(listing, facets=False)) if links.lengthy else counted(finder, listing)
+    results = found.results
+    refinements = facets.SearchLinks(state)
+    pager = Pager(state.page, state.size, results.total, refinements.page)
     if state.page > pager.last:
         return redirect(pager.url(pager.last))
-    counting.note(state, is_answered=bool(results.total or pages_named(state)))
+    offered_pages = pages_named(state)
+    counting.note(state, is_answered=bool(results.total or offered_pages))
     return render_template(
         "public/search.html",
         state=state,
         results=results,
+        offered_pages=offered_pages,
         pager=pager,
         links=links,
         wider=not listing.is_results,
         can_widen=_can_widen(listing, results),
-        has_editions=not links.lengthy and _has_editions(listing, results),
+        has_editions=found.has_editions,
         years_reversed=_years_reversed(state),
         more_in_contents=_more_in_contents(listing, results),
         routes={(reference.source, reference.target): reference.kind for reference in results.references},
         mark=marker(listing),
-        guidance=guidance(page_searcher(), state, results),
-        panels=facets.panels(state, results),
+        guidance=guidance(finder, state, results),
+        panels=refinements.panels(found),
         active=facets.active_filters(state),
-        bars=year_bars(state, results.facets.get("year", []), serial_spans(listing, results.facets.get("type", []))),
+        bars=year_bars(state, results.facets.get("year", []), found.spans),
     )
 
 
 @blueprint.get("/search/facet/<name>")
 def facet(name: str) -> ResponseReturnValue:
-    """Every value of one facet among the hits."""
+    """Every value of one facet among the hits or, with `panel`, its first values as a piece of the results page."""
     if name not in FACETS or not FACETS[name].listed:
         abort(404)
     state = search_state().change()
     if is_lengthy(state):
         return redirect(search_url(state))
+    if "panel" in request.args:
+        first = page_searcher().search(state.change(size=0), facets=[name]).facets[name]
+        return render_template("search/panel.html", panel=facets.SearchLinks(state).panel(name, first))
     find = request.args.get("find", "").strip()
     order = one_of("order", request.args.get("order") or "count", ("count", "label"))
     page = number("values_page", request.args.get("values_page") or None, 1, MAX_PAGE) or 1
@@ -139,6 +142,6 @@ def facet(name: str) -> ResponseReturnValue:
         facet=FACETS[name],
         find=find,
         order=order,
-        options=facets.FacetLinks(state).options(name, shown),
+        options=facets.SearchLinks(state).options(name, shown),
         pager=pager,
     )

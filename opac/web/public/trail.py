@@ -7,6 +7,7 @@ from flask import request
 from indexer.mapping.card import decode_card
 from opac.search.request.state import MAX_PAGE, SearchState, number
 from opac.search.results.listing import Listing
+from opac.web.site.fixed import fixed
 from opac.web.site.urls import record_url, search_url, with_params
 
 MAX_REPEATED = 1500
@@ -23,21 +24,24 @@ class HitLinks:
 
     def __init__(self, state: SearchState) -> None:
         self.lengthy = is_lengthy(state)
-        self._prefix = record_url("-").removesuffix("-")
+        self._state = state
+        self._prefix = fixed(record_url)("-").removesuffix("-")
         self._params = with_params("", state.params())[1:]
-        self._ungrouped = search_url(SearchState() if self.lengthy else state.change(group="none"))
 
     def record(self, record_id: str, rank: int | None) -> str:
         """The address of a hit's page. A suggestion has no rank."""
         url = self._prefix + record_id if record_id.isascii() and record_id.isalnum() else record_url(record_id)
         if self.lengthy:
             return url
-        params = "&".join(filter(None, (self._params, f"n={rank}" if rank else "")))
+        params = self._params
+        if rank:
+            params += f"&n={rank}" if params else f"n={rank}"
         return f"{url}{'&' if '?' in url else '?'}{params}"
 
     def editions(self, work: str) -> str:
         """The address of the same search, limited to the editions of one work."""
-        return with_params(self._ungrouped, [("filter", f"work:{work}")])
+        ungrouped = SearchState() if self.lengthy else self._state.change(group="none")
+        return with_params(search_url(ungrouped), [("filter", f"work:{work}")])
 
 
 @dataclass(frozen=True)

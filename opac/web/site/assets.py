@@ -4,10 +4,11 @@ import zlib
 from functools import cache
 from typing import Any
 
-from flask import Flask, g, url_for
+from flask import Flask, url_for
 from markupsafe import Markup
 
 from indexer.support.resources import TEMPLATES
+from opac.web.site.fixed import fixed
 
 CACHE_SECONDS = 365 * 24 * 3600
 
@@ -34,7 +35,10 @@ def _sprite() -> str:
 
 def icon(name: str) -> Markup:
     """A decorative symbol of `icons.svg`. A library's own type of document gets the generic one."""
-    if "sprite_url" not in g:
-        g.sprite_url = url_for("static", filename="icons.svg")
+    return fixed(_icon)(name)
+
+
+def _icon(name: str) -> Markup:
+    sprite_url = url_for("static", filename="icons.svg")
     symbol = name if f'id="{name}"' in _sprite() else "other"
-    return Markup('<svg class="icon" aria-hidden="true"><use href="%s#%s"/></svg>') % (g.sprite_url, symbol)
+    return Markup('<svg class="icon" aria-hidden="true"><use href="%s#%s"/></svg>') % (sprite_url, symbol)

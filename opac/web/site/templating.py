@@ -1,13 +1,16 @@
 """The functions and filters that templates may use. Translations are plain text, escaped like any other."""
 
 import re
+from collections.abc import MutableMapping
 from datetime import date
 from functools import cache
+from typing import Any
 
 from babel import Locale
 from babel.dates import format_date
 from babel.numbers import get_group_symbol
 from flask import Flask, request
+from flask.templating import Environment
 
 from indexer.mapping.description import SUBDIVISION
 from indexer.schema import FACETS
@@ -16,6 +19,15 @@ from indexer.support.notices import reading_a_page
 from opac.search.request.declarations import FIELDS, ORDERS
 from opac.web.site import assets, covers, languages, urls
 from opac.web.site.context import searcher, site
+from opac.web.site.fixed import filled, fixed
+
+
+class Templates(Environment):
+    """Flask's templates, each with its own copy of the functions that it may call. None may be added later."""
+
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """A plain dictionary. Jinja's own is a chain of two, and each import goes through it key by key."""
+        return {**self.globals, **(d or {})}
 
 
 def install(app: Flask) -> None:
@@ -35,6 +47,8 @@ def install(app: Flask) -> None:
         FIELDS=FIELDS,
         ORDERS=ORDERS,
         site=site,
+        fixed=fixed,
+        filled=filled,
         label=lambda table, code: searcher().label(table, code),
         facet_label=lambda name, value: searcher().facet_label(name, value),
         cover_url=lambda address, isbn: covers.cover_url(site().settings.covers, address, isbn),
@@ -42,6 +56,7 @@ def install(app: Flask) -> None:
         today=lambda: date.today().isoformat(),
         icon=assets.icon,
         search_url=urls.search_url,
+        open_ended=urls.open_ended,
         filter_url=urls.filter_url,
         record_url=urls.record_url,
     )
@@ -84,6 +99,11 @@ def day(text: str) -> str:
 def upper_first(text: str) -> str:
     """The text with a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def shortened(text: str, length: int) -> str:
+    """The text, cut between two words if it is much longer than this, as Jinja's `truncate` does."""
+    return text if len(text) <= length + 5 else text[: length - 1].rsplit(" ", 1)[0] + "…"
 
 
 def heading(text: str) -> str:

@@ -7,6 +7,7 @@ from flask import Flask, url_for
 from werkzeug.routing import BaseConverter
 
 from opac.search.request.state import SearchState
+from opac.web.site.fixed import fixed
 
 
 class IdConverter(BaseConverter):
@@ -27,7 +28,8 @@ def install(app: Flask) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _encoded(value: str) -> str:
+def encoded(value: str) -> str:
+    """A parameter's value, as it stands in an address."""
     return quote_plus(value, safe=":,")
 
 
@@ -35,17 +37,22 @@ def with_params(url: str, params: list[tuple[str, str]]) -> str:
     """The address with these parameters added to its query string."""
     if not params:
         return url
-    return url + ("&" if "?" in url else "?") + "&".join(f"{k}={_encoded(v)}" for k, v in params)
+    return open_ended(url) + "&".join([f"{name}={encoded(value)}" for name, value in params])
+
+
+def open_ended(url: str) -> str:
+    """The address, ready for one more parameter to be written at its end."""
+    return url + ("&" if "?" in url else "?")
 
 
 def search_url(state: SearchState) -> str:
     """The address of a search's results page."""
-    return with_params(url_for("public.search"), state.params())
+    return with_params(fixed(url_for)("public.search"), state.params())
 
 
 def filter_url(facet: str, value: str) -> str:
     """The address of the search for every record that has this value of a facet."""
-    return with_params(url_for("public.search"), [("filter", f"{facet}:{value}")])
+    return with_params(fixed(url_for)("public.search"), [("filter", f"{facet}:{value}")])
 
 
 def record_url(record_id: str, state: SearchState | None = None, page: str = "records.record") -> str:

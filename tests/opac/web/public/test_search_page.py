@@ -29,7 +29,7 @@ def test_every_hit_is_reached_by_following_next(site, page):
 
 def test_values_of_a_facet_add_up_and_can_be_excluded_or_removed(site, page):
     client = site(SHELF)
-    unchosen = "//*[@id='facet-language']//li[@class='']/a"
+    unchosen = "//*[@id='facet-language']//li[not(@class)]/a"
     everything = page(client, "/search?page=2")
     one = page(client, link(everything, unchosen))
     two = page(client, link(one, unchosen))
