@@ -1,6 +1,7 @@
 """`site.json`: the settings that staff choose on pages. They lie between the defaults and `--config`."""
 
 import logging
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -122,7 +123,7 @@ def check(folder: Path) -> None:
 def stamp(folder: Path) -> object:
     """A value that differs once the file has changed."""
     try:
-        found = (folder / FILE).stat()
+        found = os.stat(os.path.join(folder, FILE))  # Every request asks, and `pathlib` takes longer than the system.
     except OSError:
         return None
     return found.st_ino, found.st_mtime_ns, found.st_size

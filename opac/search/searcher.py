@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
-from indexer.engine.query import Answer, Boost, Keys, Query, Sort
+from indexer.engine.query import Boost, Keys, Query, Sort
 from indexer.generations.state.generation import Generation
 from indexer.settings.model import Settings
 from opac.search.help.spelling import Speller, clear_correction
@@ -120,12 +120,9 @@ class Searcher:
 
     def results(self, listing: Listing, facets: Iterable[str] | bool = True, explain: bool = True) -> Results:
         """Like `search`, for a search that is already planned."""
-        return self.results_of(listing, listing.fetch(listing.state.size, _facet_sizes(facets)), explain)
-
-    def results_of(self, listing: Listing, answer: Answer, explain: bool = True) -> Results:
-        """Like `results`, from the engine's answer for the listing's page."""
         state, plan = listing.state, listing.plan
         with within_limits():
+            answer = listing.fetch(state.size, _facet_sizes(facets))
             likeness = Likeness(self.lookups, plan.tuning, listing.related) if listing.related else None
             results = Results(
                 total=answer.total,
@@ -169,7 +166,7 @@ class Searcher:
 
     def hits(self, query: Query, limit: int, sort: tuple[Sort, ...] = (), collapse: str | None = None) -> list[Hit]:
         """The first records of an engine query, unexplained."""
-        return plain_hits(self.index, query, limit, sort, collapse)
+        return plain_hits(self.generation, query, limit, sort, collapse)
 
     def record(self, record_id: str) -> "Description | None":
         """The public record with this id, if there is one."""

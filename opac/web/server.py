@@ -33,6 +33,7 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
     """Serve the catalogue in the folder `index` until interrupted."""
     app = create_app(index, settings)
     scheduling.install(app)
+    app.ensure_sync = lambda func: func  # type: ignore[method-assign]  # No view or hook is a coroutine.
     sys.setswitchinterval(SWITCH_SECONDS)
     listener = _listen(host, port)
     if settings.updates.watch:

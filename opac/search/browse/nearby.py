@@ -7,10 +7,8 @@ from indexer.engine.query import All, Boost, Either, Keys, Query, Retrieval, Sor
 from indexer.mapping.card import decode_card
 from indexer.mapping.copies import location_key, shelf_place
 from indexer.schema import column_key
-from opac.search.request.state import SearchState
 from opac.search.results.answer import Hit
-from opac.search.results.hits import plain_hit
-from opac.search.results.links import Links
+from opac.search.results.hits import HitMaker
 from opac.search.searcher import Searcher
 
 if TYPE_CHECKING:
@@ -58,12 +56,12 @@ def shelf(searcher: Searcher, record: "Description", reach: int) -> list[Hit]:
     key = start + shelf_place(record.items[0], record.id)
     near = index.browse("shelf", key, reach, backwards=True) + index.browse("shelf", key, reach + 1)
     keys = tuple(bucket.key for bucket in near if bucket.key.startswith(start))
+    maker = HitMaker(searcher.generation)
     hits = []
     for found in index.search(Retrieval(Keys("shelf", keys), sort=(Sort("shelf"),), limit=len(keys))).hits:
         card = decode_card(found.data)
         if start or _location_of(searcher, card.id) == location:
-            card.copies = card.copies and card.copies[:1]
-            hits.append(plain_hit(found, card, SearchState(), Links(index)))
+            hits.append(maker.hit(found, card, maker.copies(card)[:1]))
     return hits
 
 

@@ -18,10 +18,10 @@ from opac.search.ranking.wider.nearness import only_begins_alike, stands_out
 from opac.search.request.state import SearchState
 from opac.search.results import narrowing
 from opac.search.results.answer import Hit, Match
+from opac.search.results.copies import wanted_copy
 from opac.search.results.explain import MAX_MATCHES, Explainer
-from opac.search.results.hits import missing_words, plain_hit
+from opac.search.results.hits import HitMaker, missing_words
 from opac.search.results.likeness import entry_elements
-from opac.search.results.links import Links
 from opac.search.results.listing import NOTHING, Listing
 
 MAX_SUGGESTIONS = 5
@@ -162,10 +162,11 @@ def _hits(listing: Listing, offer: Offer, earlier: list[Hit]) -> list[Hit]:
     state = listing.state.change(sort="relevance", group="work")
     asked = narrowing.retrieval(query, state, MAX_SUGGESTIONS - len(earlier), {}, (NOTHING, *words_held))
     explainer = Explainer(plan.clauses)
+    maker = HitMaker(listing.lookups.generation, wanted_copy(listing.state))
     hits = []
     for found in listing.index.search(asked).hits:
         card = decode_card(found.data)
-        hit = plain_hit(found, card, listing.state, Links(listing.index))
+        hit = maker.hit(found, card)
         hit.editions = 1
         hit.related = True
         hit.missing = missing_words(plan, found)

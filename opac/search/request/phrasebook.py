@@ -133,6 +133,11 @@ class Phrasebook:
         return [SeeReference(name, heading) for table in tables for heading, names in table.items() for name in names]
 
     @cached_property
+    def small_words(self) -> frozenset[str]:
+        """The terms of articles, prepositions, pronouns and the like."""
+        return frozenset(SMALL_WORDS | self.terms["function_words"])
+
+    @cached_property
     def empty_words(self) -> frozenset[str]:
         """The terms that only hold a sentence together, and say nothing of its subject."""
-        return frozenset(SMALL_WORDS | self.terms["function_words"] | self.terms["question_words"])
+        return self.small_words | self.terms["question_words"]

@@ -43,6 +43,8 @@ class _Number(NamedTuple):
 
 def _offer(reader: Reader, offers: list[Respelling]) -> None:
     """Adds to the request those respellings that differ from what was typed, and whose words the catalogue has."""
+    if not offers:
+        return
     frequencies = reader.lookups.frequencies([term for offer in offers for term in offer.terms])
     for offer in offers:
         as_typed = tuple(term for token in offer.tokens for term in token.terms)
@@ -261,7 +263,7 @@ def joined_or_split(reader: Reader) -> None:
         if reader.is_free(place) and token.kind == "word" and token.terms[0].isalnum()
     ]
     frequencies = reader.lookups.frequencies([token.terms[0] for token in tokens])
-    small_words = SMALL_WORDS | reader.phrasebook.terms["function_words"]
+    small_words = reader.phrasebook.small_words
     rare_under = max(_RARE, reader.lookups.index.size // 200)
     offers: list[Respelling] = []
     for token in tokens:

@@ -20,6 +20,7 @@ MAX_TRUNCATED = 20
 _OPERATORS = {"AND": "and", "ET": "and", "OR": "or", "OU": "or", "NOT": "not", "SAUF": "not"}
 _FIELD_NAMES = {name: declared.name for declared in FIELDS.values() for name in (declared.name, *declared.aliases)}
 _TRUNCATED_WORD = re.compile(r"[^\W_]{2}\*(?![\w*])")
+_MAY_BE_SYNTAX = re.compile(rf"""[-:()"«“„]|{"|".join(_OPERATORS)}""")
 _SYMBOL = re.compile(
     r"""(?P<minus>(?<![^\s(])-(?=[^\W\d_]|["«“(]|\d{1,4}(?![\d-])))
       | (?<![^\s(-])(?P<field>[^\W\d_]+):(?=\s*[^\s:])
@@ -95,7 +96,7 @@ def parse(q: str, field: str, as_words: bool = False) -> Group:
     """The tree of what was typed in a field. With `as_words`, operators and quotes are not looked for."""
     if len(_TRUNCATED_WORD.findall(q)) > MAX_TRUNCATED:
         raise BadRequest(_("A search is limited to %(limit)s words that end in *.", limit=MAX_TRUNCATED))
-    if as_words:
+    if as_words or not _MAY_BE_SYNTAX.search(q):
         return plain(q, field)
     try:
         parser = _Parser(q)

@@ -4,7 +4,7 @@ A branch and a status that are both asked for must hold of one and the same copy
 or read in the words.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -36,9 +36,11 @@ class WantedCopy(NamedTuple):
             conditions.append(Keys("copy", tuple(keys)))
         return Either((All(tuple(conditions)), _WITHOUT_COPY_KEYS)) if conditions else None
 
-    def best(self, copies: Iterable[Copy]) -> Copy | None:
+    def best(self, copies: Sequence[Copy]) -> Copy | None:
         """The copy to send the patron to: at a wanted branch, then of a wanted status, then with the best news."""
-        return min(copies, key=self._shortcomings, default=None)
+        if len(copies) < 2:
+            return copies[0] if copies else None
+        return min(copies, key=self._shortcomings)
 
     def _shortcomings(self, copy: Copy) -> tuple[int, int, int, bool]:
         return (
@@ -47,6 +49,9 @@ class WantedCopy(NamedTuple):
             BEST_STATUSES.index(copy.status if copy.status in BEST_STATUSES else ""),
             not copy.call_number,
         )
+
+
+ANY_COPY = WantedCopy()
 
 
 def wanted_copy(state: SearchState, query: Query = Everything()) -> WantedCopy:  # noqa: B008 (it is frozen)

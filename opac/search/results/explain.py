@@ -38,7 +38,9 @@ class Explainer:
             if call_number_key(text).startswith(self._call_numbers):
                 matches.append(Match("call_number", text))
                 break
-        covered, most, counts = 0, found[0][0] if found else 0, dict[str, int]()
+        covered = 0
+        most = found[0][0] if found else 0
+        counts: dict[str, int] = {}
         for count, _rank, place, name, bits in found:
             if len(matches) == MAX_MATCHES:
                 break

@@ -6,7 +6,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from indexer.engine.interface import Index
-from indexer.engine.query import Bucket, Keys
+from indexer.engine.query import Bucket, Keys, Retrieval
+from indexer.mapping.card import decode_card
 from indexer.mapping.copies import copy_key
 from indexer.schema import FACETS, column_key
 from indexer.settings.codes import shipped_label
@@ -18,7 +19,6 @@ from opac.search.request.model import Reading
 from opac.search.request.state import SearchState
 from opac.search.results.answer import FacetValue, Understood
 from opac.search.results.copies import wanted_copy
-from opac.search.results.hits import plain_hits
 from opac.search.results.listing import Listing
 
 FACET_SIZE = 10
@@ -52,7 +52,8 @@ class Labels:
         if facet == "title_entry":
             return next((bucket.label for bucket in self._index.buckets(facet, [value]).values()), value)
         if facet == "work":
-            return next((hit.title for hit in plain_hits(self._index, Keys(facet, (value,)), 1)), value)
+            editions = self._index.search(Retrieval(Keys(facet, (value,)), limit=1)).hits
+            return decode_card(editions[0].data).title if editions else value
         if facet == "year" and "-" in value:
             first, _dash, last = value.partition("-")
             return period_label(first, last)

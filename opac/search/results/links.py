@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from indexer.engine.interface import Index
 from indexer.engine.query import All, Either, Keys, Query, Retrieval, Sort, Word
@@ -53,7 +54,7 @@ class Links:
 
     def naming(self, card: Card, code: str) -> list[tuple[Card, Relation]]:
         """The records with a tie of this kind to a record, each with that tie."""
-        if code not in self._kinds_of_tie:
+        if code not in _linkage(self._index).kinds_of_tie:
             return []
         by_number = tuple(ties.tie_keys(code, card.numbers))
         shared = tuple(ties.tie_keys(code, [*card.fields.get("identifier", ()), *ties.title_keys(card.title)]))
@@ -74,7 +75,7 @@ class Links:
 
     def holder(self, part: Card) -> Card | None:
         """For a record with no copy, the nearest one that has copies and that it is part of or bound with."""
-        if part.copies != [] or not self._lists_copies:
+        if part.copies != [] or not _linkage(self._index).lists_copies:
             return None
         seen, level = {part.id}, [part]
         for _step in range(MAX_STEPS):
@@ -149,15 +150,26 @@ class Links:
             self._answers[query, limit] = [decode_card(found.data) for found in answer.hits]
         return self._answers[query, limit]
 
-    @cached_property
-    def _kinds_of_tie(self) -> set[str]:
-        """The codes of the ties that any record has. Most catalogues have none, and are asked nothing more."""
-        firsts = (bucket for code in (HOST, PART, BOUND) for bucket in self._index.browse("tie", code, 1))
-        return {bucket.key.partition(QUALIFIER)[0] for bucket in firsts}
 
-    @cached_property
-    def _lists_copies(self) -> bool:
-        return any(self._index.browse(column, "", 1) for column in ("call_number", "library"))
+class _Linkage(NamedTuple):
+    """What an index has that links need. Most catalogues have no tie, and are then asked nothing more."""
+
+    kinds_of_tie: frozenset[str]
+    lists_copies: bool
+
+
+_LINKAGES: WeakKeyDictionary[Index, _Linkage] = WeakKeyDictionary()
+
+
+def _linkage(index: Index) -> _Linkage:
+    """An index's `_Linkage`, which is looked up once."""
+    if (known := _LINKAGES.get(index)) is None:
+        firsts = (bucket for code in (HOST, PART, BOUND) for bucket in index.browse("tie", code, 1))
+        known = _LINKAGES[index] = _Linkage(
+            kinds_of_tie=frozenset(bucket.key.partition(QUALIFIER)[0] for bucket in firsts),
+            lists_copies=any(index.browse(column, "", 1) for column in ("call_number", "library")),
+        )
+    return known
 
 
 def _titled(link: Relation) -> Keys:

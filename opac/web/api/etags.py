@@ -12,6 +12,7 @@ from typing import ParamSpec
 
 import msgspec
 from flask import Response, request
+from werkzeug.datastructures import ETags
 
 import indexer
 from indexer.settings.model import Settings
@@ -23,6 +24,7 @@ from opac.web.site.rooms import room
 
 P = ParamSpec("P")
 _ADDRESS = ("wsgi.url_scheme", "HTTP_HOST", "SCRIPT_NAME", "PATH_INFO", "QUERY_STRING")
+_NO_TAGS = ETags()
 RELEASE = (Path(indexer.__file__).parent, Path(__file__).parents[2], CONFIG, TEMPLATES / "translations")
 """A release is known by its files: a checkout changes without changing its version number."""
 
@@ -40,26 +42,24 @@ def _answers(settings: Settings) -> LRUCache[bytes]:
     return LRUCache(settings.search.cache_megabytes << 17, len)  # An eighth of what the engine has.
 
 
-def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, Response]], Callable[P, Response]]:
-    """A decorator that gives a JSON view an ETag and a cache.
+def revalidated(reads_catalogue: bool = True) -> Callable[[Callable[P, object]], Callable[P, Response]]:
+    """A decorator that answers with what a view returns, as JSON, with an ETag and a cache.
 
     The view's answer must follow from its address, the language, the site, the room and the catalogue alone.
     """
 
-    def decorate(view: Callable[P, Response]) -> Callable[P, Response]:
+    def decorate(view: Callable[P, object]) -> Callable[P, Response]:
         @wraps(view)
         def answer(*args: P.args, **kwargs: P.kwargs) -> Response:
             tag = _tag(reads_catalogue)
-            client_tags = request.if_none_match
-            if tag in client_tags.as_set(include_weak=True):
-                response = Response(status=304)
-            else:
-                body = _cached_body(tag, reads_catalogue, lambda: view(*args, **kwargs))
-                # "*" asks whether there is any answer, which only the view can tell.
-                response = Response(status=304) if client_tags.star_tag else Response(body, mimetype="application/json")
-            response.set_etag(tag, weak=True)
-            response.cache_control.no_cache = True
-            return response
+            headers = [("ETag", f'W/"{tag}"'), ("Cache-Control", "no-cache")]
+            client_tags = request.if_none_match if "HTTP_IF_NONE_MATCH" in request.environ else _NO_TAGS
+            if client_tags.is_strong(tag) or client_tags.is_weak(tag):
+                return Response(status=304, headers=headers)
+            body = _cached_body(tag, reads_catalogue, lambda: view(*args, **kwargs))
+            if client_tags.star_tag:  # "*" asks whether there is any answer, which only the view can tell.
+                return Response(status=304, headers=headers)
+            return Response(body, headers=headers, content_type="application/json")
 
         return answer
 
@@ -73,18 +73,19 @@ def _tag(reads_catalogue: bool) -> str:
     """
     causes: list[object] = [site().derived(_site_digest), language.get(), *map(request.environ.get, _ADDRESS)]
     if reads_catalogue:
-        causes += [searcher().index.name, searcher().tuning, site().catalogue.meaning.stamp(), room()]
+        current = searcher()
+        causes += [current.index.name, current.tuning, site().catalogue.meaning.stamp(), room()]
     return _digest(causes)
 
 
-def _cached_body(tag: str, reads_catalogue: bool, view: Callable[[], Response]) -> bytes:
+def _cached_body(tag: str, reads_catalogue: bool, view: Callable[[], object]) -> bytes:
     """The body kept under this tag, or else the one that the view gives, which is then kept."""
     # An index is opened again when one of its files was touched, and must then answer for itself.
     index = weakref.ref(searcher().index) if reads_catalogue else None
     answers = site().derived(_answers)
     body = answers.get((tag, index))
     if body is None:
-        body = view().get_data()
+        body = msgspec.json.encode(view())
         answers.put((tag, index), body)
     return body
 

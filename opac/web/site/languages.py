@@ -1,5 +1,6 @@
 """The language of a request: `?lang=`, then the cookie that remembers it, then the browser's preference."""
 
+from collections.abc import Iterator
 from urllib.parse import urlencode
 
 from flask import Flask, Response, g, request
@@ -29,14 +30,28 @@ def switch_url(code: str) -> str:
 
 
 def _negotiate() -> str:
-    preferred = (
-        tag.replace("_", "-").partition("-")[0].lower() for tag, quality in request.accept_languages if quality
-    )
-    wishes = (request.args.get("lang"), cookies.read(COOKIE), *preferred)
-    for code in (*wishes, site().settings.library.language):
+    for code in _wishes():
         if code in LANGUAGES:
             return code
     return next(iter(LANGUAGES))
+
+
+def _wishes() -> Iterator[str | None]:
+    """The languages that may be wanted, the strongest wish first. A header is read only if it is there, and needed."""
+    environ = request.environ
+    yield _chosen()
+    if "HTTP_COOKIE" in environ:
+        yield cookies.read(COOKIE)
+    if "HTTP_ACCEPT_LANGUAGE" in environ:
+        for tag, quality in request.accept_languages:
+            if quality:
+                yield tag.replace("_", "-").partition("-")[0].lower()
+    yield site().settings.library.language
+
+
+def _chosen() -> str | None:
+    """The language named in the address. Most name none, for which `args.get` would build an exception."""
+    return request.args["lang"] if "lang" in request.args else None  # noqa: SIM401
 
 
 def _set_language() -> None:
@@ -46,9 +61,9 @@ def _set_language() -> None:
 def _remember(response: Response) -> Response:
     if request.endpoint == "static" or request.blueprint == "theme":
         return response
-    response.vary.update(("Accept-Language", "Cookie"))
+    response.headers["Vary"] = ", ".join([*response.headers.getlist("Vary"), "Accept-Language", "Cookie"])
     response.headers["Content-Language"] = language.get()
-    if request.args.get("lang") in LANGUAGES and request.blueprint != "api":
+    if request.blueprint != "api" and _chosen() in LANGUAGES:
         cookies.write(response, COOKIE, language.get(), COOKIE_SECONDS)
     return response
 

@@ -20,8 +20,10 @@ def install(app: Flask) -> None:
 
     @app.after_request
     def protect(response: Response) -> Response:
+        own = {name.lower() for name, _value in response.headers}
         for name, value in site().derived(_headers).items():
-            response.headers.setdefault(name, value)
+            if name.lower() not in own:
+                response.headers.add(name, value)
         return response
 
 
