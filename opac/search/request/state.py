@@ -112,10 +112,6 @@ class SearchState:
             excludes=tuple(choice for choice in self.excludes if choice != (facet, value)),
         )
 
-    def including(self, facet: str, value: str) -> "SearchState":
-        state = self.without(facet, value)
-        return state.change(filters=(*state.filters, (facet, value)))
-
     def excluding(self, facet: str, value: str) -> "SearchState":
         state = self.without(facet, value)
         return state.change(excludes=(*state.excludes, (facet, value)))

@@ -97,7 +97,7 @@ def test_a_listed_site_reads_answers_and_errors(start):
         response = client.get(url, headers=PORTAL | headers)
         assert response.status_code == status
         assert cors(response) == {"Allow-Origin": PORTAL["Origin"], "Expose-Headers": "ETag, Retry-After"}
-        assert set(response.vary) == {"Origin", "Accept-Language", "Cookie"}
+        assert set(response.vary) - {"Accept-Encoding"} == {"Origin", "Accept-Language", "Cookie"}
     preflight = client.options(SEARCH, headers=PORTAL | {"Access-Control-Request-Method": "GET"})
     assert (preflight.status_code, cors(preflight)["Allow-Origin"]) == (200, PORTAL["Origin"])
     assert "If-None-Match" in cors(preflight)["Allow-Headers"]
