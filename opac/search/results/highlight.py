@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from os.path import commonprefix
 
 from indexer.text.stems import base_form, english_stem, french_root
-from indexer.text.words import CHUNKS, WORD, Memo, words, words_holding
+from indexer.text.words import CHUNKS, WORD, Memo, fold, words, words_holding
 from opac.search.ranking.clauses import Sought
 
 _ENGLISH_PLURALS = ("xes", "ches", "shes", "sses", "oes")
@@ -51,6 +51,8 @@ class Highlighter:
         self._starts = tuple({term[:2] for one in sought for term in one.terms} | {"ye", "oe"})
         self._bits = Memo(partial(self._term, english=False)), Memo(partial(self._term, english=True))
         self._bits_to_mark = Memo(self._term_to_mark)
+        self._with_roots = roots
+        self._words_to_mark = Memo(self._searched_words)
 
     def _term(self, term: str, english: bool) -> int:
         """The bits of what a term of a record matches."""
@@ -71,9 +73,9 @@ class Highlighter:
                 but_for_an_e |= self._exact.get(other, 0)
         return self._bits[False][term] | self._bits[True][term] & ~but_for_an_e
 
-    def touches(self, chunk: str, among: int = -1) -> bool:
-        """Whether a word as it is written matches something sought, among the bits given."""
-        return any(self._bits_to_mark[term] & among for term in CHUNKS[chunk])
+    def touches(self, chunk: str) -> bool:
+        """Whether a word as it is written matches something sought."""
+        return any(self._bits_to_mark[term] for term in CHUNKS[chunk])
 
     def found_in(self, texts: Sequence[str], english: bool) -> list[tuple[int, int]]:
         """The places of the texts that may hold something, each with a bit for each of `sought` that it does."""
@@ -89,11 +91,34 @@ class Highlighter:
         return found
 
     def split(self, text: str) -> list[tuple[str, bool]]:
-        """The text in pieces, each with whether it is a searched word."""
-        pieces, at = [], 0
-        for _place, present in self.found_in([text], True):
-            for word in WORD.finditer(text):
-                if self.touches(word[0], present):
-                    pieces += [(text[at : word.start()], False), (word[0], True)]
-                    at = word.end()
+        """The text in pieces, each with whether it is a searched word. A phrase's words count only if it is whole."""
+        if not self._may_hold_a_word(text):
+            return [(text, False)]
+        present = sum(bits for _place, bits in self.found_in([text], True)) if self._phrases else -1
+        pieces, at, offset = [], 0, 0
+        for chunk in text.split(" "):
+            for start, end, bits in self._words_to_mark[chunk]:
+                if bits & present:
+                    pieces += [(text[at : offset + start], False), (chunk[start:end], True)]
+                    at = offset + end
+            offset += len(chunk) + 1
         return [piece for piece in (*pieces, (text[at:], False)) if piece[0]]
+
+    @cached_property
+    def _needles_to_mark(self) -> set[str]:
+        """Those of every word of a phrase, and not only of its longest."""
+        return {_needle(term, one, self._with_roots) for one in self.sought if not one.small for term in one.terms}
+
+    def _may_hold_a_word(self, text: str) -> bool:
+        return any(map(fold(text).__contains__, self._needles_to_mark))
+
+    def _searched_words(self, chunk: str) -> list[tuple[int, int, int]]:
+        """The start, the end and the bits of each searched word in a run of text without spaces."""
+        found = []
+        for word in WORD.finditer(chunk) if self._may_hold_a_word(chunk) else ():
+            bits = 0
+            for term in CHUNKS[word[0]]:
+                bits |= self._bits_to_mark[term]
+            if bits:
+                found.append((word.start(), word.end(), bits))
+        return found

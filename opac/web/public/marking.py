@@ -1,10 +1,10 @@
 """Marks the searched words in the text of a page."""
 
 from collections.abc import Callable
-from functools import cache
 
 from markupsafe import Markup, escape
 
+from indexer.text.words import Memo
 from opac.search.results.listing import Listing
 
 
@@ -14,10 +14,8 @@ def marker(listing: Listing) -> Callable[[str], Markup]:
         return escape
     split = listing.highlighter().split
 
-    @cache
     def mark(text: str) -> Markup:
-        return Markup(
-            "".join([f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text)])
-        )
+        pieces = [f"<mark>{escape(piece)}</mark>" if found else escape(piece) for piece, found in split(text)]
+        return Markup("".join(pieces))
 
-    return mark
+    return Memo(mark).__getitem__  # The hits of a page share many headings and names.

@@ -3,13 +3,15 @@
 `js/kiosk.js` watches for idleness. Without scripts, a page moves on to `idle` and then to `finish` by itself.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 from urllib.parse import quote, urljoin, urlsplit
 
-from flask import Blueprint, Flask, Response, abort, g, redirect, render_template, request
+from flask import Blueprint, Flask, Response, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from opac.web.site import cookies
+from opac.web.site.fixed import fixed
 from opac.web.site.rooms import home_url, is_kiosk, room, serves
 
 WARNING_SECONDS = 30
@@ -63,7 +65,8 @@ def _refuse_elsewhere() -> None:
 def idle() -> str:
     """The warning as a page, for a browser without scripts."""
     back = request.args.get("back", "")
-    return render_template("rooms/idle.html", back=back if back.startswith("/") and _stays(back) else home_url())
+    stays = back.startswith("/") and Bounds().hold(_up_to_the_path(back))
+    return render_template("rooms/idle.html", back=back if stays else home_url())
 
 
 @blueprint.get("/finish")
@@ -111,14 +114,15 @@ def _confine(root: Element) -> None:
 
     A link that leaves becomes its text. A button or a form that leaves would be useless, and goes whole.
     """
-    for element in root.xpath(".//*[@data-not-on-kiosk] | .//link[@rel != 'stylesheet' and @rel != 'icon']"):
+    for element in root.xpath(".//@data-not-on-kiosk/.. | .//link[@rel != 'stylesheet' and @rel != 'icon']"):
         element.drop_tree()
+    path_stays = cache(Bounds().hold)  # A page links to a few paths many times.
     for form in root.xpath(".//form"):
         form.set("autocomplete", "off")  # Or the browser would offer the next patron what this one typed.
-        if not _stays(form.get("action", "")):
+        if not path_stays(_up_to_the_path(form.get("action", ""))):
             form.drop_tree()
     for link in root.xpath(".//a[@href]"):
-        if _stays(link.get("href")):
+        if path_stays(_up_to_the_path(link.get("href"))):
             link.attrib.pop("target", None)
         elif "button" in link.classes:
             link.drop_tree()
@@ -134,27 +138,34 @@ def _make_text(link: Element) -> None:
         icon.drop_tree()
 
 
-def _stays(address: str) -> bool:
-    """Whether a link on this page leads to a page of the same kiosk. A download or a feed is no such page."""
-    as_browsers_read = address.strip().replace("\\", "/").replace("%2e", ".").replace("%2E", ".")
-    try:
-        given = urlsplit(as_browsers_read)
-    except ValueError:
-        return False
-    if given.scheme not in ("", request.scheme) or given.netloc not in ("", request.host):
-        return False
-    if as_browsers_read.startswith("///"):
-        return False
-    if not given.path:
-        return not given.netloc
-    path = urljoin(quote(request.script_root + request.path), given.path)
-    return path == home_url() or _is_a_page(path)
+def _up_to_the_path(address: str) -> str:
+    """An address without its parameters and its fragment."""
+    return address.strip().partition("#")[0].partition("?")[0]
 
 
-def _is_a_page(path: str) -> bool:
-    """Whether the kiosk serves this path. A page links to a few paths many times, so the answers are kept."""
-    known: dict[str, bool] = g.setdefault("kiosk_paths", {})
-    if path not in known:
-        within = path.removeprefix(home_url()).removeprefix("all/")
-        known[path] = path.startswith(home_url()) and serves(f"/{within}")
-    return known[path]
+class Bounds:
+    """Where the links of this request's page may lead."""
+
+    def __init__(self) -> None:
+        self._scheme = request.scheme
+        self._host = request.host
+        self._page = quote(request.script_root + request.path)
+        self._home = home_url()
+        self._serves = fixed(serves)
+
+    def hold(self, address: str) -> bool:
+        """Whether an address without parameters is a page of the same kiosk. A download or a feed is no such page."""
+        as_browsers_read = address.replace("\\", "/").replace("%2e", ".").replace("%2E", ".")
+        try:
+            given = urlsplit(as_browsers_read)
+        except ValueError:
+            return False
+        if given.scheme not in ("", self._scheme) or given.netloc not in ("", self._host):
+            return False
+        if as_browsers_read.startswith("///"):
+            return False
+        if not given.path:
+            return not given.netloc
+        path = urljoin(self._page, given.path)
+        within = path.removeprefix(self._home).removeprefix("all/")
+        return path == self._home or (path.startswith(self._home) and self._serves(f"/{within}"))

@@ -67,3 +67,18 @@ def test_in_arabic_a_reason_reads_from_the_right(browser, site):
         page.set_content(client.get("/search?q=vélos&lang=ar").text)
         heading, route = (page.locator(f".reasons dd > {part}").bounding_box() for part in ("bdi", ".muted"))
     assert route["x"] < heading["x"]
+
+
+@pytest.mark.parametrize("javascript", [True, False])
+def test_a_folded_facet_is_opened_and_used_by_keyboard(tab, javascript):
+    page = tab(java_script_enabled=javascript)
+    page.goto("/search?q=hugo")
+    page.locator("#facet-language > summary").press("Enter")
+    if javascript:
+        expect(page.locator("#facet-language .option").first).to_be_visible()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    if not javascript:
+        page.locator(".all-values .option").first.press("Enter")
+    expect(page.locator(".chip")).to_contain_text("Langue")
+    expect(page.locator("#facet-language .selected")).to_be_visible()

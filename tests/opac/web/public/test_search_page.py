@@ -99,3 +99,40 @@ def test_a_page_plans_its_search_once(site, monkeypatch):
     monkeypatch.setattr(Searcher, "plan", lambda self, state: planned.append(state.q) or plan(self, state))
     assert "<mark>" in client.get("/search?q=jardin").text
     assert planned == ["jardin"]
+
+
+RICH = """
+    001 {id}
+    101 0# $afre
+    200 1# $a{title}
+    225 2# $a{series}
+    606 ## $aJardins
+    608 ## $aAlbums
+    700 #1 $aDupont
+    995 ## $bMED$kA 1
+"""
+IN_A_SERIES = "".join(
+    RICH.format(id=number, title=f"Rose {number}", series=f"Fleurs <b>{number % 7}") for number in range(8)
+)
+WITHOUT_SERIES = RICH.format(id="x", title="Tulipe", series="").replace("    225 2# $a\n", "")
+
+
+def test_a_folded_facet_is_offered_only_if_it_has_values_and_is_counted_when_asked(site, page):
+    client = site(IN_A_SERIES + WITHOUT_SERIES)
+    assert not page(client, "/search?q=tulipe").xpath("//*[@id='facet-series']")
+    folded = page(client, "/search?q=rose").get_element_by_id("facet-series")
+    assert (folded.get("open"), folded.find_class("option")) == (None, [])
+    assert len(page(client, link(folded, "a")).find_class("option")) == 7
+    panel = page(client, link(folded, "a") + "&panel=on")
+    options = panel.find_class("option")
+    assert (len(options), options[0].text_content()) == (6, "Fleurs <b>0 2")
+    assert link(panel, "//a[@class='more']") == link(folded, "a")
+    chosen = page(client, options[0].get("href"))
+    assert heading(chosen) == "2 results"
+    assert chosen.xpath("//*[@id='facet-series'][@open]//li[@class='selected']")
+
+
+def test_grouping_is_offered_only_if_two_results_are_of_one_work(site, page):
+    client = site(IN_A_SERIES + RICH.format(id="again", title="Rose 3", series="Poche"))
+    assert page(client, "/search?q=rose&size=1").find_class("grouping")
+    assert not page(client, "/search?q=rose&exclude=series:Poche").find_class("grouping")
