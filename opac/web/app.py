@@ -15,6 +15,7 @@ from opac.web.public import search as public
 from opac.web.site import (
     asking,
     assets,
+    compression,
     context,
     errors,
     first_account,
@@ -39,6 +40,7 @@ def create_app(index: Path, settings: Settings) -> Flask:
     """The site for one catalogue folder, which need not exist yet: pages answer 503 until it does."""
     app = Flask(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
     app.jinja_environment = templating.Templates
+    compression.install(app)
     context.install(app, index, settings)
     try:
         Jobs(index).remove_copied_settings()
