@@ -119,11 +119,33 @@ cdef class Numbering:
         return PyBytes_FromStringAndSize(self.held.data, 4 * size)
 
     def of_values(self, batch, name):
-        sizes = []
+        """The values lie all over memory. Each pass asks ahead for what the next one reads, so the waits overlap."""
+        cdef list every = [], sizes = []
         for document in batch:
-            if values := (<dict?>document).get(name):
-                self.hold_each(values)
+            values = (<dict?>document).get(name)
+            if values:
+                every += values
             sizes.append(len(values) if values else 0)
+        cdef Memory room = Memory()
+        cdef Py_ssize_t count = len(every), at, size
+        cdef Entry *entries = <Entry *>room.at_least(sizeof(Entry) * count)
+        cdef uint64_t *slots = <uint64_t *>self.slots.data
+        cdef int64_t *ends = <int64_t *>self.ends.data
+        for at in range(count):
+            entries[at].data = PyUnicode_AsUTF8AndSize(every[at], &size)
+            entries[at].size = size
+            __builtin_prefetch(entries[at].data + size)
+        for at in range(count):
+            entries[at].opening = hash_of(entries[at].data, entries[at].size) & self.mask
+            __builtin_prefetch(slots + entries[at].opening)
+        for at in range(count):
+            entries[at].number = <uint32_t>slots[entries[at].opening]
+            __builtin_prefetch(ends + entries[at].number)
+        for at in range(count):
+            if entries[at].number:
+                __builtin_prefetch(self.text.data + ends[entries[at].number - 1])
+        for at in range(count):
+            self.hold(entries[at].data, entries[at].size)
         return self.taken(), sizes
 
     def of_words(self, batch, name, analyse, Py_ssize_t most):
