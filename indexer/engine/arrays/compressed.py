@@ -24,6 +24,8 @@ _BLOCK_BYTES = 1024
 _DICTIONARY_BYTES = 1 << 14
 _SAMPLES = 128
 _LEVEL = 1
+_BLOCKS_A_CALL = 2048
+_THREADS = 2
 
 
 def write_compressed(pack: PackWriter, name: str, values: Iterable[bytes], model: Sequence[bytes] | Strings) -> None:
@@ -36,7 +38,6 @@ def write_compressed(pack: PackWriter, name: str, values: Iterable[bytes], model
     per_block = round(_BLOCK_BYTES / mean_length) or 1
     samples = [range(place, min(place + per_block, len(model))) for place in places]
     dictionary = _learn([SEPARATOR.join(map(model.__getitem__, sample)) for sample in samples])
-    compress = zstandard.ZstdCompressor(_LEVEL, zstandard.ZstdCompressionDict(dictionary), write_dict_id=False).compress
     heads: list[bytes] = []
     size = 0
 
@@ -47,12 +48,23 @@ def write_compressed(pack: PackWriter, name: str, values: Iterable[bytes], model
             heads.append(_first_difference(last, block[0]) if heads else b"")
             last = block[-1]
             size += len(block)
-            yield compress(SEPARATOR.join(block))
+            yield SEPARATOR.join(block)
 
-    write_strings(pack, f"{name}.blocks", blocks())
+    write_strings(pack, f"{name}.blocks", _each_compressed(blocks(), dictionary))
     write_strings(pack, f"{name}.heads", heads)
     pack.add(f"{name}.dictionary", dictionary)
     pack.add(f"{name}.shape", np.array([size, per_block], np.int64))
+
+
+def _each_compressed(blocks: Iterable[bytes], dictionary: bytes) -> Iterator[bytes]:
+    """The blocks compressed one by one, on several threads where zstandard offers that: no worker is busy by now."""
+    compressor = zstandard.ZstdCompressor(_LEVEL, zstandard.ZstdCompressionDict(dictionary), write_dict_id=False)
+    for batch in batches(blocks, _BLOCKS_A_CALL):
+        if len(batch) > _THREADS and "multi_compress_to_buffer" in zstandard.backend_features:
+            frames = compressor.multi_compress_to_buffer(list(batch), _THREADS)
+            yield from (frames[place].tobytes() for place in range(len(batch)))
+        else:
+            yield from map(compressor.compress, batch)
 
 
 def _learn(samples: list[bytes]) -> bytes:
