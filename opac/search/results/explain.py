@@ -108,7 +108,7 @@ class Explainer:
         if len(text) <= MAX_TEXT:
             return text
         chunks = text.split()
-        first = next((n for n, chunk in enumerate(chunks) if self.highlighter.touches(chunk)), 0)
+        first = self.highlighter.first_touching(chunks) or 0
         start = max(first - 8, 0)
         excerpt = " ".join(chunks[start:])
         if len(excerpt) > MAX_TEXT:

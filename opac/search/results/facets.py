@@ -91,14 +91,6 @@ def facet_values(listing: Listing, labels: Labels, name: str, buckets: list[Buck
     return _by_age(listing, values) if name == "audience" else values
 
 
-def serial_spans(listing: Listing, types: list[FacetValue]) -> list[Span]:
-    """The spans of the serials among a search's hits. `types` is its facet, which says whether there are any."""
-    if all(value.value != "serial" for value in types):
-        return []
-    buckets = listing.fetch(0, {"span": EVERY_VALUE}).facets.get("span", [])
-    return [Span(int(bucket.key[5:]), int(bucket.key[:4]), bucket.count) for bucket in buckets]
-
-
 def _without_facet(state: SearchState, name: str) -> SearchState:
     return state.change(filters=tuple(choice for choice in state.filters if choice[0] != name))
 

@@ -34,6 +34,7 @@ class Highlighter:
 
     def __init__(self, sought: Sequence[Sought], roots: bool = False) -> None:
         self.sought = sought
+        self._with_roots = roots
         self._needles = tuple({_needle(max(one.terms, key=len), one, roots) for one in sought if not one.small})
         self._exact, self._forms, self._stems, self._roots = (defaultdict[str, int](int) for _ in range(4))
         self._prefixes: list[tuple[str, int]] = []
@@ -61,7 +62,10 @@ class Highlighter:
         bits = self._exact.get(term, 0) | self._forms.get(base_form(term), 0)
         bits |= self._stems.get(english_stem(term), 0) if english else 0
         bits |= self._roots.get(french_root(term), 0) if self._roots else 0
-        return bits | sum(bit for start, bit in self._prefixes if term.startswith(start))
+        for start, bit in self._prefixes:
+            if term.startswith(start):
+                bits |= bit
+        return bits
 
     def _term_to_mark(self, term: str) -> int:
         """The same, in a text of unknown language. An English stem must not join `sein` and `Seine` there."""
@@ -76,6 +80,20 @@ class Highlighter:
     def touches(self, chunk: str) -> bool:
         """Whether a word as it is written matches something sought."""
         return any(self._bits_to_mark[term] for term in CHUNKS[chunk])
+
+    def first_touching(self, chunks: Sequence[str]) -> int | None:
+        """The place of the first of these words that `touches` something sought, if one does."""
+        for place, _terms in words_holding(chunks, self._needles_of_every_term):
+            if self.touches(chunks[place]):
+                return place
+        return None
+
+    @cached_property
+    def _needles_of_every_term(self) -> tuple[str, ...]:
+        """The needles of all the words of a phrase, and not only of its longest."""
+        if not self._phrases:
+            return self._needles
+        return tuple({_needle(term, one, self._with_roots) for one in self.sought for term in one.terms})
 
     def found_in(self, texts: Sequence[str], english: bool) -> list[tuple[int, int]]:
         """The places of the texts that may hold something, each with a bit for each of `sought` that it does."""
