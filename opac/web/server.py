@@ -5,6 +5,7 @@ import logging
 import socket
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from urllib.parse import urljoin
 
@@ -12,8 +13,10 @@ from flask import Flask
 
 from indexer.settings.model import Settings
 from indexer.support.errors import SommaireError
-from indexer.support.i18n import _
+from indexer.support.i18n import _, translations
 from opac.library.accounts import AccountError, Accounts
+from opac.search.request.phrasebook import Phrasebook
+from opac.search.request.respelling import NUMBER_LIBRARIES
 from opac.search.request.state import MAX_QUERY_LENGTH
 from opac.web.app import create_app
 from opac.web.site import first_account, scheduling
@@ -50,6 +53,7 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
     logging.getLogger("gunicorn.error").addFilter(without_silent_clients)
     if not settings.server.log_queries:
         logging.getLogger("gunicorn.error").addFilter(without_requests)
+    _load_for_every_worker(settings)
     gc.freeze()  # Collections need not walk the libraries again, nor copy their pages into each worker.
     if sys.platform == "win32":
         import waitress
@@ -59,6 +63,14 @@ def serve(index: Path, settings: Settings, host: str, port: int, workers: int) -
         waitress.serve(app, sockets=[listener], threads=100, connection_limit=500, clear_untrusted_proxy_headers=False)
     else:
         _run_gunicorn(app, listener, workers)
+
+
+def _load_for_every_worker(settings: Settings) -> None:
+    """Load before the workers are forked what each would load for a patron who waits. They then share one copy."""
+    translations(settings.library.language)
+    Phrasebook(settings.wording)
+    for library in NUMBER_LIBRARIES:
+        import_module(library)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+from indexer.engine.query import Keys
 from indexer.generations.changes.update import update
 from indexer.settings.model import load_settings
 from opac.search.browse.nearby import shelf
@@ -31,6 +32,8 @@ def test_hits_tell_the_truth_at_once_and_filters_after_an_update(released, engin
     old = Shelf(tmp_path / "catalogue")
     hit = next(hit for hit in old.search().hits if hit.id == "a")
     assert (hit.library, hit.status, hit.call_number) == ("BUS", "available", "Z 9")
+    (unexplained,) = old.searcher.hits(Keys("id", ("a",)), 1)
+    assert (unexplained.library, unexplained.status, unexplained.call_number) == ("BUS", "available", "Z 9")
     assert sorted(old.ids(filter=both)) == ["a", "c"]
     assert old.facet("library", filter=both) == {"BUS": 2, "MED": 2}
     assert [hit.call_number for hit in shelf(old.searcher, old.searcher.record("c"), 2)] == ["A 1", "A 3"]

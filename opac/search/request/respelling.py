@@ -16,6 +16,8 @@ from opac.search.request.tokens import Token
 
 Terms = tuple[str, ...]
 
+NUMBER_LIBRARIES = ("num2words", "text_to_num")
+"""They are imported when a search first has a number, unless a server has done so beforehand."""
 _LANGUAGES = ("fr", "en")
 """Those in which numbers are read and spelt."""
 _MAX_NUMBER_WORDS = 7

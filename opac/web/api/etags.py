@@ -4,6 +4,7 @@ The latest answers are kept under their tags, so that a repeated request costs n
 """
 
 import hashlib
+import os
 import weakref
 from collections.abc import Callable, Iterable
 from functools import cache, wraps
@@ -96,5 +97,10 @@ def _digest(value: object) -> str:
 
 @cache
 def _files_digest(folders: Iterable[Path]) -> str:
-    paths = (path for folder in folders for path in sorted(folder.rglob("*")))
-    return _digest([path.read_bytes() for path in paths if path.suffix in (".py", ".po", ".toml")])
+    contents = []
+    for top in folders:
+        for folder, _subfolders, names in sorted(os.walk(top)):
+            for name in sorted(names):
+                if name.endswith((".py", ".po", ".toml")):
+                    contents.append(Path(folder, name).read_bytes())
+    return _digest(contents)
