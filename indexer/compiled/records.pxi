@@ -1,7 +1,7 @@
 # Twins for reading records and their fields.
 
 cimport cython
-from cpython.unicode cimport PyUnicode_Compare
+from cpython.unicode cimport PyUnicode_Compare, PyUnicode_FindChar
 
 cdef list _TAGS = [f"{number:03}" for number in range(1000)]
 
@@ -30,10 +30,12 @@ cdef bint opens_well(str field) noexcept:
 
 
 def listed_fields(str text not None, bytes chunk not None):
-    cdef list fields = text.split("\x1e"), packed = []
-    cdef Py_ssize_t count = len(fields) - 2, place
-    cdef str head = fields[0]
-    if not 2 <= count <= 400 or fields[count + 1] or len(head) != 24 + 12 * count or not PyUnicode_IS_ASCII(head):
+    cdef Py_ssize_t size = len(text), start = PyUnicode_FindChar(text, 0x1E, 0, size, 1), stop
+    cdef Py_ssize_t count = (start - 24) // 12, place
+    if not 2 <= count <= 400 or start != 24 + 12 * count:
+        return None
+    cdef str head = PyUnicode_Substring(text, 0, start), field
+    if not PyUnicode_IS_ASCII(head):
         return None
     cdef const char *entry = <char *>PyUnicode_DATA(head) + 24
     cdef const char *end = <const char *>chunk + len(chunk)
@@ -41,16 +43,21 @@ def listed_fields(str text not None, bytes chunk not None):
     cdef const char *after
     cdef bint odd = False, past_controls = False
     cdef int tag
+    cdef list packed = [None] * count
     for place in range(count):
         after = <char *>memchr(before + 1, 0x1E, end - before - 1) if before else NULL
         if not after or number_at(entry + 3, 4) != after - before or (place and memcmp(entry - 5, entry + 7, 5) > 0):
             return None
+        stop = PyUnicode_FindChar(text, 0x1E, start + 1, size, 1)
+        if stop < 0:
+            return None
+        field = PyUnicode_Substring(text, start + 1, stop)
         past_controls = past_controls or memcmp(entry, b"010", 3) >= 0
-        odd = odd or (past_controls and not opens_well(fields[place + 1]))
+        odd = odd or (past_controls and not opens_well(field))
         tag = number_at(entry, 3)
-        packed.append((_TAGS[tag] if tag >= 0 else ascii_text(entry, 3), fields[place + 1]))
-        before, entry = after, entry + 12
-    return None if memchr(before + 1, 0x1E, end - before - 1) else (packed, odd)
+        packed[place] = _TAGS[tag] if tag >= 0 else ascii_text(entry, 3), field
+        before, entry, start = after, entry + 12, stop
+    return None if start != size - 1 or memchr(before + 1, 0x1E, end - before - 1) else (packed, odd)
 
 
 cdef inline bint needs_no_cleaning(uint32_t char_) noexcept:

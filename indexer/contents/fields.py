@@ -17,7 +17,9 @@ _SEPARATOR = " --"
 
 def plain(text: str | None) -> str:
     """A text on one line, without the characters that MARC or XML would take for something else."""
-    return _NOT_TEXT.sub(" ", text or "").strip()
+    if text and (not text.isprintable() or "  " in text):
+        text = _NOT_TEXT.sub(" ", text)
+    return text.strip() if text else ""
 
 
 def subfield(code: str, text: str | None) -> str:
@@ -74,7 +76,7 @@ def _note_part(entry: TableEntry) -> str:
 
 
 def _without_separator(text: str | None) -> str:
-    return re.sub("--+", "—", text or "")
+    return re.sub("--+", "—", text) if text and "--" in text else text or ""
 
 
 def split_into_fields(entries: Iterable[str], reserved: int = 0) -> Iterator[str]:

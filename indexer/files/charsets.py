@@ -154,7 +154,7 @@ class Detector:
             if ("\x1b" in text and MARC8_ESCAPE.search(data)) or ("marc8" in self._chosen and "&#x" in text):
                 self._chosen["marc8"] += 1
                 return from_marc8(data)
-        elif _MAYBE_DOUBLED.search(data):
+        elif 0xC3 in data and _MAYBE_DOUBLED.search(data):
             return undoubled(text)
         return text
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import islice
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -69,9 +70,9 @@ _ONLY_SHOWN = ("area", "class")
 """Roles that a record's page shows, and that are not indexed."""
 _LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "notes", "classes", "years",
           "variant_titles")  # fmt: skip
-_Additions = list[tuple[str, list[Any]]]
-"""Names of `_LISTS`, each with the values that a field appends to it."""
-_NEVER_MET: _Additions = []
+_Additions = tuple[tuple[str, Any], ...]
+"""What a field appends to `_LISTS`: each value after the name of its list."""
+_NEVER_MET: _Additions = (("", None),)
 _MAX_CACHED = 60_000
 _Condition = Callable[[str], object] | None
 _Step = tuple[Rule, Callable[[Worksheet, Field], None], _Condition, _Condition, _Condition]
@@ -90,15 +91,15 @@ class Mapper:
         self._profile = profile
         self._resolver = resolver
         self._for_index = for_index
-        self._steps = Memo(self._compiled)
+        self._steps = {layout: Memo(partial(self._compiled, layout)) for layout in profile.layouts}
         system_tags = {tag for system in profile.systems.values() for tag in system.fields}
         skipped_tags = _tags_where(profile, lambda rule: rule.role in _ONLY_SHOWN) if for_index else set()
         self._wanted_tags = (profile.fields.keys() - skipped_tags) | system_tags | {profile.other_script}
         self._cacheable_tags = _tags_where(profile, lambda rule: rule.role in _INDEPENDENT and not rule.leader)
         self._cacheable_tags -= system_tags
         self._link_tags = {tag for tag, rules in profile.fields.items() if any(rule.role == "link" for rule in rules)}
-        self._cache: dict[tuple[str, str], _Additions | None] = {}
-        """By tag and data, what a field adds. None for a field that has been met only once."""
+        self._cache: dict[str, _Additions | None] = {}
+        """By tag and data as one text, what a field adds. None for a field that has been met only once."""
 
     def describe(self, source: Source) -> Description:
         """What a record says, with its headings in their preferred forms if there is a resolver."""
@@ -113,37 +114,37 @@ class Mapper:
             layout = Layout(source, self._profile)
             sheets.append(_worksheet(source, layout))
             fields.append([] if layout.suppressed else self._fields_to_read(layout))
-        for sheet, field in tag_by_tag(sheets, fields):
-            additions = self._cache.get(field, _NEVER_MET)
-            if additions is _NEVER_MET:
-                self._read(sheet, field)
-                continue
-            if additions is None:
-                additions = self._cache[field] = self._additions(*field)
-            for name, values in additions:
-                getattr(sheet.description, name).extend(values)
+        self._read_all(sheets, fields)
         for sheet in sheets:
             if sheet.added_tree:
                 contents.replace_with_tree(sheet, sheet.added_tree, self._profile.layouts[sheet.layout])
             _finish(sheet, self._resolver)
         return [sheet.description for sheet in sheets]
 
-    def _read(self, sheet: Worksheet, field: tuple[str, str]) -> None:
-        """Read a field that is not in the cache."""
-        tag, data = field
-        profile = self._profile.layouts[sheet.layout]
-        if tag not in profile.fields and tag != profile.other_script:
-            return
-        if "\x1f6" in data and (pairing := _PAIRING.search(data)):
-            tag, description = meant_tag(tag, data, profile), sheet.description
-            before = len(description.names), len(description.subjects), len(description.genres)
-            self._apply(sheet, tag, data, profile)
-            if int(pairing[2]):  # Number 00 means that it has no partner.
-                _pair(description, before, sheet.partners, (tag, pairing[2]))
-        else:
-            self._apply(sheet, tag, data, profile)
-            if tag in self._cacheable_tags:
-                self._cache[field] = None
+    def _read_all(self, sheets: list[Worksheet], fields: list[Packed]) -> None:
+        """Read each record's fields into its worksheet, from the cache where they are in it."""
+        cache, cacheable_tags = self._cache, self._cacheable_tags
+        for sheet, (tag, data) in tag_by_tag(sheets, fields):
+            if "\x1f6" in data and (pairing := _PAIRING.search(data)):
+                self._apply_paired(sheet, tag, data, pairing[2])
+            elif tag not in cacheable_tags:
+                self._apply(sheet, tag, data)
+            elif (additions := cache.get(key := tag + data, _NEVER_MET)) is _NEVER_MET:
+                self._apply(sheet, tag, data)
+                cache[key] = None
+            else:
+                if additions is None:
+                    additions = cache[key] = self._additions(tag, data)
+                for name, value in additions:
+                    getattr(sheet.description, name).append(value)
+
+    def _apply_paired(self, sheet: Worksheet, tag: str, data: str, number: str) -> None:
+        """Run the rules over a field that has a partner in another script, unless its number is 00."""
+        tag, description = meant_tag(tag, data, self._profile), sheet.description
+        before = len(description.names), len(description.subjects), len(description.genres)
+        self._apply(sheet, tag, data)
+        if int(number):
+            _pair(description, before, sheet.partners, (tag, number))
 
     def _fields_to_read(self, layout: Layout) -> Packed:
         """The fields that some rule may read, each link with the notes that follow it."""
@@ -158,8 +159,12 @@ class Mapper:
         recurring = filter(itemgetter(1), self._cache.items())
         self._cache = dict(islice(recurring, _MAX_CACHED // 2))
 
-    def _apply(self, sheet: Worksheet, tag: str, stored_data: str, profile: Profile) -> None:
+    def _apply(self, sheet: Worksheet, tag: str, stored_data: str) -> None:
         """Run a tag's rules over one field."""
+        steps = self._steps[sheet.layout][tag]
+        if not steps:
+            return
+        profile = self._profile.layouts[sheet.layout]
         data = without_private_subfields(tag, stored_data, profile)
         if data is None:
             return
@@ -167,16 +172,15 @@ class Mapper:
             data = unescaped(data)
         sheet.tag = tag
         subfields = split(data) if "\x1f" in data else []
-        for rule, role, leader, when, match in self._steps[sheet.layout, tag]:
+        for rule, role, leader, when, match in steps:
             if (leader and not leader(sheet.kind)) or (when and not when(data)) or (match and not match(data)):
                 continue
             role(sheet, Field(data, subfields, rule, profile))
             if rule.stop:
                 break
 
-    def _compiled(self, layout_and_tag: tuple[str, str]) -> list[_Step]:
+    def _compiled(self, layout: str, tag: str) -> list[_Step]:
         """A tag's rules in a layout, each with its role and its conditions."""
-        layout, tag = layout_and_tag
         return [
             (
                 rule,
@@ -192,8 +196,8 @@ class Mapper:
     def _additions(self, tag: str, data: str) -> _Additions:
         """What a field adds to an empty description."""
         sheet = Worksheet(Description(""))
-        self._apply(sheet, tag, data, self._profile)
-        return [(name, values) for name in _LISTS if (values := getattr(sheet.description, name))]
+        self._apply(sheet, tag, data)
+        return tuple([(name, value) for name in _LISTS for value in getattr(sheet.description, name)])
 
 
 def _tags_where(profile: Profile, holds: Callable[[Rule], bool]) -> set[str]:

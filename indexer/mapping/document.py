@@ -35,7 +35,6 @@ _Values = dict[str, list[str]]
 """Values by the name of a field or of a column."""
 _Step = Callable[[_Values, Description], None]
 
-_concept_key = Memo(concept_key, 30_000).__getitem__
 _labelled = Memo(labelled, 30_000).__getitem__
 _NAMING_FIELDS = ("title", "variant_title", "uniform_title", "part", "toc", "contained_work", "series", "set_title",
                   "author", "contributor", "publisher", "subject")  # fmt: skip
@@ -190,13 +189,22 @@ def _exact_keys(title: Title, field: str) -> list[str]:
     return [f"{key}{QUALIFIER}{field}{'' if key == full_key else '~'}" for key in keys if key]
 
 
-def _word_entries(element: str) -> list[str]:
-    """The lines that file a heading's element under each of its significant words, in the permuted index."""
-    significant = (word for word in words(element) if word not in SMALL_WORDS and len(word) > 1 and word[0] > "9")
-    return [f"{word}{QUALIFIER}{_concept_key(element)}{LABEL}{element}" for word in significant]
+class _ElementValues(Struct, frozen=True, gc=False):
+    """What one element of a heading puts in the columns."""
+
+    concept: str
+    word_entries: tuple[str, ...]
+    """The lines that file it under each of its significant words, in the permuted index."""
 
 
-_cached_word_entries = Memo(_word_entries, 30_000).__getitem__
+def _element_values(element: str) -> _ElementValues:
+    concept = concept_key(element)
+    filed = f"{QUALIFIER}{concept}{LABEL}{element}"
+    entries = [word + filed for word in words(element) if word not in SMALL_WORDS and len(word) > 1 and word[0] > "9"]
+    return _ElementValues(concept, tuple(entries))
+
+
+_cached_element_values = Memo(_element_values, 30_000).__getitem__
 
 
 class _HeadingValues(Struct, frozen=True, gc=False):
@@ -204,20 +212,21 @@ class _HeadingValues(Struct, frozen=True, gc=False):
 
     entry_element: str
     whole: str
-    concepts: list[str]
+    concepts: tuple[str, ...]
     """A key for each element, and for each run of elements from the first."""
-    word_entries: list[str]
+    word_entries: tuple[str, ...]
 
 
 def _heading_values(text: str) -> _HeadingValues:
     elements = text.split(SUBDIVISION)
-    concepts = elements + [SUBDIVISION.join(elements[:end]) for end in range(2, len(elements) + 1)]
-    return _HeadingValues(
-        entry_element=_labelled(elements[0]),
-        whole=labelled(text),
-        concepts=list(map(_concept_key, concepts)),
-        word_entries=[entry for element in elements for entry in _cached_word_entries(element)],
-    )
+    concepts = []
+    word_entries: list[str] = []
+    for values in map(_cached_element_values, elements):
+        concepts.append(values.concept)
+        word_entries += values.word_entries
+    for end in range(2, len(elements) + 1):
+        concepts.append(concept_key(SUBDIVISION.join(elements[:end])))
+    return _HeadingValues(_labelled(elements[0]), labelled(text), tuple(concepts), tuple(word_entries))
 
 
 _cached_heading_values = Memo(_heading_values, 60_000).__getitem__

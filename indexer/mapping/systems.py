@@ -74,7 +74,8 @@ class Layout:
 
     def _recognised(self, profile: Profile) -> list[str]:
         """The systems that the record's fields point to, the likeliest first."""
-        signs, found = profile.signs, dict[tuple[int, int], str]()
+        signs = profile.signs
+        found: dict[tuple[int, int], str] = {}
         for tag, data in tagged(self.fields, signs):
             for rank, name, pattern in signs[tag]:
                 if rank not in found and pattern.search(data):

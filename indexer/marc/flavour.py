@@ -2,16 +2,19 @@
 
 import re
 
-from indexer.marc.record import MarcRecord, Packed
+from indexer.marc.record import MarcRecord, Packed, tagged
 
 _UNIMARC_HEADINGS = {str(tag) for tag in (200, 210, 215, 216, 220, 230, 231, 235, 240, 241, 245, 250, 260, 280)}
 _MARC21_HEADINGS = {"100", "110", "111", "130", "147", "148", "150", "151", "155", "180", "181", "182", "185"}
 _ONLY_BIBLIOGRAPHIC = {"205", "214", "225", "327", "359", "464", "606", "607", "608", "701", "702", "995"}
+_MARC21_OR_NOT = {"008", "200", "245"}
 _DATED_PUBLICATION = re.compile(r"[a-lu][12]\d{3}")
 
 
 def flavour(record: MarcRecord) -> tuple[str, bool]:
     """The name of the record's profile, and whether it is an authority."""
+    if [tag for tag, _data in tagged(record.packed, _MARC21_OR_NOT)] == ["008", "245"]:  # Most of MARC 21, quickly.
+        return "marc21", False
     fields = dict(record.packed)
     kind = record.label[6]
     coded_100 = fields.get("100", "")[4:6].isdigit()

@@ -6,6 +6,7 @@ import os
 import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ from indexer.engine.arrays.table import open_table, write_table
 from indexer.engine.arrays.whoosh_files import write_contents
 from indexer.engine.interface import Document, Draft, Index, Table
 from indexer.engine.manifest import Manifest
-from indexer.support.durable import rename_durably
+from indexer.support.durable import flush, rename_durably
 
 MERGE_FACTOR = 8
 MAX_RECENT, RECENT_SHARE = 5000, 0.05
@@ -99,9 +100,14 @@ class FolderDraft(Draft):
     def commit(self, parts: Sequence[Any], manifest: Manifest) -> None:
         if self._open_tables:
             gc.collect()  # A table's file stays mapped until its readers are freed, and their caches form cycles.
-        shutil.rmtree(self.workspace)
         paths = [self._folder / f"{name}.part" for name, _ in parts]
-        self._write_arrays([Pack(MappedFile(path)) for path in paths])
+        written = [path for name, _ in parts for path in self._folder.glob(f"{name}.*") if path not in paths]
+        with ThreadPoolExecutor(1) as aside:  # What only waits for the disk goes on meanwhile.
+            removed = aside.submit(shutil.rmtree, self.workspace)
+            flushed = aside.map(flush, written)
+            self._write_arrays([Pack(MappedFile(path)) for path in paths])
+            removed.result()
+            list(flushed)
         for path in paths:
             path.unlink()
         segments, known = self._inherit()

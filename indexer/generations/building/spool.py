@@ -1,13 +1,15 @@
 """Sources waiting on disk between reading and indexing, so that memory does not follow the input."""
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from indexer.source import Source, decode_source, digested
 
 _HEAD = 12
 """Before each source: its length, and a digest of its content."""
+_READ_AHEAD = 1 << 14
+"""Small, since the records that a night changes are far apart."""
 
 
 class Spool:
@@ -29,14 +31,12 @@ class Spool:
 
     def get(self, record_id: str) -> Source:
         """The spooled record with this id."""
-        self._stream.flush()
-        data, _digest = next(read_spool(self.path, [self.places[record_id] >> 64], buffer=8192))
-        return decode_source(data)
+        return next(self.sources([record_id]))
 
-    def sources(self) -> Iterator[Source]:
-        """Every spooled record."""
+    def sources(self, ids: Iterable[str] | None = None) -> Iterator[Source]:
+        """The spooled records with these ids, or all of them."""
         self._stream.flush()
-        offsets = [place >> 64 for place in self.places.values()]
+        offsets = [self.places[record_id] >> 64 for record_id in (self.places if ids is None else ids)]
         return (decode_source(data) for data, _digest in read_spool(self.path, offsets))
 
     def digest(self, record_id: str) -> str:
@@ -55,9 +55,9 @@ class Spool:
         return offsets
 
 
-def read_spool(path: Path, offsets: Sequence[int], buffer: int = 1 << 20) -> Iterator[tuple[bytes, str]]:
+def read_spool(path: Path, offsets: Sequence[int]) -> Iterator[tuple[bytes, str]]:
     """The encoded sources at these offsets of a spool's file, each with its digest."""
-    with path.open("rb", buffering=buffer) as stream:
+    with path.open("rb", buffering=_READ_AHEAD) as stream:
         for offset in offsets:
             stream.seek(offset)
             head = stream.read(_HEAD)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 from msgspec import Struct, field
@@ -72,10 +73,10 @@ def control_number(record: MarcRecord) -> str:
     return number if len(number) <= MAX_ID else suffixed(number[: MAX_ID - 9], number)
 
 
-def _is_only_an_id(record: MarcRecord) -> bool:
+def _is_only_an_id(record: MarcRecord, titles: Packed) -> bool:
     """Whether a record has no text in any data field, and asks for no deletion. Indexing it would blank a record."""
-    for tag, data in record.packed:
-        if tag >= "010" and any(text.strip() for _code, text in split(data)):
+    for tag, data in chain(titles, record.packed):  # The title nearly always tells.
+        if tag >= "010" and split(data):
             return False
     return record.label[5] != "d"
 
@@ -173,7 +174,8 @@ class Intake:
         if is_authority and (concept := to_concept(record, name, profile, spoken_place(reading.place))):
             self.authorities.append(concept)
             return
-        if _is_only_an_id(record) and (number := control_number(record)):
+        titles = tagged(record.packed, profile.title_rules)
+        if _is_only_an_id(record, titles) and (number := control_number(record)):
             self._ids_without_content += 1
             cause = notice("id_without_content")
             self._reject(Rejection(reading.place, cause, b"", number))
@@ -184,12 +186,12 @@ class Intake:
             suffixed_id = suffixed(source.id, self._identity(source))
             self.delete(suffixed_id if self._exists(suffixed_id) else source.id)
         else:
-            self._take_title(source, reading, profile)
+            self._take_title(source, reading, profile, titles)
 
-    def _take_title(self, source: Source, reading: Reading, profile: Profile) -> None:
+    def _take_title(self, source: Source, reading: Reading, profile: Profile, titles: Packed) -> None:
         report = self._report
         notes: list[Message] = list(reading.repairs)
-        if not any(len(data) > 4 for _tag, data in tagged(source.fields, profile.title_rules)):
+        if not any(len(data) > 4 for _tag, data in titles):
             notes.append(notice("no_title"))
         self._identify(source, notes)
         record_id = source.id

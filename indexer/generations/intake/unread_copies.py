@@ -16,6 +16,6 @@ def warn_of_unread_copies(build: Build, profiles: dict[str, Profile]) -> None:
     if len(ids) < MANY_RECORDS or build.report.columns:  # A spreadsheet's columns have their own page.
         return
     examined = ids[:: math.ceil(len(ids) / MAX_EXAMINED)]
-    for field, shared in shared_fields(map(build.spool.get, examined), profiles).items():
+    for field, shared in shared_fields(build.spool.sources(examined), profiles).items():
         if shared.records >= MANY_RECORDS and shared.looks_like_copies:
             build.report.warn("", notice("unread_copies", tag=field.tag, found=shared.records, examined=len(examined)))
