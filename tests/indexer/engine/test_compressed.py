@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from indexer import schema
 from indexer.engine import open_store
-from indexer.engine.arrays import compressed, draft
+from indexer.engine.arrays import checked, compressed, draft
 from indexer.engine.arrays.checked import MappedFile, checksums
 from indexer.engine.arrays.compressed import CompressedStrings, open_strings, write_compressed
 from indexer.engine.arrays.pack import Pack, writing
@@ -29,7 +29,6 @@ def path(tmp_path_factory):
     path = tmp_path_factory.mktemp("compressed") / "pack"
     with writing(path) as pack:
         write_compressed(pack, "list", iter(VALUES), VALUES)
-        pack.add("padding", bytes(1 << 16))  # So that the pack's index is checked apart from the list.
     return path
 
 
@@ -39,7 +38,7 @@ def strings(path):
 
 
 def test_every_string_is_read_and_found_in_a_fraction_of_the_room(path, strings):
-    assert path.stat().st_size - (1 << 16) < sum(map(len, VALUES)) / 3
+    assert path.stat().st_size < sum(map(len, VALUES)) / 3
     assert list(strings) == VALUES
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(strings.find, KEYS)) == list(range(len(KEYS)))
@@ -51,12 +50,15 @@ def test_any_key_has_its_place(strings, key):
     assert [strings[at] for at in strings.starting(key)] == [value for value in VALUES if value.startswith(key)]
 
 
-def test_a_damaged_block_is_refused(path, tmp_path):
+def test_a_damaged_block_is_refused(path, tmp_path, monkeypatch):
+    monkeypatch.setattr(checked, "BLOCK", 256)
     data = bytearray(path.read_bytes())
     data[100] ^= 1
     (tmp_path / "pack").write_bytes(data)
+    strings = open_strings(Pack(MappedFile(tmp_path / "pack", checksums(path))), "list")
+    assert strings.find(KEYS[-1]) == len(KEYS) - 1
     with pytest.raises(Damaged):
-        open_strings(Pack(MappedFile(tmp_path / "pack", checksums(path))), "list").find(KEYS[0])
+        strings.find(KEYS[0])
 
 
 @pytest.mark.parametrize("recent_share", [0, 10], ids=["settled", "layered"])
