@@ -35,7 +35,8 @@ from indexer.support.formats import version_of
 from indexer.support.i18n import _
 from indexer.vocabulary.model import Concept, StatedReference
 
-FORMAT = 2
+FORMAT = 3
+"""Format 3 may hold additions, shelves and pages, which a release that reads format 2 would drop without a word."""
 SETTINGS_FILE = "settings.toml"
 OWN_FILES = (
     "lab.sqlite",
