@@ -9,7 +9,7 @@ from indexer.text.keys import QUALIFIER, call_number_key, filing_key, sequence_k
 from indexer.text.tables import VOLUME_WORDS, without_article
 from opac.search.ranking.boosts import WHOLE_TITLE, author_splits, whole_titles
 from opac.search.request.model import Request
-from opac.search.request.tokens import Token
+from opac.search.request.tokens import Token, terms_of
 
 NAMED = WHOLE_TITLE * 0.45
 """For a record that is named by something less sure than its title."""
@@ -22,10 +22,6 @@ _SHORT_TITLE = 3
 _MAX_RESPELT = 16
 _MAX_VOLUMES = 300
 _MAX_NAMES = 16
-
-
-def _terms(tokens: list[Token]) -> list[str]:
-    return [term for token in tokens for term in token.terms]
 
 
 def _best(queries: list[Query]) -> Query | None:
@@ -61,7 +57,7 @@ def _respelt(request: Request, tokens: list[Token]) -> list[list[str]]:
     """The terms of the tokens, once for each other spelling of some of them."""
     spellings = []
     for respelling in request.respellings:
-        only_spaced_otherwise = "".join(respelling.terms) == "".join(_terms(respelling.tokens))
+        only_spaced_otherwise = "".join(respelling.terms) == "".join(terms_of(respelling.tokens))
         if (
             not only_spaced_otherwise
             and not respelling.topics_only
@@ -69,7 +65,7 @@ def _respelt(request: Request, tokens: list[Token]) -> list[list[str]]:
         ):
             before = tokens[: tokens.index(respelling.tokens[0])]
             after = tokens[tokens.index(respelling.tokens[-1]) + 1 :]
-            spellings.append([*_terms(before), *respelling.terms, *_terms(after)])
+            spellings.append([*terms_of(before), *respelling.terms, *terms_of(after)])
     return spellings[:_MAX_RESPELT]
 
 
@@ -113,7 +109,7 @@ def cited(index: Index, fields: Weights, request: Request) -> Query | None:
     """The records whose title is a run of the words, and whose author or year is among the other words."""
     if not request.cited or "title" not in dict(fields):
         return None
-    runs = {f"{title_key(_terms(run))}{QUALIFIER}title{mark}": run for run in request.cited for mark in ("", "~")}
+    runs = {f"{title_key(terms_of(run))}{QUALIFIER}title{mark}": run for run in request.cited for mark in ("", "~")}
     return _best([_citation(key, runs[key], request, fields) for key in index.buckets("exact_title", list(runs))])
 
 
@@ -121,7 +117,7 @@ def _citation(key: str, title: list[Token], request: Request, fields: Weights) -
     """The records of one title that the rest of a citation confirms. The cited edition comes first."""
     authors = tuple((name, 1.0) for name in ("author", "contributor") if name in dict(fields))
     publishers = (("publisher", 1.0),) if "publisher" in dict(fields) else ()
-    rest = _terms([token for token in request.tokens if token not in title and not (token.small or token.function)])
+    rest = terms_of([token for token in request.tokens if token not in title and not (token.small or token.function)])
     names = [term for term in dict.fromkeys(rest) if term.isalpha() and len(term) > 1 and term not in VOLUME_WORDS]
     year = Keys("year", tuple(term[:4] for term in rest if term[:4].isdigit()))
     author = Either(tuple(Word(term, authors) for term in names[:_MAX_NAMES]))
