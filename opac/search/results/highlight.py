@@ -128,7 +128,11 @@ class Highlighter:
         return {_needle(term, one, self._with_roots) for one in self.sought if not one.small for term in one.terms}
 
     def _may_hold_a_word(self, text: str) -> bool:
-        return any(map(fold(text).__contains__, self._needles_to_mark))
+        folded = fold(text)
+        for needle in self._needles_to_mark:  # noqa: SIM110 (it runs for each word of a page, and `any` is slower)
+            if needle in folded:
+                return True
+        return False
 
     def _searched_words(self, chunk: str) -> list[tuple[int, int, int]]:
         """The start, the end and the bits of each searched word in a run of text without spaces."""

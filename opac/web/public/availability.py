@@ -1,10 +1,12 @@
 """Live statuses, which a page's script asks for once the page is shown."""
 
 from datetime import date
+from weakref import WeakKeyDictionary
 
-from flask import Flask, Response, abort, g, get_template_attribute, jsonify, render_template, request
+from flask import Flask, Response, abort, get_template_attribute, jsonify, render_template, request
 from msgspec.structs import replace
 
+from indexer.engine.interface import Index
 from indexer.mapping.description import Description
 from indexer.mapping.systems import Layout
 from indexer.settings.model import Settings
@@ -18,6 +20,7 @@ from opac.web.site import kiosk, scheduling
 from opac.web.site.context import page_searcher, search_state, searcher
 
 MAX_IDS = 100
+_LISTS_COPIES: WeakKeyDictionary[Index, bool] = WeakKeyDictionary()
 
 
 def install(app: Flask, settings: Settings) -> None:
@@ -68,11 +71,11 @@ def _catalogue_day() -> str:
 
 def _lists_copies() -> bool:
     """Whether the export lists copies at all. If it does not, a record without any may still be on the shelf."""
-    if "lists_copies" not in g:
-        index = searcher().index
+    index = searcher().index
+    if index not in _LISTS_COPIES:
         has_places = any(index.browse(column, "", 1) for column in ("library", "call_number"))
-        g.lists_copies = has_places or any(status.key != "online" for status in index.browse("availability", "", 2))
-    return bool(g.lists_copies)
+        _LISTS_COPIES[index] = has_places or any(one.key != "online" for one in index.browse("availability", "", 2))
+    return _LISTS_COPIES[index]
 
 
 def _wanted_copy() -> WantedCopy:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from flask import get_template_attribute
 from markupsafe import Markup
 from msgspec import Struct
 
@@ -13,8 +14,9 @@ from opac.web.public.selection import selection_anchor
 from opac.web.public.trail import HitLinks
 from opac.web.site import covers
 from opac.web.site.context import site
+from opac.web.site.fixed import fixed
 from opac.web.site.selection import selected
-from opac.web.site.templating import heading, shortened
+from opac.web.site.templating import code_label, heading, shortened
 
 MAX_TITLE = 220
 MAX_AUTHORS = 3
@@ -55,7 +57,10 @@ class Summary(Struct):
     url: str
     title: Markup
     authors: Markup | None
-    cover: str | None
+    jacket: Markup
+    type_label: str
+    copy_place: Markup | None
+    """The status and the branch of its best copy."""
     offered_for: list[Match]
     """Why it is shown although it lacks some of the words."""
     chapters: list[Match]
@@ -69,16 +74,22 @@ def summaries(hits: Sequence[Hit], first_rank: int | None, links: HitLinks, mark
     """The summary of each hit. Suggestions have no `first_rank`."""
     settings = site().settings
     chosen = selected()
+    jacket = get_template_attribute("macros/documents.html", "jacket")
+    plain_jacket, label = fixed(jacket), fixed(code_label)
+    copy_place = fixed(get_template_attribute("macros/availability.html", "status_and_branch"))
     found = []
     for place, hit in enumerate(hits):
         rank = first_rank and first_rank + place
+        cover = covers.cover_url(settings.covers, hit.cover, hit.isbn)
         summary = Summary(
             hit=hit,
             rank=rank,
             url=links.record(hit.id, rank),
             title=mark(shortened(hit.title, MAX_TITLE) or _("Untitled")),
             authors=mark(_authors(hit)) if hit.authors else None,
-            cover=covers.cover_url(settings.covers, hit.cover, hit.isbn),
+            jacket=jacket(hit.type, cover) if cover else plain_jacket(hit.type),
+            type_label=label("type", hit.type),
+            copy_place=copy_place(hit.status, hit.library) if hit.status or hit.library else None,
             offered_for=[match for match in hit.matches if match.kind == "meaning"],
             chapters=[match for match in hit.matches if match.kind == "toc"][:MAX_CHAPTERS],
             reasons=_reasons(hit, mark),

@@ -49,7 +49,7 @@ def install(app: Flask) -> None:
         site=site,
         fixed=fixed,
         filled=filled,
-        label=lambda table, code: searcher().label(table, code),
+        label=code_label,
         facet_label=lambda name, value: searcher().facet_label(name, value),
         cover_url=lambda address, isbn: covers.cover_url(site().settings.covers, address, isbn),
         cover_source=lambda: covers.source(site().settings.covers),
@@ -81,6 +81,11 @@ def _direction(code: str) -> str:
 @cache
 def _group_symbol(code: str) -> str:
     return get_group_symbol(code)
+
+
+def code_label(table: str, code: str) -> str:
+    """The words for a code, such as a status or a language."""
+    return searcher().label(table, code)
 
 
 def number(value: int) -> str:
