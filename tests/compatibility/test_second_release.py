@@ -9,6 +9,7 @@ import openpyxl
 from indexer.generations.changes.rebuild import rebuild
 from indexer.generations.changes.update import update
 from indexer.generations.upkeep import care
+from indexer.generations.upkeep.backup import backup
 from indexer.settings.model import load_settings
 from opac.evaluation.store import LabStore
 from opac.library.searches import Search, Searches, today
@@ -75,8 +76,10 @@ def test_ids_counts_and_saved_runs_outlive_an_upgrade_and_going_back(tmp_path, e
 
     assert update(folder, [books], settings).upgraded
     assert sorted(Shelf(folder).ids()) == ids
-    refused = released("-m", "opac", "update", "books.xlsx", "--config", "config.toml")
-    assert refused.returncode == 1 and "Upgrade Sommaire" in refused.stderr
+    backup(folder, settings, tmp_path / "later.zip")
+    for arguments in (["update", "books.xlsx", "--config", "config.toml"], ["restore", "later.zip", "--index", "new"]):
+        refused = released("-m", "opac", *arguments)
+        assert refused.returncode == 1 and "Upgrade Sommaire" in refused.stderr
     care.rollback(folder, settings)
     assert care.status(folder, settings).format == 2
     for _night in range(2):
