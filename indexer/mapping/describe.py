@@ -73,7 +73,7 @@ _LISTS = ("names", "subjects", "genres", "publication", "publishers", "areas", "
 _Additions = tuple[tuple[str, Any], ...]
 """What a field appends to `_LISTS`: each value after the name of its list."""
 _NEVER_MET: _Additions = (("", None),)
-_MAX_CACHED = 60_000
+_MAX_CACHED = 25_000
 _Condition = Callable[[str], object] | None
 _Step = tuple[Rule, Callable[[Worksheet, Field], None], _Condition, _Condition, _Condition]
 _PAIRING = re.compile(r"\x1f6(?:([0-9]{3})-|a)([0-9]{2,})")

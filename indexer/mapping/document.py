@@ -229,7 +229,7 @@ def _heading_values(text: str) -> _HeadingValues:
     return _HeadingValues(_labelled(elements[0]), labelled(text), tuple(concepts), tuple(word_entries))
 
 
-_cached_heading_values = Memo(_heading_values, 60_000).__getitem__
+_cached_heading_values = Memo(_heading_values, 20_000).__getitem__
 
 
 def _forename_entries(name: str) -> list[str]:
