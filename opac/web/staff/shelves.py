@@ -64,7 +64,6 @@ def create() -> ResponseReturnValue:
     asked = _asked_shelf()
     if slug := request.form.get("into"):
         return _save(slug, _merged(_shelf(slug), asked))
-    _refuse_if_full()
     shelf = replace(
         asked,
         name=shelf_forms.checked_name(request.form.get("name", "")),
@@ -72,9 +71,21 @@ def create() -> ResponseReturnValue:
         on_home="on_home" in request.form,
         place=shelves().next_place(),
     )
+    if slug := _twin_of(shelf):
+        flash(_("This shelf exists already."), "warning")
+        return redirect(url_for(".edit", slug=slug), 303)
+    _refuse_if_full()
     slug = shelves().add(shelf.name, shelf, g.staff)
     flash(_("The shelf is made. Patrons see it now."))
     return redirect(url_for(".edit", slug=slug), 303)
+
+
+def _twin_of(shelf: Shelf) -> str | None:
+    """The slug of a shelf of the same name and documents, as when the form is sent again after the Back button."""
+    for slug, other in shelves().current().items():
+        if (other.name, other.search, other.records) == (shelf.name, shelf.search, shelf.records):
+            return slug
+    return None
 
 
 @blueprint.get("/edit/<slug>")

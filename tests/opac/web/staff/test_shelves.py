@@ -77,6 +77,14 @@ def test_a_shelf_keeps_a_search_as_the_page_ran_it(librarian, patron):
     assert "/shelf/au-jardin<" in patron.client.get("/sitemap-shelves.xml").text
 
 
+def test_going_back_to_make_the_same_shelf_again_leads_to_the_first(librarian, patron):
+    make(librarian, "/search?q=compost", "Au jardin")
+    assert "exists already" in make(librarian, "/search?q=compost", "Au jardin").text
+    assert home(patron) == ["New arrivals", "Au jardin"]
+    make(librarian, "/search?q=épluchures", "Au jardin")
+    assert home(patron) == ["New arrivals", "Au jardin", "Au jardin"]
+
+
 def test_only_a_managers_browser_is_offered_the_link(librarian, patron):
     assert MAKE not in patron.get("/search").text
     Accounts(librarian.folder).add("bob", lab.PASSWORD, "judge")
