@@ -29,6 +29,7 @@ def test_from_a_patrons_search_to_a_purchase_to_consider(tab, desk):
     page.fill("[name=name]", "alice")
     page.fill("[name=password]", PASSWORD)
     page.keyboard.press("Enter")
+    page.get_by_role("heading", name="Savoir ce que cherche le public").click()
     page.get_by_role("button", name="Compter toutes les recherches").click()
     page.wait_for_url("**/staff/searches")
     page.goto(SETTINGS)

@@ -69,6 +69,9 @@ def test_from_an_empty_folder_to_a_recall_figure(tab, tmp_path):
     expect(patron.locator(".place")).to_have_text("Centre-ville Troisième étage")
 
     page.goto("/staff")
+    expect(page.get_by_role("link", name="Laboratoire de pertinence")).to_be_hidden()
+    press("Menu")
+    audit()
     follow("Laboratoire de pertinence")
     press("Mesurer d’après les vedettes")
     # Three of the heading's four records have its word in their title.

@@ -45,7 +45,7 @@ def make_two_shelves(page):
     page.fill("[name=name]", "alice")
     page.fill("[name=password]", lab.PASSWORD)
     page.press("[name=password]", "Enter")
-    page.get_by_role("link", name="Étagères et pages").wait_for()
+    page.get_by_role("heading", name="État et imports").wait_for()
     page.goto("/search?q=compost")
     press(page, "En faire une étagère", "link")
     audit(page)

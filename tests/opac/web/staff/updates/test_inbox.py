@@ -195,3 +195,10 @@ def test_two_workers_build_a_first_catalogue_once_as_soon_as_it_is_free(tmp_path
             server.terminate()
     assert [(run.origin, run.error, run.report.records) for run in history.entries(folder)] == [("inbox", None, 3)]
     assert [path.parts[-3] for path in tmp_path.glob("ftp/**/export.txt")] == ["taken"]
+
+
+def test_the_panel_of_updates_unfolds_once_there_is_something_to_see(depot):
+    depot.settle()
+    assert "open" not in depot.get("/staff").page.get_element_by_id("updates").attrib
+    depot.drop("full/nothing.mrc", "")
+    assert "open" in depot.get("/staff").page.get_element_by_id("updates").attrib
