@@ -1,11 +1,14 @@
 """Takes the manual's pictures again, from the sample catalogue: `python -m tests.screenshots`."""
 
+import base64
 import io
 import re
 import shutil
 import tempfile
 from pathlib import Path
+from urllib.parse import urljoin
 
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from indexer.support.resources import DOCS
@@ -14,26 +17,66 @@ from tests.opac.web.conftest import serving
 from tests.pictures import photograph, printed_page
 
 PASSWORD = "un mot de passe"
+BOOK = "La vie secrète des arbres"
 TABLE = [
-    ("1. La Terre en colère", "7"),
-    ("  1.1 D’où vient le magma", "9"),
-    ("  1.2 Les nuées ardentes", "14"),
-    ("  1.3 Laves, cendres et bombes", "21"),
-    ("2. Vivre au pied d’un volcan", "33"),
-    ("  2.1 Des terres fertiles", "35"),
-    ("  2.2 Prévoir les éruptions", "42"),
-    ("3. Les volcans de France", "57"),
-    ("  3.1 La chaîne des Puys", "59"),
-    ("  3.2 Le piton de la Fournaise", "68"),
-    ("Glossaire", "81"),
+    ("1. La forêt, une société", "7"),
+    ("  1.1 Le langage des arbres", "9"),
+    ("  1.2 Les champignons alliés", "14"),
+    ("  1.3 Grandir à l’ombre", "21"),
+    ("2. Au fil des saisons", "33"),
+    ("  2.1 La montée de la sève", "35"),
+    ("  2.2 Le sommeil de l’hiver", "42"),
+    ("Glossaire", "57"),
 ]
+"""Made up, like the sample's page numbers."""
+CHAPTER = "champignons alliés"
+SIDE_BY_SIDE = """<body style="margin: 0; width: 1280px; display: flex; gap: 20px; font: 600 22px sans-serif; color: #14333c">
+<style>img { display: block; margin-top: 10px; outline: 1px solid #bbb; outline-offset: -1px }</style>
+<div>1. Staff photograph a table of contents<img src="data:image/png;base64,%s"></div>
+<div>2. Patrons find its chapters<img src="data:image/png;base64,%s"></div>"""
+
+
+def save(picture, name):
+    """Store a screenshot with a palette, which halves its size."""
+    colours = Image.open(io.BytesIO(picture)).convert("RGB").quantize(dither=Image.Dither.NONE)
+    colours.save(DOCS / "images" / f"{name}.png", optimize=True)
+
+
+def side_by_side(browser, *pictures):
+    page = browser.new_page(viewport={"width": 1280, "height": 400})
+    page.set_content(SIDE_BY_SIDE % tuple(base64.b64encode(one).decode() for one in pictures))
+    return page.screenshot(full_page=True)
+
+
+def add_a_table(page):
+    """Photograph and publish a table, then find one of its chapters as a patron."""
+    page.goto(f"/staff/contents?q={BOOK}")
+    page.locator(".books a").first.click()
+    photo = io.BytesIO()
+    photograph(printed_page(TABLE)).save(photo, "JPEG")
+    camera = page.get_by_label("Photographier une page")
+    camera.set_input_files({"name": "photo.jpg", "mimeType": "image/jpeg", "buffer": photo.getvalue()})
+    page.get_by_role("button", name="Lire le sommaire").click()
+    page.locator("#preview .tree").wait_for(timeout=120_000)
+    save(page.screenshot(), "contents")
+    page.set_viewport_size({"width": 900, "height": 2000})  # So tall that no toolbar sticks to its foot.
+    page.evaluate("scrollTo(0, 0)")
+    box = page.locator("#correcting").bounding_box()
+    around = {"x": box["x"] - 16, "y": box["y"] - 16, "width": box["width"] + 32, "height": box["height"] + 44}
+    editor = page.screenshot(clip=around)
+    page.get_by_role("button", name="Publier le sommaire").click()
+    page.get_by_text("Le sommaire est publié.").wait_for(timeout=60_000)
+    browser = page.context.browser
+    patron = browser.new_page(locale="fr-FR", viewport={"width": 400, "height": round(around["height"])})
+    patron.goto(urljoin(page.url, f"/search?q={CHAPTER}"))
+    save(side_by_side(browser, editor, patron.screenshot()), "chapter")
 
 
 def visit(page, first_link):
     def shot(name, height=720):
         page.wait_for_load_state()
         page.set_viewport_size({"width": 1280, "height": height})
-        page.screenshot(path=DOCS / "images" / f"{name}.png")
+        save(page.screenshot(), name)
 
     def press(name):
         page.get_by_role("button", name=name).first.click()
@@ -53,17 +96,10 @@ def visit(page, first_link):
     page.get_by_label("Nom de la bibliothèque").fill("Médiathèque du Port")
     shot("settings", 660)
     press("Enregistrer les réglages")
-    page.goto("/search?q=soir")
-    shot("search", 660)
-    page.goto("/staff/contents/worklist")
-    page.locator(".books a").first.click()
-    photo = io.BytesIO()
-    photograph(printed_page(TABLE)).save(photo, "JPEG")
-    camera = page.get_by_label("Photographier une page")
-    camera.set_input_files({"name": "photo.jpg", "mimeType": "image/jpeg", "buffer": photo.getvalue()})
-    press("Lire le sommaire")
-    page.locator("#preview .tree").wait_for(timeout=120_000)
-    shot("contents", 660)
+    patron = page.context.browser.new_page(locale="fr-FR", viewport={"width": 1280, "height": 660})
+    patron.goto(urljoin(page.url, "/search?q=soir"))
+    save(patron.screenshot(), "search")
+    add_a_table(page)
     page.goto("/staff")
     follow("Renvois")
     lines = "Biclous voir Bicyclettes\nAutomobiles (employé pour autos, bagnoles)\nBicyclettes voir aussi Cyclisme"
@@ -72,7 +108,7 @@ def visit(page, first_link):
     press("Enregistrer et appliquer")
     page.get_by_text("Le traitement est terminé.").wait_for()
     page.goto("/staff")
-    shot("status", 1000)
+    shot("status", 1120)
     page.goto("/lab")
     press("Mesurer d’après les vedettes")
     page.get_by_role("row", name="titres seuls").wait_for()
