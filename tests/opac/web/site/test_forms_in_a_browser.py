@@ -30,7 +30,9 @@ def log_in(page):
     page.fill("[name=name]", "alice")
     page.fill("[name=password]", PASSWORD)
     page.get_by_role("button", name="Se connecter").click()
-    expect(page.get_by_role("link", name="Mon mot de passe")).to_be_visible()
+    expect(
+        page.get_by_role("button", name="Menu").or_(page.get_by_role("link", name="Mon mot de passe"))
+    ).to_be_visible()
 
 
 def opened(tab, url):
