@@ -8,7 +8,7 @@ from operator import itemgetter
 from msgspec import Struct
 
 from indexer.engine.interface import Document
-from indexer.mapping.card import Card, encode_card
+from indexer.mapping.card import encode_card, to_card
 from indexer.mapping.copies import copy_key, location_key, shelf_place
 from indexer.mapping.description import SUBDIVISION, Description, Title
 from indexer.mapping.ties import keys_of, own_numbers
@@ -57,7 +57,7 @@ def to_documents(
     columns = _filled(descriptions, _COLUMN_STEPS)
     for one in zip(columns, descriptions, numbered, strict=True):
         _add_series_columns(*one)
-    cards = list(map(encode_card, map(_card, descriptions, fields, columns)))
+    cards = list(map(encode_card, map(to_card, descriptions, fields, columns)))
     for other in zip(fields, descriptions, numbered, rejected_forms, strict=True):
         _add_derived_fields(*other)
     ids = [description.id for description in descriptions]
@@ -351,50 +351,3 @@ _COLUMN_STEPS = (
     _add_copy_columns,
     _add_coded_columns,
 )
-
-
-def _card(description: Description, fields: _Values, columns: _Values) -> Card:
-    call_numbers: dict[str, int] = {}  # Each with its place.
-    copies = [
-        (copy.library, copy.status, call_numbers.setdefault(copy.call_number, len(call_numbers)))
-        for copy in description.items
-    ]
-    first_call_number, *other_call_numbers = call_numbers or [""]
-    isbns = (spelling for isbn in description.standard_numbers("isbn") for spelling in spellings(isbn))
-    entry_places, entries_with_info = _entry_places(description)
-    return Card(
-        id=description.id,
-        title=description.title,
-        year=description.year,
-        last_year=description.last_year,
-        authors=description.authors,
-        type=description.type,
-        publication=description.publishers[0] if description.publishers else "",
-        series=fields["series"][0] if description.series else "",
-        availability=list(dict.fromkeys(columns.get("availability", ()))),
-        call_number=first_call_number,
-        cover=description.cover,
-        isbn=next(isbns, None),
-        work=columns["work"][0],
-        english="eng" in description.facets.get("language", ()),
-        fields=fields,
-        entries=entry_places,
-        informed=entries_with_info,
-        subjects=[heading.text for heading in description.subjects + description.genres],
-        other_call_numbers=other_call_numbers,
-        system_number=description.system_number,
-        copies=list(dict.fromkeys(copies)),
-        numbers=columns["number"],
-        ties=description.ties,
-    )
-
-
-def _entry_places(description: Description) -> tuple[list[tuple[str | None, int, str | None]], list[int]]:
-    """A card's `entries` and `informed`: where each contents entry is, and the numbers of those with an `info`."""
-    places, with_info = [], []
-    for table in description.contents:
-        for entry, parents in table.walk():
-            places.append((entry.page, parents[-1].number if parents else 0, table.volume))
-            if entry.info:
-                with_info.append(entry.number)
-    return places, with_info
