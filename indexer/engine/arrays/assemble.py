@@ -51,11 +51,6 @@ class Base(NamedTuple):
     """The same by document."""
 
 
-def open_column(pack: Pack, name: str) -> Column:
-    """A column that `assemble` wrote."""
-    return Column(pack, name, open_strings(pack, name))
-
-
 def averages(tables: Sequence[Array], lives: Sequence[Array]) -> Array:
     """Each field's length, over the live records that have it: or a rare field would always seem long."""
     totals, holders = np.zeros((2, len(schema.FIELDS)), np.int64)
@@ -174,7 +169,7 @@ def _kept(base: Base, name: str) -> tuple[_Held, _Held, Array]:
     """What the documents that stay hold: keys with one label, then those with several, and the list of these."""
     stays, numbers = base.kept & base.live, (base.kept.cumsum() - 1).astype(np.int32)
 
-    old, spelt = open_column(base.pack, name), Spellings(base.pack, name)
+    old, spelt = Column(base.pack, name), Spellings(base.pack, name)
     plain = np.ones(old.values.size, bool)
     plain[base.pack[f"{name}.contested"]] = False
     sizes = np.diff(old.starts)

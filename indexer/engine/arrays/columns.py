@@ -7,9 +7,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from indexer.compiled import compiled_if_available
+from indexer.engine.arrays.compressed import open_strings
 from indexer.engine.arrays.pack import Array, Pack, run_starts, spans
 from indexer.engine.arrays.scored import common, owners
-from indexer.engine.arrays.strings import NoStrings, Strings
+from indexer.engine.arrays.strings import Strings
 from indexer.engine.query import Bucket, Sort
 from indexer.text.keys import LABEL
 from indexer.text.words import Memo
@@ -26,9 +27,7 @@ class Column:
     def __init__(self, pack: Pack, name: str, values: Strings | None = None) -> None:
         """A column that the generation was built without is empty."""
         self._pack, self._name, self._size = pack, name, len(pack.unchecked("live"))
-        if values is None:
-            values = Strings(pack, name) if f"{name}.text" in pack else NoStrings()
-        self.values = values
+        self.values = open_strings(pack, name) if values is None else values
         self._named = Memo(partial(_key_and_label, self.values), 4000)
 
     def _read(self, part: str) -> Array:

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from indexer import schema
-from indexer.engine.arrays.assemble import averages, open_column
+from indexer.engine.arrays.assemble import averages
 from indexer.engine.arrays.checked import MappedFile
 from indexer.engine.arrays.columns import Column, Layer
 from indexer.engine.arrays.lexicon import Lexicon
@@ -52,8 +52,8 @@ class Layers:
 
     def column(self, name: str) -> Column:
         """One column, over both layers."""
-        settled = open_column(self.settled, name := f"column.{name}")
-        return _Joined(settled, open_column(self.recent, name), self._changes, name) if self.recent else settled
+        settled = Column(self.settled, name := f"column.{name}")
+        return _Joined(settled(self.recent, name), self._changes, name) if self.recent else settled
 
 
 class _Amended(Strings):
@@ -129,8 +129,8 @@ def write_changes(path: Path, settled: Pack, live: Array, recent: Pack) -> None:
 
 def _write_column(pack: PackWriter, name: str, settled: Pack, live: Array, deleted: Array, recent: Pack) -> None:
     """Write what joins a column's settled and recent layers. The module's docstring lists the parts."""
-    settled_column = open_column(settled, name)
-    recent_column = open_column(recent, name)
+    settled_column = Column(settled, name)
+    recent_column = Column(recent, name)
     lost_ordinals, _sizes = settled_column.held_by(deleted)
     recent_ordinals = recent_column.counts.nonzero()[0].tolist()
     recent_values = {key_of(value): value for value in map(recent_column.values.__getitem__, recent_ordinals)}
