@@ -53,7 +53,7 @@ class Layers:
     def column(self, name: str) -> Column:
         """One column, over both layers."""
         settled = Column(self.settled, name := f"column.{name}")
-        return _Joined(settled(self.recent, name), self._changes, name) if self.recent else settled
+        return _Joined(settled, Column(self.recent, name), self._changes, name) if self.recent else settled
 
 
 class _Amended(Strings):
