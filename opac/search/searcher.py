@@ -114,7 +114,7 @@ class Searcher:
     def search(self, state: SearchState, facets: Iterable[str] | bool = True, explain: bool = True) -> Results:
         """One page of a search's hits with their reasons, its facets, and help if it finds little.
 
-        `facets` names those to count, or says all or none. Without `explain`, the hits come without their reasons.
+        `facets` names those to count, or says all or none. Without `explain`, there are no reasons and no help.
         """
         return self.results(self.listing(state), facets, explain)
 
@@ -135,7 +135,7 @@ class Searcher:
                 related_total=listing.related_total(),
                 corrected=Corrected(listing.typed, state.q) if listing.typed else None,
             )
-            if state.page == 1:
+            if explain and state.page == 1:
                 self._add_help(listing, results, likeness)
         return results
 

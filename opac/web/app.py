@@ -1,6 +1,8 @@
 """The application factory."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from flask import Flask
 
@@ -36,9 +38,15 @@ from opac.web.staff import area, check, contents, contents_import, front, manual
 from opac.web.staff.jobs import Jobs
 
 
+class _Application(Flask):
+    def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
+        """No view or hook here is a coroutine, which Flask would otherwise check for each of them at every request."""
+        return func
+
+
 def create_app(index: Path, settings: Settings) -> Flask:
     """The site for one catalogue folder, which need not exist yet: pages answer 503 until it does."""
-    app = Flask(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
+    app = _Application(__name__, template_folder=TEMPLATES, static_folder=TEMPLATES / "static")
     app.jinja_environment = templating.Templates
     compression.install(app)
     context.install(app, index, settings)

@@ -21,6 +21,9 @@ from indexer.engine.interface import Index
 from indexer.engine.query import GLANCE, Answer, Bucket, Found, Query, Retrieval, Sort
 from indexer.text.words import Memo
 
+_CACHED_A_RECORD = 256
+"""Bytes of decoded postings: room for sixteen words that every record has. More makes searches hardly any faster."""
+_LEAST_CACHED = 8 << 20
 _SAMPLED = 16
 """One key in this many is looked at first, when a page is chosen among many hits."""
 _LAST_QUERIES = 3
@@ -41,7 +44,8 @@ class ArrayIndex(FolderSources, Index):
         self.columns = Memo(self.layers.column)
         self.bases: list[int] = offsets_of([size for _, size in self.segments]).tolist()
         files = [self._files[f"{name}.pst"] for name, _ in self.segments]
-        arrays = ArrayCache(cache, lambda held: sum(array.nbytes for array in held))
+        room = min(cache, max(len(self._live) * _CACHED_A_RECORD, _LEAST_CACHED))
+        arrays = ArrayCache(room, lambda held: sum(array.nbytes for array in held))
         self._postings = Postings(self.layers, self.manifest.schema.fields, files, self.bases, self._english, arrays)
         self._matcher = Matcher(self._postings, self.columns, self._live, arrays)
         self._scope: Array | None = None

@@ -20,7 +20,7 @@ class Extras:
     facets: tuple[str, ...] = COUNTED_FACETS
     """The facets to count, with commas between them, or `none`. All of them by default."""
     explain: bool = True
-    """`off` leaves the `matches` of the hits empty."""
+    """`off` leaves the `matches` of the hits empty, and offers no spelling, suggestion, heading or way out."""
 
     @classmethod
     def from_params(cls, params: Iterable[tuple[str, str]]) -> "Extras":

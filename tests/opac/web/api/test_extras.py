@@ -24,12 +24,12 @@ def test_only_the_named_facets_are_counted(sample, asked, names):
 
 
 @pytest.mark.parametrize("query", ["q=camus", "q=peste+zzzz", "q=comment+réparer+les+bicyclettes+?&related=on"])
-def test_unexplained_hits_lack_their_matches_alone(sample, query):
+def test_unexplained_hits_are_the_same_hits(sample, query):
     whole = sample.get(f"/api/v1/search?{query}&facets=&explain=").json
     assert whole["facets"]
     assert whole["hits"][0]["matches"]
     bare = sample.get(f"/api/v1/search?{query}&explain=off").json
-    assert bare == whole | {"hits": [hit | {"matches": []} for hit in whole["hits"]]}
+    assert bare == whole | {"headings": [], "hits": [hit | {"matches": []} for hit in whole["hits"]]}
 
 
 @pytest.mark.parametrize("names", ["colour", "none,author", "work"])
@@ -52,3 +52,8 @@ def test_the_python_interface_takes_them(sample_index):
     assert catalogue.search("camus", facets=[]).facets == {}
     with pytest.raises(BadRequest, match="facets"):
         catalogue.search(facets="colour")
+
+
+def test_without_explanations_no_help_is_worked_out(sample):
+    assert sample.get("/api/v1/search?q=camsu").json["suggestions"]
+    assert sample.get("/api/v1/search?q=camsu&explain=off").json["suggestions"] == []
