@@ -247,12 +247,14 @@ def lone_preferences(reader: Reader) -> None:
     if reader.significant:
         return
     has_a_type = any(kind.effect == "filter" for kind in reader.kinds_read)
+    is_narrow = any(kind.limit for kind in reader.kinds_read)  # Few cartoons say that they are for children.
     for reading in reader.request.understood:
+        is_needed_audience = reading.filter.startswith("audience:") and not is_narrow
         if reading.effect != "prefer":
             continue
         if reading.is_kind:
             reading.effect = "also"
         elif reading.limit and not reader.has_kind:
             reading.limit = All((reading.query, reading.limit))
-        elif not reading.limit and (not has_a_type or reading.filter.startswith("audience:")):
+        elif not reading.limit and (not has_a_type or is_needed_audience):
             reading.effect = "filter"

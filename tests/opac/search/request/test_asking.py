@@ -119,3 +119,8 @@ def test_an_audience_asked_for_with_only_a_type_is_required(books):
     assert "sleep" not in books.ids("livres pour enfants", view="page")  # It is about children.
     assert set(books.ids("bd pour enfants", view="page")) == {"nine", "young"}
     assert set(books.ids("bd à partir de 13 ans", view="page")) == {"teen", "nine"}
+
+
+def test_beside_a_narrow_kind_an_audience_only_comes_first(shelf):
+    cartoons = shelf(record("mouse", "video", "La souris", "608 ## $aDessins animés"))
+    assert cartoons.ids("dessins animés pour enfants", view="page") == ["mouse"]
