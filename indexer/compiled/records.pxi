@@ -1,7 +1,7 @@
 # Twins for reading records and their fields.
 
 cimport cython
-from cpython.unicode cimport PyUnicode_Compare, PyUnicode_FindChar
+from cpython.unicode cimport PyUnicode_Compare, PyUnicode_FindChar, PyUnicode_GET_LENGTH
 
 cdef list _TAGS = [f"{number:03}" for number in range(1000)]
 
@@ -27,6 +27,19 @@ cdef bint opens_well(str field) noexcept:
         len(field) > 2 and PyUnicode_READ(kind, data, 2) == 0x1F
         and is_indicator(PyUnicode_READ(kind, data, 0)) and is_indicator(PyUnicode_READ(kind, data, 1))
     )
+
+
+def cut_at_terminators(bytes block not None):
+    cdef const char *start = block
+    cdef const char *end = start + len(block)
+    cdef const char *stop
+    cdef list chunks = []
+    while True:
+        stop = <char *>memchr(start, 0x1D, end - start)
+        chunks.append(PyBytes_FromStringAndSize(start, (stop if stop else end) - start))
+        if not stop:
+            return chunks
+        start = stop + 1
 
 
 def listed_fields(str text not None, bytes chunk not None):
@@ -90,8 +103,27 @@ def split(str data not None, keep_marks=False):
     return subfields
 
 
+cdef inline uint64_t bit_of(str tag) except 0:
+    """One of 64 bits, by a tag's characters."""
+    cdef const uint8_t *text = <uint8_t *>PyUnicode_DATA(tag)
+    if PyUnicode_GET_LENGTH(tag) != 3 or not PyUnicode_IS_ASCII(tag):
+        return 1
+    return <uint64_t>1 << ((text[0] * 100 + text[1] * 10 + text[2]) & 63)
+
+
 def tagged(fields, tags):
-    return [field for field in fields if field[0] in tags]
+    cdef uint64_t wanted = 0  # A bit for each of a few tags, which rules most fields out without a look-up.
+    cdef list found = []
+    if (type(tags) is set or type(tags) is dict) and len(tags) < 32:
+        for tag in tags:
+            wanted |= bit_of(tag)
+    else:
+        wanted = ~wanted
+    for field in fields:
+        tag = field[0]
+        if wanted & bit_of(tag) and tag in tags:
+            found.append(field)
+    return found
 
 
 def tag_by_tag(owners, records):

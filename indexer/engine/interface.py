@@ -26,6 +26,7 @@ ENRICHED = "enriched"
 K1 = 1.2
 B = 0.75
 MAX_PREFIX_TERMS = 5000
+_KEYS_AT_ONCE = 5000
 
 
 class TooManyTerms(SommaireError):
@@ -121,6 +122,13 @@ class Index(Sources):
     def commonest_of_each(self, column: str, prefixes: Sequence[str], limit: int) -> list[list[Bucket]]:
         """What `commonest` gives for each of the prefixes."""
         return [self.commonest(column, prefix, limit) for prefix in prefixes]
+
+    def every_key(self, column: str) -> Iterator[Bucket]:
+        """Every key of a column that is in use, in order."""
+        start = ""
+        while batch := self.browse(column, start, _KEYS_AT_ONCE):
+            yield from batch
+            start = batch[-1].key + "\x02"
 
     def touched(self) -> bool:
         """Whether something has written to its files since they were checked. Cheap enough to ask at every request."""

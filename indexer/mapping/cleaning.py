@@ -26,6 +26,7 @@ _SPACES = re.compile("  +")
 _ESCAPE = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});|<U\+([0-9A-Fa-f]{4,8})>")
 _MAX_ESCAPINGS = 3
 """How many times a text may have been escaped: `&amp;lt;U+00B0&amp;gt;` is a degree sign."""
+_PLAIN_SUBFIELD = re.compile("\x1f[a-z][0-9A-Za-z]")
 _URL = re.compile(r"https?://[^\s/?#<>\"][^<>\"]*", re.IGNORECASE)
 
 
@@ -43,6 +44,11 @@ def split(data: str, keep_marks: bool = False) -> Subfields:
     if "  " in data[2:]:
         data = data[:2] + _SPACES.sub(" ", data[2:])
     return [(part[0], text) for part in data.split("\x1f")[1:] if (text := part[1:].strip())]
+
+
+def has_text(data: str) -> bool:
+    """Whether `split` finds any subfield in a field."""
+    return bool(_PLAIN_SUBFIELD.search(data) or split(data))
 
 
 def unescaped(data: str) -> str:

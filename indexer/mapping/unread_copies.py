@@ -80,7 +80,17 @@ class SharedField:
 
 
 def _mostly(fits: Callable[[str], object], texts: Counter[str]) -> bool:
-    return sum(count for text, count in texts.items() if fits(text)) > _MOST * texts.total()
+    """Whether most uses are of a text that fits. Only as many texts are tried as it takes to tell."""
+    needed = _MOST * texts.total()
+    least, most = 0, texts.total()
+    for text, count in texts.most_common():
+        if fits(text):
+            least += count
+        else:
+            most -= count
+        if least > needed or most <= needed:
+            break
+    return least > needed
 
 
 def _is_status(text: str) -> bool:

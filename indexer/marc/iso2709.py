@@ -40,7 +40,7 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
     skipping = False  # Through the rest of a record that was refused for its size.
     while block := stream.read(_BLOCK):
         reader.detector.ahead = block
-        *chunks, last = block.split(END_OF_RECORD)
+        *chunks, last = cut_at_terminators(block)
         for chunk in chunks:
             if pending:
                 chunk, pending = pending + chunk, b""
@@ -64,6 +64,12 @@ def read(stream: BinaryIO, name: str, encoding: str | None = None) -> Iterator[R
                 pending = pending[cut:]
                 position += cut
     yield from reader.damaged(pending, position, closed=False, skipping=skipping, last=True)
+
+
+@compiled_if_available
+def cut_at_terminators(block: bytes) -> list[bytes]:
+    """What comes before each terminator of a record, then what follows the last."""
+    return block.split(END_OF_RECORD)
 
 
 def write(record: MarcRecord) -> bytes:

@@ -78,6 +78,27 @@ def test_subfields(data, keep_marks):
         agree(twin, cleaning.split(data), "a#")
 
 
+@given(fields | prose)
+def test_a_field_has_text_if_it_has_a_subfield(data):
+    assert cleaning.has_text(data) == bool(cleaning.split(data))
+
+
+tags = st.sampled_from(["001", "065", "245", "309", "FMT", "é45", "24", ""])
+
+
+@needs_loops
+@given(st.lists(st.tuples(tags, prose)), st.sets(tags))
+def test_fields_by_tag(packed, wanted):
+    for container in (wanted, dict.fromkeys(wanted), sorted(wanted)):
+        agree(record.tagged, packed, container)
+
+
+@needs_loops
+@given(spelt("\x1d", "\x1e", "a", "\0"))
+def test_cutting_at_terminators(block):
+    agree(iso2709.cut_at_terminators, block.encode())
+
+
 @needs_loops
 @thorough
 @given(st.lists(st.tuples(st.sampled_from(["001", "245", "ITM"]), fields.map("1 ".__add__)), max_size=5), st.data())

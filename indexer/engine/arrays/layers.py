@@ -12,8 +12,9 @@ own segments alone in `recent.arrays`, and puts in `changes.arrays` what joins t
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,6 +70,16 @@ class _Amended(Strings):
         if ordinal in self._places:
             return self._own[self._places[ordinal]]
         return self._settled[ordinal - bisect_left(self._inserted, ordinal)]
+
+    def __iter__(self) -> Iterator[bytes]:
+        settled, inserted, done = iter(self._settled), set(self._inserted), 0
+        for ordinal, value in zip(self._places, self._own, strict=True):
+            yield from islice(settled, ordinal - done)
+            yield value
+            if ordinal not in inserted:
+                next(settled)  # It had another label.
+            done = ordinal + 1
+        yield from settled
 
     def position(self, key: bytes) -> int:
         own = self._own.position(key)

@@ -19,7 +19,7 @@ from indexer.engine.arrays import blocks
 from indexer.engine.arrays.lexicon import stem_entries
 from indexer.engine.arrays.numbering import Numbering
 from indexer.engine.arrays.pack import Array, PackWriter, offsets_of, writing
-from indexer.engine.arrays.stored import SAMPLE_SIZE, STORED, StoredWriter
+from indexer.engine.arrays.stored import SAMPLE_SIZE, STORED, StoredWriter, dictionaries
 from indexer.engine.arrays.strings import write_list
 from indexer.engine.arrays.whoosh_files import SegmentFiles, segment_name
 from indexer.engine.interface import Document
@@ -100,12 +100,11 @@ def write_segment(folder: Path, documents: Iterable[Document]) -> tuple[str, int
     text, columns, ids = _Text(), _Columns(), list[str]()
     documents = iter(documents)
     batch = list(islice(documents, SAMPLE_SIZE))
+    learnt = dictionaries([list(map(attrgetter(kind), batch)) for kind in STORED])
     with ExitStack() as opened:
         writers = {
-            kind: StoredWriter(
-                opened.enter_context(writing(folder / (name + ending))), list(map(attrgetter(kind), batch))
-            )
-            for kind, (ending, _place, _kinds) in STORED.items()
+            kind: StoredWriter(opened.enter_context(writing(folder / (name + ending))), dictionary)
+            for (kind, (ending, _place, _kinds)), dictionary in zip(STORED.items(), learnt, strict=True)
         }
         while batch:
             ids += (document.id for document in batch)

@@ -1,7 +1,8 @@
 """Cards and sources, each compressed alone against a dictionary learnt from the segment's first records."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Literal
 
 import zstandard
@@ -26,6 +27,12 @@ def _learn(samples: list[bytes]) -> bytes:
         return b""
 
 
+def dictionaries(samples: Sequence[list[bytes]]) -> list[bytes]:
+    """A dictionary for each sample. They are learnt at the same time."""
+    with ThreadPoolExecutor(len(samples)) as pool:
+        return list(pool.map(_learn, samples))
+
+
 def _dictionary(data: bytes) -> zstandard.ZstdCompressionDict | None:
     return zstandard.ZstdCompressionDict(data) if data else None
 
@@ -33,11 +40,11 @@ def _dictionary(data: bytes) -> zstandard.ZstdCompressionDict | None:
 class StoredWriter:
     """Writes a segment's cards, or its sources, to a pack."""
 
-    def __init__(self, pack: PackWriter, sample: list[bytes]) -> None:
+    def __init__(self, pack: PackWriter, dictionary: bytes) -> None:
         self._pack = pack
         self._lengths: list[int] = []
-        pack.add("dictionary.0", learnt := _learn(sample))
-        self._compress = zstandard.ZstdCompressor(_LEVEL, _dictionary(learnt), write_dict_id=False).compress
+        pack.add("dictionary.0", dictionary)
+        self._compress = zstandard.ZstdCompressor(_LEVEL, _dictionary(dictionary), write_dict_id=False).compress
         pack.add("stored.text", b"")
 
     def add(self, batch: Iterable[bytes]) -> None:

@@ -207,7 +207,7 @@ class Build:
             for record_id, digest, epoch in known:
                 if record_id not in spool.places:
                     deleted[record_id] = now
-                elif digest == spool.digest(record_id):
+                elif spool.holds(record_id, digest):
                     unchanged[record_id] = epoch
         except Damaged as error:
             if self.base:

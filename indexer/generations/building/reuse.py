@@ -2,9 +2,11 @@
 
 from importlib.metadata import PackageNotFoundError, version
 from itertools import zip_longest
+from operator import itemgetter
 
 from indexer.engine.interface import Index
 from indexer.engine.manifest import Manifest
+from indexer.engine.query import Bucket
 from indexer.generations.building.build import Build
 from indexer.generations.state.revisions import Revision
 from indexer.source import source_id
@@ -30,23 +32,31 @@ def _is_built_alike(build: Build, live: Index, manifest: Manifest) -> bool:
     return recipe(live.manifest) == recipe(manifest) and all(old == new for old, new in tables)
 
 
-def reuse_unchanged(build: Build, manifest: Manifest, known: list[Revision]) -> list[Revision]:
+def reuse_unchanged(build: Build, manifest: Manifest) -> list[Revision] | None:
     """Where that gives the same catalogue for less work, leave only changed records in the spool.
 
-    `known` lists the live records. Returns those that do not simply stay, as `Build.publish` wants them.
+    Returns the live records that do not simply stay, as `Build.publish` wants them, or None if nothing is reused.
     """
     live, spool = build.live, build.spool
-    if not isinstance(live, Index) or live.size < SMALLEST:
-        return known
-    same = {old.id for old in known if old.id in spool.places and old.digest == spool.digest(old.id)}
-    if len(same) * 2 < max(live.size, len(spool.places)) or build.store.verify(live.name):
-        return known
-    if not (_is_built_alike(build, live, manifest) and build.draft.adopt(live)):
-        return known
+    if not isinstance(live, Index) or live.size < SMALLEST or not _is_built_alike(build, live, manifest):
+        return None
+    to_index = spool.places.copy()
+    leaving: list[Bucket] = []
+    for bucket in live.every_key("id"):
+        if spool.holds(bucket.key, Revision.digest_in(bucket)):
+            del to_index[bucket.key]
+        else:
+            leaving.append(bucket)
+    unchanged = len(spool.places) - len(to_index)
+    if unchanged * 2 < max(live.size, len(spool.places)) or build.store.verify(live.name):
+        return None
+    if not build.draft.adopt(live):
+        return None
     build.base = live
-    build.draft.delete([old.id for old in known if old.id not in same])
-    same -= set(map(source_id, build.draft.reclaim(len(spool.places) - len(same))))
-    for record_id in same:
-        del spool.places[record_id]
-    build.report.reused = len(same)
-    return [old for old in known if old.id not in same]
+    build.draft.delete([bucket.key for bucket in leaving])
+    reclaimed = sorted(map(source_id, build.draft.reclaim(len(to_index))))
+    leaving += live.buckets("id", reclaimed).values()
+    to_index |= {record_id: spool.places[record_id] for record_id in reclaimed}
+    build.report.reused = len(spool.places) - len(to_index)
+    spool.places = dict(sorted(to_index.items(), key=itemgetter(1)))  # In the order that they were read in.
+    return list(map(Revision.of, leaving))

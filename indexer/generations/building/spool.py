@@ -10,6 +10,7 @@ _HEAD = 12
 """Before each source: its length, and a digest of its content."""
 _READ_AHEAD = 1 << 14
 """Small, since the records that a night changes are far apart."""
+_DIGEST_BITS = (1 << 64) - 1
 
 
 class Spool:
@@ -39,9 +40,10 @@ class Spool:
         offsets = [self.places[record_id] >> 64 for record_id in (self.places if ids is None else ids)]
         return (decode_source(data) for data, _digest in read_spool(self.path, offsets))
 
-    def digest(self, record_id: str) -> str:
-        """The digest of a spooled record's content, in hexadecimal."""
-        return f"{self.places[record_id] & (1 << 64) - 1:016x}"
+    def holds(self, record_id: str, digest: str) -> bool:
+        """Whether a record is spooled under this id, and its content has this hexadecimal digest."""
+        place = self.places.get(record_id)
+        return place is not None and place & _DIGEST_BITS == int(digest, 16)
 
     def close(self) -> None:
         """Close the file. `places` stays as it is."""

@@ -38,7 +38,7 @@ def publish_partial(build: Build, live: Index, deletions: set[str], skip_unchang
     report.generation = live.name
     if skip_unchanged:
         for revision in [Revision.of(bucket) for bucket in replaced.values()]:
-            if revision.digest == spool.digest(revision.id):
+            if spool.holds(revision.id, revision.digest):
                 del spool.places[revision.id], replaced[revision.id]
     if spool.places or gone or withheld_changed or build.additions_digest != live.manifest.additions:
         build.change = Change(live.name, build.draft.name, [*spool.places, *gone])

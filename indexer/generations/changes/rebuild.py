@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from indexer.engine.interface import Index
 from indexer.engine.manifest import Origin
 from indexer.generations.building.build import Build
 from indexer.generations.building.overlay import lay_additions
@@ -165,9 +164,9 @@ def publish_whole(
     if build.live and build.live.manifest.own_mapping and not own_mapping:
         build.report.warn("", notice("mapping_dropped"))
     expected = len(build.spool.places)
-    known: Iterable[Revision] = every_revision(build.live) if build.live else ()
-    if reuse and isinstance(build.live, Index):
-        known = reuse_unchanged(build, manifest, list(known))
+    known: Iterable[Revision] | None = reuse_unchanged(build, manifest) if reuse else None
+    if known is None:
+        known = every_revision(build.live) if build.live else ()
     build.publish(manifest, expected, known)
 
 

@@ -14,7 +14,7 @@ from indexer.generations.intake.lost_titles import lost_title
 from indexer.generations.intake.sheet_titles import settled
 from indexer.generations.state.unindexed import has_title
 from indexer.mapping.authorities import to_concept
-from indexer.mapping.cleaning import split
+from indexer.mapping.cleaning import has_text, split
 from indexer.mapping.profile import Profile
 from indexer.marc.files import read_records
 from indexer.marc.flavour import flavour, is_holdings
@@ -76,7 +76,7 @@ def control_number(record: MarcRecord) -> str:
 def _is_only_an_id(record: MarcRecord, titles: Packed) -> bool:
     """Whether a record has no text in any data field, and asks for no deletion. Indexing it would blank a record."""
     for tag, data in chain(titles, record.packed):  # The title nearly always tells.
-        if tag >= "010" and split(data):
+        if tag >= "010" and has_text(data):
             return False
     return record.label[5] != "d"
 

@@ -15,8 +15,6 @@ from indexer.engine.query import Bucket
 from indexer.source import decode_source, digested
 from indexer.text.keys import LABEL
 
-_BATCH = 5000
-
 
 def epoch_times(index: Sources) -> list[int]:
     """When each epoch began, in seconds since 1970. The last is this generation's."""
@@ -41,6 +39,11 @@ class Revision(NamedTuple):
         digest, _, epoch = bucket.label.partition(" ")
         return cls(bucket.key, digest, int(epoch))
 
+    @staticmethod
+    def digest_in(bucket: Bucket) -> str:
+        """The digest alone that a value of the `id` column holds."""
+        return bucket.label.partition(" ")[0]
+
     def column_value(self) -> str:
         """The revision as a value of the `id` column."""
         return f"{self.id}{LABEL}{self.digest} {self.epoch}"
@@ -49,7 +52,7 @@ class Revision(NamedTuple):
 def every_revision(generation: Sources) -> Iterator[Revision]:
     """The revision of every public record: from the index if there is one, which is quicker."""
     if isinstance(generation, Index):
-        yield from map(Revision.of, every_key(generation, "id"))
+        yield from map(Revision.of, generation.every_key("id"))
         return
     for source in map(decode_source, generation.sources()):
         epoch = source.epoch
@@ -58,10 +61,7 @@ def every_revision(generation: Sources) -> Iterator[Revision]:
 
 def every_key(index: Index, column: str) -> Iterator[Bucket]:
     """Every value of a column, in order."""
-    start = ""
-    while batch := index.browse(column, start, _BATCH):
-        yield from batch
-        start = batch[-1].key + "\x02"
+    return index.every_key(column)
 
 
 def deletions(index: Sources, start: str = "") -> Iterator[tuple[str, int]]:

@@ -40,6 +40,10 @@ def test_any_run_of_nightly_exports_equals_first_builds(tmp_path, monkeypatch, s
         reused.append(rebuild(live, export, SETTINGS, authorities=vocabulary).reused)
         assert rebuild(fresh, export, SETTINGS, authorities=vocabulary, full=True).reused == 0
         assert answers(live) == answers(fresh)
+        index = opened(live)
+        for name in ("id", "subject"):
+            column = index.columns[name].values
+            assert list(column) == [column[ordinal] for ordinal in range(column.size)]
         for listed in (revisions.every_revision, revisions.deletions):
             assert list(listed(opened(live))) == list(listed(opened(fresh)))
         for number in rng.sample(range(60), rng.randint(0, 6)):
