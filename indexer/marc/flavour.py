@@ -13,7 +13,8 @@ _DATED_PUBLICATION = re.compile(r"[a-lu][12]\d{3}")
 
 def flavour(record: MarcRecord) -> tuple[str, bool]:
     """The name of the record's profile, and whether it is an authority."""
-    if [tag for tag, _data in tagged(record.packed, _MARC21_OR_NOT)] == ["008", "245"]:  # Most of MARC 21, quickly.
+    telling = tagged(record.packed, _MARC21_OR_NOT)
+    if len(telling) == 2 and telling[0][0] == "008" and telling[1][0] == "245":  # Most of MARC 21, quickly.
         return "marc21", False
     fields = dict(record.packed)
     kind = record.label[6]

@@ -10,6 +10,8 @@ _HEAD = 12
 """Before each source: its length, and a digest of its content."""
 _READ_AHEAD = 1 << 14
 """Small, since the records that a night changes are far apart."""
+_WRITE_BEHIND = 1 << 17
+"""Small enough to stay in the processor's cache."""
 _DIGEST_BITS = (1 << 64) - 1
 
 
@@ -18,7 +20,7 @@ class Spool:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._stream = path.open("wb", buffering=1 << 20)
+        self._stream = path.open("wb", buffering=_WRITE_BEHIND)
         self._size = 0
         self.places: dict[str, int] = {}
         """By id: where the record is, above 64 bits of its digest."""

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Sequence
-from itertools import chain
 from pathlib import Path
 
 from msgspec import Struct, field
@@ -11,7 +10,6 @@ from indexer.engine.interface import Index
 from indexer.generations.building.build import Build
 from indexer.generations.intake.holdings import set_aside
 from indexer.generations.intake.lost_titles import lost_title
-from indexer.generations.intake.sheet_titles import settled
 from indexer.generations.state.unindexed import has_title
 from indexer.mapping.authorities import to_concept
 from indexer.mapping.cleaning import has_text, split
@@ -75,9 +73,10 @@ def control_number(record: MarcRecord) -> str:
 
 def _is_only_an_id(record: MarcRecord, titles: Packed) -> bool:
     """Whether a record has no text in any data field, and asks for no deletion. Indexing it would blank a record."""
-    for tag, data in chain(titles, record.packed):  # The title nearly always tells.
-        if tag >= "010" and has_text(data):
-            return False
+    for fields in (titles, record.packed):  # The title nearly always tells.
+        for tag, data in fields:
+            if tag >= "010" and has_text(data):
+                return False
     return record.label[5] != "d"
 
 
@@ -142,7 +141,13 @@ class Intake:
                 raise InputError(located(str(path), notice("ids_not_records")))
             if found := len(self.authorities) - authorities_before:
                 self._report.warn(str(path), notice("authorities_among_records", count=found))
-        for reading in settled(from_sheets, self._build, self._base) if from_sheets else ():
+        if from_sheets:
+            self._take_from_sheets(from_sheets)
+
+    def _take_from_sheets(self, readings: list[Reading]) -> None:
+        from indexer.generations.intake.sheet_titles import settled  # Slow to import, and seldom needed.
+
+        for reading in settled(readings, self._build, self._base):
             self._take(reading)
 
     def _account_for_sheet(self, reading: Reading) -> None:
@@ -191,7 +196,10 @@ class Intake:
     def _take_title(self, source: Source, reading: Reading, profile: Profile, titles: Packed) -> None:
         report = self._report
         notes: list[Message] = list(reading.repairs)
-        if not any(len(data) > 4 for _tag, data in titles):
+        for _tag, data in titles:
+            if len(data) > 4:
+                break
+        else:
             notes.append(notice("no_title"))
         self._identify(source, notes)
         record_id = source.id
