@@ -16,7 +16,6 @@ from indexer.engine import open_store
 from indexer.engine.arrays.checked import MappedFile, checksums
 from indexer.engine.arrays.pack import Array
 from indexer.engine.query import Keys, Retrieval
-from indexer.generations.state.revisions import every_key
 from indexer.mapping.card import decode_card
 from indexer.meaning.model import Model
 from indexer.meaning.passages import passages
@@ -74,11 +73,11 @@ def main(catalogue: Path, records: int, sizes: tuple[int, ...]) -> None:
     index, folder = open_store(catalogue, load_settings()).open(), MeaningFolder(catalogue)
     if not (about := (state := folder.read()).model):
         raise click.UsageError("Index the catalogue with --meaning first.")
-    ids, rng = [bucket.key for bucket in islice(every_key(index, "id"), 100_000)], random.Random(0)
+    ids, rng = [bucket.key for bucket in islice(index.every_key("id"), 100_000)], random.Random(0)
     chosen = tuple(rng.sample(ids, min(records, len(ids))))
     cards = [decode_card(hit.data) for hit in index.search(Retrieval(Keys("id", chosen), limit=records)).hits]
     texts = [text for card in cards for _entry, text in passages(card)]
-    subjects = [bucket.label for bucket in every_key(index, "subject")]
+    subjects = [bucket.label for bucket in index.every_key("subject")]
     queries = rng.choices(subjects or [card.title for card in cards], k=100)
 
     before, started = psutil.Process().memory_info(), time.process_time()

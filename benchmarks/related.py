@@ -13,7 +13,6 @@ from benchmarks.meaning import derived, rows_of
 from indexer.engine.arrays.checked import MappedFile, checksums
 from indexer.engine.interface import Index
 from indexer.engine.query import Keys, Retrieval
-from indexer.generations.state.revisions import every_key
 from indexer.mapping.card import decode_card
 from indexer.meaning.reader import Vectors
 from indexer.meaning.stored import write_vectors
@@ -41,7 +40,7 @@ def stand_ins(like: Path, ids: list[str], path: Path) -> Vectors:
     other = LiveCatalogue(like, load_settings()).searcher()
     if not other.vectors:
         raise click.UsageError("Index the --like catalogue with --meaning first.")
-    real = other.vectors.of([bucket.key for bucket in every_key(other.index, "id")])
+    real = other.vectors.of([bucket.key for bucket in other.index.every_key("id")])
     vectors = np.concatenate(list(derived(real, len(ids))))
     write_vectors(path, [rows_of(vectors, ids)], rows_of(vectors[:0]))
     return Vectors(MappedFile(path, checksums(path)), other.vectors._embedder)
@@ -53,7 +52,7 @@ def stand_ins(like: Path, ids: list[str], path: Path) -> Vectors:
 def main(catalogue: Path, like: Path | None) -> None:
     """First-time searches, in turn, each way with a cache of its own. Times are processor times, without HTTP."""
     index = LiveCatalogue(catalogue, load_settings()).searcher().index
-    ids = [bucket.key for bucket in every_key(index, "id")]
+    ids = [bucket.key for bucket in index.every_key("id")]
     apps = {way: create_app(catalogue, load_settings()) for way in ("off", "on", *(["model"] if like else []))}
     times: dict[str, list[float]] = {way: [] for way in apps}
     with tempfile.TemporaryDirectory() as scratch:

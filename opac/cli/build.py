@@ -1,5 +1,6 @@
 """Commands that index records."""
 
+import atexit
 import gc
 import sys
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ Paths = tuple[Path, ...]
 def _building() -> Iterator[Progress]:
     # A build makes millions of small objects and no cycles, so collecting them only costs time.
     gc.disable()
+    atexit.register(gc.freeze)  # Nor need the interpreter walk them as it exits.
     try:
         with progress_bar() as progress:
             yield progress

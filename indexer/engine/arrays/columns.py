@@ -1,6 +1,6 @@
 """A column at search time: which documents hold a value, how often each value occurs, how documents sort."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from functools import cached_property, partial
 
@@ -166,6 +166,13 @@ class Column:
     def bucket(self, ordinal: int) -> Bucket:
         """A value's key and label, with its count in the whole catalogue."""
         return Bucket(*_key_and_label(self.values, ordinal), int(self.counts[ordinal]))
+
+    def every_bucket(self) -> Iterator[Bucket]:
+        """The bucket of each value in use, in order."""
+        for value, count in zip(self.values, self.counts.tolist(), strict=True):
+            if count:
+                key, _, label = value.decode().partition(LABEL)
+                yield Bucket(key, label or key, count)
 
     def ranks(self, docs: Array, sort: Sort) -> Array:
         """Numbers from 0 to the number of values that sort the documents."""

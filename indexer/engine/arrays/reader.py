@@ -1,7 +1,7 @@
 """A generation, open for searching. Every file is mapped at once, so it outlives its removal."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from functools import reduce
 from itertools import repeat
@@ -169,6 +169,9 @@ class ArrayIndex(FolderSources, Index):
         values = self.columns[column]
         at = values.values.position(start.encode())
         return list(map(values.bucket, values.in_use(at, limit, backwards)))
+
+    def every_key(self, column: str) -> Iterator[Bucket]:
+        return self.columns[column].every_bucket()
 
     def commonest(self, column: str, prefix: str, limit: int) -> list[Bucket]:
         values = self.columns[column]

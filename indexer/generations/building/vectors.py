@@ -16,7 +16,6 @@ from indexer.engine.arrays.checked import checksums
 from indexer.engine.interface import Index
 from indexer.engine.query import Keys, Retrieval
 from indexer.generations.runs.report import Progress, Report
-from indexer.generations.state.revisions import every_key
 from indexer.mapping.card import decode_card
 from indexer.meaning import fetch
 from indexer.meaning.cache import Cache
@@ -160,8 +159,8 @@ class VectorRun:
                 cache.keep_only(keys for vectors in sound for keys in vectors.keys)
 
     def _write(self, index: Index, embedding: Embedding, base: StoredVectors | None, changed: Sequence[str]) -> None:
-        labels = [bucket.label for bucket in every_key(index, "subject")]
-        ids = changed if base else (bucket.key for bucket in every_key(index, "id"))
+        labels = [bucket.label for bucket in index.every_key("subject")]
+        ids = changed if base else (bucket.key for bucket in index.every_key("id"))
         total = (len(changed) if base else index.size) + len(labels)
         done = 0
 

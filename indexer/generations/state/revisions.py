@@ -59,11 +59,6 @@ def every_revision(generation: Sources) -> Iterator[Revision]:
         yield Revision(source.id, digested(source)[1].hex(), epoch)
 
 
-def every_key(index: Index, column: str) -> Iterator[Bucket]:
-    """Every value of a column, in order."""
-    return index.every_key(column)
-
-
 def deletions(index: Sources, start: str = "") -> Iterator[tuple[str, int]]:
     """Deleted ids in order from `start`, each with its epoch."""
     return ((key, msgspec.msgpack.decode(value, type=int)) for key, value in index.table(DELETED).scan(start))

@@ -15,7 +15,6 @@ from indexer.generations.changes.staleness import reasons_to_reindex
 from indexer.generations.runs import history
 from indexer.generations.runs.report import Progress, Report, quiet
 from indexer.generations.state.damage import advising, remedy
-from indexer.generations.state.revisions import every_key
 from indexer.generations.state.unindexed import withheld_sources
 from indexer.generations.state.upgrade import is_outdated, upgrade_notices
 from indexer.meaning.health import MeaningStatus, meaning_status
@@ -127,7 +126,7 @@ def verify(folder: Path, settings: Settings) -> list[str]:
         return [*problems, str(remedy(store))]
     index = store.open(name)
     stored = len(set(map(source_id, index.sources())))
-    counts = {index.size, stored, sum(bucket.count for bucket in every_key(index, "id"))}
+    counts = {index.size, stored, sum(bucket.count for bucket in index.every_key("id"))}
     expected = index.manifest.records
     withheld = sum(1 for _source in withheld_sources(index))
     if withheld != index.manifest.withheld:

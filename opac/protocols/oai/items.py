@@ -11,7 +11,7 @@ from typing import NamedTuple
 from indexer.engine.query import All, Keys, Query, Range, Retrieval, Sort
 from indexer.generations.runs import history
 from indexer.generations.state.generation import Generation
-from indexer.generations.state.revisions import deletions, epoch_key, epoch_times, every_key
+from indexer.generations.state.revisions import deletions, epoch_key, epoch_times
 from indexer.source import Source, decode_source
 from opac.protocols.oai.arguments import SET_CHARACTERS, Selection
 
@@ -57,7 +57,7 @@ class OaiItems:
 
     def sets(self) -> dict[str, str]:
         """The document types in use, by setSpec."""
-        return {set_spec(bucket.key): bucket.key for bucket in every_key(self._index, "type") if bucket.key}
+        return {set_spec(bucket.key): bucket.key for bucket in self._index.every_key("type") if bucket.key}
 
     def get(self, record_id: str) -> OaiItem | None:
         """The record or the deletion that has this id, or None."""
