@@ -97,4 +97,4 @@ class ShelfReader:
 
 def _hits(listing: Listing, answer: Answer) -> list[Hit]:
     """The hits without their reasons, which would speak of words that the patron never typed."""
-    return [replace(hit, matches=[], missing=[]) for hit in explained_hits(listing, answer, None)]
+    return [replace(hit, missing=[]) for hit in explained_hits(listing, answer, None, explain=False)]

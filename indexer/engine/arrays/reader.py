@@ -44,8 +44,8 @@ class ArrayIndex(FolderSources, Index):
         self.columns = Memo(self.layers.column)
         self.bases: list[int] = offsets_of([size for _, size in self.segments]).tolist()
         files = [self._files[f"{name}.pst"] for name, _ in self.segments]
-        room = min(cache, max(len(self._live) * _CACHED_A_RECORD, _LEAST_CACHED))
-        arrays = ArrayCache(room, lambda held: sum(array.nbytes for array in held))
+        cache_bytes = min(cache, max(len(self._live) * _CACHED_A_RECORD, _LEAST_CACHED))
+        arrays = ArrayCache(cache_bytes, lambda held: sum(array.nbytes for array in held))
         self._postings = Postings(self.layers, self.manifest.schema.fields, files, self.bases, self._english, arrays)
         self._matcher = Matcher(self._postings, self.columns, self._live, arrays)
         self._scope: Array | None = None

@@ -13,7 +13,10 @@ MANAGER_COOKIE = "manager"
 
 def shelves() -> Shelves:
     """The file of shelves, which this process keeps open."""
-    held: Shelves = current_app.extensions.setdefault("shelves", Shelves(site().index))
+    kept = current_app.extensions
+    if "shelves" not in kept:
+        kept["shelves"] = Shelves(site().index)
+    held: Shelves = kept["shelves"]
     return held
 
 

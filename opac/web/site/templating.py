@@ -17,7 +17,7 @@ from indexer.schema import FACETS
 from indexer.support.i18n import _, language, ngettext
 from indexer.support.notices import reading_a_page
 from opac.search.request.declarations import FIELDS, ORDERS
-from opac.web.site import assets, covers, languages, urls
+from opac.web.site import assets, covers, languages, sessions, urls
 from opac.web.site.context import searcher, site
 from opac.web.site.fixed import filled, fixed
 
@@ -66,7 +66,7 @@ def install(app: Flask) -> None:
 
 def _choose_wording() -> None:
     """On staff and lab pages, notices name a button, and not a command."""
-    reading_a_page.set(request.path.split("/")[1] in ("staff", "lab"))
+    reading_a_page.set(request.path.split("/")[1] in sessions.PREFIXES)
 
 
 def _forget_wording(_error: BaseException | None) -> None:
